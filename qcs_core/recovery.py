@@ -3,6 +3,7 @@
 import itertools
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from qcs_core.driver import Progress, ignore_progress
 from qcs_core.encoder import encode
 from qcs_core.errors import InputError, SolverError
 from qcs_core.frame import Frame
+from qcs_core.kernels.compiling import fall_back_on
 from qcs_core.learned.prior import Prior
 from qcs_core.matrix import Matrix
 from qcs_core.measurements import Measurements
@@ -77,8 +79,13 @@ def recover_jobs(
     return report(task, jobs, spans, solutions, seconds)
 
 
-def warm_up() -> None:
-    """Compile the kernels, or load them from disk, so that no later call waits for that."""
+def warm_up(data_dir: Path | None = None) -> None:
+    """Compile the kernels, or load them from disk, so that no later call waits for that.
+
+    They are kept in `data_dir` if neither the package's nor the user's cache folder is writable.
+    """
+    if data_dir is not None:
+        fall_back_on(data_dir)
     sensing = Gaussian(seed=0, m=64, n=64)
     for basis in (Identity(), Learned()):
         problem = Problem(sensing=sensing, basis=basis)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import float32
 
 from qcs_core.arrays import Floats
-from qcs_core.kernels import kernel
+from qcs_core.kernels.compiling import kernel
 from qcs_core.kernels.special import ONE, TAIL, ZERO, clip, density_and_tail, log
 
 # A slope below this many 1 / standard deviations is returned as zero, so products can skip it.

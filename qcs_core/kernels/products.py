@@ -3,7 +3,7 @@
 import numpy as np
 
 from qcs_core.arrays import Floats
-from qcs_core.kernels import kernel
+from qcs_core.kernels.compiling import kernel
 
 
 @kernel

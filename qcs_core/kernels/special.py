@@ -8,7 +8,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import erfcx
 
 from qcs_core.arrays import Floats
-from qcs_core.kernels import inlined
+from qcs_core.kernels.compiling import inlined
 
 # A Gaussian holds under 1e-15 of its mass past this many standard deviations.
 TAIL = float32(8)

@@ -5,7 +5,7 @@ from numpy import uint32
 from numpy.typing import NDArray
 
 from qcs_core.arrays import Floats
-from qcs_core.kernels import inlined, kernel
+from qcs_core.kernels.compiling import inlined, kernel
 
 
 @inlined

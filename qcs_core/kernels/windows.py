@@ -4,7 +4,7 @@ import numpy as np
 from numpy import float32
 
 from qcs_core.arrays import Floats, Ints
-from qcs_core.kernels import kernel
+from qcs_core.kernels.compiling import kernel
 from qcs_core.kernels.special import HALF, ONE, ZERO, clip, decay, log
 
 # A component this many nats behind a window's best is left out.
