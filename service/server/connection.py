@@ -6,7 +6,6 @@ number of connections by never finishing a request.
 
 import asyncio
 from collections.abc import Iterable
-from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
@@ -29,40 +28,12 @@ def _key_of(headers: Iterable[tuple[bytes, bytes]]) -> list[bytes]:
 _SHED = _answer(429, CROWDED, {"Retry-After": "1"})
 
 
-class _JoinedWrites:
-    """A transport that sends an answer's head and body in one system call, not two."""
-
-    def __init__(self, transport: asyncio.Transport, loop: asyncio.AbstractEventLoop) -> None:
-        self._transport, self._loop = transport, loop
-        self._head = b""
-
-    def write(self, data: bytes) -> None:
-        if not self._head and data.startswith(b"HTTP/1.1 ") and data.endswith(b"\r\n\r\n"):
-            self._head = data
-            self._loop.call_soon(self._flush)  # in case no body follows at once
-        else:
-            head, self._head = self._head, b""
-            self._transport.write(head + data)
-
-    def close(self) -> None:
-        self._flush()
-        self._transport.close()
-
-    def _flush(self) -> None:
-        if self._head and not self._transport.is_closing():
-            self.write(b"")
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._transport, name)
-
-
 class Connection(HttpToolsProtocol):
     _head_bytes = 0  # received since the parser last ended a head, a message or a piece of body
     _head_timer: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
-        self.transport = cast(asyncio.Transport, _JoinedWrites(transport, self.loop))
         self._await_head()
 
     def connection_lost(self, exc: Exception | None) -> None:
@@ -104,9 +75,10 @@ class Connection(HttpToolsProtocol):
         self._refuse(400, "The request is not valid HTTP.")
 
     def _is_shed(self) -> bool:
-        """Whether this repeats the connection's last request, for a tenant that is crowding.
+        """Whether this repeats the connection's last request, of a tenant that is over its limit.
 
-        A refusal by the application costs a third as much as a job, too much in an overload.
+        Such a request is refused here, before the application sees it. With one-frame jobs offered
+        at over twice the capacity, refusing in the application accepted a third fewer of them.
         """
         last = self.cycle
         if last is None or not last.response_complete or self.expect_100_continue:
