@@ -1,30 +1,79 @@
-"""The ASGI application. Each folder here with a `routes.py` is a resource, and is found."""
+"""The ASGI application: its routers, its middleware and its background tasks."""
 
-from collections.abc import AsyncIterator, Iterator
+import asyncio
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib import import_module
-from pathlib import Path
 
-from fastapi import APIRouter, FastAPI
+from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from service.console.routes import router as console
+from service.encoding.routes import router as encoding
+from service.examples.routes import router as examples
+from service.health.routes import router as health
+from service.jobs.routes import router as jobs
 from service.load.files import FileSlots
+from service.lorawan.routes import router as lorawan
+from service.matrices.routes import router as matrices
+from service.metrics.routes import router as metrics
+from service.priors.routes import router as priors
+from service.results.routes import router as results
+from service.sensors.routes import router as sensors
+from service.solvers.routes import router as solvers
 from service.web.gate import Gate
 from service.web.journal import Journal
 from service.web.problems import add_problem_handlers
 from service.web.schema import DESCRIPTION, complete_schema
-from workers.backend import open_backend
-from workers.metrics import RequestCounts
+from service.webhooks.event import event_json
+from service.webhooks.routes import router as webhooks
+from workers.backend import Backend, open_backend
+from workers.durability import warn_of_risks
+from workers.jobs.sweep import sweep_forever
+from workers.metrics import FLUSH_SECONDS, RequestCounts
 from workers.settings import Settings
+from workers.webhooks.courier import Courier
 
 API_VERSION = "1"
 
+# Routes are tried in order, and most requests are about jobs.
+ROUTERS = (
+    jobs,
+    console,
+    encoding,
+    examples,
+    health,
+    lorawan,
+    matrices,
+    metrics,
+    priors,
+    results,
+    sensors,
+    solvers,
+    webhooks,
+)
+
+
+def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> None:
+    settings, store, tasks = backend.settings, backend.store, backend.tasks
+    tasks.start(backend.completions.listen(store))
+    tasks.start(sweep_forever(store))
+    tasks.start(warn_of_risks(store))
+    tasks.start(request_counts.flush_forever(store))
+    if settings.webhook_hosts:
+        tasks.start(Courier(store, settings, event_json).run(tasks))
+
 
 def create_app(settings: Settings) -> FastAPI:
+    request_counts = RequestCounts()
+
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        async with open_backend(settings) as app.state.backend:
+        async with open_backend(settings) as backend:
+            app.state.backend = backend
+            _start_background_tasks(backend, request_counts)
             yield
+            last_flush = backend.tasks.start(request_counts.flush(backend.store))
+            await asyncio.wait([last_flush], timeout=FLUSH_SECONDS)
 
     app = FastAPIOffline(
         title="qcs",
@@ -40,19 +89,12 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    app.state.request_counts = RequestCounts()
+    app.state.request_counts = request_counts
     app.state.file_slots = FileSlots()
     app.add_middleware(Gate, settings=settings)
-    app.add_middleware(Journal, counts=app.state.request_counts)
+    app.add_middleware(Journal, counts=request_counts)
     add_problem_handlers(app)
-    for router in _routers():
+    for router in ROUTERS:
         app.include_router(router)
     complete_schema(app)
     return app
-
-
-def _routers() -> Iterator[APIRouter]:
-    resources = [path.parent.name for path in Path(__file__).parent.glob("*/routes.py")]
-    # Routes are tried in order, and most requests are about jobs.
-    for resource in sorted(resources, key=lambda name: (name != "jobs", name)):
-        yield import_module(f"service.{resource}.routes").router

@@ -1,7 +1,11 @@
 """Whether a Redis is set up to keep what it has acknowledged."""
 
-import redis
+import asyncio
 
+import redis
+import structlog
+
+from workers.errors import UnavailableError
 from workers.store import AsyncRedis, store_errors
 
 _NEEDED = {
@@ -9,6 +13,19 @@ _NEEDED = {
     "appendonly": ("yes", "it does not persist each write"),
     "appendfsync": ("always", "a power cut takes the latest writes"),
 }
+
+log = structlog.get_logger()
+
+
+async def warn_of_risks(store: AsyncRedis) -> None:
+    """Log each risk once, as soon as the store can be reached."""
+    while True:
+        try:
+            for risk in await durability_risks(store):
+                log.warning("the job store may lose accepted jobs", reason=risk)
+            return
+        except UnavailableError:
+            await asyncio.sleep(1)
 
 
 async def durability_risks(store: AsyncRedis) -> list[str]:

@@ -12,6 +12,7 @@ from hashlib import sha256
 from pydantic import BaseModel
 
 from qcs_core import InputError
+from workers.background import BackgroundTasks
 from workers.errors import NotFoundError
 from workers.store import AsyncRedis, Redis, Script
 
@@ -92,8 +93,8 @@ class KeyStore:
 class Keyring:
     """An API process's copy, which spares a request, and above all a wrong key, a round trip."""
 
-    def __init__(self, store: AsyncRedis) -> None:
-        self._store = store
+    def __init__(self, store: AsyncRedis, tasks: BackgroundTasks) -> None:
+        self._store, self._tasks = store, tasks
         self._entries: dict[bytes, ApiKey] = {}
         self._version = b"none"
         self._read_at = -math.inf
@@ -116,9 +117,7 @@ class Keyring:
 
     def _refresh(self) -> asyncio.Task[None]:
         if self._reading is None or self._reading.done():
-            self._reading = asyncio.create_task(self._read())
-            # A read that nobody waits for may fail unnoticed.
-            self._reading.add_done_callback(lambda task: task.cancelled() or task.exception())
+            self._reading = self._tasks.start(self._read())
         return self._reading
 
     async def _read(self) -> None:

@@ -1,12 +1,17 @@
 """The service's figures. They live in the store, so every API process reports the same ones."""
 
+import asyncio
 import secrets
 from collections import Counter
+from contextlib import suppress
 
 import orjson
 from pydantic import BaseModel
 
+from workers.errors import UnavailableError
 from workers.store import AsyncRedis, Script
+
+FLUSH_SECONDS = 1.0
 
 _READ = Script("metrics/read")
 _ADD_REQUESTS = Script("metrics/add_requests")
@@ -42,6 +47,12 @@ class RequestCounts:
             self._unconfirmed[secrets.token_hex(8)] = orjson.dumps(self._counts)
             self._counts.clear()
             await self._send(store)
+
+    async def flush_forever(self, store: AsyncRedis) -> None:
+        while True:
+            await asyncio.sleep(FLUSH_SECONDS)
+            with suppress(UnavailableError):
+                await self.flush(store)
 
     async def _send(self, store: AsyncRedis) -> None:
         for token, counts in list(self._unconfirmed.items()):

@@ -6,6 +6,8 @@ from typing import Any
 import redis
 import redis.asyncio
 
+from workers.background import BackgroundTasks
+
 Argument = bytes | str | int | float
 _Call = tuple[tuple[Argument, ...], "asyncio.Future[Any]"]
 
@@ -20,6 +22,7 @@ class PipeliningRedis(redis.asyncio.Redis):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._waiting: list[_Call] = []
+        self._tasks = BackgroundTasks()
         self._sender: asyncio.Task[None] | None = None
         self._line: redis.asyncio.Connection | None = None
         self._timeout = self.connection_pool.connection_kwargs["socket_timeout"]
@@ -28,8 +31,12 @@ class PipeliningRedis(redis.asyncio.Redis):
         reply = asyncio.get_running_loop().create_future()
         self._waiting.append((("EVALSHA", sha, 0, *args), reply))
         if self._sender is None or self._sender.done():
-            self._sender = asyncio.create_task(self._send_waiting())
+            self._sender = self._tasks.start(self._send_waiting())
         return reply
+
+    async def aclose(self, close_connection_pool: bool | None = None) -> None:
+        await self._tasks.stop()  # first, or the sender would connect again
+        await super().aclose(close_connection_pool)
 
     async def _send_waiting(self) -> None:
         while self._waiting:

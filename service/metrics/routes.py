@@ -1,8 +1,6 @@
-import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import suppress
 
-from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
@@ -10,30 +8,7 @@ from service.metrics.exposition import Exposition
 from workers.errors import UnavailableError
 from workers.metrics import read_figures
 
-_FLUSH_SECONDS = 1.0
-
-
-@asynccontextmanager
-async def _share_request_counts(app: FastAPI) -> AsyncIterator[None]:
-    async def flush() -> None:
-        with suppress(UnavailableError):
-            await app.state.request_counts.flush(app.state.backend.store)
-
-    async def flush_forever() -> None:
-        while True:
-            await asyncio.sleep(_FLUSH_SECONDS)
-            await flush()
-
-    task = asyncio.create_task(flush_forever())
-    try:
-        yield
-    finally:
-        task.cancel()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(flush(), _FLUSH_SECONDS)
-
-
-router = APIRouter(tags=["health"], lifespan=_share_request_counts)
+router = APIRouter(tags=["health"])
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

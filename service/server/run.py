@@ -1,23 +1,30 @@
 """Serve the application with uvicorn."""
 
 import asyncio
+import faulthandler
 import gc
 import resource
 import socket
 from contextlib import suppress
 from functools import partial
+from types import FrameType
 
 import uvicorn
 
 from qcs_core.recovery import warm_up
 from service.app import create_app
 from service.server.connection import Connection
+from workers.background import stop_tasks
 from workers.settings import Settings
+
+# After the drain, a second each to store the request counts and to stop the tasks, and two spare.
+_EXIT_SECONDS = 4
 
 
 class Server(uvicorn.Server):
     def __init__(self, settings: Settings) -> None:
         self._app = create_app(settings)
+        self._drain_seconds = max(1, round(settings.drain_seconds))
         config = uvicorn.Config(
             self._app,
             loop="uvloop",
@@ -28,7 +35,7 @@ class Server(uvicorn.Server):
             access_log=False,
             server_header=False,
             timeout_keep_alive=75,  # longer than a proxy's, so the proxy is the one to close
-            timeout_graceful_shutdown=max(1, round(settings.drain_seconds)),
+            timeout_graceful_shutdown=self._drain_seconds,
         )
         super().__init__(config)
 
@@ -58,6 +65,16 @@ class Server(uvicorn.Server):
             listener.close()
         self._app.state.backend.completions.close()
         await super().shutdown(sockets)
+        this_task = asyncio.current_task()
+        # Uvicorn cancels the requests that outlast the drain, but only once.
+        await stop_tasks(lambda: asyncio.all_tasks() - {this_task})
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        if not self.should_exit:
+            # Nothing cancels a thread or a blocked loop. This prints their stacks and exits with 1.
+            seconds = self._drain_seconds + _EXIT_SECONDS
+            faulthandler.dump_traceback_later(seconds, exit=True)
+        super().handle_exit(sig, frame)
 
 
 def run_api(settings: Settings, listener: socket.socket) -> None:

@@ -1,38 +1,15 @@
-import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
-from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from service.web.caller import Caller
 from service.web.idempotency import IdempotencyKey, creation_headers, receipt_for
 from service.web.problems import problems
-from service.webhooks.event import event_json
 from service.webhooks.schemas import WebhookSecret
-from workers.backend import Backend
-from workers.webhooks.courier import Courier
 from workers.webhooks.signing import current_secret, rotate_secret
 
 _NO_STORE = {"Cache-Control": "no-store"}
 
 
-@asynccontextmanager
-async def _delivering(app: FastAPI) -> AsyncIterator[None]:
-    backend: Backend = app.state.backend
-    if not backend.settings.webhook_hosts:
-        yield
-        return
-    task = asyncio.create_task(Courier(backend.store, backend.settings, event_json).run())
-    try:
-        yield
-    finally:
-        task.cancel()
-        await asyncio.gather(task, return_exceptions=True)
-
-
-router = APIRouter(
-    prefix="/v1/webhooks", tags=["webhooks"], responses=problems(503), lifespan=_delivering
-)
+router = APIRouter(prefix="/v1/webhooks", tags=["webhooks"], responses=problems(503))
 
 
 @router.get("/secret")

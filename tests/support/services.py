@@ -1,7 +1,7 @@
 """Fixtures for the service, from the cheapest to the most complete. Nothing in them is a mock."""
 
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import httpx
 import pytest
@@ -28,19 +28,29 @@ def valkey(tmp_path_factory):
     server.kill()
 
 
+@contextmanager
+def serving(settings):
+    """The URL of an API that runs in a thread. One that does not stop fails the test."""
+    server = Server(settings)
+    with listen("127.0.0.1", 0) as listener:
+        url = url_of(listener)
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield url
+        finally:
+            server.should_exit = True
+            thread.join(settings.drain_seconds + 20)
+            assert not thread.is_alive(), "the API did not stop"
+
+
 @pytest.fixture
 def start_api(valkey):
     """`start_api(**settings)`: an HTTP client for an API in this process. No worker runs."""
     with ExitStack() as stack:
 
         def start(**settings):
-            server = Server(Settings(redis_url=valkey.url, **settings))
-            listener = stack.enter_context(listen("127.0.0.1", 0))
-            url = url_of(listener)
-            thread = threading.Thread(target=server.run, args=([listener],))
-            thread.start()
-            stack.callback(thread.join)
-            stack.callback(setattr, server, "should_exit", True)
+            url = stack.enter_context(serving(Settings(redis_url=valkey.url, **settings)))
             return stack.enter_context(http_client(url))
 
         yield start

@@ -1,12 +1,15 @@
 """The sweep: lost workers, lost wake-ups, deadlines and expiry. Any process may run it."""
 
+import asyncio
 from typing import Any
 
 import structlog
 
-from workers.store import Script
+from workers.errors import UnavailableError
+from workers.store import AsyncRedis, Script
 
 SWEEP = Script("jobs/sweep")
+_INTERVAL_SECONDS = 1.0
 
 log = structlog.get_logger()
 
@@ -16,4 +19,16 @@ def after_sweep(reply: Any) -> float:
     lost, more = reply
     for id in lost:
         log.warning("job lost its worker", job_id=id.decode())
-    return 0.01 if more else 1.0
+    return 0.01 if more else _INTERVAL_SECONDS
+
+
+async def sweep_forever(store: AsyncRedis) -> None:
+    while True:
+        pause = _INTERVAL_SECONDS
+        try:
+            pause = after_sweep(await SWEEP(store))
+        except UnavailableError:
+            pass  # requests and /readyz report the outage
+        except Exception:
+            log.exception("sweep failed")
+        await asyncio.sleep(pause)

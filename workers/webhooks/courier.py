@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import orjson
 import structlog
 
+from workers.background import BackgroundTasks
 from workers.errors import UnavailableError
 from workers.jobs.record import JobRecord
 from workers.settings import MIB, Settings
@@ -65,16 +66,16 @@ class Courier:
         self._under_way: Counter[str] = Counter()
         self._look = asyncio.Event()
 
-    async def run(self) -> None:
-        """Deliver until canceled."""
-        async with self._sender.transport, asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._listen())
+    async def run(self, tasks: BackgroundTasks) -> None:
+        """Deliver until `tasks` are stopped. This must be one of them."""
+        async with self._sender.transport:
+            tasks.start(self._listen())
             while True:
                 await self._look.wait()
                 self._look.clear()
                 for delivery in await self._take():
                     self._under_way[delivery.lane] += 1
-                    tasks.create_task(self._deliver(delivery))
+                    tasks.start(self._deliver(delivery))
 
     async def _listen(self) -> None:
         while True:
