@@ -98,7 +98,7 @@ def test_a_paused_worker_takes_only_small_jobs_that_have_killed_nobody(bench):
     assert bench.leases.claim(max_work=256 * 64) is None
 
 
-def test_a_guest_that_turned_out_long_waits_for_a_free_worker(bench):
+def test_a_short_job_that_turned_out_long_waits_for_a_free_worker(bench):
     id = bench.submit()
     bench.leases.release(bench.leases.claim(max_work=2**20), pace=0.2)
     assert bench.leases.claim(max_work=2**20) is None

@@ -5,14 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.support.jobs import WAIT, endless_request, eventually, job_in_state, job_request
-from workers.decoder import worker as worker_module
+from workers.decoder import pauses
 from workers.decoder.worker import Worker
 from workers.settings import Settings
 
 
 @pytest.fixture
 def busy_worker(api, valkey, monkeypatch):
-    monkeypatch.setattr(worker_module, "LONG_SECONDS", 0.05)
+    monkeypatch.setattr(pauses, "FIRST_PAUSE_SECONDS", 0.05)
     worker = Worker(Settings(redis_url=valkey.url, max_solve_seconds=0.001))
     id = api.post("/v1/jobs", json=endless_request()).json()["id"]
     with ThreadPoolExecutor() as pool:
@@ -23,14 +23,14 @@ def busy_worker(api, valkey, monkeypatch):
         working.result()
 
 
-def test_a_guest_that_overstays_is_handed_back_and_blocks_nobody(api, busy_worker, monkeypatch):
-    monkeypatch.setattr(worker_module, "GUEST_SECONDS", 2.1)  # just past what counts as short
+def test_a_job_taken_for_short_is_handed_back_and_blocks_nobody(api, busy_worker, monkeypatch):
+    monkeypatch.setattr(pauses, "MAX_SHORT_SECONDS", 2.1)  # just past what counts as short
     request = endless_request()
     long = api.post("/v1/jobs", json=request | {"frames": request["frames"][:1]}).json()["id"]
     job_in_state(api, long, "running")
     assert job_in_state(api, long, "queued")["attempts"] == 0
 
-    monkeypatch.setattr(worker_module, "GUEST_SECONDS", 60)
+    monkeypatch.setattr(pauses, "MAX_SHORT_SECONDS", 60)
     assert api.post("/v1/jobs", json=job_request(), headers=WAIT).json()["status"] == "succeeded"
     assert api.get(f"/v1/jobs/{long}").json()["status"] == "queued"
 

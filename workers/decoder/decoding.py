@@ -16,6 +16,7 @@ from workers.errors import NotFoundError, UnavailableError
 from workers.jobs.leases import ClaimedJob, Outcome
 from workers.jobs.record import JobRecord
 from workers.sensors import SENSOR_PRIOR
+from workers.stopwatch import Stopwatch
 from workers.store import Redis
 
 log = structlog.get_logger()
@@ -26,18 +27,25 @@ class Interruption(BaseException):
 
 
 def decode(
-    store: Redis, jobs: Sequence[ClaimedJob], progress: Callable[[float], None]
+    store: Redis,
+    jobs: Sequence[ClaimedJob],
+    progress: Callable[[float], None],
+    stopwatch: Stopwatch,
 ) -> list[Outcome]:
     """One outcome for each job. Whatever goes wrong with one of them fails that one alone."""
+    paused_before = stopwatch.paused_seconds
     try:
         results = _recover(store, jobs, progress)
+        if paused := stopwatch.paused_seconds - paused_before:
+            frames = sum(job.record.frame_count for job in jobs)
+            results = [_discounted(result, paused / frames) for result in results]
         return [_outcome(job.record, result) for job, result in zip(jobs, results, strict=True)]
     except UnavailableError:
         raise
     except Exception as error:
         if len(jobs) == 1:
             return [_failure(jobs[0].record, error)]
-    return [outcome for job in jobs for outcome in decode(store, [job], progress)]
+    return [outcome for job in jobs for outcome in decode(store, [job], progress, stopwatch)]
 
 
 def _recover(
@@ -79,6 +87,18 @@ def _blob(store: Redis, tenant: str, kind: BlobKind, id: str) -> bytes:
 
 def _matrix(npy: bytes) -> Matrix:
     return Matrix(np.load(io.BytesIO(npy), allow_pickle=False))
+
+
+def _discounted(result: Result | Exception, seconds: float) -> Result | Exception:
+    """Take `seconds` off each frame's `solve_seconds`: the library's clock runs on in a pause."""
+    if isinstance(result, Exception):
+        return result
+    frames = []
+    for frame in result.frames:
+        own = frame.metrics.solve_seconds - seconds
+        metrics = frame.metrics.model_copy(update={"solve_seconds": own})
+        frames.append(frame.model_copy(update={"metrics": metrics}))
+    return result.model_copy(update={"frames": frames})
 
 
 def _outcome(record: JobRecord, result: Result | Exception) -> Outcome:

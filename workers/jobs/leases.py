@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from workers.jobs.record import JobRecord
 from workers.settings import Settings
+from workers.stopwatch import Stopwatch
 from workers.store import Redis, Script
 
 _CLAIM = Script("jobs/claim")
@@ -64,6 +65,7 @@ class Batch:
     jobs: list[ClaimedJob]
     progress: float = 0.0
     lost: set[str] = field(default_factory=set)  # canceled, timed out or given to another worker
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
 
     @property
     def ids(self) -> list[str]:
@@ -72,6 +74,15 @@ class Batch:
     @property
     def frames(self) -> int:
         return sum(job.record.frame_count for job in self.jobs)
+
+    @property
+    def pace(self) -> float:
+        """Frames a second. It sizes the next batch of such jobs, and tells short jobs from long."""
+        return self.frames / self.stopwatch.running_seconds
+
+    @property
+    def paused_ms(self) -> int:
+        return round(self.stopwatch.paused_seconds * 1000)
 
     @property
     def abandoned(self) -> bool:
@@ -97,23 +108,19 @@ class Leases:
 
     def renew(self, batch: Batch) -> None:
         max_solve_ms = round(self.settings.max_solve_seconds * 1000)
-        progress = round(batch.progress, 3)
-        lost = _RENEW.run(
-            self.store, batch.token, self._lease_ms, max_solve_ms, progress, *batch.ids
-        )
+        times = (self._lease_ms, max_solve_ms, batch.paused_ms)
+        lost = _RENEW.run(self.store, batch.token, *times, round(batch.progress, 3), *batch.ids)
         batch.lost.update(id.decode() for id in lost)
 
     def finish(self, batch: Batch, outcomes: Sequence[Outcome], *, pace: float) -> set[str]:
-        """Store the outcomes of the jobs that are still held, and return their ids.
-
-        `pace` is in frames a second, and sizes the next batch of such jobs.
-        """
+        """Store the outcomes of the jobs that are still held, and return their ids."""
         fields = [
             value
             for outcome in outcomes
             for value in (outcome.id, outcome.error_code, outcome.body, outcome.learned_prior)
         ]
-        return {id.decode() for id in _FINISH.run(self.store, batch.token, pace, *fields)}
+        finished = _FINISH.run(self.store, batch.token, pace, batch.paused_ms, *fields)
+        return {id.decode() for id in finished}
 
     def release(self, batch: Batch, *, pace: float | None = None) -> None:
         _RELEASE.run(self.store, batch.token, pace or "", *batch.ids)

@@ -50,7 +50,9 @@ def leases(valkey, name):
 
 
 def finish(valkey, worker, batch):
-    worker.finish(batch, decode(valkey.redis, batch.jobs, lambda _: None), pace=100)
+    worker.finish(
+        batch, decode(valkey.redis, batch.jobs, lambda _: None, batch.stopwatch), pace=100
+    )
 
 
 def test_a_burst_builds_on_itself_in_order_across_two_workers(http):

@@ -1,13 +1,13 @@
 #!lua flags=allow-oom
 -- Store a batch's outcomes. Returns the ids that this call finished; any other has been
 -- canceled, finished before, or handed to another worker.
--- ARGV: token, the batch's pace, then for each job: id, error code or '',
+-- ARGV: token, the batch's pace, ms that it was paused, then for each job: id, error code or '',
 -- the result or the error's detail, the learned prior or ''.
 
 local MAX_REPLY_BYTES = 65536
 
 local token, finished, last = ARGV[1], {}, nil
-for i = 3, #ARGV, 4 do
+for i = 4, #ARGV, 4 do
   local job = read_leased_job(ARGV[i], token)
   local code, body, learned = ARGV[i + 1], ARGV[i + 2], ARGV[i + 3]
   if job then
@@ -19,7 +19,8 @@ for i = 3, #ARGV, 4 do
       end
       if learned ~= '' then redis.call('SET', learned_key(job.id), learned) end
       charge(job.tenant, #body + #learned)
-      conclude(job, {status = 'succeeded', progress = 1, bytes = job.bytes + #body + #learned})
+      conclude(job, {status = 'succeeded', progress = 1, bytes = job.bytes + #body + #learned},
+        ARGV[3])
       -- The submitter is waiting, and is spared a round trip. If this is lost, it reads the job.
       if job.reply_to and #body <= MAX_REPLY_BYTES then
         redis.call('PUBLISH', job.reply_to, job.id .. '\n' .. cjson.encode(job) .. '\n' .. body)

@@ -1,12 +1,12 @@
 #!lua flags=allow-oom
 -- Extend leases and note progress. Returns the ids that are no longer this worker's.
--- ARGV: token, lease in ms, longest solve in ms, progress, then the ids.
+-- ARGV: token, lease in ms, longest solve in ms, ms that the batch has been paused, progress, then the ids.
 
-local token, lease_ms, max_solve_ms, progress = ARGV[1], ARGV[2], tonumber(ARGV[3]), ARGV[4]
+local token, lease_ms, max_solve_ms, paused_ms, progress = unpack(ARGV, 1, 5)
 local lost = {}
-for i = 5, #ARGV do
+for i = 6, #ARGV do
   local job = read_leased_job(ARGV[i], token)
-  if job and now - job.started_at > max_solve_ms then
+  if job and now - job.started_at - paused_ms > tonumber(max_solve_ms) then
     fail(job, 'time_limit', 'The job ran for longer than the limit of ' .. max_solve_ms / 1000 ..
       ' s (max_solve_seconds). Send fewer frames in a job.')
     job = nil

@@ -11,10 +11,10 @@ local function observe(histogram, ms)
   add(MEASURES, histogram .. ':sum', math.max(0, ms))
 end
 
-local function measure(job)
+local function measure(job, paused_ms)
   if job.status == 'succeeded' then
     observe('wait', job.started_at - job.created_at)
-    observe('solve', now - job.started_at)
+    observe('solve', now - job.started_at - paused_ms)
     add(MEASURES, 'frames', job.frame_count)
   elseif job.status == 'failed' then
     add(MEASURES, 'failed:' .. job.error_code, 1)

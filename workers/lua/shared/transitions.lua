@@ -100,11 +100,11 @@ local function enqueue(job, fields)
   advance_line(line_key(job.tenant, job.sensor_id))
 end
 
--- The one way into a final state.
-local function conclude(job, fields)
+-- The one way into a final state. Only a job that succeeded needs `paused_ms`.
+local function conclude(job, fields, paused_ms)
   fields.finished_at, fields.expires_at = now, now + job.retention_ms
   move(job, fields)
-  measure(job)
+  measure(job, paused_ms)
   pin_blobs(job, -1)
   if job.deadline_at then redis.call('ZREM', DEADLINES, job.id) end
   redis.call('ZADD', EXPIRIES, job.expires_at, job.id)

@@ -1,0 +1,63 @@
+"""When a long solve pauses so that its process can decode short jobs.
+
+If every process ran each solve to its end, a few long jobs would hold up all others for minutes.
+So a long solve stops between two of its steps, the process decodes the short jobs that are
+waiting, and the solve goes on. The solver's state stays on the stack meanwhile, so a pause saves
+and repeats nothing, and needs no spare process. Short jobs never pause, so pauses do not nest.
+
+The long batch's `Stopwatch` stands still in a pause. Its `solve_seconds`, its time limit, the pace
+that sizes the next batch, its log line and the solve-time metric all go by that watch.
+
+The numbers here are chosen, not fitted: a short job should start within about a second.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from workers.jobs.leases import Batch
+from workers.jobs.record import MAX_ATTEMPTS
+
+FIRST_PAUSE_SECONDS = 1.0  # a solve that ends sooner holds up nobody for long
+PAUSE_SECONDS = 0.25  # after this much of a pause, no further short job is claimed
+MAX_SHORT_SECONDS = 5.0  # a job that was taken for short goes back to the queue after this
+MAX_SHORT_WORK = 2**26  # matrix entries times frames, which bounds the memory that a pause adds
+
+
+class PauseSchedule:
+    """The pauses of one batch. They take about half of its time at most."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        records = [job.record for job in batch.jobs]
+        # A job's last attempt shares its process with nothing, so that a crash is its own doing.
+        last_attempt = any(record.attempts >= MAX_ATTEMPTS for record in records)
+        self._next_at = math.inf if last_attempt else FIRST_PAUSE_SECONDS
+        self._deadlines = [  # in seconds from the claim
+            (record.deadline_at - record.started_at).total_seconds()
+            for record in records
+            if record.deadline_at and record.started_at
+        ]
+
+    def due(self) -> bool:
+        return self._batch.stopwatch.running_seconds >= self._next_at and self._has_time_to_spare()
+
+    @contextmanager
+    def pause(self) -> Iterator[None]:
+        """Afterwards the solve runs for at least as long as it was paused."""
+        stopwatch = self._batch.stopwatch
+        before = stopwatch.paused_seconds
+        with stopwatch.pause():
+            yield
+        length = stopwatch.paused_seconds - before
+        self._next_at = stopwatch.running_seconds + max(length, PAUSE_SECONDS)
+
+    def _has_time_to_spare(self) -> bool:
+        """Whether, to judge by its progress, the batch meets its deadlines after the longest pause.
+
+        A deadline is a time of day that the caller chose, so a pause cannot move it.
+        """
+        stopwatch, done = self._batch.stopwatch, self._batch.progress
+        whole_solve = stopwatch.running_seconds / done if done else math.inf
+        end = whole_solve + stopwatch.paused_seconds + PAUSE_SECONDS + MAX_SHORT_SECONDS
+        return all(end < deadline for deadline in self._deadlines)
