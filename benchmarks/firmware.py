@@ -1,13 +1,12 @@
 """Code size, RAM and instructions per frame of the C encoder on a Cortex-M0.
 
-    python benchmarks/firmware.py
+    python -m benchmarks.firmware
 
 Needs arm-none-eabi-gcc with newlib. The encoder runs on an emulated core, so the counts do not
 depend on this machine, and its frames are compared with the Python encoder's. The peer is the
 obvious alternative: a stored float matrix, multiplied with the compiler's software floating point.
 """
 
-import argparse
 import base64
 import shutil
 import subprocess
@@ -19,6 +18,7 @@ from typing import Any
 import numpy as np
 from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, Uc, arm_const
 
+from benchmarks.command import command, header, row
 from qcs_core import Problem, encode
 from qcs_core.operators import seeded_matrix
 from qcs_core.sensing import Gaussian
@@ -118,14 +118,15 @@ def emulate(program: Program, samples: bytes, frame_bytes: int, matrix: bytes = 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = command(__doc__)
     parser.add_argument("--m", type=int, default=512, help="measurements per frame")
     parser.add_argument("--n", type=int, default=512, help="samples per frame")
     parser.add_argument("--optimize", default="s", choices=["s", "2"], help="as in gcc -O")
     args = parser.parse_args()
     if not shutil.which(GCC):
         parser.error(f"{GCC} is missing; on Debian, install gcc-arm-none-eabi")
-    m, n, optimization = args.m, args.n, f"-O{args.optimize}"
+    m, n = (32, 32) if args.quick else (args.m, args.n)
+    optimization = f"-O{args.optimize}"
     samples = np.random.default_rng(0).normal(500, 3000, n).astype("<i2")
 
     def problem(kind: str, quantizer: dict[str, Any]) -> Problem:
@@ -136,12 +137,11 @@ def main() -> None:
     stored = build(PEER.format(m=m, n=n), optimization)
     peer = emulate(stored, samples.tobytes(), 1, matrix)
 
-    print("| Matrix | Quantizer | Flash | Stack | Work array | Instructions | Of the peer's |")
-    print("|---|---|--:|--:|--:|--:|--:|")
+    header("Matrix", "Quantizer", "Flash", "Stack", "Work array", "Instructions", "Of the peer's")
 
     def report(name: str, quantizer: str, flash: int, work: int, run: Run) -> None:
-        sizes = f"{flash:,} | {run.stack_bytes} | {work:,} | {run.instructions:,}"
-        print(f"| {name} | {quantizer} | {sizes} | {run.instructions / peer.instructions:.1%} |")
+        sizes = [f"{size:,}" for size in (flash, run.stack_bytes, work, run.instructions)]
+        row(name, quantizer, *sizes, f"{run.instructions / peer.instructions:.1%}")
 
     for kind in ("gaussian", "rademacher", "hadamard"):
         for name, (settings, quantizer) in QUANTIZERS.items():

@@ -1,12 +1,10 @@
 """Go past each limit with the API under a memory cap, then see how cost grows below the limits.
 
-    python -m benchmarks.limits             # both parts
-    python -m benchmarks.limits --part cap  # or: --part cost
+    python -m benchmarks.limits [cap] [cost]
 
 The cap is the kernel's, on the process's data segment, so this part needs Linux.
 """
 
-import argparse
 import gzip
 import io
 import json
@@ -26,8 +24,11 @@ import httpx
 import numpy as np
 import psutil
 
+from benchmarks.command import command, header, row
+from benchmarks.signals import sparse_signals
+from benchmarks.subject import serving
 from qcs_core import Problem, encode
-from service.local.launch import Running, launch
+from service.local.launch import launch
 from service.local.store import open_store
 from workers.embedded.valkey import embedded_url
 from workers.settings import MIB, Settings
@@ -73,8 +74,8 @@ def codes_job(codes: bytes) -> bytes:
 
 def npy_header(*shape: int) -> bytes:
     file = io.BytesIO()
-    header = {"descr": "<f8", "fortran_order": False, "shape": shape}
-    np.lib.format.write_array_header_1_0(file, header)
+    fields = {"descr": "<f8", "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(file, fields)
     return file.getvalue()
 
 
@@ -166,25 +167,15 @@ def measured(pid: int, ask: Ask) -> tuple[httpx.Response, float, int]:
     return reply, time.perf_counter() - started, max(0, memory_of(pid, "VmHWM") - before)
 
 
-@contextmanager
-def serving(
-    command: str, folder: Path, **settings: object
-) -> Iterator[tuple[Running, httpx.Client]]:
-    with (
-        (folder / "log").open("w") as log,
-        launch(command, log=log, **settings) as running,
-        httpx.Client(base_url=running.url, timeout=300, trust_env=False) as http,
-    ):
-        http.get("/readyz").raise_for_status()
-        yield running, http
-
-
 def past_each_limit(folder: Path) -> list[Attempt]:
     data, attempts = folder / "capped", []
     with (
         open_store(Settings(data_dir=data, redis_url=None), create=True),
-        serving("api", folder, redis_url=embedded_url(data), **LOAD_LIMITS) as (running, http),
+        (folder / "log").open("w") as log,
+        launch("api", log=log, redis_url=embedded_url(data), **LOAD_LIMITS) as running,
+        httpx.Client(base_url=running.url, timeout=300, trust_env=False) as http,
     ):
+        http.get("/readyz").raise_for_status()
         pid = running.process.pid
         cap = memory_of(pid, "VmData") + HEADROOM
         psutil.Process(pid).rlimit(psutil.RLIMIT_DATA, (cap, cap))
@@ -200,12 +191,12 @@ def past_each_limit(folder: Path) -> list[Attempt]:
 
 def sparse_job(frames: int, *, as_codes: bool = False, **sensing: object) -> bytes:
     problem = Problem.model_validate({"sensing": SENSING | sensing, "basis": {"kind": "identity"}})
-    rng, (m, n) = np.random.default_rng(0), problem.shape
-    signals = rng.standard_normal((frames, n)) * (rng.random((frames, n)) < 0.01)
+    m, n = problem.shape
+    signals = sparse_signals(frames, n, n // 100)
     sent = [frame.model_dump(exclude_none=True) for frame in encode(problem, signals)]
     if as_codes:
         octets = [np.frombuffer(b64decode(frame["packed"]), np.uint8) for frame in sent]
-        sent = [{"codes": np.unpackbits(row)[:m].tolist()} for row in octets]
+        sent = [{"codes": np.unpackbits(each)[:m].tolist()} for each in octets]
     return json.dumps(problem.model_dump(exclude_none=True) | {"frames": sent}).encode()
 
 
@@ -227,12 +218,10 @@ GROWING: list[tuple[str, str, int, Callable[[int], bytes]]] = [
 ]
 
 
-def print_costs(folder: Path, repeats: int) -> None:
-    print("| Input | Size | Time | At ten times the size | Ratio | The API's memory there |")
-    print("|---" * 6 + "|")
-    with serving("serve", folder, data_dir=folder / "data", workers=1) as (running, http):
-        children = psutil.Process(running.process.pid).children()
-        [api] = [child.pid for child in children if "api" in child.cmdline()]
+def print_costs(repeats: int, shrink: int) -> None:
+    header("Input", "Size", "Time", "At ten times the size", "Ratio", "The API's memory there")
+    with serving(workers=1) as subject:
+        http, api = subject.http, subject.processes["api"][0].pid
 
         def cost(path: str, body: bytes) -> tuple[float, int]:
             ask = partial(http.post, path, content=body, headers={"Prefer": "wait=60"})
@@ -246,36 +235,30 @@ def print_costs(folder: Path, repeats: int) -> None:
             times, peaks = zip(*(cost(path, body) for _ in range(repeats)), strict=True)
             return min(times), max(peaks)
 
-        for what, path, size, make in GROWING:
+        for what, path, full_size, make in GROWING:
+            size = full_size // shrink
             small, _ = least_cost(path, make(size))
             large, memory = least_cost(path, make(10 * size))
-            print(
-                f"| {what} | {size:,} | {small:.2f} s | {large:.2f} s | {large / small:.1f} "
-                f"| {memory / MIB:.0f} MiB |",
-                flush=True,
-            )
+            times = f"{small:.2f} s", f"{large:.2f} s", large / small
+            row(what, f"{size:,}", *times, f"{memory / MIB:.0f} MiB")
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--part", choices=["cap", "cost"], help="only this part")
+    parser = command(__doc__, parts=("cap", "cost"))
     parser.add_argument("--repeats", type=int, default=2, help="the fastest of these counts")
     args = parser.parse_args()
 
     attempts = []
-    with tempfile.TemporaryDirectory() as folder:
-        if args.part != "cost":
+    if "cap" in args.parts:
+        with tempfile.TemporaryDirectory() as folder:
             attempts = past_each_limit(Path(folder))
-            print("| Request | Answer | Time | Memory |\n|---|---|---|---|")
-            for a in attempts:
-                answer = f"`{a.expected}`" if a.refused else f"WRONG: {a.detail}"
-                print(
-                    f"| {a.what} | {a.status}, {answer} | {1000 * a.seconds:.0f} ms "
-                    f"| {a.memory / MIB:.0f} MiB |"
-                )
-            print()
-        if args.part != "cap":
-            print_costs(Path(folder), args.repeats)
+        header("Request", "Answer", "Time", "Memory")
+        for each in attempts:
+            answer = f"`{each.expected}`" if each.refused else f"WRONG: {each.detail}"
+            costs = f"{1000 * each.seconds:.0f} ms", f"{each.memory / MIB:.0f} MiB"
+            row(each.what, f"{each.status}, {answer}", *costs)
+    if "cost" in args.parts:
+        print_costs(*((1, 100) if args.quick else (args.repeats, 1)))
     return 0 if all(attempt.refused for attempt in attempts) else 1
 
 

@@ -2,47 +2,55 @@
 
     python -m benchmarks.peers [--data DIR]
 
-Times are the fastest of several rounds. Ours include checking the frames and building the result.
+Every method decodes the same frames, and times are medians. Ours include checking the frames and
+building the result. The real signal is the ECG with `--data`, and a membrane potential without.
 """
 
-import argparse
-import math
 import time
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+from statistics import median
 
 import numpy as np
 import spgl1
-from skglm import GeneralizedLinearEstimator
-from skglm.datafits import Logistic
-from skglm.penalties import MCPenalty
-from skglm.solvers import AndersonCD
 from sklearn.linear_model import LogisticRegression
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy.run import header, row
-from benchmarks.signals import recording, sparse_signals
+from benchmarks.command import command, header, row
+from benchmarks.signals import (
+    JOB_FRAMES,
+    RECORDING_PROBLEM,
+    SPARSE_PROBLEM,
+    SPARSITY,
+    Recording,
+    recordings,
+    sparse_signals,
+)
 from qcs_core import Prior, Problem, calibrate, encode, recover, score
 from qcs_core.arrays import Floats
 from qcs_core.bases import Wavelet
 from qcs_core.operators import seeded_matrix, synthesis
-from qcs_core.sensing import Gaussian
 
-SIZE, SPARSITY, BATCH, ROUNDS = 1000, 10, 64, 5
+TURNS = 8
 Decoder = Callable[[Floats, Floats], Floats]
 
 
 def liblinear(matrix: Floats, signs: Floats) -> Floats:
-    """The peer that every ratio is taken against."""
     model = LogisticRegression(l1_ratio=1, solver="liblinear", C=0.1, fit_intercept=False)
     return model.fit(matrix, signs).coef_[0]
 
 
 def skglm_mcp(matrix: Floats, signs: Floats) -> Floats:
-    penalty, solver = MCPenalty(alpha=0.04, gamma=30), AndersonCD(fit_intercept=False)
-    return GeneralizedLinearEstimator(Logistic(), penalty, solver).fit(matrix, signs).coef_.ravel()
+    # Imported here because it is slow to load, and the service's benchmark does not need it.
+    from skglm import GeneralizedLinearEstimator, datafits, penalties, solvers
+
+    penalty, solver = (
+        penalties.MCPenalty(alpha=0.04, gamma=30),
+        solvers.AndersonCD(fit_intercept=False),
+    )
+    model = GeneralizedLinearEstimator(datafits.Logistic(), penalty, solver)
+    return model.fit(matrix, signs).coef_.ravel()
 
 
 def spgl1_bpdn(matrix: Floats, signs: Floats) -> Floats:
@@ -63,94 +71,112 @@ def numpy_qiht(matrix: Floats, signs: Floats) -> Floats:
 
 @dataclass
 class Entry:
-    """A way to decode some signals."""
+    """A way to decode some signals: one frame at a time, or `together` as one job."""
 
-    decode: Callable[[], Iterable[Floats]]
+    decode: Callable[[slice], Iterable[Floats]]
     signals: Floats
-    seconds: float = math.inf
-    """The least time per frame so far."""
+    together: bool = False
+    seconds: list[float] = field(default_factory=list)
+    snrs: list[float] = field(default_factory=list)
 
-    def run(self) -> float:
-        """Decode once more, and return the mean SNR."""
-        start = time.perf_counter()
-        found = list(self.decode())
-        self.seconds = min(self.seconds, (time.perf_counter() - start) / len(self.signals))
-        pairs = zip(found, self.signals, strict=True)
-        return float(np.mean([score(x, signal).snr_db for x, signal in pairs]))
+    def take_turn(self, turn: int, turns: int) -> None:
+        """Decode this turn's share of the frames, or the whole job once more."""
+        singles = [slice(at, at + 1) for at in range(turn, len(self.signals), turns)]
+        for rows in [slice(None)] if self.together else singles:
+            start = time.perf_counter()
+            found = list(self.decode(rows))
+            self.seconds.append((time.perf_counter() - start) / len(found))
+            self.snrs += [
+                score(*pair).snr_db for pair in zip(found, self.signals[rows], strict=True)
+            ]
+
+    @property
+    def ms(self) -> float:
+        return 1e3 * median(self.seconds)
 
 
 def peer(decoder: Decoder, matrix: Floats, signals: Floats) -> Entry:
     signs = np.where(signals @ matrix.T >= 0, 1.0, -1.0)
-    return Entry(lambda: [decoder(matrix, bits) for bits in signs], signals)
+    return Entry(lambda rows: [decoder(matrix, bits) for bits in signs[rows]], signals)
 
 
-def ours(problem: Problem, signals: Floats, per_job: int, prior: Prior | None = None) -> Entry:
+def ours(problem: Problem, signals: Floats, *, together: bool, prior: Prior | None = None) -> Entry:
     frames = encode(problem, signals)
-    jobs = [frames[first : first + per_job] for first in range(0, len(frames), per_job)]
-    return Entry(
-        lambda: [f.signal for job in jobs for f in recover(problem, job, prior=prior).frames],
-        signals,
-    )
+
+    def decode(rows: slice) -> list[Floats]:
+        return [frame.signal for frame in recover(problem, frames[rows], prior=prior).frames]
+
+    return Entry(decode, signals, together)
 
 
-def table(entries: dict[str, Entry], *unlisted: Entry) -> None:
+def table(title: str, peers: dict[str, Entry], own: dict[str, Entry], *unlisted: Entry) -> None:
     """The entries take turns, so that a slow spell of the machine favours none of them."""
-    for _ in range(ROUNDS):
-        snrs = [entry.run() for entry in (*entries.values(), *unlisted)]
-    header("Decoder", "ms per frame", "Times the peer", "SNR")
-    first = next(iter(entries.values())).seconds
-    for (name, entry), snr in zip(entries.items(), snrs, strict=False):
-        row(name, f"{1e3 * entry.seconds:.3g}", first / entry.seconds, snr)
+    entries = peers | own
+    everyone = [*entries.values(), *unlisted]
+    for entry in everyone:
+        entry.decode(slice(1))  # compiling is not timed
+    turns = min(TURNS, len(everyone[0].signals))
+    for turn in range(turns):
+        for entry in everyone:
+            entry.take_turn(turn, turns)
+    first, fastest = next(iter(peers.values())).ms, min(entry.ms for entry in peers.values())
+    best = max(np.mean(entry.snrs) for entry in entries.values())
+    ratios = "Times as fast as the fastest peer", "Times as fast as scikit-learn"
+    header(title, "Median ms per frame", *ratios, "SNR below the best, dB")
+    for name, entry in entries.items():
+        speeds = [f"{ms:.3g}" for ms in (entry.ms, fastest / entry.ms, first / entry.ms)]
+        row(name, *speeds, best - np.mean(entry.snrs))
 
 
-def sparse(peer_frames: int) -> None:
-    problem = Problem(sensing=Gaussian(seed=1, m=SIZE, n=SIZE))
-    signals, single = sparse_signals(4 * BATCH, SIZE, SPARSITY), seeded_matrix(problem.sensing)
-    matrix, few = single.astype(float), signals[:peer_frames]
-    rows = {
-        "scikit-learn l1 logistic (the peer)": peer(liblinear, matrix, few),
-        "skglm MCP logistic": peer(skglm_mcp, np.asfortranarray(matrix), few),
-        "spgl1 basis pursuit denoising": peer(spgl1_bpdn, matrix, few),
-        "QIHT in plain NumPy, told K": peer(numpy_qiht, matrix, few),
-        "`auto`, one frame": ours(problem, signals, 1),
-        "`auto`, batches of 64": ours(problem, signals, BATCH),
+def sparse(count: int, *, with_skglm: bool) -> None:
+    problem, single = SPARSE_PROBLEM, seeded_matrix(SPARSE_PROBLEM.sensing)
+    signals, matrix = sparse_signals(count, single.shape[1]), single.astype(float)
+    peers = {
+        "scikit-learn, l1 logistic regression": peer(liblinear, matrix, signals),
+        "QIHT in plain NumPy, told k": peer(numpy_qiht, matrix, signals),
+        "spgl1, basis pursuit denoising": peer(spgl1_bpdn, matrix, signals),
     }
-    dense = (signals[:BATCH] + 1).astype(np.float32)
-    products = Entry(lambda: dense @ single.T @ single, dense)
-    table(rows, *[products] * 8)
+    if with_skglm:
+        peers["skglm, MCP logistic regression"] = peer(
+            skglm_mcp, np.asfortranarray(matrix), signals
+        )
+    job = ours(problem, signals, together=True)
+    own = {
+        "`auto`, one frame alone": ours(problem, signals, together=False),
+        f"`auto`, a job of {count} frames": job,
+    }
+    dense = (signals + 1).astype(np.float32)
+    products = Entry(lambda rows: dense[rows] @ single.T @ single, dense, together=True)
+    table("Sparse frames", peers, own, products)
     results = recover(problem, encode(problem, signals)).frames
     iterations = np.mean([frame.metrics.iterations for frame in results])
-    share = rows["`auto`, batches of 64"].seconds / (iterations * products.seconds)
-    print(
-        f"\nA batch takes {share:.2f} times its {iterations:.1f} pairs of dense float32 products.\n"
-    )
+    share = job.ms / (iterations * products.ms)
+    print(f"\nThe job takes {share:.2f} times as long as {iterations:.1f} pairs of dense products.")
 
 
-def ecg(data: Path) -> None:
-    first_half, signals = recording(data, "ECG")
-    problem = Problem(sensing=Gaussian(seed=7, m=512, n=512))
-    wavelets = synthesis(Wavelet(), 512)
+def real(name: str, recording: Recording) -> None:
+    problem, signals, prior = RECORDING_PROBLEM, recording.frames, calibrate(recording.first_half)
+    wavelets = synthesis(Wavelet(), signals.shape[1])
     matrix = wavelets.adjoint(seeded_matrix(problem.sensing).astype(float))
-    prior = calibrate(first_half)
-    table(
-        {
-            "The peer, in wavelets": peer(liblinear, matrix, wavelets.adjoint(signals)),
-            "`auto`, learning the prior": ours(problem, signals, BATCH),
-            "`auto`, with a stored prior": ours(problem, signals, BATCH, prior),
-        }
-    )
+    peers = {
+        "scikit-learn, in wavelets": peer(liblinear, matrix, wavelets.adjoint(signals)),
+        "spgl1, in wavelets": peer(spgl1_bpdn, matrix, wavelets.adjoint(signals)),
+    }
+    own = {
+        f"`auto`, {size}, {how}": ours(problem, signals, together=together, prior=given)
+        for how, given in {"learning the prior": None, "with a calibrated prior": prior}.items()
+        for size, together in {"one frame alone": False, f"a job of {len(signals)}": True}.items()
+    }
+    table(name, peers, own)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--data", type=Path, help="the folder that holds recordings/")
-    parser.add_argument("--peer-frames", type=int, default=16, help="frames for each slow decoder")
-    options = parser.parse_args()
+    args = command(__doc__, data=True).parse_args()
     warnings.simplefilter("ignore")  # the peers' own notices would break up the tables
     with threadpool_limits(1):
-        sparse(options.peer_frames)
-        if options.data is not None:
-            ecg(options.data)
+        # skglm compiles itself on every run, which takes longer than all the rest of a quick one.
+        sparse(2 if args.quick else JOB_FRAMES, with_skglm=not args.quick)
+        real(*next(iter(recordings(args.data, quick=args.quick).items())))
 
 
 if __name__ == "__main__":

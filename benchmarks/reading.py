@@ -1,9 +1,8 @@
 """Time to read a large CSV matrix, beside `numpy.loadtxt` on the same bytes.
 
-python benchmarks/reading.py
+python -m benchmarks.reading
 """
 
-import argparse
 import io
 import time
 from collections.abc import Callable
@@ -11,13 +10,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks.command import command, header, row
 from qcs_core.files import read_matrix
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = command(__doc__)
     parser.add_argument("--size", type=int, default=2000, help="rows and columns")
-    size = parser.parse_args().size
+    args = parser.parse_args()
+    size = 50 if args.quick else args.size
     matrix, file = np.random.default_rng(0).normal(size=(size, size)), io.BytesIO()
     np.savetxt(file, matrix, delimiter=",")
     plain = file.getvalue()
@@ -31,12 +32,13 @@ def main() -> None:
         return elapsed
 
     peer = seconds(lambda: np.loadtxt(io.BytesIO(plain), delimiter=","))
-    print(f"{size} x {size}, {len(plain) / 1e6:.0f} MB; numpy.loadtxt takes {peer:.2f} s")
+    header(f"Reading {size} x {size}, {len(plain) / 1e6:.0f} MB", "Seconds", "Times as long")
     for name, elapsed in {
-        "commas": seconds(lambda: read_matrix(plain)),
-        "semicolons and decimal commas": seconds(lambda: read_matrix(european)),
+        "`numpy.loadtxt`, told the layout": peer,
+        "`read_matrix`, commas": seconds(lambda: read_matrix(plain)),
+        "`read_matrix`, semicolons and decimal commas": seconds(lambda: read_matrix(european)),
     }.items():
-        print(f"read_matrix, {name}: {elapsed:.2f} s, {elapsed / peer:.1f} times that")
+        row(name, f"{elapsed:.2f}", elapsed / peer)
 
 
 if __name__ == "__main__":

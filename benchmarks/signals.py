@@ -1,22 +1,50 @@
-"""The signals that the solver benchmarks measure, and how they are scored."""
+"""The signals that every benchmark measures, and how they are scored.
 
+docs/accuracy.md gives each recording's source, licence and excerpt.
+"""
+
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pywt
+import scipy.signal
+from matplotlib.cbook import get_sample_data
 
-from qcs_core import Result, score
+from qcs_core import Problem, Result, score
 from qcs_core.arrays import Floats, unit_rows
+from qcs_core.sensing import Gaussian
 
-RECORDINGS = {
-    "ECG": "ecg_mitdb_100",
-    "tone": "vib_endaq_tone",
-    "impacts": "vib_endaq_impacts",
-    "mains": "mains_enf_whu",
+FRAME_LENGTH, JOB_FRAMES, SPARSITY = 512, 64, 10
+SPARSE_PROBLEM = Problem(sensing=Gaussian(seed=1, m=1000, n=1000))
+RECORDING_PROBLEM = Problem(sensing=Gaussian(seed=7, m=FRAME_LENGTH, n=FRAME_LENGTH))
+
+# Each name has its file in DIR/recordings and its column there.
+TUNED_ON = {
+    "ECG": ("ecg_mitdb_100", 0),
+    "Tone": ("vib_endaq_tone", 0),
+    "Impacts": ("vib_endaq_impacts", 0),
+    "Mains": ("mains_enf_whu", 0),
 }
-FRAME_LENGTH, JOB_FRAMES = 512, 64
+# For reporting only: choose no default or constant by these.
+HELD_OUT = {
+    "Irregular ECG": ("ecg_mitdb_208", 0),
+    "Pulse": ("pulse_a103l", 0),
+    "Speech": ("speech_librispeech", 0),
+} | {f"Walking, {axis}": ("imu_walk", column) for column, axis in enumerate("xyz")}
 
 
-def sparse_signals(count: int, n: int, sparsity: int, seed: int = 0) -> Floats:
+class Recording(NamedTuple):
+    first_half: Floats
+    """For calibration only."""
+    frames: Floats
+    """The start of the second half, each frame with mean 0 and norm 1."""
+
+
+def sparse_signals(
+    count: int, n: int, sparsity: int = SPARSITY, seed: int | np.random.Generator = 0
+) -> Floats:
     """Unit-norm frames, each with `sparsity` Gaussian entries at random places."""
     rng, signals = np.random.default_rng(seed), np.zeros((count, n))
     for signal in signals:
@@ -28,12 +56,50 @@ def normalised(frames: Floats) -> Floats:
     return unit_rows(frames - frames.mean(axis=1, keepdims=True))
 
 
-def recording(data: Path, name: str) -> tuple[Floats, Floats]:
-    """A recording's first half, for calibration, and up to 64 normalised frames of its second."""
-    samples = np.load(data / "recordings" / f"{RECORDINGS[name]}.npy").astype(float)
-    first, second = np.array_split(samples, 2)
-    count = min(len(second) // FRAME_LENGTH, JOB_FRAMES)
-    return first, normalised(second[: count * FRAME_LENGTH].reshape(count, FRAME_LENGTH))
+def photograph() -> Floats:
+    """256 x 256 pixels from 0 to 1."""
+    return pywt.data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3)) / 255
+
+
+def recordings(data: Path | None, *, quick: bool = False) -> dict[str, Recording]:
+    """Those that `data` holds, then those that installed packages ship."""
+    found = {}
+    for name, (stem, column) in (TUNED_ON | HELD_OUT).items() if data else ():
+        if (path := data / "recordings" / f"{stem}.npy").exists():
+            found[name] = np.column_stack([np.load(path)])[:, column]
+        else:
+            print(f"{name} is left out: there is no {path}", file=sys.stderr)
+    membrane, eeg = (get_sample_data(f, asfileobj=False) for f in ("membrane.dat", "eeg.dat"))
+    found["Membrane potential"] = np.fromfile(membrane, "<f4")
+    found["EEG"] = np.fromfile(eeg, "<f8").reshape(-1, 4).T.ravel()
+    found["Photograph, row by row"] = photograph().ravel()
+    return {name: _halved(samples, 2 if quick else JOB_FRAMES) for name, samples in found.items()}
+
+
+def _halved(samples: Floats, most_frames: int) -> Recording:
+    first, second = np.array_split(samples.astype(float), 2)
+    count = min(len(second) // FRAME_LENGTH, most_frames)
+    return Recording(first, normalised(second[: count * FRAME_LENGTH].reshape(count, -1)))
+
+
+def other_signals() -> dict[str, Floats]:
+    """Up to 32 frames of each kind, with mean 0 and norm 1. The defaults were tuned on these."""
+    rng, count, n = np.random.default_rng(0), 32, FRAME_LENGTH
+    time = np.arange(count * n)
+    knocks = np.diff(time // 147.3, prepend=0)
+    ringing = np.exp(-time[:120] / 15) * np.sin(1.7 * time[:120])
+    phase = np.cumsum(np.linspace(0.1, 0.9, len(time)))
+    tones = rng.uniform(0, 3, (count, 3, 1)) * time[:n] + rng.uniform(0, 6, (count, 3, 1))
+    signals = {
+        "The ECG of PyWavelets (2 frames)": pywt.data.ecg(),
+        "Rows of PyWavelets' `ascent` photograph": pywt.data.ascent()[:: 512 // count],
+        "Ringing knocks, as from a bearing": np.convolve(knocks, ringing)[: len(time)],
+        "A machine speeding up": np.sin(phase) + 0.4 * np.sin(2 * phase + 1),
+        "Three new tones in each frame": np.sin(tones).transpose(0, 2, 1) @ [1, 0.5, 0.3],
+        "Steps": np.cumsum(rng.normal(size=len(time)) * (rng.random(len(time)) < 0.015)),
+        "Resonant noise": scipy.signal.lfilter([1], [1, -1.6, 0.95], rng.normal(size=len(time))),
+    }
+    return {name: normalised(x.reshape(-1, n).astype(float)) for name, x in signals.items()}
 
 
 def snrs(results: list[Result], signals: Floats) -> Floats:

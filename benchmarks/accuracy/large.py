@@ -8,7 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy.run import Run, header, row
+from benchmarks.accuracy.run import Run
+from benchmarks.command import header, row
 from benchmarks.signals import snrs, sparse_signals
 from qcs_core import Problem, encode, recover
 from qcs_core.recovery import warm_up
@@ -29,10 +30,10 @@ def _decode(n: int) -> tuple[float, int, float, float]:
     return snrs([result], signal)[0], result.frames[0].metrics.iterations, min(seconds), mebibytes
 
 
-def large(_run: Run) -> None:
-    header("n = m", "SNR", "Iterations", "Seconds", "Times the first", "Peak memory, MiB")
+def large(run: Run) -> None:
+    header("n = m", "SNR, dB", "Iterations", "Seconds", "Times as long", "Peak memory, MiB")
     first = None
-    for power in (17, 20):
+    for power in (12,) if run.quick else (17, 20):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             snr, iterations, seconds, memory = pool.submit(_decode, 2**power).result()
         first = first or seconds

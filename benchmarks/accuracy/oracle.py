@@ -7,7 +7,7 @@ from qcs_core.arrays import Floats
 
 
 def told_the_support(columns: Floats, signs: Floats, flip_rate: float) -> Floats:
-    """The coefficients of the m x K `columns`, by expectation propagation with full covariance."""
+    """The coefficients of the m x k `columns`, by expectation propagation with full covariance."""
     rows = columns * signs[:, None]
     precisions, shifts = np.zeros(len(rows)), np.zeros(len(rows))
     flip_rate = max(flip_rate, 1e-9)

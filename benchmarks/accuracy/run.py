@@ -5,29 +5,26 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.signals import Recording
 from qcs_core import Result
 from qcs_core.arrays import Floats
+
+HONEST = "Error estimate within 3 dB"
 
 
 @dataclass(frozen=True)
 class Run:
     trials: int
-    data: Path | None
+    quick: bool
+    recordings: dict[str, Recording]
     plots: Path | None
 
 
-def header(*names: str) -> None:
-    row(*names)
-    print("|" + "---|" * len(names))
-
-
-def row(*cells: object) -> None:
-    texts = [f"{cell:.1f}" if isinstance(cell, float | np.floating) else cell for cell in cells]
-    print("| " + " | ".join(map(str, texts)) + " |", flush=True)
+def overestimates(results: list[Result], snrs: Floats) -> Floats:
+    """By how many dB each frame's `estimated_snr_db` is above its true SNR."""
+    frames = [frame for result in results for frame in result.frames]
+    return np.array([frame.metrics.estimated_snr_db for frame in frames]) - snrs
 
 
 def honest_share(results: list[Result], snrs: Floats) -> str:
-    """The share of frames whose `estimated_snr_db` is within 3 dB of the truth."""
-    frames = [frame for result in results for frame in result.frames]
-    estimates = np.array([frame.metrics.estimated_snr_db for frame in frames])
-    return f"{np.mean(np.abs(estimates - snrs) <= 3):.0%}"
+    return f"{np.mean(np.abs(overestimates(results, snrs)) <= 3):.0%}"

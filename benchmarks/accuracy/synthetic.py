@@ -1,9 +1,10 @@
-"""Exactly sparse signals: against QIHT and a ceiling, on awkward matrices, and with amplitude."""
+"""Exactly sparse signals: against baselines and a ceiling, on awkward matrices, with amplitude."""
 
 import numpy as np
 
 from benchmarks.accuracy.oracle import told_the_support
-from benchmarks.accuracy.run import Run, header, honest_share, row
+from benchmarks.accuracy.run import HONEST, Run, honest_share
+from benchmarks.command import header, row
 from benchmarks.signals import snrs, sparse_signals
 from qcs_core import Matrix, Problem, encode, recover, score
 from qcs_core.arrays import Floats
@@ -11,9 +12,8 @@ from qcs_core.measurements import Measurements
 from qcs_core.operators import seeded_matrix
 from qcs_core.quantizers import Dither, LloydMax, Sign
 from qcs_core.sensing import Gaussian
-from qcs_core.solvers.qiht import Qiht
 
-# n, K, m, bits, share of flipped bits
+# n, k, m, bits, share of flipped bits
 CASES = [
     (1000, 10, 500, 1, 0),
     (1000, 10, 1000, 1, 0),
@@ -25,7 +25,8 @@ CASES = [
 
 
 def sparse(run: Run) -> None:
-    header("N", "K", "M", "Bits", "Flips", "`qiht`", "`auto`", "Told the support", "Error bar")
+    sizes = "n", "k", "m", "Bits per measurement", "Bits flipped"
+    header(*sizes, "`qiht`, dB", "`iht`, dB", "`auto`, dB", "Told the support, dB", HONEST)
     for n, sparsity, m, bits, flips in CASES:
         sensing, signals = Gaussian(seed=1, m=m, n=n), sparse_signals(run.trials, n, sparsity)
         quantizer = Sign() if bits == 1 else LloydMax(bits=bits)
@@ -33,12 +34,15 @@ def sparse(run: Run) -> None:
         codes = quantizer.quantize(signals @ matrix.T)
         codes ^= np.random.default_rng(1).random(codes.shape) < flips
         auto = Problem(sensing=sensing, quantizer=quantizer)
-        told = Problem(sensing=sensing, quantizer=quantizer, solver=Qiht(sparsity=sparsity))
         measurements = Measurements.from_codes(auto, codes)
         result = recover(auto, measurements)
-        found, baseline = snrs([result], signals), snrs([recover(told, measurements)], signals)
+        found, baselines = snrs([result], signals), []
+        for name in ("qiht", "iht"):
+            solver = {"name": name, "sparsity": sparsity}
+            told = Problem(sensing=sensing, quantizer=quantizer, solver=solver)
+            baselines.append(snrs([recover(told, measurements)], signals).mean())
         ceiling = _ceiling(matrix, signals, 2.0 * codes - 1, flips) if bits == 1 else ""
-        figures = baseline.mean(), found.mean(), ceiling, honest_share([result], found)
+        figures = *baselines, found.mean(), ceiling, honest_share([result], found)
         row(n, sparsity, m, bits, f"{flips:.0%}", *figures)
 
 
@@ -72,7 +76,7 @@ def awkward_matrices(m: int, n: int) -> dict[str, Floats]:
 
 
 def matrices(run: Run) -> None:
-    header("Matrix", "Chosen", "`auto`", "Told the support")
+    header("Matrix", "Solver that `auto` chose", "`auto`, dB", "Told the support, dB")
     signals = sparse_signals(max(run.trials // 4, 1), 500, 8)
     for name, values in awkward_matrices(600, 500).items():
         matrix = Matrix(values)
@@ -86,7 +90,7 @@ def matrices(run: Run) -> None:
 
 
 def amplitude(run: Run) -> None:
-    header("Quantizer", "Median error of the norm", "Within 5%", "SNR with amplitude")
+    header("Quantizer", "Median error of the norm", "Norm within 5%", "SNR with amplitude, dB")
     norms = 2 ** np.random.default_rng(3).uniform(-1, 1, run.trials)
     signals = sparse_signals(run.trials, 1000, 10) * norms[:, None]
     quantizers = {"Dithered signs": Sign(dither=Dither(seed=5)), "2 bits": LloydMax(bits=2)}

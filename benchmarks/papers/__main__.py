@@ -1,18 +1,20 @@
 """Reproduce the experiments of the four papers.
 
-Each experiment writes NAME.csv with every figure of every run, NAME.md with a table for each
-panel, and its plots. docs/papers.md and docs/solvers.md discuss the outcome.
+Each experiment prints its tables in docs/papers.md or docs/solvers.md, and writes its plots and
+NAME.csv, which has every figure of every run.
 """
 
 import argparse
 from pathlib import Path
 
+from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from threadpoolctl import threadpool_limits
 
+from benchmarks.command import command
 from benchmarks.papers import choice, fang, jacques, meliek, shen, wrong_k
 from benchmarks.papers.experiment import Record
-from benchmarks.papers.presentation import plot, table
+from benchmarks.papers.presentation import plot
 from benchmarks.papers.trials import draws, measure
 
 EXPERIMENTS = {
@@ -30,27 +32,25 @@ def main(argv: list[str] | None = None) -> None:
     args = _arguments(argv)
     args.out.mkdir(parents=True, exist_ok=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    # CPU time counts every thread, so the bar is drawn between runs and BLAS keeps to one.
-    with threadpool_limits(1), Progress(*columns, auto_refresh=False) as bar:
-        for name in args.experiments or EXPERIMENTS:
-            _present(name, _run(name, args, bar), args)
-    print(f"Tables and plots are in {args.out}")
+    for name in args.parts:
+        # CPU time counts every thread, so the bar is drawn between runs and BLAS keeps to one.
+        bar = Progress(*columns, auto_refresh=False, console=Console(stderr=True))
+        with threadpool_limits(1), bar:
+            record = _run(name, args, bar)
+        for title, rows in EXPERIMENTS[name].panels(args.quick).items():
+            plot(rows, record, args.out / f"{title}.png", dpi=40 if args.quick else 100)
+        print(f"\n## {name}: {_trials(name, args)} trials per point, files in {args.out}")
+        EXPERIMENTS[name].tables(record, args.quick)
 
 
 def _arguments(argv: list[str] | None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
-    parser.add_argument(
-        "experiments", nargs="*", help=f"any of {', '.join(EXPERIMENTS)}; default all"
-    )
-    parser.add_argument("--quick", action="store_true", help="tiny problems, to check that it runs")
+    parser = command(__doc__, parts=EXPERIMENTS)
     parser.add_argument(
         "--trials", type=int, help="signals per point; each experiment has a default"
     )
     parser.add_argument("--resume", action="store_true", help="keep the runs that NAME.csv holds")
     parser.add_argument("--out", type=Path, help="default build/papers, or build/papers-quick")
     args = parser.parse_args(argv)
-    for name in set(args.experiments) - set(EXPERIMENTS):
-        parser.error(f"there is no experiment {name!r}; expected any of {', '.join(EXPERIMENTS)}")
     if args.trials is not None and args.trials < 1:
         parser.error(f"--trials is {args.trials}; expected 1 or more")
     args.out = args.out or Path("build", "papers-quick" if args.quick else "papers")
@@ -68,21 +68,13 @@ def _run(name: str, args: argparse.Namespace, bar: Progress) -> Record:
     record, runs = Record(path), EXPERIMENTS[name].runs(args.quick)
     task = bar.add_task(name, total=sum(map(len, runs.values())))
     for setting, methods in runs.items():
-        pending = [m for m in methods if (record.get(setting, m) or {}).get("trials") != trials]
+        pending = [m for m in methods if record.get(setting, m).get("trials") != trials]
         bar.advance(task, len(methods) - len(pending))
         problems = list(draws(setting, trials)) if pending else []
         for method in pending:
             record.add(setting, method, {"trials": trials} | measure(method, problems))
             bar.update(task, advance=1, refresh=True)
     return record
-
-
-def _present(name: str, record: Record, args: argparse.Namespace) -> None:
-    parts = [f"# {name}\n\n{_trials(name, args)} trials per point.\n"]
-    for title, rows in EXPERIMENTS[name].panels(args.quick).items():
-        plot(rows, record, args.out / f"{title}.png", dpi=40 if args.quick else 100)
-        parts += [table(panel, record) for row in rows for panel in row]
-    (args.out / f"{name}.md").write_text("\n".join(parts))
 
 
 if __name__ == "__main__":

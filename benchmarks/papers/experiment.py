@@ -18,7 +18,6 @@ METRICS = {
     "miss_rate": "miss rate",
     "false_alarm_rate": "false-alarm rate",
     "iterations": "median iterations",
-    "unconverged": "share that ran to the limit",
     "ms": "CPU time per frame (ms)",
 }
 
@@ -33,7 +32,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """One metric against one variable. It becomes both a table and a part of a plot."""
+    """One metric against one variable."""
 
     title: str
     variable: str
@@ -47,6 +46,8 @@ class Experiment:
     trials: int
     panels: Callable[[bool], Mapping[str, Sequence[Sequence[Panel]]]]
     """Given whether the run is quick: each plot's rows of panels, by the plot's name."""
+    tables: Callable[["Record", bool], None]
+    """Prints what the docs show of those runs."""
 
     def runs(self, quick: bool) -> dict[Setting, list[Method]]:
         """What the panels need, each run once."""
@@ -79,8 +80,9 @@ class Record:
                     label = row.pop("method")
                     self._keep(label, {name: float(value) for name, value in row.items()})
 
-    def get(self, setting: Setting, method: Method) -> Figures | None:
-        return self._rows.get((method.label, *asdict(setting).values()))
+    def get(self, setting: Setting, method: Method) -> Figures:
+        """Empty if that run has not been made."""
+        return self._rows.get((method.label, *asdict(setting).values()), {})
 
     def add(self, setting: Setting, method: Method, figures: Figures) -> None:
         row = {**asdict(setting), **figures}
@@ -92,8 +94,7 @@ class Record:
         self._keep(method.label, row)
 
     def values(self, curve: Curve, metric: str) -> list[float]:
-        runs = curve.points.values()
-        return [self._rows[method.label, *asdict(at).values()][metric] for at, method in runs]
+        return [self.get(*run)[metric] for run in curve.points.values()]
 
     def _keep(self, label: str, row: Figures) -> None:
         rates = {

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from benchmarks.papers.experiment import AUTO, Curve, Experiment, Panel
+from benchmarks.command import header, row
+from benchmarks.papers.experiment import AUTO, Curve, Experiment, Panel, Record
 from benchmarks.papers.trials import Draw, Method, Setting
 from qcs_core import Problem
 from qcs_core.result import FrameResult
@@ -12,8 +13,8 @@ def _with_true_radius(draw: Draw, _problem: Problem) -> list[FrameResult]:
     """The paper gives BPDN the exact norm of each frame's quantization error."""
     radii = np.linalg.norm(draw.quantizer.cell_levels()[draw.codes] - draw.products, axis=1)
     return [
-        draw.decode(draw.problem({"name": "bpdn", "radius": radius}), slice(row, row + 1))[0]
-        for row, radius in enumerate(radii)
+        draw.decode(draw.problem({"name": "bpdn", "radius": radius}), slice(at, at + 1))[0]
+        for at, radius in enumerate(radii)
     ]
 
 
@@ -42,4 +43,11 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
     return {"jacques": [panels[:3], panels[3:]]}
 
 
-EXPERIMENT = Experiment(trials=30, panels=_panels)
+def _tables(record: Record, quick: bool) -> None:
+    panels = [panel for each in _panels(quick)["jacques"] for panel in each]
+    header("SNR in dB at the largest budget", *(curve.label for curve in panels[0].curves))
+    for method, panel in zip(METHODS, panels, strict=True):
+        row(method.markdown, *(record.values(curve, "snr_db")[-1] for curve in panel.curves))
+
+
+EXPERIMENT = Experiment(trials=30, panels=_panels, tables=_tables)

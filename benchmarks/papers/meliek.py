@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from benchmarks.papers.experiment import AUTO, Experiment, Panel, curves
+from benchmarks.command import header, row
+from benchmarks.papers.experiment import AUTO, Experiment, Panel, Record, curves
 from benchmarks.papers.trials import Draw, Method, Setting
 from qcs_core import Problem
 from qcs_core.classical.accelerated_qiht import AsPrinted
@@ -11,6 +12,7 @@ from qcs_core.driver import Iteration
 from qcs_core.result import FrameResult
 from qcs_core.solver import Task
 
+QIHT = Method("qiht", told=0)
 NAMES = ("aqiht_dr", "aqiht_cg", "aqiht_cgdr")
 # The printed forms often cycle to the limit, which makes them too slow to run at every size.
 _SIZES_AS_PRINTED = (64, 192, 320, 448, 576, 704, 832, 1024, 1280)
@@ -48,7 +50,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
     def panel(title: str, metric: str) -> Panel:
         lines = [
-            *curves([Method("qiht", told=0)], settings),
+            *curves([QIHT], settings),
             *curves(FORMS[title], some if title.startswith("As printed") else settings),
             *curves([AUTO], settings),
         ]
@@ -59,4 +61,13 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
     return {"meliek": [[panel(title, metric) for title in FORMS] for metric in metrics]}
 
 
-EXPERIMENT = Experiment(trials=100, panels=_panels)
+def _tables(record: Record, quick: bool) -> None:
+    setting = Setting(128, 128, 4) if quick else Setting(1024, 1024, 16)
+    header("Solver", "SNR, dB", "Error", "Median iterations", "Ran to the limit", "ms per frame")
+    for method in (QIHT, *(method for form in FORMS.values() for method in form), AUTO):
+        run = record.get(setting, method)
+        cells = "{snr_db:.1f} {error:.3f} {iterations:.0f} {unconverged:.0%} {ms:.3g}"
+        row(method.markdown, *cells.format(**run).split())
+
+
+EXPERIMENT = Experiment(trials=100, panels=_panels, tables=_tables)

@@ -1,4 +1,4 @@
-"""Panels as Markdown tables and as plots."""
+"""Panels as plots."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,16 +11,6 @@ from PIL import Image
 from benchmarks.papers.experiment import METRICS, Panel, Record
 
 _MARKERS = "osD^v<>pPX"
-
-
-def table(panel: Panel, record: Record) -> str:
-    columns = sorted({x for curve in panel.curves for x in curve.points})
-    lines = [[panel.variable, *(f"{x:g}" for x in columns)], ["---"] * (1 + len(columns))]
-    for curve in panel.curves:
-        values = dict(zip(curve.points, record.values(curve, panel.metric), strict=True))
-        lines.append([curve.label, *(f"{values[x]:.4g}" if x in values else "" for x in columns)])
-    body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-    return f"## {panel.title}: {METRICS[panel.metric]}\n\n{body}"
 
 
 def plot(rows: Sequence[Sequence[Panel]], record: Record, path: Path, *, dpi: int) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.signals import sparse_signals
 from qcs_core import Problem, SolverError, score
-from qcs_core.arrays import Floats, unit_rows
+from qcs_core.arrays import Floats
 from qcs_core.measurements import Measurements
 from qcs_core.operators import seeded_matrix
 from qcs_core.quantizers import LloydMax
@@ -41,10 +42,7 @@ class Draw:
         self.sensing = Gaussian(seed=seed, m=setting.m, n=setting.n)
         self.quantizer = LloydMax(bits=setting.bits)
         rng = np.random.default_rng([seed, setting.n, setting.k])
-        signals = np.zeros((count, setting.n))
-        for signal in signals:
-            signal[rng.choice(setting.n, setting.k, replace=False)] = rng.normal(size=setting.k)
-        self.signals = unit_rows(signals)
+        self.signals = sparse_signals(count, setting.n, setting.k, rng)
         self.products: Floats = self.signals @ seeded_matrix(self.sensing).T
         noisy = self.products + setting.noise * rng.normal(size=self.products.shape)
         self.codes = self.quantizer.quantize(noisy) ^ (rng.random(noisy.shape) < setting.flips)
@@ -74,6 +72,11 @@ class Method:
     """If set, the solver is told a sparsity that is this much above the true one."""
     oracle: Callable[[Draw, Problem], list[FrameResult]] | None = None
     """Decodes with knowledge that a real decoder lacks, where a paper did."""
+
+    @property
+    def markdown(self) -> str:
+        name, comma, rest = self.label.partition(",")
+        return f"`{name}`{comma}{rest}"
 
     def problem(self, draw: Draw) -> Problem:
         told = {} if self.told is None else {"sparsity": draw.setting.k + self.told}

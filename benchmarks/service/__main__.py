@@ -1,23 +1,32 @@
-"""Measure the service against its yardsticks: `python -m benchmarks.service [CASE ...]`."""
+"""Measure the service against its yardsticks, and print the tables of docs/speed.md."""
 
-import argparse
+from collections import defaultdict
+from contextlib import ExitStack, nullcontext
 
+from benchmarks.command import command, header, row
 from service.cli.settings import limit_threads
 
 
 def main() -> None:
     limit_threads(1)
-    from benchmarks.service.cases import CASES
+    from benchmarks.service.cases import CASES, Run
+    from benchmarks.subject import serving
 
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}")
-    names = parser.parse_args().cases or list(CASES)
-    if unknown := set(names) - set(CASES):
-        parser.error(f"there is no case {', '.join(unknown)}")
-    for name in names:
-        print(f"\n{name}: {CASES[name].__doc__}")
-        for label, figure in CASES[name]():
-            print(f"  {label:<52}{figure}", flush=True)
+    args, tables = command(__doc__, parts=CASES).parse_args(), defaultdict(list)
+    with ExitStack() as stack:
+        run = Run(serving, rounds=3, shrink=1)
+        if args.quick:
+            # Starting a service would take most of the time, so one stands in for them all.
+            shared = stack.enter_context(serving(workers=1))
+            run = Run(lambda workers: nullcontext(shared), rounds=1, shrink=50)
+        for name in args.parts:
+            for headings, *cells in CASES[name](run):
+                tables[headings].append(cells)
+    for headings, rows in tables.items():
+        header(*headings)
+        for cells in rows:
+            row(*cells)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -62,17 +62,18 @@ class Bare:
 def bare_route() -> Iterator[Bare]:
     with _celery(results=False, durable=False) as (env, store), listen("127.0.0.1", 0) as listener:
         fd = listener.fileno()
-        api = Child("api", [sys.executable, "-m", MODULE, str(fd)], env=env, pass_fds=[fd])
+        api = Child("api", [sys.executable, "-m", MODULE, "api", str(fd)], env=env, pass_fds=[fd])
         try:
             yield Bare(url_of(listener), store)
         finally:
             api.kill()
 
 
-def round_trip_seconds(*, durable: bool) -> float:
+def round_trip_seconds(count: int, *, durable: bool) -> float:
     """The median time from publishing an empty task until its result is back."""
     with _celery(results=True, durable=durable) as (env, _):
-        return float(subprocess.check_output([sys.executable, "-m", MODULE], env=env, timeout=60))
+        command = [sys.executable, "-m", MODULE, "trips", str(count)]
+        return float(subprocess.check_output(command, env=env, timeout=60))
 
 
 @contextmanager
@@ -93,9 +94,9 @@ def _celery(*, results: bool, durable: bool) -> Iterator[tuple[dict[str, str], r
         yield env, stack.enter_context(redis.Redis.from_url(url))
 
 
-def _time_round_trips() -> float:
+def _time_round_trips(count: int) -> float:
     seconds = []
-    for _ in range(300):
+    for _ in range(count):
         started = time.perf_counter()
         empty.delay().get()
         seconds.append(time.perf_counter() - started)
@@ -103,8 +104,8 @@ def _time_round_trips() -> float:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 1:
-        print(_time_round_trips())
+    if sys.argv[1] == "trips":
+        print(_time_round_trips(int(sys.argv[2])))
     else:
         config = uvicorn.Config(app, loop="uvloop", http="httptools", log_level="warning")
-        uvicorn.Server(config).run([socket.socket(fileno=int(sys.argv[1]))])
+        uvicorn.Server(config).run([socket.socket(fileno=int(sys.argv[2]))])

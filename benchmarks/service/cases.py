@@ -1,199 +1,180 @@
-"""Each case yields lines of (label, figure). Frames have n = m = 1000, K = 10 and signs."""
+"""Each case yields rows, each led by its table's headings. Frames have n = m = 1000 and k = 10."""
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from functools import partial
 from statistics import median
 
 import numpy as np
 import pywt
 
-from benchmarks.peers import liblinear
+from benchmarks.load import arrive, job, request, saturate
+from benchmarks.peers import liblinear, peer
 from benchmarks.service.bare import bare_route, round_trip_seconds
-from benchmarks.service.load import arrive, post, saturate
-from benchmarks.service.subject import (
-    PROBLEM,
-    SENSING,
-    SPARSITY,
-    Subject,
-    job,
-    serving,
-    sparse_frames,
-)
-from benchmarks.signals import normalised, sparse_signals
-from qcs_core import Problem, encode, recover
+from benchmarks.signals import RECORDING_PROBLEM, SPARSE_PROBLEM, normalised, sparse_signals
+from benchmarks.subject import Subject
+from qcs_core import Frame, Problem, encode, recover
 from qcs_core.operators import seeded_matrix
 from qcs_core.sensing import Gaussian
 
-Lines = Iterator[tuple[str, str]]
+Rows = Iterator[tuple[object, ...]]
 
-MIB = 2**20
-ROUNDS = 3  # every rate is the best of this many
+WAIT = 60
+RATES = "Load", "Rate", "Compared with", "Times as fast"
+IDLE = "One job on an idle service", "Measured"
+GROWTH = "What grows tenfold", "Times the time", "Times the memory"
+LATENCY = "Sent as", "Median wait, ms", "99th percentile, ms"
+MEMORY = "Process", "Its own memory, MiB", "With shared pages, MiB"
+COSTS = "Sent as", "Decoder, ms", "API, ms", "Redis, ms", "Redis memory until it expires, kB"
 
 
-def batches() -> Lines:
-    """jobs of 64 frames through HTTP and two workers, against l1 logistic regression"""
-    yardstick = _peer_rate()
-    yield "peer, one thread", f"{yardstick:.1f} frames/s"
+@dataclass(frozen=True)
+class Run:
+    serving: Callable[..., AbstractContextManager[Subject]]
+    rounds: int
+    shrink: int
+    """Every count of requests or frames is divided by this."""
+
+    def count(self, full: float) -> int:
+        return max(2, round(full / self.shrink))
+
+    def send(self, url: str, requests: list[bytes], count: int, connections: int) -> list[float]:
+        return saturate(url, requests, count=self.count(count), connections=connections)
+
+    def rate(
+        self, url: str, requests: list[bytes], count: int, connections: int, *then: Callable
+    ) -> float:
+        """Requests a second in the best round. A round lasts until `then` has returned."""
+        send = partial(self.send, url, requests, count, connections)
+        return self.count(count) / min(_seconds(send, *then) for _ in range(self.rounds))
+
+    def waits_at_70_percent(self, url: str, requests: list[bytes], capacity: float) -> list[str]:
+        seconds = arrive(url, requests, count=self.count(7 * capacity), rate=0.7 * capacity)
+        return [f"{1e3 * wait:.0f}" for wait in np.percentile(seconds, [50, 99])]
+
+
+def batches(run: Run) -> Rows:
+    matrix = seeded_matrix(SPARSE_PROBLEM.sensing).astype(float)
+    yardstick = peer(liblinear, matrix, sparse_signals(run.count(64), matrix.shape[1]))
+    yardstick.take_turn(0, 1)
     for signal in (False, True):
-        requests = _requests(64, wait=True, signal=signal)
-        with serving(workers=2) as subject:
-            saturate(subject.url, requests, count=8, connections=4)
-            costs = _Costs(subject)
-            rate = 64 * _rate(subject.url, requests, count=100, connections=6)
-            label = f"include_signal {'on' if signal else 'off'}"
-            yield label, f"{rate:.0f} frames/s, {rate / yardstick:.0f} times the peer"
-            yield from costs.lines(ROUNDS * 100 * 64)
+        requests = _requests(64, wait=WAIT, signal=signal)
+        label = "Jobs of 64 frames" + ", with `include_signal`" * signal
+        with run.serving(workers=2) as subject:
+            run.send(subject.url, requests, 8, 4)
+            before = _spent(subject)
+            rate = 64 * run.rate(subject.url, requests, 100, 6)
+            ratio = round(rate * yardstick.ms / 1e3)
+            yield RATES, label, f"{rate:,.0f} frames/s", "scikit-learn on one thread", ratio
+            yield _costs(label, _spent(subject) - before, run.rounds * run.count(100) * 64)
             if not signal:
-                yield from _memory(subject)
-                yield _at_70_percent(subject.url, requests, rate / 64)
+                for name, part in {"A decoding process": "decoder", "The API": "api"}.items():
+                    memory = subject.processes[part][0].memory_full_info()
+                    yield MEMORY, name, memory.uss >> 20, memory.rss >> 20
+                yield LATENCY, label, *run.waits_at_70_percent(subject.url, requests, rate / 64)
 
 
-def singles() -> Lines:
-    """jobs of one frame, against a bare FastAPI route that queues an empty Celery task"""
+def singles(run: Run) -> Rows:
     with bare_route() as bare:
         yardstick = 0.0
-        for path in ("/threaded", "/blocking"):
-            saturate(bare.url, [post(path, {})], count=100, connections=8)
+        for requests in ([request("POST /threaded", {})], [request("POST /blocking", {})]):
+            run.send(bare.url, requests, 100, 8)
             bare.drain()
-            rate = _rate(bare.url, [post(path, {})], count=600, connections=64, then=bare.drain)
-            yield f"bare route, {path[1:]}", f"{rate:.0f} tasks/s"
-            yardstick = max(yardstick, rate)
+            yardstick = max(yardstick, run.rate(bare.url, requests, 600, 64, bare.drain))
 
-    with serving(workers=2) as subject:
-        waiting = _requests(1, wait=True)
-        saturate(subject.url, waiting, count=300, connections=16)
-        costs = _Costs(subject)
-        rate = _rate(subject.url, _requests(1), count=2000, connections=64, then=subject.drain)
-        yield "saturated, until all are decoded", f"{rate:.0f} jobs/s, {rate / yardstick:.2f} times"
-        yield from costs.lines(ROUNDS * 2000)
-        rate = _rate(subject.url, waiting, count=2000, connections=64)
-        yield (
-            "saturated, each waiting for its result",
-            f"{rate:.0f} jobs/s, {rate / yardstick:.2f} times",
-        )
-        yield _at_70_percent(subject.url, waiting, rate)
+    label, waiting = "Jobs of one frame", _requests(1, wait=WAIT)
+    with run.serving(workers=2) as subject:
+        run.send(subject.url, waiting, 300, 16)
+        before = _spent(subject)
+        rates = {
+            "until all are decoded": run.rate(subject.url, _requests(1), 2000, 64, subject.drain)
+        }
+        yield _costs(label, _spent(subject) - before, run.rounds * run.count(2000))
+        rates["each waiting for its result"] = waited = run.rate(subject.url, waiting, 2000, 64)
+        for how, rate in rates.items():
+            ratio = f"{rate / yardstick:.2f}"
+            yield RATES, f"{label}, {how}", f"{rate:,.0f} jobs/s", "The bare route", ratio
+        yield LATENCY, label, *run.waits_at_70_percent(subject.url, waiting, waited)
 
 
-def idle() -> Lines:
-    """one job at a time with `Prefer: wait`, against an empty Celery round trip"""
-    frames, requests = sparse_frames(256), _requests(1, wait=True, signal=True)
-    solve = median(_seconds(partial(recover, PROBLEM, [frame])) for frame in frames)
-    yield "solve alone", f"{solve * 1e3:.2f} ms"
-    with serving(workers=2) as subject:
-        saturate(subject.url, requests, count=100, connections=8)
-        latency = median(saturate(subject.url, requests, count=512, connections=1))
-    yield "request to result", f"{latency * 1e3:.2f} ms"
+def idle(run: Run) -> Rows:
+    frames, requests = _frames(run.count(256)), _requests(1, wait=WAIT, signal=True)
+    solve = median(_seconds(partial(recover, SPARSE_PROBLEM, [frame])) for frame in frames)
+    with run.serving(workers=2) as subject:
+        run.send(subject.url, requests, 100, 8)
+        latency = median(run.send(subject.url, requests, 512, 1))
+    yield IDLE, "From request to result, with its signal", f"{1e3 * latency:.1f} ms"
+    yield IDLE, "What the service adds to the solve", f"{1e3 * (latency - solve):.1f} ms"
     for durable, store in ((True, "the same Valkey"), (False, "a Valkey with no disk")):
-        trip = round_trip_seconds(durable=durable)
-        added = f"the service adds {(latency - solve) / trip:.1f} of them"
-        yield f"round trip on {store}", f"{trip * 1e3:.2f} ms; {added}"
+        trips = (latency - solve) / round_trip_seconds(run.count(300), durable=durable)
+        yield IDLE, f"That addition, in round trips of an empty Celery task on {store}", trips
 
 
-def workers() -> Lines:
-    """two workers against one"""
-    problem = Problem(sensing=Gaussian(seed=7, m=512, n=512))
-    ecg = job(encode(problem, normalised(pywt.data.ecg().reshape(2, 512))), problem)
+def workers(run: Run) -> Rows:
+    ecg = encode(RECORDING_PROBLEM, normalised(pywt.data.ecg().reshape(2, 512)))
     loads = {
-        "solver-bound: learning from an ECG": ([post("/v1/jobs", ecg, wait=True)], 96),
-        "jobs of 256 sparse frames": (_requests(256, wait=True), 32),
+        "Jobs that learn from an ECG": ([job(RECORDING_PROBLEM, ecg, signal=False, wait=WAIT)], 96),
+        "Jobs of 256 frames": (_requests(256, wait=WAIT), 32),
     }
-    with serving(workers=1) as one, serving(workers=2) as two:
+    with run.serving(workers=1) as one, run.serving(workers=2) as two:
         for label, (requests, count) in loads.items():
             # Enough connections that jobs are always waiting, or the sender would set the pace.
-            sends = [
-                partial(saturate, subject.url, requests, count=count, connections=16)
-                for subject in (one, two)
-            ]
-            rounds = [[_seconds(send) for send in sends] for _ in range(ROUNDS + 1)]
+            sends = [partial(run.send, each.url, requests, count, 16) for each in (one, two)]
+            rounds = [[_seconds(send) for send in sends] for _ in range(run.rounds + 1)]
             alone, together = np.min(rounds, axis=0)
-            yield label, f"{count / together:.1f} jobs/s, {alone / together:.2f} times"
+            rate = f"{run.count(count) / together:.0f} jobs/s"
+            yield RATES, label, rate, "One worker", f"{alone / together:.2f}"
 
 
-def growth() -> Lines:
-    """ten times the frames, the matrix entries or the stored jobs"""
-    wide = Problem(sensing=Gaussian(seed=1, m=3162, n=3162))
-    small, many, large = (
-        _cost_of_one_job(problem, frames)
-        for problem, frames in ((PROBLEM, 500), (PROBLEM, 5000), (wide, 500))
-    )
-    for label, grown in (("frames, 500 to 5000", many), ("entries, 1000^2 to 3162^2", large)):
-        yield (
-            label,
-            f"{grown[0] / small[0]:.1f} times the time, {grown[1] / small[1]:.1f} the memory",
-        )
+def growth(run: Run) -> Rows:
+    def one_job(problem: Problem, count: int) -> np.ndarray:
+        """Seconds and peak memory on a new service, generating the matrix included."""
+        body = job(problem, _frames(run.count(count), problem), wait=WAIT)
+        with run.serving(workers=1) as subject, subject.peak_growth() as peak:
+            [seconds] = saturate(subject.url, [body], count=1, connections=1)
+        return np.array([seconds, max(peak[0], 2**20)])  # a warm service may not grow at all
+
+    small, wide = one_job(SPARSE_PROBLEM, 500), Problem(sensing=Gaussian(seed=1, m=3162, n=3162))
+    yield GROWTH, "Frames in a job, 500 to 5,000", *one_job(SPARSE_PROBLEM, 5000) / small
+    yield GROWTH, "Matrix entries, 1000² to 3162²", *one_job(wide, 500) / small
 
     requests, marks = _requests(1), []
-    with serving(workers=2) as subject:
-        saturate(subject.url, _requests(1, wait=True), count=100, connections=16)
+    with run.serving(workers=2) as subject:
+        run.send(subject.url, _requests(1, wait=WAIT), 100, 16)
         empty, spent = subject.stored_bytes(), 0.0
         for count in (2000, 18_000):
-            send = partial(saturate, subject.url, requests, count=count, connections=64)
-            spent += _seconds(send, subject.drain)
-            listing = min(_seconds(lambda: subject.http.get("/v1/jobs")) for _ in range(200))
-            marks.append(np.array([spent, subject.stored_bytes() - empty, listing]))
-    seconds, memory, slower = marks[1] / marks[0]
-    yield "stored jobs, 2,000 to 20,000", f"{seconds:.1f} times the time, {memory:.1f} the memory"
-    yield "listing 50 of them", f"{marks[1][2] * 1e3:.1f} ms, {slower:.2f} times as long"
+            spent += _seconds(partial(run.send, subject.url, requests, count, 64), subject.drain)
+            tries = run.send(subject.url, [request("GET /v1/jobs")], 200, 1)
+            marks.append(np.array([spent, subject.stored_bytes() - empty, min(tries)]))
+    seconds, memory, listing = marks[1] / marks[0]
+    yield GROWTH, "Stored jobs, 2,000 to 20,000: submitting and decoding them", seconds, memory
+    yield GROWTH, "Stored jobs, 2,000 to 20,000: listing one page", listing, ""
 
 
-CASES: dict[str, Callable[[], Lines]] = {
-    case.__name__: case for case in (batches, singles, idle, workers, growth)
-}
+CASES = {case.__name__: case for case in (batches, singles, idle, workers, growth)}
 
 
-class _Costs:
-    """What each part has spent since this was made."""
-
-    def __init__(self, subject: Subject) -> None:
-        self._subject = subject
-        self._bytes, self._cpu = subject.stored_bytes(), subject.cpu_seconds()
-
-    def lines(self, frames: int) -> Lines:
-        spent = {part: now - self._cpu[part] for part, now in self._subject.cpu_seconds().items()}
-        each = ", ".join(f"{part} {1e6 * cpu / frames:.0f}" for part, cpu in spent.items())
-        yield "  CPU for a frame, in microseconds", each
-        stored = self._subject.stored_bytes() - self._bytes
-        yield "  Redis memory for a frame", f"{stored / frames:.0f} bytes"
+def _spent(subject: Subject) -> np.ndarray:
+    """So far: the CPU seconds of the decoders, the API and Valkey, and the bytes stored."""
+    return np.array(
+        [*map(subject.cpu_seconds, ("decoder", "api", "valkey")), subject.stored_bytes()]
+    )
 
 
-def _at_70_percent(url: str, requests: list[bytes], capacity: float) -> tuple[str, str]:
-    seconds = arrive(url, requests, count=round(7 * capacity), rate=0.7 * capacity)
-    p50, p99 = 1e3 * np.percentile(seconds, [50, 99])
-    return "  at 70% of that for 10 s, Poisson arrivals", f"p50 {p50:.0f} ms, p99 {p99:.0f} ms"
+def _costs(label: str, spent: np.ndarray, frames: int) -> tuple[object, ...]:
+    return COSTS, label, *(f"{cost:.2g}" for cost in spent * [1e3, 1e3, 1e3, 1e-3] / frames)
 
 
-def _memory(subject: Subject) -> Lines:
-    for part in ("decoder", "api"):
-        memory = subject.processes[part][0].memory_full_info()
-        figure = f"{memory.uss / MIB:.0f} MiB of its own, {memory.rss / MIB:.0f} with shared pages"
-        yield f"  memory of one {part} process", figure
+def _frames(count: int, problem: Problem = SPARSE_PROBLEM) -> list[Frame]:
+    return encode(problem, sparse_signals(count, problem.shape[1]))
 
 
-def _cost_of_one_job(problem: Problem, frames: int) -> tuple[float, int]:
-    """Seconds and peak memory on a new service, generating the matrix included."""
-    request = post("/v1/jobs", job(sparse_frames(frames, problem), problem, signal=True), wait=True)
-    with serving(workers=1) as subject, subject.peak_growth() as peak:
-        [seconds] = saturate(subject.url, [request], count=1, connections=1)
-    return seconds, peak[0]
-
-
-def _requests(size: int, *, wait: bool = False, signal: bool = False) -> list[bytes]:
-    frames = sparse_frames(max(256, 4 * size))
-    jobs = [job(frames[at : at + size], signal=signal) for at in range(0, len(frames), size)]
-    return [post("/v1/jobs", body, wait=wait) for body in jobs]
-
-
-def _rate(
-    url: str,
-    requests: list[bytes],
-    *,
-    count: int,
-    connections: int,
-    then: Callable[[], None] = lambda: None,
-) -> float:
-    send = partial(saturate, url, requests, count=count, connections=connections)
-    return count / min(_seconds(send, then) for _ in range(ROUNDS))
+def _requests(size: int, *, wait: int = 0, signal: bool = False) -> list[bytes]:
+    frames = _frames(max(256, 4 * size))
+    jobs = [frames[at : at + size] for at in range(0, len(frames), size)]
+    return [job(SPARSE_PROBLEM, each, signal=signal, wait=wait) for each in jobs]
 
 
 def _seconds(*steps: Callable[[], object]) -> float:
@@ -201,10 +182,3 @@ def _seconds(*steps: Callable[[], object]) -> float:
     for step in steps:
         step()
     return time.perf_counter() - started
-
-
-def _peer_rate() -> float:
-    matrix = seeded_matrix(SENSING).astype(float)
-    signs = np.where(sparse_signals(24, matrix.shape[1], SPARSITY) @ matrix.T >= 0, 1.0, -1.0)
-    fits = [partial(liblinear, matrix, bits) for bits in signs]
-    return len(fits) / min(_seconds(*fits) for _ in range(ROUNDS))

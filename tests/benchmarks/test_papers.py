@@ -1,6 +1,7 @@
 """The command that reproduces the papers' experiments."""
 
 import csv
+import re
 
 import pytest
 from PIL import Image
@@ -14,12 +15,12 @@ def rows_of(path):
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
-def test_a_quick_run_writes_tables_and_plots_that_include_auto(name, tmp_path):
+def test_a_quick_run_prints_tables_and_writes_plots_and_figures(name, tmp_path, capsys):
     main([name, "--quick", "--out", str(tmp_path)])
     rows = rows_of(tmp_path / f"{name}.csv")
     assert max(float(row["snr_db"]) for row in rows if row["method"] == "auto") > 15
     assert all(float(row["snr_db"]) > 0 for row in rows)
-    assert "auto" in (tmp_path / f"{name}.md").read_text()
+    assert re.search(r"\|---\|\n\| .* \| \d", capsys.readouterr().out)
     for title in EXPERIMENTS[name].panels(True):
         with Image.open(tmp_path / f"{title}.png") as image:
             assert len(image.getcolors()) > 10

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import pywt
 
-from benchmarks.signals import normalised, recording, snrs, sparse_signals
+from benchmarks.signals import normalised, recordings, snrs, sparse_signals
 from qcs_core import InputError, Prior, Problem, calibrate, encode, recover
 from qcs_core.measurements import Measurements
 from qcs_core.operators import synthesis
@@ -44,10 +44,10 @@ def test_an_ecg_is_learned_from_its_own_bits():
 @pytest.mark.parametrize(
     ("name", "in_one_job", "alone"),
     # The best QIHT gets 9.1, 12.2, 10.7 and 11.8 dB.
-    [("ECG", 18.1, 15.1), ("tone", 26.2, 18.2), ("impacts", 18.7, 16.7), ("mains", 25.8, 17.8)],
+    [("ECG", 18.1, 15.1), ("Tone", 26.2, 18.2), ("Impacts", 18.7, 16.7), ("Mains", 25.8, 17.8)],
 )
 def test_real_recordings_are_far_ahead_of_qiht(name, in_one_job, alone):
-    first_half, signals = recording(SHARED, name)
+    first_half, signals = recordings(SHARED)[name]
     together = snr(signals)
     assert together > in_one_job
     assert snr(signals, prior=calibrate(first_half)) > together - 0.3

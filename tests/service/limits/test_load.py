@@ -154,12 +154,9 @@ def test_a_crowd_is_shed_and_every_answer_is_true(start_api, valkey):
     api, request = start_api(max_open_requests=40), overload.job_request(1)
 
     async def crowd():
-        sender = overload.Sender(str(api.base_url))
-        for _ in range(4):
-            answers = await asyncio.gather(*(sender.send(request) for _ in range(200)))
-        for _, writer in sender.idle:
-            writer.close()
-            await writer.wait_closed()
+        async with overload.Sender(str(api.base_url)) as sender:
+            for _ in range(4):
+                answers = await asyncio.gather(*(sender.send(request) for _ in range(200)))
         return sender.statuses, answers
 
     statuses, answers = asyncio.run(crowd())

@@ -3,19 +3,19 @@
 from pathlib import Path
 
 import numpy as np
-import pywt
-import scipy.signal
 from matplotlib.figure import Figure
 
-from benchmarks.accuracy.run import Run, header, honest_share, row
-from benchmarks.signals import FRAME_LENGTH, RECORDINGS, normalised, recording, snrs
+from benchmarks.accuracy.run import HONEST, Run, honest_share, overestimates
+from benchmarks.command import header, row
+from benchmarks.signals import HELD_OUT, TUNED_ON, normalised, other_signals, photograph, snrs
+from benchmarks.signals import RECORDING_PROBLEM as PROBLEM
 from qcs_core import Problem, Result, calibrate, encode, recover
 from qcs_core.arrays import Floats
 from qcs_core.bases import AutoBasis, Dct, Wavelet
-from qcs_core.sensing import Gaussian, Hadamard
+from qcs_core.sensing import Hadamard
 from qcs_core.solvers.qiht import Qiht
 
-PROBLEM = Problem(sensing=Gaussian(seed=7, m=FRAME_LENGTH, n=FRAME_LENGTH))
+WAYS = "one job", "one frame alone", "one frame, calibrated"
 
 
 def _best(problems: list[Problem], signals: Floats) -> Result:
@@ -33,11 +33,10 @@ def _baseline(signals: Floats) -> Result:
 
 
 def recordings(run: Run) -> None:
-    assert run.data is not None
-    header("Recording", "Frames", "QIHT", "One job", "One frame per job", "Calibrated", "Error bar")
-    drawn = {}
-    for name in RECORDINGS:
-        first_half, signals = recording(run.data, name)
+    drawn, honesty, group = {}, [], None
+    for name, (first_half, signals) in run.recordings.items():
+        if group != (group := _group(name)):
+            header(group, "Frames", "QIHT, dB", *(f"`auto`, {way}, dB" for way in WAYS))
         frames, prior = encode(PROBLEM, signals), calibrate(first_half)
         baseline, job = _baseline(signals), recover(PROBLEM, frames)
         ways = [
@@ -45,61 +44,49 @@ def recordings(run: Run) -> None:
             [recover(PROBLEM, [frame]) for frame in frames],
             [recover(PROBLEM, [frame], prior=prior) for frame in frames],
         ]
-        floor, found = snrs([baseline], signals).mean(), [snrs(way, signals) for way in ways]
-        gains = [f"{each.mean():.1f} (+{each.mean() - floor:.1f})" for each in found]
-        row(name, len(signals), floor, *gains, ", ".join(map(honest_share, ways, found)))
+        found = [snrs(way, signals) for way in ways]
+        row(name, len(signals), snrs([baseline], signals).mean(), *np.mean(found, axis=1))
+        bias = f"{overestimates([job], found[0]).mean():+z.1f}"
+        honesty.append([name, *map(honest_share, ways, found), bias])
         median = np.argsort(found[0])[len(signals) // 2]
         drawn[name] = signals[median], baseline.frames[median].signal, job.frames[median].signal
+    shares = [f"Within 3 dB, {way}" for way in WAYS]
+    header("Recording", *shares, "Mean of estimate minus truth, one job, dB")
+    for cells in honesty:
+        row(*cells)
     if run.plots is not None:
-        _draw_frames(drawn, run.plots / "recordings.png")
+        _draw_frames(dict(list(drawn.items())[: len(TUNED_ON)]), run.plots / "recordings.png")
 
 
-def _other_signals() -> dict[str, Floats]:
-    rng, count, n = np.random.default_rng(0), 32, FRAME_LENGTH
-    time = np.arange(count * n)
-    knocks = np.diff(time // 147.3, prepend=0)
-    ringing = np.exp(-time[:120] / 15) * np.sin(1.7 * time[:120])
-    phase = np.cumsum(np.linspace(0.1, 0.9, len(time)))
-    tones = rng.uniform(0, 3, (count, 3, 1)) * time[:n] + rng.uniform(0, 6, (count, 3, 1))
-    return {
-        "The ECG of PyWavelets (2 frames)": pywt.data.ecg(),
-        "Rows of a photograph": pywt.data.ascent()[:: 512 // count],
-        "Ringing knocks, as from a bearing": np.convolve(knocks, ringing)[: len(time)],
-        "A machine speeding up": np.sin(phase) + 0.4 * np.sin(2 * phase + 1),
-        "Three new tones in each frame": np.sin(tones).transpose(0, 2, 1) @ [1, 0.5, 0.3],
-        "Steps": np.cumsum(rng.normal(size=len(time)) * (rng.random(len(time)) < 0.015)),
-        "Resonant noise": scipy.signal.lfilter([1], [1, -1.6, 0.95], rng.normal(size=len(time))),
-    }
+def _group(name: str) -> str:
+    if name in TUNED_ON:
+        return "Used to choose the defaults"
+    return "Held out" if name in HELD_OUT else "Shipped in a package"
 
 
-def other(_run: Run) -> None:
-    header("Signal", "QIHT", "`auto`", "Error bar")
-    for name, samples in _other_signals().items():
-        signals = normalised(np.reshape(samples, (-1, FRAME_LENGTH)).astype(float))
+def other(run: Run) -> None:
+    header("Signal", "QIHT, dB", "`auto`, one job, dB", HONEST)
+    for name, frames in other_signals().items():
+        signals = frames[:2] if run.quick else frames
         result = recover(PROBLEM, encode(PROBLEM, signals))
-        found = snrs([result], signals)
-        row(
-            name,
-            snrs([_baseline(signals)], signals).mean(),
-            found.mean(),
-            honest_share([result], found),
-        )
+        found, floor = snrs([result], signals), snrs([_baseline(signals)], signals)
+        row(name, floor.mean(), found.mean(), honest_share([result], found))
 
 
-def photograph(run: Run) -> None:
-    assert run.data is not None
-    image = np.load(run.data / "recordings" / "img_camera.npy").astype(float)
+def picture(run: Run) -> None:
+    step = 4 if run.quick else 1
+    image = photograph()[::step, ::step]
     signal = normalised(image.reshape(1, -1))
     sensing = Hadamard(seed=7, m=image.size, n=image.size)
     problems = [
         Problem(sensing=sensing, basis=Wavelet(shape=image.shape), solver=Qiht(sparsity=sparsity))
-        for sparsity in (1000, 1500, 2000, 3000, 4000)
+        for sparsity in ([100] if run.quick else [1000, 1500, 2000, 3000, 4000])
     ]
     results = {
         "QIHT in wavelets": _best(problems, signal),
         "auto": _best([Problem(sensing=sensing, basis=AutoBasis(shape=image.shape))], signal),
     }
-    header("Method", "SNR")
+    header("Photograph", "SNR, dB")
     pictures = {"Original": signal}
     for name, result in results.items():
         snr = snrs([result], signal)[0]
@@ -118,7 +105,7 @@ def _draw_frames(frames: dict[str, tuple[Floats, Floats, Floats]], path: Path) -
     figure = Figure(figsize=(10, 7.5), layout="constrained")
     grid = figure.subplots(len(frames), 2, sharey="row")
     for pair, (name, (signal, *estimates)) in zip(grid, frames.items(), strict=True):
-        shown = slice(96 if name == "mains" else None)
+        shown = slice(96 if name == "Mains" else None)
         methods = zip(pair, ("QIHT", "auto"), estimates, ("#d9730d", "#1f62c9"), strict=True)
         for axes, method, estimate, colour in methods:
             axes.plot(signal[shown], color="0.75", linewidth=2.5, label="original")

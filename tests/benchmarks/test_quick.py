@@ -1,0 +1,124 @@
+"""Each benchmark's quick form. These hold what it prints, and never how long anything took."""
+
+import importlib
+import os
+import shutil
+import sys
+from contextlib import nullcontext
+from unittest import mock
+
+import numpy as np
+import pytest
+
+from benchmarks import firmware, subject
+
+
+@pytest.fixture
+def quick(capsys):
+    """Runs a benchmark, and returns the rows of its tables: a dict by heading for each."""
+
+    def run(name, *arguments):
+        main = importlib.import_module(f"benchmarks.{name}").main
+        with mock.patch("sys.argv", [name, *arguments, "--quick"]), mock.patch.dict(os.environ):
+            assert not main()
+        rows = []
+        for block in capsys.readouterr().out.split("\n\n"):
+            lines = [line[2:-2].split(" | ") for line in block.splitlines() if line[:2] == "| "]
+            rows += [dict(zip(lines[0], cells, strict=True)) for cells in lines[1:]]
+        return rows
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def one_service():
+    with subject.serving(workers=1) as running:
+        yield lambda workers: nullcontext(running)
+
+
+def column(rows, heading):
+    """By each row's first cell."""
+    return {next(iter(row.values())): row[heading] for row in rows if heading in row}
+
+
+def numbers(rows, heading):
+    return np.array([float(row[heading].replace(",", "")) for row in rows if heading in row])
+
+
+def test_accuracy_needs_no_data_and_puts_auto_between_the_baseline_and_the_ceiling(quick, tmp_path):
+    rows = quick("accuracy.__main__", "--plots", str(tmp_path))
+    signs = [row for row in rows if row.get("Bits per measurement") == "1"]
+    qiht, auto, ceiling = (
+        numbers(signs, f"{n}, dB") for n in ("`qiht`", "`auto`", "Told the support")
+    )
+    assert len(auto) == 5
+    assert all(qiht < auto)
+    assert all(auto < ceiling)
+    real = [row for row in rows if "Shipped in a package" in row]
+    assert len(real) == 3
+    assert all(numbers(real, "`auto`, one frame alone, dB") > numbers(real, "QIHT, dB") + 2)
+    assert set(column(rows, "Right seed, one frame alone").values()) == {"0"}
+    assert {path.name for path in tmp_path.iterdir()} == {"recordings.png", "photograph.png"}
+
+
+def test_a_data_folder_adds_the_recordings_that_it_holds(quick, tmp_path):
+    with pytest.raises(SystemExit):
+        quick("accuracy.__main__", "--data", str(tmp_path))
+    (tmp_path / "recordings").mkdir()
+    axes = np.sin(np.arange(2048)[:, None] * [0.1, 0.2, 0.3])
+    axes[:, 1] = np.random.default_rng(0).normal(size=2048)
+    np.save(tmp_path / "recordings" / "imu_walk.npy", axes)
+    rows = quick("accuracy.__main__", "recordings", "--data", str(tmp_path))
+    x, y, z = numbers([row for row in rows if "Held out" in row], "`auto`, one job, dB")
+    assert y < 10 < 20 < min(x, z)
+
+
+def test_every_peer_finds_the_sparse_signal_and_auto_comes_closest(quick):
+    rows = [row for row in quick("peers") if "Sparse frames" in row]
+    *peers, alone, together = numbers(rows, "SNR below the best, dB")
+    assert max(alone, together) < 0.1 < min(peers) < max(peers) < 25
+
+
+def test_reading_checks_each_reader_against_the_matrix(quick):
+    assert len(column(quick("reading"), "Seconds")) == 3
+
+
+@pytest.mark.skipif(
+    not shutil.which(firmware.GCC) and not os.environ.get("CI"), reason=f"needs {firmware.GCC}"
+)
+def test_the_emulated_encoder_needs_fewer_instructions_than_a_stored_matrix(quick):
+    *encoders, peer = numbers(quick("firmware"), "Instructions")
+    assert len(encoders) == 6
+    assert max(encoders) < peer
+
+
+def test_a_learning_sensor_comes_near_one_job(quick, one_service):
+    with mock.patch("benchmarks.learning.serving", one_service):
+        rows = quick("learning")
+    assert float(column(rows, "Learning")["Membrane potential"]) > 15
+    assert all(np.abs(numbers(rows, "Difference")) < 3)
+
+
+# tests/service runs the other part, `cap`, which has no smaller form.
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the API's memory from /proc")
+def test_every_growing_input_is_accepted(quick, one_service):
+    with mock.patch("benchmarks.limits.serving", one_service):
+        assert len(column(quick("limits", "cost"), "Ratio")) == 5
+
+
+def test_the_service_decodes_every_load_and_a_signal_takes_room(quick, one_service):
+    with mock.patch("benchmarks.subject.serving", one_service):
+        rows = quick("service.__main__")
+    assert len(column(rows, "Rate")) == 6
+    without, with_signal, alone = numbers(rows, "Redis memory until it expires, kB")
+    assert 0 < without < alone < with_signal
+
+
+def test_an_overload_is_answered_with_202_or_429_alone(quick):
+    assert column(quick("overload"), "Other errors") == {"16": "0"}
+
+
+def test_a_kill_loses_no_job(quick):
+    figures = column(quick("faults"), "Measured")
+    assert figures["Jobs lost, stuck or failed"] == "0 of 20"
+    assert "From killing one decoding process until the job runs again" in figures
