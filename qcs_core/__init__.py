@@ -26,10 +26,10 @@ __all__ = [
 
 if TYPE_CHECKING:
     from qcs_core.calibration import calibrate
-    from qcs_core.encoder import encode
-    from qcs_core.frame import Frame
-    from qcs_core.learned.prior import Prior
+    from qcs_core.frames.encoder import encode
+    from qcs_core.frames.frame import Frame
     from qcs_core.matrix import Matrix
+    from qcs_core.priors.learned.prior import Prior
     from qcs_core.problem import Problem
     from qcs_core.recovery import recover
     from qcs_core.result import Result
@@ -37,9 +37,9 @@ if TYPE_CHECKING:
 else:
     _MODULES = {
         "calibrate": "calibration",
-        "encode": "encoder",
-        "Frame": "frame",
-        "Prior": "learned.prior",
+        "encode": "frames.encoder",
+        "Frame": "frames.frame",
+        "Prior": "priors.learned.prior",
         "Matrix": "matrix",
         "Problem": "problem",
         "recover": "recovery",

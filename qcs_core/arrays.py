@@ -12,6 +12,7 @@ from qcs_core.model import LARGEST
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
+Octets = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 Rows = Ints | Mask | slice
 

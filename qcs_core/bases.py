@@ -1,11 +1,14 @@
 """What kind of structure the signal has."""
 
-from typing import Annotated, Literal
+import abc
+from typing import Annotated, ClassVar, Literal
 
 import pywt
 from pydantic import Field, field_validator
 
 from qcs_core.model import Model
+from qcs_core.operators.linear import Operator, Scaling
+from qcs_core.operators.transforms import Cosines, Wavelets
 from qcs_core.sensing import Size
 
 _ORTHOGONAL = frozenset(
@@ -18,9 +21,20 @@ class BaseBasis(Model):
         default=None, min_length=2, max_length=2, examples=[[32, 32]]
     )
     """Height and width, if a frame is an image stored row by row. Their product is n."""
+    fixed: ClassVar[bool] = True
+    """Whether it is a set of vectors. If not, it takes a prior, which works on the samples."""
+
+    @abc.abstractmethod
+    def synthesis(self, n: int) -> Operator:
+        """The map from the unknowns of a decode to a frame's n samples."""
 
 
-class Identity(BaseBasis):
+class _Samples(BaseBasis):
+    def synthesis(self, n: int) -> Operator:
+        return Scaling(n)
+
+
+class Identity(_Samples):
     """Few samples are not zero."""
 
     kind: Literal["identity"] = "identity"
@@ -30,6 +44,9 @@ class Dct(BaseBasis):
     """Sparse in the orthonormal DCT-II: a few tones."""
 
     kind: Literal["dct"] = "dct"
+
+    def synthesis(self, n: int) -> Operator:
+        return Cosines(self.shape or (n,))
 
 
 class Wavelet(BaseBasis):
@@ -51,17 +68,22 @@ class Wavelet(BaseBasis):
             )
         return name
 
+    def synthesis(self, n: int) -> Operator:
+        return Wavelets(self.shape or (n,), self.name, self.level)
 
-class Learned(BaseBasis):
+
+class Learned(_Samples):
     """No fixed basis: a model of short windows, learned from the job's frames or stored."""
 
     kind: Literal["learned"] = "learned"
+    fixed: ClassVar[bool] = False
 
 
-class AutoBasis(BaseBasis):
+class AutoBasis(_Samples):
     """Whichever of identity, DCT, wavelet and learned predicts the measurements best."""
 
     kind: Literal["auto"] = "auto"
+    fixed: ClassVar[bool] = False
 
 
 FixedBasis = Annotated[Identity | Dct | Wavelet, Field(discriminator="kind")]

@@ -9,14 +9,17 @@ from numpy.typing import ArrayLike
 from qcs_core.arrays import Floats, real_array, unit_rows
 from qcs_core.errors import InputError
 from qcs_core.model import LARGEST
+from qcs_core.operators.sensing_matrix import StoredMatrix
 from qcs_core.sensing import Uploaded
 
 # Rows and columns that are searched for correlation. `auto` notices by itself what this misses.
 _BLOCK = 1024
 
 
-class Matrix:
+class Matrix(StoredMatrix):
     """An m x n matrix with one row per measurement. It keeps its own copy of the values."""
+
+    seeded = False
 
     def __init__(self, values: ArrayLike) -> None:
         array = real_array(values, "matrix")
@@ -30,13 +33,10 @@ class Matrix:
         self.values: Floats = single if exact else np.array(array, order="C")
         self.values += 0.0
         self.values.setflags(write=False)
+        self.shape = array.shape[0], array.shape[1]
 
     def __repr__(self) -> str:
         return f"<Matrix {self.shape[0]} x {self.shape[1]}>"
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.values.shape[0], self.values.shape[1]
 
     @property
     def nbytes(self) -> int:
@@ -63,6 +63,24 @@ class Matrix:
     def ordinary(self) -> bool:
         """Whether, up to its scale, it looks like independent entries of mean zero."""
         return not self._departures
+
+    @property
+    def key(self) -> str:
+        return self.digest
+
+    @property
+    def gain(self) -> float:
+        return self.rms
+
+    @property
+    def independent(self) -> bool:
+        return self.ordinary
+
+    def scaled_entries(self) -> Floats:
+        return (self.values / self.gain).astype(np.float32, copy=False)
+
+    def measure(self, signals: Floats) -> Floats:
+        return signals @ self.values.T
 
     @cached_property
     def two_valued(self) -> bool:

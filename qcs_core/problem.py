@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from qcs_core.bases import AutoBasis, Basis, Identity, Learned
+from qcs_core.bases import AutoBasis, Basis, Identity
 from qcs_core.errors import InputError
-from qcs_core.learned.prior import Prior
-from qcs_core.learned.windows import as_grid
 from qcs_core.model import Model
 from qcs_core.operators.hadamard import padded_size
+from qcs_core.priors.learned.prior import Prior
+from qcs_core.priors.learned.windows import as_grid
 from qcs_core.quantizers import Quantizer, Sign
-from qcs_core.sensing import Hadamard, Sensing, Uploaded
+from qcs_core.sensing import Sensing, Uploaded
 from qcs_core.solvers import AnySolver
 from qcs_core.solvers.auto import Auto
 
@@ -71,7 +71,7 @@ class Problem(Model):
         self.solver.check(self)
         if prior is None:
             return
-        if not isinstance(self.basis, AutoBasis | Learned):
+        if self.basis.fixed:
             raise InputError(
                 f"a prior takes the place of a basis, but basis.kind is {self.basis.kind!r}; "
                 "expected 'auto' or 'learned'",
@@ -83,7 +83,7 @@ class Problem(Model):
         """An estimate, on the high side, of the memory that decoding `frames` frames takes."""
         m, n = self.shape
         bases = 3 if isinstance(self.basis, AutoBasis) else 2
-        if isinstance(self.sensing, Hadamard):
+        if self.sensing.matrix_free:
             operators = 64 * (m + padded_size(n))
         else:
             operators = (8 * bases + 4) * m * n

@@ -2,16 +2,16 @@
 
 import abc
 import itertools
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from qcs_core import seeds
 from qcs_core.arrays import Floats
 from qcs_core.lloyd_max import gaussian_levels, midpoints
 from qcs_core.model import Model, Positive, Real, Seed
+from qcs_core.operators import seeds
 
 Bits = Annotated[int, Field(ge=1, le=8, description="Bits per measurement.", examples=[3])]
 
@@ -35,6 +35,8 @@ class Dither(Model):
 class BaseQuantizer(Model):
     dither: Dither | None = None
     """Seeded offsets added before quantizing."""
+    has_levels: ClassVar[bool] = True
+    """Whether the output values are estimates of the products, and not mere labels."""
 
     @abc.abstractmethod
     def cell_levels(self) -> Floats:
@@ -72,6 +74,7 @@ class Sign(BaseQuantizer):
     """One bit: the sign. Zero counts as +1."""
 
     kind: Literal["sign"] = "sign"
+    has_levels: ClassVar[bool] = False
 
     def cell_levels(self) -> Floats:
         return np.array([-1.0, 1.0])

@@ -8,21 +8,21 @@ from pathlib import Path
 import numpy as np
 
 from qcs_core.bases import Identity, Learned
-from qcs_core.cells import Cells, Scale
-from qcs_core.driver import Progress, ignore_progress
-from qcs_core.encoder import encode
+from qcs_core.engine.cells import Cells, ScaledQuantizer
+from qcs_core.engine.driver import Progress, ignore_progress
+from qcs_core.engine.solver import SolverInput
 from qcs_core.errors import InputError, SolverError
-from qcs_core.frame import Frame
+from qcs_core.frames.encoder import encode
+from qcs_core.frames.frame import Frame
+from qcs_core.frames.measurements import Measurements
 from qcs_core.kernels.compiling import fall_back_on
-from qcs_core.learned.prior import Prior
 from qcs_core.matrix import Matrix
-from qcs_core.measurements import Measurements
-from qcs_core.operators import Source
+from qcs_core.operators.sensing_matrix import SensingMatrix
+from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
-from qcs_core.report import report
+from qcs_core.reporting.report import report
 from qcs_core.result import Result
 from qcs_core.sensing import Gaussian
-from qcs_core.solver import Task
 
 
 def recover(
@@ -43,7 +43,7 @@ def recover(
     if matrix is not None:
         problem = problem.sized(*matrix.shape)
     if not isinstance(frames, Measurements):
-        Source.of(problem.sensing, matrix)
+        problem.sensing.resolve(matrix)
         frames = Measurements.from_frames(problem, frames)
     [outcome] = recover_jobs(
         problem, [frames], matrix=matrix, prior=prior, adapt=adapt, progress=progress
@@ -67,16 +67,16 @@ def recover_jobs(
     A frame that has no answer fails its own job and no other.
     """
     started = time.perf_counter()
-    source = Source.of(problem.sensing, matrix)
-    problem = problem.sized(*source.shape)
+    resolved = problem.sensing.resolve(matrix)
+    problem = problem.sized(*resolved.shape)
     problem.check(prior)
-    cells = _cells(problem, source, jobs)
-    task = Task(source, problem.basis, cells, progress or ignore_progress, prior, adapt)
+    cells = _cells(problem, resolved, jobs)
+    inputs = SolverInput(resolved, problem.basis, cells, progress or ignore_progress, prior, adapt)
     ends = list(itertools.accumulate(map(len, jobs), initial=0))
     spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
-    solutions = problem.solver.solve(task, spans)
+    solutions = problem.solver.solve(inputs, spans)
     seconds = (time.perf_counter() - started) / len(cells)
-    return report(task, jobs, spans, solutions, seconds)
+    return report(inputs, jobs, spans, solutions, seconds)
 
 
 def warm_up(data_dir: Path | None = None) -> None:
@@ -92,10 +92,10 @@ def warm_up(data_dir: Path | None = None) -> None:
         recover(problem, encode(problem, np.eye(2, 64)))
 
 
-def _cells(problem: Problem, source: Source, jobs: Sequence[Measurements]) -> Cells:
-    scale = Scale(problem.quantizer, source.shape[0], source.gain)
+def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]) -> Cells:
+    scale = ScaledQuantizer(problem.quantizer, matrix.shape[0], matrix.gain)
     for job in jobs:
-        if job.codes.shape[1] != source.shape[0] or job.codes.max() >= scale.cell_count:
+        if job.codes.shape[1] != matrix.shape[0] or job.codes.max() >= scale.cell_count:
             raise InputError("the measurements were made for another problem", pointer="/frames")
     lost = [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]
     return Cells(

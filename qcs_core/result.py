@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidat
 from pydantic import WithJsonSchema as Schema
 
 from qcs_core.bases import Basis, FixedBasis
-from qcs_core.learned.prior import Prior
+from qcs_core.priors.learned.prior import Prior
 from qcs_core.solvers import AnySolver
 
 
@@ -54,7 +54,7 @@ class Metrics(_Output):
     solve_seconds: float = Field(examples=[0.0009])
     """This frame's share of the time that its batch took."""
     estimated_snr_db: float | None = Field(default=None, examples=[35.1])
-    """The solver's own error bar; it needs no reference. From `auto`, `gamp` and `vamp`."""
+    """The solver's own error estimate; it needs no reference. From `auto`, `gamp` and `vamp`."""
     flip_rate: float | None = Field(default=None, examples=[0.05])
     """The learned share of codes that were changed after the quantizer."""
     noise: float | None = Field(default=None, examples=[0.02])

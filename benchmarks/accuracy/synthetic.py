@@ -8,7 +8,7 @@ from benchmarks.command import header, row
 from benchmarks.signals import snrs, sparse_signals
 from qcs_core import Matrix, Problem, encode, recover, score
 from qcs_core.arrays import Floats
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.operators import seeded_matrix
 from qcs_core.quantizers import Dither, LloydMax, Sign
 from qcs_core.sensing import Gaussian

@@ -8,9 +8,9 @@ from benchmarks.papers.trials import Draw, Method, Setting
 from qcs_core import Problem
 from qcs_core.classical.accelerated_qiht import AsPrinted
 from qcs_core.classical.acceleration import Target
-from qcs_core.driver import Iteration
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import SolverInput
 from qcs_core.result import FrameResult
-from qcs_core.solver import Task
 
 QIHT = Method("qiht", told=0)
 NAMES = ("aqiht_dr", "aqiht_cg", "aqiht_cgdr")
@@ -23,9 +23,9 @@ def _with_unquantized_measurements(draw: Draw, problem: Problem) -> list[FrameRe
     served = problem.solver
 
     class Unquantized(type(served)):  # type: ignore[misc]
-        def start(self, task: Task) -> Iteration:
+        def start(self, inputs: SolverInput) -> Iteration:
             products = draw.products.astype("float32")
-            return AsPrinted(self, task, Target.point(products, task.cells.lost))
+            return AsPrinted(self, inputs, Target.point(products, inputs.cells.lost))
 
     return draw.decode(problem.model_copy(update={"solver": Unquantized(**dict(served))}))
 

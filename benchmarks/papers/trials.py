@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.signals import sparse_signals
 from qcs_core import Problem, SolverError, score
 from qcs_core.arrays import Floats
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.operators import seeded_matrix
 from qcs_core.quantizers import LloydMax
 from qcs_core.recovery import recover_jobs

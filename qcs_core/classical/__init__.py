@@ -1,1 +1,1 @@
-"""What the solvers of the four papers share. None of them has a prior or gives an error bar."""
+"""What the solvers of the four papers share. None has a prior or gives an error estimate."""

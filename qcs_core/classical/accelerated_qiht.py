@@ -6,7 +6,7 @@ instead undoes what QIHT gained. So by default both the step and the acceleratio
 cells, each narrowed by a margin:
 
     r = (the nearest point of the narrowed cells) - A x
-    x <- accelerate(H_K(x + mu A^T r))
+    x <- accelerate(H_k(x + mu A^T r))
 
 The cost ||r||^2 has a continuous gradient, which line searches need and QIHT's own cost lacks.
 The margin keeps the search going past the first consistent x, whose support is often wrong.
@@ -19,12 +19,12 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask, unit_rows
-from qcs_core.cells import Cells
 from qcs_core.classical.acceleration import Point, Target
 from qcs_core.classical.thresholding import HardThresholding, keep_largest, settled
-from qcs_core.driver import Iteration
+from qcs_core.engine.cells import Cells
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import SolverInput
 from qcs_core.operators import Operator
-from qcs_core.solver import Task
 
 # Only a step that is too long for the present support can bring in a new coefficient. So the
 # step grows while the cost falls, and the cost may rise a little on the way to a better support.
@@ -41,7 +41,7 @@ class AcceleratedQiht(HardThresholding):
     the printed one, and no more accurate than `iht`. With `cells` the step adapts, and `step`
     only sets the first."""
     margin: float = Field(default=1.5, ge=0, le=100)
-    """How far inside its cell each product is aimed, in units of K/m typical cell widths."""
+    """How far inside its cell each product is aimed, in units of k/m typical cell widths."""
     patience: int = Field(default=5, ge=1, le=1_000_000)
     """When aiming at cells, stop after this many iterations without progress."""
 
@@ -49,22 +49,22 @@ class AcceleratedQiht(HardThresholding):
     def accelerate(
         self, operator: Operator, target: Target, point: Point, past: tuple[Point, Point]
     ) -> Point:
-        """A K-sparse point that is no further from the target. `past` is newest first."""
+        """A k-sparse point that is no further from the target. `past` is newest first."""
 
-    def start(self, task: Task) -> Iteration:
+    def start(self, inputs: SolverInput) -> Iteration:
         if self.aim == "cells":
-            return _IntoCells(self, task)
-        return AsPrinted(self, task, Target.point(task.cells.levels(), task.cells.lost))
+            return _IntoCells(self, inputs)
+        return AsPrinted(self, inputs, Target.point(inputs.cells.levels(), inputs.cells.lost))
 
 
 class AsPrinted(Iteration):
     """The paper's pseudo-code, with `target` as its y."""
 
-    def __init__(self, options: AcceleratedQiht, task: Task, target: Target) -> None:
-        self.options, self.operator, self.cells = options, task.operator, task.cells
-        self.target, self.mu = target, options.step_sizes(task.cells)
-        self.residual = self.levels = task.cells.levels()
-        self.x = np.zeros((len(task.cells), self.operator.shape[1]), np.float32)
+    def __init__(self, options: AcceleratedQiht, inputs: SolverInput, target: Target) -> None:
+        self.options, self.operator, self.cells = options, inputs.operator, inputs.cells
+        self.target, self.mu = target, options.step_sizes(inputs.cells)
+        self.residual = self.levels = inputs.cells.levels()
+        self.x = np.zeros((len(inputs.cells), self.operator.shape[1]), np.float32)
         self.last = self.before = Point.at(self.x, self.operator)
         self.count = 0
 
@@ -84,8 +84,8 @@ class AsPrinted(Iteration):
 class _IntoCells(Iteration):
     """`x` is the best iterate so far, and `last` the one that the search goes on from."""
 
-    def __init__(self, options: AcceleratedQiht, task: Task) -> None:
-        self.options, self.operator, cells = options, task.operator, task.cells
+    def __init__(self, options: AcceleratedQiht, inputs: SolverInput) -> None:
+        self.options, self.operator, cells = options, inputs.operator, inputs.cells
         self.target = _narrowed(cells, options.margin * options.sparsity / cells.observed)
         self.x = unit_rows(keep_largest(self.operator.adjoint(cells.levels()), options.sparsity))
         self.last = self.before = Point.at(self.x, self.operator)
@@ -118,7 +118,7 @@ def _narrowed(cells: Cells, share: Floats) -> Target:
     """Each cell less `share` of a typical width on both sides, down to its middle at most.
 
     The typical width is one over the density of thresholds where the products fall. The error of
-    a consistent estimate is about K/m of it, at any number of bits.
+    a consistent estimate is about k/m of it, at any number of bits.
     """
     thresholds = cells.scale.edges[1:-1] / cells.amplitude[:, None]
     variance = 1 + np.mean(cells.scale.offsets**2) / cells.amplitude[:, None] ** 2

@@ -3,15 +3,12 @@
 import abc
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from qcs_core.arrays import Floats
-from qcs_core.driver import Estimate, Iteration, drive
+from qcs_core.engine.driver import Estimate, Iteration, drive
+from qcs_core.engine.solver import IterativeSolver, Setup, Solution, SolverInput
 from qcs_core.errors import InputError
-from qcs_core.solver import IterativeSolver, Solution, Task
-
-if TYPE_CHECKING:
-    from qcs_core.problem import Problem
 
 
 class EntrywiseSolver(IterativeSolver):
@@ -27,7 +24,7 @@ class EntrywiseSolver(IterativeSolver):
     def start_on(self, signed: Floats) -> Iteration:
         """Start on diag(b) A, less the rows that were lost. A consistent x has signed @ x >= 0."""
 
-    def check(self, problem: "Problem") -> None:
+    def check(self, problem: Setup) -> None:
         super().check(problem)
         m, n = problem.shape
         if m * n > self.most_entries:
@@ -37,29 +34,29 @@ class EntrywiseSolver(IterativeSolver):
                 pointer="/solver/name",
             )
 
-    def workspace_bytes(self, problem: "Problem") -> int:
+    def workspace_bytes(self, problem: Setup) -> int:
         m, n = problem.shape
         return self.bytes_per_entry * m * n
 
-    def start(self, task: Task) -> Iteration:
-        return self._start(task.operator.entries(), task, slice(0, 1))
+    def start(self, inputs: SolverInput) -> Iteration:
+        return self._start(inputs.operator.entries(), inputs, slice(0, 1))
 
-    def solve(self, task: Task, jobs: Sequence[slice]) -> list[Solution]:
-        entries, frames = task.operator.entries(), len(task.cells)
+    def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
+        entries, frames = inputs.operator.entries(), len(inputs.cells)
         estimate = Estimate.join(
             [
                 drive(
-                    partial(self._start, entries, task.take(slice(frame, frame + 1))),
+                    partial(self._start, entries, inputs.take(slice(frame, frame + 1))),
                     frames=1,
                     size=max(entries.shape),
                     max_iterations=self.max_iterations,
-                    progress=task.during(frame / frames, (frame + 1) / frames).progress,
+                    progress=inputs.during(frame / frames, (frame + 1) / frames).progress,
                 )
                 for frame in range(frames)
             ]
         )
-        return [Solution(estimate.take(job), self, task.basis) for job in jobs]
+        return [Solution(estimate.take(job), self, inputs.basis) for job in jobs]
 
-    def _start(self, entries: Floats, task: Task, rows: slice) -> Iteration:
-        [signs] = task.cells.take(rows).signs().astype(float)
+    def _start(self, entries: Floats, inputs: SolverInput, rows: slice) -> Iteration:
+        [signs] = inputs.cells.take(rows).signs().astype(float)
         return self.start_on(signs[signs != 0, None] * entries[signs != 0])

@@ -7,12 +7,12 @@ from pydantic import Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.cells import Cells
-from qcs_core.solver import IterativeSolver, Solver
+from qcs_core.engine.cells import Cells
+from qcs_core.engine.solver import IterativeSolver, Solver
 
 
 def keep_largest(x: Floats, count: int) -> Floats:
-    """H_K: each row with all but its `count` largest magnitudes set to zero."""
+    """H_k: each row with all but its `count` largest magnitudes set to zero."""
     rows = np.arange(len(x))[:, None]
     places = np.argpartition(np.abs(x), -count, axis=1)[:, -count:]
     kept = np.zeros_like(x)
@@ -36,7 +36,7 @@ class KnownSparsity(Solver):
     """A solver that keeps a stated number of coefficients."""
 
     sparsity: int = Field(ge=1, le=2**28, examples=[10])
-    """K, the number of coefficients that are not zero."""
+    """k, the number of coefficients that are not zero."""
 
     @model_validator(mode="before")
     @classmethod

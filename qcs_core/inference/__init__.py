@@ -1,1 +1,1 @@
-"""The parts that message-passing solvers are made of: a channel, and a denoiser for each prior."""
+"""The Bayesian methods: the likelihood of the cells, and how it is combined with a prior."""

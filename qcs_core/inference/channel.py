@@ -3,7 +3,7 @@
 import numpy as np
 
 from qcs_core.arrays import Batch, Floats
-from qcs_core.driver import Belief
+from qcs_core.engine.driver import Belief
 from qcs_core.kernels.cell import cell_slopes
 
 _FIRST_GARBLED, _MOST_GARBLED = 0.02, 0.9

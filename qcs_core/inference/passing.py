@@ -3,11 +3,11 @@
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.driver import Estimate, Iteration
+from qcs_core.engine.driver import Estimate, Iteration
+from qcs_core.engine.solver import SolverInput
 from qcs_core.inference.channel import Channel
-from qcs_core.inference.denoiser import Denoiser
 from qcs_core.kernels.steps import measure_step
-from qcs_core.solver import Task
+from qcs_core.priors.denoiser import Denoiser
 
 # Damping is multiplied by this whenever a frame turns back on its last step.
 _SLOWER, _SLOWEST = 0.75, 0.02
@@ -21,17 +21,17 @@ class Passing(Iteration):
 
     def __init__(
         self,
-        task: Task,
+        inputs: SolverInput,
         channel: Channel,
         denoiser: Denoiser,
         *,
         damping: float,
         tolerance: float | None,
     ) -> None:
-        frames, n = len(task.cells), task.source.shape[1]
+        frames, n = len(inputs.cells), inputs.matrix.shape[1]
         self.channel, self.denoiser = channel, denoiser
         self.tolerance = denoiser.tolerance if tolerance is None else tolerance
-        self.scale_free = task.cells.scale_free
+        self.scale_free = inputs.cells.scale_free
         self.x = np.zeros((frames, n), np.float32)
         self.last_step: Floats = np.zeros_like(self.x)
         self.variance = self.noise = self.relative_noise = np.ones(frames, np.float32)

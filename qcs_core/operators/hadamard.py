@@ -4,9 +4,12 @@ import functools
 
 import numpy as np
 
-from qcs_core import seeds
+from qcs_core import cache
 from qcs_core.arrays import Floats, Ints
-from qcs_core.operators.linear import Operator
+from qcs_core.operators import seeds
+from qcs_core.operators.factorisation import Factorisation
+from qcs_core.operators.linear import Operator, Product, Scaling
+from qcs_core.operators.sensing_matrix import Atoms, SensingMatrix
 
 
 @functools.cache
@@ -75,3 +78,44 @@ class Selection(Operator):
     @property
     def nbytes(self) -> int:
         return self.rows.nbytes
+
+
+class HadamardMatrix(SensingMatrix):
+    """Rows of a `HadamardStack`. Its entries are never formed."""
+
+    seeded, independent, two_valued = True, False, True
+
+    def __init__(self, seed: int, m: int, n: int) -> None:
+        self._seed, self.shape = seed, (m, n)
+
+    def scaled_entries(self) -> Floats:
+        return self.operator().entries()
+
+    def operator(self, atoms: Atoms | None = None) -> Operator:
+        stack = self._stack(atoms)
+        return Product(Selection(self._rows(), stack.shape[0]), stack)
+
+    def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
+        stack = self._stack(atoms)
+        height, n = stack.shape
+        return Factorisation(
+            left=Product(stack, Scaling(n, height**-0.5)),
+            singular=np.array([height**0.5], np.float32),
+            right=Scaling(n),
+            measured_rows=self._rows(),
+        )
+
+    def column_squares(self, atoms: Atoms | None) -> Floats:
+        """Exact for samples; in another basis, true on average."""
+        return np.full(self.shape[1], self.shape[0], np.float32)
+
+    def _rows(self) -> Ints:
+        seed, (m, n) = self._seed, self.shape
+        key = "hadamard rows", seed, m, n
+        return cache.cached(key, lambda: seeds.hadamard_rows(seed, padded_size(n), m))
+
+    def _stack(self, atoms: Atoms | None) -> Operator:
+        seed, (m, n) = self._seed, self.shape
+        stack = cache.cached(("hadamard", seed, m, n), lambda: HadamardStack(seed, m, n))
+        synthesis = Scaling(n) if atoms is None else atoms.synthesis(n)
+        return stack if synthesis.is_identity else Product(stack, synthesis)

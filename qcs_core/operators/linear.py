@@ -15,6 +15,7 @@ class Operator(abc.ABC):
     """An m x n matrix A. Neither product changes its input; each returns a new array."""
 
     shape: tuple[int, int]
+    is_identity = False
 
     @abc.abstractmethod
     def forward(self, x: Floats) -> Floats:
@@ -85,6 +86,7 @@ class Scaling(Operator):
 
     def __init__(self, n: int, factor: float = 1.0) -> None:
         self.shape, self._factor = (n, n), factor
+        self.is_identity = factor == 1
 
     def forward(self, x: Floats) -> Floats:
         return x * self._factor

@@ -1,6 +1,6 @@
 """Accelerated QIHT with conjugate gradients and double over-relaxation.
 
-Meliek, Saad, Shokair and Dessouky. After each thresholding step it refits the K kept coefficients,
+Meliek, Saad, Shokair and Dessouky. After each thresholding step it refits the k kept coefficients,
 then searches along the lines from the last two iterates.
 `qcs_core.classical.accelerated_qiht` has the iteration, and what it aims at in place of the
 paper's unquantized measurements.
@@ -13,8 +13,8 @@ from pydantic import Field
 from qcs_core.classical.accelerated_qiht import AcceleratedQiht
 from qcs_core.classical.acceleration import Point, Target, conjugate_gradients, over_relax
 from qcs_core.classical.citations import MELIEK
+from qcs_core.engine.solver import About
 from qcs_core.operators import Operator
-from qcs_core.solver import About
 
 
 class AqihtCgdr(AcceleratedQiht):

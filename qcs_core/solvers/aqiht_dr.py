@@ -11,8 +11,8 @@ from typing import ClassVar, Literal
 from qcs_core.classical.accelerated_qiht import AcceleratedQiht
 from qcs_core.classical.acceleration import Point, Target, over_relax
 from qcs_core.classical.citations import MELIEK
+from qcs_core.engine.solver import About
 from qcs_core.operators import Operator
-from qcs_core.solver import About
 
 
 class AqihtDr(AcceleratedQiht):

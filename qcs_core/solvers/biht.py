@@ -1,11 +1,11 @@
 """Binary iterative hard thresholding.
 
 Jacques, Laska, Boufounos and Baraniuk, "Robust 1-Bit Compressive Sensing via Binary Stable
-Embeddings of Sparse Vectors". Over K-sparse x of unit norm it lowers the one-sided l1 or l2 norm
+Embeddings of Sparse Vectors". Over k-sparse x of unit norm it lowers the one-sided l1 or l2 norm
 of b * A x, which counts only the products whose sign is not the measured b:
 
-    l1:  x <- H_K(x + mu A^T (b - sign(A x)) / 2)
-    l2:  x <- H_K(x - mu A^T (b * min(b * A x, 0))), scaled to unit norm
+    l1:  x <- H_k(x + mu A^T (b - sign(A x)) / 2)
+    l2:  x <- H_k(x - mu A^T (b * min(b * A x, 0))), scaled to unit norm
 
 The l1 iteration starts at zero, so mu only scales its iterates, and it is QIHT at one bit.
 """
@@ -17,8 +17,8 @@ from pydantic import Field
 
 from qcs_core.arrays import Mask, unit_rows
 from qcs_core.classical.thresholding import KnownSparsity, keep_largest, settled
-from qcs_core.driver import Iteration
-from qcs_core.solver import About, IterativeSolver, Task
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import About, IterativeSolver, SolverInput
 
 
 class Biht(KnownSparsity, IterativeSolver):
@@ -42,14 +42,14 @@ class Biht(KnownSparsity, IterativeSolver):
     max_iterations: int = Field(default=1500, ge=1, le=1_000_000)
     """Stop after this many iterations, converged or not."""
 
-    def start(self, task: Task) -> Iteration:
-        return _Biht(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _Biht(self, inputs)
 
 
 class _Biht(Iteration):
-    def __init__(self, options: Biht, task: Task) -> None:
-        self.options, self.operator, self.signs = options, task.operator, task.cells.signs()
-        self.mu = options.step / task.cells.observed[:, None]
+    def __init__(self, options: Biht, inputs: SolverInput) -> None:
+        self.options, self.operator, self.signs = options, inputs.operator, inputs.cells.signs()
+        self.mu = options.step / inputs.cells.observed[:, None]
         self.x = np.zeros((len(self.signs), self.operator.shape[1]), np.float32)
         self.residual = self.signs / 2
 

@@ -18,13 +18,13 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.cells import Cells
 from qcs_core.classical.acceleration import ratio
 from qcs_core.classical.spectrum import squared_norm
 from qcs_core.classical.thresholding import shrink
-from qcs_core.driver import Iteration
+from qcs_core.engine.cells import Cells
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import About, IterativeSolver, SolverInput
 from qcs_core.model import LARGEST
-from qcs_core.solver import About, IterativeSolver, Task
 
 # In standard deviations. A product beyond this counts as being here.
 _TAIL = 6.0
@@ -48,13 +48,13 @@ class Bpdn(IterativeSolver):
     max_iterations: int = Field(default=5000, ge=1, le=1_000_000)
     """Stop after this many iterations, converged or not."""
 
-    def start(self, task: Task) -> Iteration:
-        return _Bpdn(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _Bpdn(self, inputs)
 
 
 class _Bpdn(Iteration):
-    def __init__(self, options: Bpdn, task: Task) -> None:
-        self.options, self.operator, cells = options, task.operator, task.cells
+    def __init__(self, options: Bpdn, inputs: SolverInput) -> None:
+        self.options, self.operator, cells = options, inputs.operator, inputs.cells
         self.levels, self.arrived = cells.levels(), ~cells.lost
         if options.radius is None:
             radius = _expected_distortion(cells)

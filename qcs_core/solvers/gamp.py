@@ -10,17 +10,19 @@ posterior variance of x, and s and c the slopes and total curvature of the log-l
     x, v = denoiser(r, 1 / c)
 """
 
+from collections.abc import Sequence
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from qcs_core.arrays import Mask
+from qcs_core.choice import choose
+from qcs_core.engine.solver import About, Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.channel import Channel
-from qcs_core.inference.denoiser import Denoiser
 from qcs_core.inference.passing import Passing
 from qcs_core.kernels.steps import add_scaled, move_towards
-from qcs_core.solver import About, Task
+from qcs_core.priors.denoiser import Denoiser
 
 
 class Gamp(MessagePassing):
@@ -36,18 +38,21 @@ class Gamp(MessagePassing):
 
     name: Literal["gamp"] = "gamp"
 
-    def start_with(self, task: Task, denoiser: Denoiser) -> Passing:
-        return _Gamp(self, task, denoiser)
+    def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
+        return choose(self, inputs, jobs)
+
+    def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
+        return _Gamp(self, inputs, denoiser)
 
 
 class _Gamp(Passing):
-    def __init__(self, options: Gamp, task: Task, denoiser: Denoiser) -> None:
-        cells = task.cells
+    def __init__(self, options: Gamp, inputs: SolverInput, denoiser: Denoiser) -> None:
+        cells = inputs.cells
         channel = Channel(cells.lower, cells.upper, cells.observed, cells.scale.cell_count)
         super().__init__(
-            task, channel, denoiser, damping=options.damping, tolerance=options.tolerance
+            inputs, channel, denoiser, damping=options.damping, tolerance=options.tolerance
         )
-        self.operator = task.operator
+        self.operator = inputs.operator
         self.slopes = np.zeros_like(cells.lower)
         self.noisy = np.zeros_like(self.x)
         self.curvature = np.zeros_like(self.variance)

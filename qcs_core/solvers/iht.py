@@ -1,9 +1,9 @@
 """Iterative hard thresholding.
 
 Blumensath and Davies, "Iterative Hard Thresholding for Compressed Sensing". It takes the
-quantizer's output q for noisy measurements, and lowers ||q - A x||^2 over K-sparse x from x = 0:
+quantizer's output q for noisy measurements, and lowers ||q - A x||^2 over k-sparse x from x = 0:
 
-    x <- H_K(x + mu A^T (q - A x))
+    x <- H_k(x + mu A^T (q - A x))
 
 The normalised step and the two accelerations are those that Meliek et al. describe. A step that
 would raise the cost is too long for the matrix, so it is not taken and mu is halved.
@@ -17,8 +17,8 @@ from pydantic import Field
 from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.classical.acceleration import Point, Target, conjugate_gradients, over_relax, ratio
 from qcs_core.classical.thresholding import HardThresholding, keep_largest, settled
-from qcs_core.driver import Iteration
-from qcs_core.solver import About, Task
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import About, SolverInput
 
 # float32 cannot tell costs apart that are closer than this.
 _ROUNDING = 1 + 1e-5
@@ -42,13 +42,13 @@ class Iht(HardThresholding):
     cg_steps: int = Field(default=3, ge=1, le=20)
     """Conjugate-gradient steps in each iteration, if the acceleration has them."""
 
-    def start(self, task: Task) -> Iteration:
-        return _Iht(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _Iht(self, inputs)
 
 
 class _Iht(Iteration):
-    def __init__(self, options: Iht, task: Task) -> None:
-        self.options, self.operator, cells = options, task.operator, task.cells
+    def __init__(self, options: Iht, inputs: SolverInput) -> None:
+        self.options, self.operator, cells = options, inputs.operator, inputs.cells
         self.target = Target.point(cells.levels(), cells.lost)
         self.mu = options.step_sizes(cells)
         self.caution = np.ones_like(self.mu)

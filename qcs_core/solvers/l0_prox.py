@@ -24,8 +24,8 @@ from qcs_core.classical.citations import SHEN
 from qcs_core.classical.rounds import Rounds
 from qcs_core.classical.spectrum import largest_eigenvalue
 from qcs_core.classical.thresholding import settled, shrink
-from qcs_core.driver import Iteration
-from qcs_core.solver import About, IterativeSolver, Task
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import About, IterativeSolver, SolverInput
 
 _STEP_PRODUCT = 0.999
 # The paper's first dual step and epsilon for each penalty.
@@ -62,15 +62,15 @@ class L0Prox(IterativeSolver):
     max_iterations: int = Field(default=100_000, ge=1, le=1_000_000)
     """Stop after this many iterations in all, whether or not the rounds are complete."""
 
-    def start(self, task: Task) -> Iteration:
-        return _L0Prox(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _L0Prox(self, inputs)
 
 
 class _L0Prox(Iteration):
     """The last row of B is kept apart, so that both products with A have sparse inputs."""
 
-    def __init__(self, options: L0Prox, task: Task) -> None:
-        self.options, self.operator, signs = options, task.operator, task.cells.signs()
+    def __init__(self, options: L0Prox, inputs: SolverInput) -> None:
+        self.options, self.operator, signs = options, inputs.operator, inputs.cells.signs()
         self.rounds = Rounds(len(signs), rounds=options.rounds, steps=options.round_iterations)
         last_row = self.operator.adjoint(signs)
 

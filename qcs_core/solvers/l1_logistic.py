@@ -19,10 +19,9 @@ from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.classical.citations import FANG
 from qcs_core.classical.spectrum import squared_norm
 from qcs_core.classical.thresholding import shrink
-from qcs_core.driver import Estimate, Iteration
+from qcs_core.engine.driver import Estimate, Iteration
+from qcs_core.engine.solver import About, IterativeSolver, SolverInput
 from qcs_core.operators import Operator
-from qcs_core.sensing import Hadamard
-from qcs_core.solver import About, IterativeSolver, Task
 
 
 class L1Logistic(IterativeSolver):
@@ -43,8 +42,8 @@ class L1Logistic(IterativeSolver):
     max_iterations: int = Field(default=5000, ge=1, le=1_000_000)
     """Stop after this many iterations, converged or not."""
 
-    def start(self, task: Task) -> Iteration:
-        return _L1Logistic(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _L1Logistic(self, inputs)
 
 
 @dataclass
@@ -55,14 +54,9 @@ class _UnitColumns(Operator):
     factors: Floats
 
     @classmethod
-    def of(cls, task: Task) -> "_UnitColumns":
-        m, n = task.source.shape
-        if isinstance(task.source.origin, Hadamard):
-            # Exact for samples; in another basis, true on average. The entries are never formed.
-            squares = np.full(n, m, np.float32)
-        else:
-            squares = np.einsum("ij,ij->j", *[task.operator.entries()] * 2)
-        return cls(task.operator, 1 / np.sqrt(np.where(squares > 0, squares, np.inf)))
+    def of(cls, inputs: SolverInput) -> "_UnitColumns":
+        squares = inputs.matrix.column_squares(inputs.basis)
+        return cls(inputs.operator, 1 / np.sqrt(np.where(squares > 0, squares, np.inf)))
 
     def __post_init__(self) -> None:
         self.shape = self.matrix.shape
@@ -75,9 +69,9 @@ class _UnitColumns(Operator):
 
 
 class _L1Logistic(Iteration):
-    def __init__(self, options: L1Logistic, task: Task) -> None:
-        self.options, self.operator = options, _UnitColumns.of(task)
-        self.signs = task.cells.signs()
+    def __init__(self, options: L1Logistic, inputs: SolverInput) -> None:
+        self.options, self.operator = options, _UnitColumns.of(inputs)
+        self.signs = inputs.cells.signs()
         # The logistic loss has a curvature of 1/4 at most.
         self.stride = 4 / squared_norm(self.operator)
         self.x = self.ahead = np.zeros((len(self.signs), self.operator.shape[1]), np.float32)

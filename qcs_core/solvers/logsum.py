@@ -21,8 +21,8 @@ from qcs_core.arrays import Floats, Ints, Mask
 from qcs_core.classical.citations import FANG
 from qcs_core.classical.entrywise import EntrywiseSolver
 from qcs_core.classical.thresholding import settled
-from qcs_core.driver import Estimate, Iteration
-from qcs_core.solver import About
+from qcs_core.engine.driver import Estimate, Iteration
+from qcs_core.engine.solver import About
 
 # The loss has a slope below sqrt(m) in any entry, so one of this size cannot grow again.
 _DEAD = 1e-8

@@ -21,8 +21,8 @@ from pydantic import Field
 
 from qcs_core.arrays import Floats, Ints, Mask
 from qcs_core.classical.entrywise import EntrywiseSolver
-from qcs_core.driver import Estimate, Iteration
-from qcs_core.solver import About
+from qcs_core.engine.driver import Estimate, Iteration
+from qcs_core.engine.solver import About
 
 _SLACK_COST = 1e6
 # Ten times HiGHS's own feasibility tolerances.

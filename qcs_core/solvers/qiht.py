@@ -1,12 +1,12 @@
 """Quantized iterative hard thresholding.
 
 Jacques, Degraux and De Vleeschouwer, "Quantized Iterative Hard Thresholding: Bridging 1-bit and
-High-Resolution Quantized Compressed Sensing". It seeks a K-sparse x whose products fall in the
+High-Resolution Quantized Compressed Sensing". It seeks a k-sparse x whose products fall in the
 measured cells, by projected subgradient steps from x = 0:
 
-    x <- H_K(x + mu A^T (q - Q(A x)))
+    x <- H_k(x + mu A^T (q - Q(A x)))
 
-Q is the quantizer, q its output, and H_K keeps the K largest entries.
+Q is the quantizer, q its output, and H_k keeps the k largest entries.
 """
 
 from typing import ClassVar, Literal
@@ -16,8 +16,8 @@ import numpy as np
 from qcs_core.arrays import Mask
 from qcs_core.classical.citations import JACQUES
 from qcs_core.classical.thresholding import HardThresholding, keep_largest, settled
-from qcs_core.driver import Iteration
-from qcs_core.solver import About, Task
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import About, SolverInput
 
 
 class Qiht(HardThresholding):
@@ -31,16 +31,16 @@ class Qiht(HardThresholding):
 
     name: Literal["qiht"] = "qiht"
 
-    def start(self, task: Task) -> Iteration:
-        return _Qiht(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _Qiht(self, inputs)
 
 
 class _Qiht(Iteration):
-    def __init__(self, options: Qiht, task: Task) -> None:
-        self.options, self.operator, self.cells = options, task.operator, task.cells
-        self.mu = options.step_sizes(task.cells)
-        self.levels = task.cells.levels()
-        self.x = np.zeros((len(task.cells), self.operator.shape[1]), np.float32)
+    def __init__(self, options: Qiht, inputs: SolverInput) -> None:
+        self.options, self.operator, self.cells = options, inputs.operator, inputs.cells
+        self.mu = options.step_sizes(inputs.cells)
+        self.levels = inputs.cells.levels()
+        self.x = np.zeros((len(inputs.cells), self.operator.shape[1]), np.float32)
         # Zero lies on a threshold. Q(0) = 0 favours neither side, and makes the first iterate
         # the paper's single thresholding.
         self.residual = self.levels

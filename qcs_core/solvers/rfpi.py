@@ -17,8 +17,8 @@ from qcs_core.arrays import Mask, row_dots, unit_rows
 from qcs_core.classical.rounds import Rounds
 from qcs_core.classical.spectrum import squared_norm
 from qcs_core.classical.thresholding import settled, shrink
-from qcs_core.driver import Iteration
-from qcs_core.solver import About, IterativeSolver, Task
+from qcs_core.engine.driver import Iteration
+from qcs_core.engine.solver import About, IterativeSolver, SolverInput
 
 
 class Rfpi(IterativeSolver):
@@ -45,17 +45,17 @@ class Rfpi(IterativeSolver):
     max_iterations: int = Field(default=100_000, ge=1, le=1_000_000)
     """Stop after this many iterations in all, whether or not the rounds are complete."""
 
-    def start(self, task: Task) -> Iteration:
-        return _Rfpi(self, task)
+    def start(self, inputs: SolverInput) -> Iteration:
+        return _Rfpi(self, inputs)
 
 
 class _Rfpi(Iteration):
-    def __init__(self, options: Rfpi, task: Task) -> None:
-        self.options, self.operator, self.signs = options, task.operator, task.cells.signs()
+    def __init__(self, options: Rfpi, inputs: SolverInput) -> None:
+        self.options, self.operator, self.signs = options, inputs.operator, inputs.cells.signs()
         self.rounds = Rounds(len(self.signs), rounds=options.rounds, steps=options.round_iterations)
         # The longest step that is stable whichever signs are wrong.
         self.stride = 2 / squared_norm(self.operator)
-        m = task.cells.observed[:, None]
+        m = inputs.cells.observed[:, None]
         self.threshold = self.stride * m / (options.weight or np.sqrt(m))
         self.x = unit_rows(self.operator.adjoint(self.signs))
 

@@ -1,7 +1,7 @@
 """Single thresholding.
 
 Proposition 2 of Jacques, Degraux and De Vleeschouwer, "Quantized Iterative Hard Thresholding".
-With q the quantizer's output and H_K keeping the K largest entries, x is along H_K(A^T q).
+With q the quantizer's output and H_k keeping the k largest entries, x is along H_k(A^T q).
 """
 
 from collections.abc import Sequence
@@ -12,35 +12,35 @@ import numpy as np
 from qcs_core.arrays import Mask, unit_rows
 from qcs_core.classical.citations import JACQUES
 from qcs_core.classical.thresholding import KnownSparsity, keep_largest
-from qcs_core.driver import Iteration, drive
-from qcs_core.solver import About, Solution, Task
+from qcs_core.engine.driver import Iteration, drive
+from qcs_core.engine.solver import About, Solution, SolverInput
 
 
 class SingleThreshold(KnownSparsity):
     """One product with the transposed matrix, and one hard thresholding."""
 
     about: ClassVar[About] = About(
-        summary="Keeps the K columns that correlate most with the measurements.",
+        summary="Keeps the k columns that correlate most with the measurements.",
         citation=JACQUES,
         when="A rough answer will do, at the least possible cost.",
     )
 
     name: Literal["single_threshold"] = "single_threshold"
 
-    def solve(self, task: Task, jobs: Sequence[slice]) -> list[Solution]:
+    def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
         estimate = drive(
-            lambda rows: _SingleThreshold(self, task.take(rows)),
-            frames=len(task.cells),
-            size=max(task.source.shape),
+            lambda rows: _SingleThreshold(self, inputs.take(rows)),
+            frames=len(inputs.cells),
+            size=max(inputs.matrix.shape),
             max_iterations=1,
-            progress=task.progress,
+            progress=inputs.progress,
         )
-        return [Solution(estimate.take(job), self, task.basis) for job in jobs]
+        return [Solution(estimate.take(job), self, inputs.basis) for job in jobs]
 
 
 class _SingleThreshold(Iteration):
-    def __init__(self, options: SingleThreshold, task: Task) -> None:
-        self.options, self.operator, self.levels = options, task.operator, task.cells.levels()
+    def __init__(self, options: SingleThreshold, inputs: SolverInput) -> None:
+        self.options, self.operator, self.levels = options, inputs.operator, inputs.cells.levels()
 
     def step(self) -> Mask:
         # The cells are already scaled by the likeliest norm, which is better than this vector's.

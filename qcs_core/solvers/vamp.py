@@ -8,24 +8,22 @@ messages x ~ N(r, a I) and z ~ N(p, b I), and d = S / (a S^2 + b), that solution
     x = r + a V d (U^T p - S V^T r)
 """
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from collections.abc import Sequence
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.driver import Estimate
+from qcs_core.choice import choose
+from qcs_core.engine.driver import Estimate
+from qcs_core.engine.solver import About, Setup, Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.channel import Channel
-from qcs_core.inference.denoiser import Denoiser
 from qcs_core.inference.passing import Passing
-from qcs_core.inference.shaped import ShapedSparse
 from qcs_core.operators.factorisation import Factorisation
-from qcs_core.sensing import Hadamard
-from qcs_core.solver import About, Task
-
-if TYPE_CHECKING:
-    from qcs_core.problem import Problem
+from qcs_core.priors.denoiser import Denoiser
+from qcs_core.priors.shaped import ShapedSparse
 
 # A part that removes none of the variance, or all of it, would pass on an infinite message.
 _LEAST_SHARE, _MOST_SHARE = 1e-7, 0.98
@@ -48,26 +46,29 @@ class Vamp(MessagePassing):
     damping: float = Field(default=0.6, gt=0, le=1)
     """The weight of a new message against the old. Correlated columns need it this low."""
 
-    def workspace_bytes(self, problem: "Problem") -> int:
+    def workspace_bytes(self, problem: Setup) -> int:
         m, n = problem.shape
-        return 0 if isinstance(problem.sensing, Hadamard) else 48 * m * n + 40 * min(m, n) ** 2
+        return 0 if problem.sensing.matrix_free else 48 * m * n + 40 * min(m, n) ** 2
 
-    def widths(self, task: Task) -> Floats | None:
-        scale = task.source.factorisation(task.domain, scale_columns=True).column_scale
+    def widths(self, inputs: SolverInput) -> Floats | None:
+        scale = inputs.matrix.factorisation(inputs.domain, scale_columns=True).column_scale
         if scale is None or scale.max() < _EVEN * scale.min():
             return None
         return np.where(scale > 0, 1 / np.square(scale, dtype=float), 1e-12)
 
-    def start_with(self, task: Task, denoiser: Denoiser) -> Passing:
-        return _Vamp(self, task, denoiser)
+    def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
+        return choose(self, inputs, jobs)
+
+    def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
+        return _Vamp(self, inputs, denoiser)
 
 
 class _Vamp(Passing):
-    def __init__(self, options: Vamp, task: Task, denoiser: Denoiser) -> None:
-        self.svd = task.source.factorisation(task.domain, scale_columns=denoiser.separable)
-        channel = _channel(task, self.svd)
+    def __init__(self, options: Vamp, inputs: SolverInput, denoiser: Denoiser) -> None:
+        self.svd = inputs.matrix.factorisation(inputs.domain, scale_columns=denoiser.separable)
+        channel = _channel(inputs, self.svd)
         super().__init__(
-            task, channel, denoiser, damping=options.damping, tolerance=options.tolerance
+            inputs, channel, denoiser, damping=options.damping, tolerance=options.tolerance
         )
         frames = len(self.x)
         self.n, (self.m, self.rank) = self.x.shape[1], self.svd.left.shape
@@ -123,17 +124,17 @@ class _Vamp(Passing):
         return estimate
 
 
-def _channel(task: Task, svd: Factorisation) -> Channel:
+def _channel(inputs: SolverInput, svd: Factorisation) -> Channel:
     """The cells of the factorised matrix's rows. A row that was not measured counts as lost."""
-    lower, upper, observed = task.cells.lower, task.cells.upper, task.cells.observed
+    lower, upper, observed = inputs.cells.lower, inputs.cells.upper, inputs.cells.observed
     if svd.row_scale is not None:
         live = svd.row_scale > 0
         lower = np.where(live, lower * svd.row_scale, -np.inf)
         upper = np.where(live, upper * svd.row_scale, np.inf)
-        observed = np.maximum((live & ~task.cells.lost).sum(axis=1), 1).astype(np.float32)
+        observed = np.maximum((live & ~inputs.cells.lost).sum(axis=1), 1).astype(np.float32)
     if svd.measured_rows is not None:
         bounds = np.full((2, len(lower), svd.left.shape[0]), np.inf, np.float32)
         bounds[0] = -np.inf
         bounds[0][:, svd.measured_rows], bounds[1][:, svd.measured_rows] = lower, upper
         lower, upper = bounds
-    return Channel(lower, upper, observed, task.cells.scale.cell_count)
+    return Channel(lower, upper, observed, inputs.cells.scale.cell_count)

@@ -9,7 +9,7 @@ import numpy as np
 from qcs_core import InputError, Matrix, Problem
 from qcs_core.arrays import Floats
 from qcs_core.files import read_measurements
-from qcs_core.packing import pack
+from qcs_core.frames.packing import pack
 from service.cli.inputs import file_options, json_object, load_frames, read_file, reading
 from service.cli.problems import (
     QUANTIZER_FLAGS,

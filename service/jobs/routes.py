@@ -3,7 +3,7 @@ from typing import Annotated
 import orjson
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from service.jobs.schemas import EXAMPLES, Job, JobPage, JobRequest, job_json, job_summary
 from service.jobs.submission import SUBMIT_RESPONSES, checked_problem, submit
 from service.web.bodies import compute, json_body, parse_json, read_bytes

@@ -9,7 +9,7 @@ from cachetools import LRUCache
 from fastapi import Response
 
 from qcs_core import InputError, Problem
-from qcs_core.learned.prior import Prior
+from qcs_core.priors.learned.prior import Prior
 from qcs_core.sensing import Uploaded
 from service.jobs.limits import check_result, check_solve
 from service.jobs.schemas import Job, job_json

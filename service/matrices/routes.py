@@ -7,7 +7,7 @@ from starlette.concurrency import run_in_threadpool
 from qcs_core import Matrix
 from qcs_core.files import read_matrix, write_arrays
 from qcs_core.operators import seeded_matrix
-from qcs_core.sensing import Gaussian, Hadamard, Rademacher
+from qcs_core.sensing import Gaussian, Hadamard, Rademacher, Seeded
 from service.jobs.limits import check_shape
 from service.matrices.schemas import MatrixPage, StoredMatrix
 from service.web.bodies import BINARY, binary_body, compute_on_file, read_bytes
@@ -22,7 +22,11 @@ router = APIRouter(prefix="/v1", tags=["matrices"], responses=problems(503))
 
 MatrixId = Annotated[str, Path(description="The matrix's id.")]
 
-_SEEDED = {"gaussian": Gaussian, "rademacher": Rademacher, "hadamard": Hadamard}
+_SEEDED: dict[str, type[Seeded]] = {
+    "gaussian": Gaussian,
+    "rademacher": Rademacher,
+    "hadamard": Hadamard,
+}
 
 
 @router.post(
@@ -103,7 +107,7 @@ async def get_seeded_matrix(
             "(max_matrix_bytes).",
         )
     try:
-        sensing = _SEEDED[kind](kind=kind, seed=seed, m=m, n=n)
+        sensing = _SEEDED[kind](seed=seed, m=m, n=n)
     except ValidationError as error:
         raise invalid(parameter_errors(error.errors())) from None
     caller.reserve(4 * 4 * m * n)  # the float32 matrix, its scratch space and the file

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcs_core import InputError, Problem, recover
 from qcs_core.arrays import Floats
-from qcs_core.driver import Progress
+from qcs_core.engine.driver import Progress
 from service.encoding import simulation
 from service.results.export import metric
 from service.sensors.framing import frame_bytes

@@ -10,7 +10,7 @@ from qcs_core import InputError, Prior, Problem, Result, calibrate
 from qcs_core.arrays import Floats
 from qcs_core.bases import Learned
 from qcs_core.files import Recording
-from qcs_core.operators.synthesis import synthesis
+from qcs_core.operators import synthesis
 from service.web.bodies import compute, compute_on_file
 from service.web.caller import Tenant
 from workers.errors import ConflictError, NotFoundError

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from qcs_core import Result
 from qcs_core.arrays import Floats, unit_rows
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from service.results import plots
 from service.results.export import mean_metric, method, signals, warnings
 

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from qcs_core import Problem, Result
 from qcs_core.files import MEDIA_TYPES, FileFormat
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from service.jobs.routes import JobId
 from service.results.export import result_file
 from service.web.bodies import BINARY, compute_on_file

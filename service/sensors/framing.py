@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qcs_core import InputError, Problem
-from qcs_core.measurements import Measurements
-from qcs_core.packing import Octets, packed_length, unpack
+from qcs_core.arrays import Octets
+from qcs_core.frames.measurements import Measurements
+from qcs_core.frames.packing import packed_length, unpack
 from service.sensors.definition import SensorRequest
 
 _HEADER_TYPES = {"counter": "<u2", "mean": "<f4", "norm": "<f4"}

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 
 from qcs_core import Problem, encode
+from qcs_core.frames.packing import unpack
 from qcs_core.operators import seeded_matrix
-from qcs_core.packing import unpack
 
 KINDS = ["gaussian", "rademacher", "hadamard"]
 TYPES = ["int16", "int32", "float32"]

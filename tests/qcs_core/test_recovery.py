@@ -11,7 +11,7 @@ from benchmarks.accuracy.synthetic import awkward_matrices
 from benchmarks.signals import snrs, sparse_signals
 from qcs_core import Frame, InputError, Matrix, Problem, Result, SolverError, encode, recover
 from qcs_core.bases import Dct, Identity, Wavelet
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.operators import seeded_matrix, synthesis
 from qcs_core.recovery import recover_jobs
 from qcs_core.sensing import Gaussian, Hadamard

@@ -8,7 +8,7 @@ from scipy.io import loadmat
 
 from qcs_core import Problem, encode, recover
 from qcs_core.files import read_recording
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from service.results.figure import result_figure
 from service.results.plots import draw_signal, new_figure
 from tests.support.jobs import SENSING, WAIT, job_request, sparse_signals

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from qcs_core import Problem, encode, score
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from tests.support.jobs import SENSING
 
 HEADER = ["counter", "mean", "norm"]

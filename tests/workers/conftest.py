@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from qcs_core import Frame, Problem
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from tests.support.jobs import job_request, sparse_signals
 from workers.jobs.events import Completions
 from workers.jobs.leases import Leases

@@ -8,8 +8,8 @@ import numpy as np
 import structlog
 
 from qcs_core import Matrix, Problem, QcsError, Result, cache
-from qcs_core.learned.prior import Prior
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
+from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
 from workers.blobs import BLOB_DATA, BlobKind
 from workers.errors import NotFoundError, UnavailableError

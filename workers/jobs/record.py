@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from pydantic import BaseModel
 
 from qcs_core import Problem
-from qcs_core.sensing import Hadamard, Uploaded
+from qcs_core.sensing import Uploaded
 
 MAX_ATTEMPTS = 3  # as in lua/shared/transitions.lua
 
@@ -90,7 +90,7 @@ class Submission:
         problem = self.problem.model_dump_json(include=set(Problem.model_fields))
         m, n = self.problem.shape
         # Multiplications in one product with every frame, roughly.
-        work = self.frame_count * (64 * (m + n) if isinstance(sensing, Hadamard) else m * n)
+        work = self.frame_count * (64 * (m + n) if sensing.matrix_free else m * n)
         # Jobs of very different sizes wait in different groups, so small ones pass large ones.
         group = f"{problem} {self.prior_id} {self.frame_count.bit_length() // 3}"
         if self.learn:

@@ -22,7 +22,7 @@ class AqihtCg:
 
     Attributes:
         name (Literal['aqiht_cg']):  Default: 'aqiht_cg'.
-        sparsity (int): K, the number of coefficients that are not zero.
+        sparsity (int): k, the number of coefficients that are not zero.
         max_iterations (int | Unset): Stop after this many iterations, converged or not. Default: 1000.
         step (float | None | Unset): The step mu, times m. By default the paper's 1 - sqrt(2K/m), but at least 0.1.
         tolerance (float | Unset): Stop when x changes by less than this share of its norm. Default: 0.0001.
@@ -30,7 +30,7 @@ class AqihtCg:
             is
             the printed one, and no more accurate than `iht`. With `cells` the step adapts, and `step`
             only sets the first. Default: 'cells'.
-        margin (float | Unset): How far inside its cell each product is aimed, in units of K/m typical cell widths.
+        margin (float | Unset): How far inside its cell each product is aimed, in units of k/m typical cell widths.
             Default: 1.5.
         patience (int | Unset): When aiming at cells, stop after this many iterations without progress. Default: 5.
         cg_steps (int | Unset): Conjugate-gradient steps in each iteration. Default: 3.

@@ -22,7 +22,7 @@ class Biht:
 
     Attributes:
         name (Literal['biht']):  Default: 'biht'.
-        sparsity (int): K, the number of coefficients that are not zero.
+        sparsity (int): k, the number of coefficients that are not zero.
         max_iterations (int | Unset): Stop after this many iterations, converged or not. Default: 1500.
         loss (BihtLoss | Unset): The one-sided norm. `l1` is more accurate on clean signs, and `l2` on noisy ones.
             Default: 'l1'.

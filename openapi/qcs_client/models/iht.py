@@ -22,7 +22,7 @@ class Iht:
 
     Attributes:
         name (Literal['iht']):  Default: 'iht'.
-        sparsity (int): K, the number of coefficients that are not zero.
+        sparsity (int): k, the number of coefficients that are not zero.
         max_iterations (int | Unset): Stop after this many iterations, converged or not. Default: 1000.
         step (float | None | Unset): The step mu, times m. By default the paper's 1 - sqrt(2K/m), but at least 0.1.
         tolerance (float | Unset): Stop when x changes by less than this share of its norm. Default: 0.0001.

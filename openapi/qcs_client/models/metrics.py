@@ -20,8 +20,8 @@ class Metrics:
         iterations (int): Iterations of the solver that gave the result.
         converged (bool): False if the solver stopped at its iteration limit.
         solve_seconds (float): This frame's share of the time that its batch took.
-        estimated_snr_db (float | None | Unset): The solver's own error bar; it needs no reference. From `auto`, `gamp`
-            and `vamp`.
+        estimated_snr_db (float | None | Unset): The solver's own error estimate; it needs no reference. From `auto`,
+            `gamp` and `vamp`.
         flip_rate (float | None | Unset): The learned share of codes that were changed after the quantizer.
         noise (float | None | Unset): The learned deviation of the noise before the quantizer, as a share of the
             products'.

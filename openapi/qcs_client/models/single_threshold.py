@@ -19,7 +19,7 @@ class SingleThreshold:
 
     Attributes:
         name (Literal['single_threshold']):  Default: 'single_threshold'.
-        sparsity (int): K, the number of coefficients that are not zero.
+        sparsity (int): k, the number of coefficients that are not zero.
     """
 
     sparsity: int

@@ -22,7 +22,7 @@ class Vamp:
     Attributes:
         name (Literal['vamp']):  Default: 'vamp'.
         max_iterations (int | Unset): Stop after this many iterations, converged or not. Default: 100.
-        tolerance (float | None | Unset): Stop when a step moves x by less than this share of its own error bar. By
+        tolerance (float | None | Unset): Stop when a step moves x by less than this share of its expected error. By
             default 0.05,
             or 0.15 under a learned prior.
         damping (float | Unset): The weight of a new message against the old. Correlated columns need it this low.

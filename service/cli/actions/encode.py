@@ -4,7 +4,6 @@ import argparse
 from typing import Any
 
 from qcs_core import Matrix, Problem
-from qcs_core.sensing import Hadamard
 from service.cli.inputs import load_frames, load_matrix
 from service.cli.outputs import write_json
 from service.cli.problems import check_memory, quantizer_fields, refuse_flags, validated
@@ -24,7 +23,7 @@ def encode_recording(args: argparse.Namespace) -> None:
     fields = _problem_fields(args, framed, matrix)
     problem = validated(Problem, fields)
     m, n = problem.shape
-    check_memory(64 * m if isinstance(problem.sensing, Hadamard) else 4 * m * n)
+    check_memory(64 * m if problem.sensing.matrix_free else 4 * m * n)
 
     frames: list[dict[str, Any]] = []
     count, step = len(framed.frames), max(1, _SAMPLES_PER_STEP // max(m, n))

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from qcs_core import InputError, Matrix, Problem, QcsError, Result, recover
 from qcs_core.files import write_arrays
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.sensing import Uploaded
 from service.cli.inputs import load_matrix
 from service.cli.job_request import load_request

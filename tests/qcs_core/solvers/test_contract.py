@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from qcs_core import Frame, InputError, Problem, SolverError, encode, recover, score
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.operators import synthesis
 from qcs_core.solvers import SOLVERS
 from tests.qcs_core.solvers.cases import Case, options

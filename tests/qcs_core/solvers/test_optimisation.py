@@ -7,7 +7,7 @@ from sklearn.linear_model import LogisticRegression
 from spgl1 import spg_bpdn
 
 from qcs_core import InputError, Problem, SolverError
-from qcs_core.measurements import Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.recovery import recover_jobs
 from qcs_core.solvers.logsum import Logsum
 from tests.qcs_core.solvers.cases import Case

@@ -1,0 +1,181 @@
+"""The choice of model: which basis or prior a job is decoded under.
+
+Message passing predicts each measurement from all the others, so every decode comes with a
+cross-validated score at no cost. A job's probe frames are decoded as sparse in the identity, the
+DCT and wavelets, in that order, until one basis explains them. If none does, a prior is learned
+from the job, and the better of it and the best basis is kept.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from qcs_core.arrays import Floats, Ints, Mask, unit_rows
+from qcs_core.bases import AutoBasis, Learned, fixed_bases
+from qcs_core.engine.cells import Cells
+from qcs_core.engine.driver import Estimate, chance_evidence
+from qcs_core.engine.solver import Solution, SolverInput
+from qcs_core.inference.bayesian import MessagePassing
+from qcs_core.inference.learning import learn_and_decode
+
+_PROBE_FRAMES = 8
+# A fixed basis need not explain a real signal, only reach this share of the bar for doing so.
+_HINT = 0.6
+# This many unrelated frames are too many to learn by heart.
+_VARIED = 16
+# A basis explains a frame if the error is below this share of the energy, most of it is not
+# put down to noise, and the support is small and scattered. Real signals cluster in any basis.
+_EXPLAINED_ERROR, _EXPLAINED_NOISE, _DENSE, _CLUSTERED = 0.05, 0.75, 0.15, 0.3
+
+
+@dataclass
+class _Job:
+    rows: Ints
+    probes: Mask
+    best: Solution | None = None
+    """The best fixed basis so far, and its estimate of the probe frames."""
+    explained: bool = False
+
+
+def choose(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]) -> list[Solution]:
+    """Decode each job by `method`, under the best of the models that its basis allows."""
+    if not isinstance(inputs.basis, AutoBasis):
+        return _solve(method, inputs, spans)
+    learned = replace(inputs, basis=Learned(shape=inputs.basis.shape))
+    if inputs.prior is not None:
+        return _solve(method, learned, spans)
+
+    jobs = [_Job(np.arange(s.start, s.stop), _probes(s.stop - s.start)) for s in spans]
+    bases = fixed_bases(inputs.basis.shape)
+    for turn, basis in enumerate(bases):
+        waiting = [job for job in jobs if not job.explained]
+        attempt = replace(inputs, basis=basis).during(turn / 10, (turn + 1) / 10)
+        tried = _solve_rows(method, attempt, [job.rows[job.probes] for job in waiting])
+        for job, solution, explained in zip(waiting, tried, _explained(tried), strict=True):
+            if job.best is None or evidence(solution.estimate) > evidence(job.best.estimate):
+                job.best, job.explained = solution, explained
+
+    solutions = []
+    for turn, job in enumerate(jobs):
+        assert job.best is not None
+        during = 0.3 + 0.7 * turn / len(jobs), 0.3 + 0.7 * (turn + 1) / len(jobs)
+        if not job.explained:
+            [rival] = _solve_rows(method, learned.during(*during), [job.rows])
+            if _is_better(rival.estimate.take(job.probes), job.best.estimate):
+                solutions.append(rival)
+                continue
+            during = during[1], during[1]
+        solutions.append(_complete(method, inputs.during(*during), job, job.best))
+    return solutions
+
+
+def _solve(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]) -> list[Solution]:
+    if inputs.basis.fixed or (inputs.prior is not None and not inputs.adapt):
+        return method.decode(inputs, spans)
+    # Each job learns from its own frames alone, whoever else is in the batch.
+    frames, solutions = len(inputs.cells), []
+    for span in spans:
+        job = inputs.take(span).during(span.start / frames, span.stop / frames)
+        solution = learn_and_decode(method, job, partial(_may_learn, method))
+        if solution is None:
+            [solution] = method.decode(replace(job.during(1, 1), basis=job.domain), [slice(None)])
+        solutions.append(solution)
+    return solutions
+
+
+def _may_learn(method: MessagePassing, inputs: SolverInput) -> bool:
+    """Whether the frames are varied, or else some fixed basis finds sense in their bits.
+
+    A steady signal decoded with the wrong seed gives the same nonsense in every frame. A mixture
+    would learn that by heart and then predict it well; a basis shares nothing between frames.
+    """
+    if _variety(inputs.cells) >= _VARIED:
+        return True
+    probes = replace(inputs.spread(_PROBE_FRAMES), prior=None)
+    for basis in reversed(fixed_bases(inputs.basis.shape)):
+        [solution] = method.decode(replace(probes, basis=basis), [slice(None)])
+        belief = solution.estimate.belief
+        assert belief is not None
+        if np.mean(belief.evidence / chance_evidence(probes.cells.observed)) > _HINT:
+            return True
+    return False
+
+
+def _variety(cells: Cells) -> float:
+    """How many unrelated frames the codes amount to: the effective rank of their correlations."""
+    codes = cells.codes.astype(np.float32)
+    rows = unit_rows(codes - codes.mean(axis=1, keepdims=True))
+    gram = rows @ rows.T if len(rows) < rows.shape[1] else rows.T @ rows
+    return float(np.trace(gram) ** 2 / (np.square(gram).sum() + 1e-9))
+
+
+def _probes(frames: int) -> Mask:
+    probes = np.zeros(frames, bool)
+    probes[np.arange(_PROBE_FRAMES) * frames // _PROBE_FRAMES] = True
+    return probes
+
+
+def _solve_rows(
+    method: MessagePassing, inputs: SolverInput, groups: Sequence[Ints]
+) -> list[Solution]:
+    """Solve each group of the input's rows as a job, in shared batches."""
+    if not groups:
+        return []
+    ends = itertools.accumulate(map(len, groups), initial=0)
+    spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
+    rows = np.concatenate(groups)
+    return _solve(method, inputs if len(rows) == len(inputs.cells) else inputs.take(rows), spans)
+
+
+def _complete(method: MessagePassing, inputs: SolverInput, job: _Job, probed: Solution) -> Solution:
+    """Decode the job's other frames in the basis that its probes chose."""
+    if job.probes.all():
+        return probed
+    [rest] = _solve_rows(method, replace(inputs, basis=probed.basis), [job.rows[~job.probes]])
+    order = np.argsort(np.argsort(~job.probes, kind="stable"))
+    return replace(probed, estimate=Estimate.join([probed.estimate, rest.estimate]).take(order))
+
+
+def _explained(solutions: Sequence[Solution]) -> list[bool]:
+    """For each job, whether at least three in four of its probes look exactly sparse."""
+    if not solutions:
+        return []
+    estimate = Estimate.join([solution.estimate for solution in solutions])
+    support, belief = estimate.support, estimate.belief
+    assert support is not None
+    assert belief is not None
+    count = support.sum(axis=1)
+    crowded = (support[:, 2:] & (support[:, 1:-1] | support[:, :-2])).sum(axis=1)
+    sparse = (
+        (_relative_error(estimate) < _EXPLAINED_ERROR)
+        & (belief.noise < _EXPLAINED_NOISE * belief.error)
+        & (count < _DENSE * support.shape[1])
+        & (crowded <= count * (_CLUSTERED + 2 * count / support.shape[1]))
+    )
+    sizes = np.array([len(solution.estimate.x) for solution in solutions])
+    votes = np.add.reduceat(sparse.astype(int), sizes.cumsum() - sizes)
+    return list(4 * votes >= 3 * sizes)
+
+
+def _is_better(learned: Estimate, fixed: Estimate) -> bool:
+    gain = np.mean(np.log(_relative_error(fixed) / _relative_error(learned)))
+    return evidence(learned) > evidence(fixed) and bool(gain > 0)
+
+
+def is_astray(estimate: Estimate) -> bool:
+    """Whether most frames neither converged nor came close."""
+    astray = ~estimate.converged & (_relative_error(estimate) > _EXPLAINED_ERROR)
+    return bool(astray.mean() > 0.5)
+
+
+def _relative_error(estimate: Estimate) -> Floats:
+    assert estimate.belief is not None
+    return estimate.belief.relative_error(estimate.x)
+
+
+def evidence(estimate: Estimate) -> float:
+    assert estimate.belief is not None
+    return -np.inf if estimate.failure.any() else float(estimate.belief.evidence.mean())

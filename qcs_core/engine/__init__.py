@@ -1,0 +1,1 @@
+"""What a solver is, what it is given, and the loop that runs it."""

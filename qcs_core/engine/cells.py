@@ -1,0 +1,123 @@
+"""What a solver is told: the interval that each product fell in."""
+
+from functools import cached_property
+
+import numpy as np
+
+from qcs_core.arrays import Batch, Floats, Mask, Octets
+from qcs_core.kernels.cell import cell_slopes
+from qcs_core.quantizers import BaseQuantizer
+
+# Bounds further out than this many amplitudes are as good as open, and stay finite in float32.
+_FAR = 1e15
+
+
+class ScaledQuantizer:
+    """A quantizer in the units of an operator whose entries have mean square 1."""
+
+    def __init__(self, quantizer: BaseQuantizer, m: int, gain: float) -> None:
+        self.quantizer, self.scale_free = quantizer, quantizer.scale_free
+        self.edges: Floats = np.concatenate([[-np.inf], quantizer.cell_thresholds(), [np.inf]])
+        self.edges /= gain
+        self.cell_count = len(self.edges) - 1
+        self.gain = gain
+        dither = quantizer.dither
+        self.offsets: Floats = np.zeros(1) if dither is None else dither.offsets(m) / gain
+
+    @cached_property
+    def span(self) -> float:
+        """The size of a typical threshold, dither included."""
+        return float(np.sqrt(np.mean(self.edges[1:-1] ** 2) + np.mean(self.offsets**2))) or 1.0
+
+    def levels(self, amplitude: Floats) -> Floats:
+        """Each frame's output value for each cell, in units of its amplitude."""
+        if self.scale_free or not self.quantizer.has_levels:
+            # A sign has no level of its own, so take the centroid of a Gaussian's half.
+            spread = np.sqrt(1 + np.mean(self.offsets**2) / amplitude**2)
+            return np.outer(np.sqrt(2 / np.pi) * spread, [-1.0, 1.0])
+        return self.quantizer.cell_levels() / self.gain / amplitude[:, None]
+
+
+class Cells(Batch):
+    """lower <= A x < upper, as (frames, m) float32 arrays. A lost measurement is (-inf, inf).
+
+    Each frame is divided by its `amplitude`, a first estimate of its norm, so that every solver
+    looks for an x of about unit norm. Dither has been subtracted.
+    """
+
+    def __init__(self, scale: ScaledQuantizer, codes: Octets, lost: Mask, *, centred: Mask) -> None:
+        self.scale, self.codes, self.lost = scale, codes, lost
+        self.centred = centred
+        """Which frames had a mean taken out before sensing."""
+        self.observed: Floats = (codes.shape[1] - self.lost.sum(axis=1)).astype(np.float32)
+        self.amplitude: Floats = np.full(len(codes), scale.span)
+        self.lower, self.upper = self._bounds()
+        if not scale.scale_free:
+            self.amplitude *= _likeliest_deviation(self.lower, self.upper, scale.cell_count)
+            self.lower, self.upper = self._bounds()
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def scale_free(self) -> bool:
+        """Whether every cell is a half-line from zero, so that only x's direction matters."""
+        return self.scale.scale_free
+
+    def signs(self) -> Floats:
+        """For one-bit codes: +1 for the upper cell, -1 for the lower, 0 where lost."""
+        return np.where(self.lost, 0, 2 * self.codes.astype(np.float32) - 1)
+
+    def levels(self) -> Floats:
+        """The quantizer's output q, an estimate of A x; 0 where lost."""
+        return self._levels(self.codes)
+
+    def quantize(self, products: Floats) -> Floats:
+        """Q(products), on the scale of `levels`; 0 where lost."""
+        return self._levels(self.codes_of(products))
+
+    def codes_of(self, products: Floats) -> Octets:
+        """The codes that the sensor would send for these products."""
+        if self.scale_free:
+            return (products >= 0).view(np.uint8)
+        sensed = products * self.amplitude[:, None] + self.scale.offsets
+        return np.searchsorted(self.scale.edges[1:-1], sensed, side="right").astype(np.uint8)
+
+    def _levels(self, codes: Octets) -> Floats:
+        table = self.scale.levels(self.amplitude)
+        if self.scale_free:
+            levels = np.float32(table[0, 1]) * (2 * codes.astype(np.float32) - 1)
+        else:
+            dither = self.scale.offsets / self.amplitude[:, None]
+            levels = np.clip(np.take_along_axis(table, codes, 1) - dither, -_FAR, _FAR)
+        levels[self.lost] = 0
+        return np.asarray(levels, np.float32)
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        lower, upper = self._bound(self.scale.edges[:-1]), self._bound(self.scale.edges[1:])
+        lower[self.lost], upper[self.lost] = -np.inf, np.inf
+        return lower, upper
+
+    def _bound(self, edges: Floats) -> Floats:
+        if self.scale_free:
+            return edges.astype(np.float32).take(self.codes)
+        bound = (edges.take(self.codes) - self.scale.offsets) / self.amplitude[:, None]
+        return np.where(np.isinf(bound), bound, np.clip(bound, -_FAR, _FAR)).astype(np.float32)
+
+
+def _likeliest_deviation(lower: Floats, upper: Floats, cell_count: int) -> Floats:
+    """For each frame, the s from 1/256 to 256 under which N(0, s^2) best explains the cells."""
+    frames = len(lower)
+    zero, garbled = np.zeros_like(lower), np.full(frames, 1e-3, np.float32)
+
+    def evidence(octaves: Floats) -> Floats:
+        variance = (4.0**octaves).astype(np.float32)
+        sums: Floats = cell_slopes(lower, upper, zero, variance, garbled, cell_count)[1][3]
+        # Where the cells cannot tell, as when all are saturated, stay near the quantizer's scale.
+        return sums - 0.1 * octaves**2
+
+    best = np.zeros(frames)
+    for step in (4, 2, 1, 0.5, 0.25, 0.125):
+        candidates = best + step * np.array([[0], [-1], [1]])
+        best = candidates[np.argmax([evidence(row) for row in candidates], 0), np.arange(frames)]
+    return 2.0**best

@@ -1,0 +1,129 @@
+"""The one loop of every solver: batches, stopping, progress, cancellation and non-finite values."""
+
+import abc
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcs_core.arrays import Batch, Floats, Ints, Mask, row_dots
+
+Progress = Callable[[float], None]
+"""Called at each iteration with the share of the work that is done. It raises to cancel."""
+
+# A batch is wide enough for BLAS to reach its peak and small enough to stay in cache.
+_BATCH_FRAMES, _BATCH_ENTRIES = 64, 2**19
+# Nats of evidence that a decode finds in unrelated codes, at most. Fitted to decodes with a wrong
+# seed, which `benchmarks.accuracy` repeats.
+_CHANCE_PER_CODE, _CHANCE_PER_FRAME = 0.04, 8.0
+
+
+def ignore_progress(_done: float) -> None:
+    pass
+
+
+@dataclass
+class Belief(Batch):
+    """What a Bayesian solver knows beyond x, one value per frame."""
+
+    error: Floats
+    """The expected squared error of x."""
+    noise: Floats
+    """The variance of the noise before the quantizer."""
+    flip_rate: Floats
+    """The share of codes that were changed after it."""
+    evidence: Floats
+    """Nats by which each measurement is predicted better from the others than from nothing."""
+
+    def relative_error(self, x: Floats) -> Floats:
+        """The expected squared error as a share of the signal's energy, from 0 to 1."""
+        share = self.error / (row_dots(x, x) + self.error + np.float32(1e-30))
+        return np.where(share > 0, share, 1)
+
+
+def chance_evidence(observed: Floats) -> Floats:
+    """The `Belief.evidence` that this many codes stay below when they come from another matrix."""
+    return _CHANCE_PER_CODE + _CHANCE_PER_FRAME / observed
+
+
+@dataclass
+class Estimate(Batch):
+    """A solver's answer. The driver fills in `iterations` and `converged`."""
+
+    x: Floats
+    support: Mask | None = None
+    """Which entries are not zero. By default, those of x."""
+    belief: Belief | None = None
+    failure: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object))
+    """For each frame, why it has no answer, or the empty string."""
+    iterations: Ints = field(init=False)
+    converged: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        if not len(self.failure):
+            self.failure = np.full(len(self.x), "", object)
+
+
+class Iteration(Batch, abc.ABC):
+    """A solver's state. Frames that finish are taken out, so see `Batch` for what it may hold."""
+
+    x: Floats
+    """The current estimate, (frames, n)."""
+
+    @abc.abstractmethod
+    def step(self) -> Mask:
+        """Advance every frame by one iteration, and say which have converged."""
+
+    def estimate(self) -> Estimate:
+        return Estimate(self.x)
+
+
+def drive(
+    start: Callable[[slice], Iteration],
+    *,
+    frames: int,
+    size: int,
+    max_iterations: int,
+    progress: Progress,
+) -> Estimate:
+    """Run `start(rows)` to its end for each batch of frames, whose arrays are `size` long."""
+    width = max(1, min(_BATCH_FRAMES, _BATCH_ENTRIES // size))
+    parts: list[Estimate] = []
+    order: list[Ints] = []
+    # Overflow is not an event here: the frame that it hits fails below, and the rest go on.
+    with np.errstate(all="ignore"):
+        for first in range(0, frames, width):
+            last = min(first + width, frames)
+            state, live = start(slice(first, last)), np.arange(first, last)
+            for count in range(1, max_iterations + 1):
+                progress((last - len(live) * (1 - _share(count, max_iterations))) / frames)
+                converged = state.step()
+                broken = ~np.isfinite(row_dots(state.x, state.x))
+                leaving = converged | broken | (count == max_iterations)
+                if not leaving.any():
+                    continue
+                everyone = leaving.all()
+                part = (state if everyone else state.take(leaving)).estimate()
+                parts.append(_finish(part, count, converged[leaving], broken[leaving]))
+                order.append(live[leaving])
+                if everyone:
+                    break
+                state, live = state.take(~leaving), live[~leaving]
+    if len(parts) == 1:
+        return parts[0]
+    return Estimate.join(parts).take(np.argsort(np.concatenate(order)))
+
+
+def _share(count: int, max_iterations: int) -> float:
+    """A guess at how far a frame is. Most converge long before the limit."""
+    return (count - 1) / (count + max_iterations / 8)
+
+
+def _finish(part: Estimate, count: int, converged: Mask, broken: Mask) -> Estimate:
+    part.x = np.asarray(part.x, np.float32)
+    part.iterations, part.converged = np.full(len(part.x), count), converged & ~broken
+    if broken.any():
+        part.x[broken] = 0
+        part.failure[broken] = f"the solver diverged at iteration {count}; 'auto' is the steadiest"
+    return part

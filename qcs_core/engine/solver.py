@@ -1,0 +1,165 @@
+"""What a solver is: typed options, a description of itself, and a way to start iterating."""
+
+import abc
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Protocol, Self, cast
+
+import numpy as np
+from pydantic import Field
+
+from qcs_core.arrays import Rows
+from qcs_core.bases import AutoBasis, Basis, FixedBasis, Identity, Learned
+from qcs_core.engine.cells import Cells
+from qcs_core.engine.driver import Estimate, Iteration, Progress, drive, ignore_progress
+from qcs_core.errors import InputError
+from qcs_core.model import Model
+from qcs_core.operators.linear import Operator
+from qcs_core.operators.sensing_matrix import SensingMatrix
+from qcs_core.priors.learned.prior import Prior
+from qcs_core.priors.learned.windows import Grid, as_grid
+from qcs_core.quantizers import Quantizer
+from qcs_core.sensing import Sensing
+
+
+class Setup(Protocol):
+    """The parts of a problem that a solver is checked against."""
+
+    @property
+    def sensing(self) -> Sensing: ...
+    @property
+    def quantizer(self) -> Quantizer: ...
+    @property
+    def basis(self) -> Basis: ...
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+
+@dataclass(frozen=True)
+class About:
+    """How a solver is listed, and what it supports."""
+
+    summary: str
+    citation: str
+    when: str
+    signs_only: bool = False
+    bayesian: bool = False
+    """It has a prior, so it can use a learned one and gives an error estimate."""
+
+
+@dataclass(frozen=True)
+class SolverInput:
+    """All that a solver is given. It holds no signal and no unquantized measurement."""
+
+    matrix: SensingMatrix
+    basis: Basis
+    cells: Cells
+    progress: Progress = ignore_progress
+    prior: Prior | None = None
+    adapt: bool = False
+    """Whether to go on learning from `prior`."""
+
+    @property
+    def domain(self) -> FixedBasis:
+        """The basis that the unknowns are in. A learned prior works on the samples."""
+        return cast(
+            FixedBasis, self.basis if self.basis.fixed else Identity(shape=self.basis.shape)
+        )
+
+    @property
+    def operator(self) -> Operator:
+        """A, from the unknowns to the products. Its entries have mean square 1."""
+        return self.matrix.operator(self.basis)
+
+    @property
+    def grid(self) -> Grid:
+        """A frame's height and width."""
+        return as_grid(self.basis.shape, self.matrix.shape[1])
+
+    def take(self, rows: Rows) -> Self:
+        return replace(self, cells=self.cells.take(rows))
+
+    def spread(self, count: int) -> Self:
+        """Up to `count` of the frames, evenly spread."""
+        frames = len(self.cells)
+        return self if frames <= count else self.take(np.arange(count) * frames // count)
+
+    def during(self, start: float, end: float) -> Self:
+        """The same inputs, as the part from `start` to `end` of this one's progress."""
+        return replace(self, progress=lambda done: self.progress(start + (end - start) * done))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A job's estimate, and the method that made it."""
+
+    estimate: Estimate
+    solver: "Solver"
+    basis: Basis
+    prior: Prior | None = None
+
+
+class Solver(Model):
+    """A solver's options. A subclass in a file of `qcs_core.solvers` is found by its `name`."""
+
+    about: ClassVar[About]
+    name: str
+
+    def check(self, problem: Setup) -> None:
+        """Refuse a problem that this solver cannot use, naming one that can."""
+        if self.about.signs_only and not problem.quantizer.scale_free:
+            raise InputError(
+                f"solver {self.name!r} takes plain signs only, but the quantizer has "
+                "dither or a threshold other than zero; use 'auto' or 'qiht'",
+                pointer="/solver/name",
+            )
+        if isinstance(problem.basis, AutoBasis) and self.name != "auto":
+            raise InputError(
+                f"basis 'auto' needs solver 'auto', but the solver is {self.name!r}; "
+                "name a basis: identity, dct or wavelet",
+                pointer="/basis/kind",
+            )
+        if isinstance(problem.basis, Learned) and not self.about.bayesian:
+            raise InputError(
+                f"solver {self.name!r} cannot use basis 'learned'; use 'auto', 'gamp' or 'vamp'",
+                pointer="/basis/kind",
+            )
+        sparsity, n = getattr(self, "sparsity", None), problem.shape[1]
+        if sparsity is not None and sparsity > n:
+            raise InputError(
+                f"solver.sparsity is {sparsity}; expected at most n = {n}",
+                pointer="/solver/sparsity",
+            )
+
+    def workspace_bytes(self, problem: Setup) -> int:
+        """Memory that it needs beyond the operator and a few arrays per frame."""
+        return 0
+
+    @abc.abstractmethod
+    def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
+        """Decode each job, a run of the input's frames, as it would be decoded alone."""
+
+
+class IterativeSolver(Solver):
+    """A solver that takes one step at a time, on frames that do not affect each other."""
+
+    max_iterations: int = Field(default=1000, ge=1, le=1_000_000)
+    """Stop after this many iterations, converged or not."""
+
+    @abc.abstractmethod
+    def start(self, inputs: SolverInput) -> Iteration:
+        """The state before the first step."""
+
+    def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
+        estimate = self.iterate(inputs, lambda rows: self.start(inputs.take(rows)))
+        return [Solution(estimate.take(job), self, inputs.basis) for job in jobs]
+
+    def iterate(self, inputs: SolverInput, start: Callable[[slice], Iteration]) -> Estimate:
+        """Run the frames to their end, from the states that `start` gives for their rows."""
+        return drive(
+            start,
+            frames=len(inputs.cells),
+            size=max(inputs.matrix.shape),
+            max_iterations=self.max_iterations,
+            progress=inputs.progress,
+        )

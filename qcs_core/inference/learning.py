@@ -1,0 +1,77 @@
+"""Learn a prior from a job's own measurements while decoding them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from qcs_core.engine.solver import Solution, SolverInput
+from qcs_core.inference.bayesian import MessagePassing
+from qcs_core.inference.passing import Passing
+from qcs_core.priors.denoiser import Denoiser
+from qcs_core.priors.learned.denoiser import LearningPatches, Patches, RememberingPatches
+from qcs_core.priors.learned.layouts import LEARNING_STEPS
+from qcs_core.priors.learned.learner import Learner
+from qcs_core.priors.learned.prior import Prior
+
+# Learning looks at this many samples of a job at most, which bounds its time.
+_MOST_SAMPLES = 2**16
+# A prior that was fitted to the very frames that it decodes understates their error. This table
+# gives the understatement in dB for the number of samples that it learned from. It was fitted to
+# the development recordings of `benchmarks.accuracy`.
+_UNDERSTATED_DB = {2**6: 6.5, 2**9: 2.5, 2**15: 1.0}
+
+Permission = Callable[[SolverInput], bool]
+"""Asked before a prior is fitted to these frames."""
+
+
+def learn_and_decode(
+    method: MessagePassing, inputs: SolverInput, may_learn: Permission
+) -> Solution | None:
+    """Decode one job under a new or refined prior. None if it has none and may not learn one."""
+    prior, state = _learn(method, inputs.during(0, 0.7), may_learn)
+    if prior is None:
+        return None
+    rest = replace(inputs.during(0.7, 1), prior=prior)
+    if state is None or len(state.x) < len(inputs.cells):
+        estimate = method.iterate(rest, lambda rows: method.start(rest.take(rows)))
+    else:
+        # Every frame took part in the learning, so go on from where that ended.
+        state.denoiser = Patches(
+            inputs.grid, prior.mixtures, local=prior.local, steps=LEARNING_STEPS
+        )
+        estimate = method.iterate(rest, state.take)
+        estimate.iterations += LEARNING_STEPS
+    assert estimate.belief is not None
+    sizes, decibels = zip(*_UNDERSTATED_DB.items(), strict=True)
+    understated = np.interp(np.log(prior.examples.size), np.log(sizes), decibels)
+    estimate.belief.error *= 10 ** (understated / 10)
+    return Solution(estimate, method, inputs.basis, prior)
+
+
+def _learn(
+    method: MessagePassing, inputs: SolverInput, may_learn: Permission
+) -> tuple[Prior | None, Passing | None]:
+    """A new or updated prior, and the state of the evenly spread frames that taught it."""
+    grid, earlier = inputs.grid, inputs.prior
+    inputs = inputs.spread(max(1, _MOST_SAMPLES // inputs.matrix.shape[1]))
+    if earlier is not None and not earlier.is_due(grid, len(inputs.cells)):
+        seen = RememberingPatches(grid, earlier.mixtures, local=earlier.local)
+        state = _run_in_step(method, inputs.during(0, 0.1), seen)
+        if not earlier.is_surprised(seen.noise):
+            return earlier.remembering(seen.frames, seen.noise), state
+    if not may_learn(inputs.during(0.1, 0.1)):
+        return earlier, None
+    learner = Learner(grid, len(inputs.cells), earlier)
+    state = _run_in_step(method, inputs.during(0.1, 1), LearningPatches(grid, learner))
+    return learner.prior(), state
+
+
+def _run_in_step(method: MessagePassing, inputs: SolverInput, denoiser: Denoiser) -> Passing:
+    """Iterate all frames together, with none leaving, so that the denoiser sees them all."""
+    with np.errstate(all="ignore"):
+        state = method.start_with(inputs, denoiser)
+        for done in range(LEARNING_STEPS):
+            inputs.progress(done / LEARNING_STEPS)
+            state.step()
+    return state

@@ -1,0 +1,120 @@
+"""A sensing matrix in the forms that solvers use, each built once and cached."""
+
+import abc
+from collections.abc import Callable, Hashable
+from typing import Protocol
+
+import numpy as np
+
+from qcs_core import cache
+from qcs_core.arrays import Floats
+from qcs_core.operators.factorisation import Factorisation, factorise
+from qcs_core.operators.linear import Dense, Operator, transposed
+
+
+class Atoms(Hashable, Protocol):
+    """A fixed basis."""
+
+    def synthesis(self, n: int) -> Operator: ...
+
+
+class SensingMatrix(abc.ABC):
+    """A matrix of any kind. Its operators are scaled to entries of mean square 1.
+
+    Where a method takes `atoms`, None stands for the samples themselves.
+    """
+
+    shape: tuple[int, int]
+    seeded: bool
+
+    @property
+    def gain(self) -> float:
+        """The sensor's matrix is this many times the operator."""
+        return 1.0
+
+    @property
+    def unmeasured(self) -> int:
+        """How many columns are zero."""
+        return 0
+
+    @property
+    @abc.abstractmethod
+    def independent(self) -> bool:
+        """Whether the entries look independent and alike, with mean zero, as GAMP needs."""
+
+    @property
+    @abc.abstractmethod
+    def two_valued(self) -> bool:
+        """Whether the entries take at most two values, such as 0 and 1."""
+
+    @abc.abstractmethod
+    def scaled_entries(self) -> Floats:
+        """The entries over `gain`, in float32, computed anew."""
+
+    @abc.abstractmethod
+    def operator(self, atoms: Atoms | None = None) -> Operator:
+        """The map from the coefficients to the products."""
+
+    @abc.abstractmethod
+    def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
+        """The operator's singular value decomposition."""
+
+    @abc.abstractmethod
+    def column_squares(self, atoms: Atoms | None) -> Floats:
+        """The squared norm of each of the operator's columns."""
+
+    def measure(self, signals: Floats) -> Floats:
+        """The sensor's products, in float64."""
+        return self.operator().forward(signals.astype(np.float64))
+
+
+class StoredMatrix(SensingMatrix):
+    """A matrix whose entries are held in memory, once for each basis that is used."""
+
+    @property
+    @abc.abstractmethod
+    def key(self) -> str:
+        """Equal keys stand for equal entries."""
+
+    def operator(self, atoms: Atoms | None = None) -> Operator:
+        if atoms is not None and atoms.synthesis(self.shape[1]).is_identity:
+            atoms = None
+        return cache.cached((self.key, atoms), lambda: self._dense(atoms))
+
+    def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
+        return cache.cached(
+            (self.key, atoms, "svd", scale_columns),
+            lambda: factorise(self.operator(atoms).entries(), scale_columns=scale_columns),
+        )
+
+    def column_squares(self, atoms: Atoms | None) -> Floats:
+        entries = self.operator(atoms).entries()
+        squares: Floats = np.einsum("ij,ij->j", entries, entries)
+        return squares
+
+    def _dense(self, atoms: Atoms | None) -> Dense:
+        def build() -> Floats:
+            if atoms is None:
+                return self.scaled_entries()
+            return atoms.synthesis(self.shape[1]).adjoint(self.operator().entries())
+
+        # Only what anyone can compute goes to the shared folder; an upload is its owner's.
+        if not self.seeded:
+            return Dense(build())
+        rows = cache.shared(f"rows {self.key} {atoms!r}", build)
+        return Dense(rows, cache.shared(f"columns {self.key} {atoms!r}", lambda: transposed(rows)))
+
+
+class RandomMatrix(StoredMatrix):
+    """Independent entries, which `draw(m, n)` computes from a seed."""
+
+    seeded = independent = True
+    key, two_valued = "", False
+
+    def __init__(
+        self, key: str, m: int, n: int, draw: Callable[[int, int], Floats], *, two_valued: bool
+    ) -> None:
+        self.key, self.shape, self._draw, self.two_valued = key, (m, n), draw, two_valued
+
+    def scaled_entries(self) -> Floats:
+        return self._draw(*self.shape)

@@ -1,0 +1,69 @@
+"""A Gaussian mixture over windows of one size, and its posterior under white noise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qcs_core.arrays import Floats, Ints, row_dots
+from qcs_core.kernels.windows import combine_components, weigh_components
+from qcs_core.priors.learned.windows import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """A window is `subspace`^T z plus white noise of variance `floor`; z is a low-rank mixture.
+
+    Component c owns rows bounds[c] to bounds[c + 1] of `vectors` and `variances`: its mean, then
+    its orthonormal principal directions.
+    """
+
+    size: Grid
+    stride: int
+    sharpness: float
+    """Below 1, it softens the choice of component, which a mixture from few windows overstates."""
+    optimism: float
+    """What its degrees of freedom are multiplied by, for having been fitted to the same noise."""
+    floor: float
+    subspace: Floats
+    bounds: Ints
+    vectors: Floats
+    variances: Floats
+    log_weights: Floats
+
+    def responsibilities(self, windows: Floats, noise: Floats) -> Floats:
+        """The chance of each component (rows) for each window (columns)."""
+        return self._weigh(self.subspace @ windows.T, noise + self.floor)[1]
+
+    def denoise(self, windows: Floats, noise: Floats) -> tuple[Floats, Floats]:
+        """Each window's posterior mean, and its mean derivative with respect to the window."""
+        total = noise + self.floor
+        reduced = self.subspace @ windows.T
+        weights, shares, risk = self._weigh(reduced, total)
+        fitted = combine_components(weights, shares, self.bounds, self.vectors)
+        # What is left of the risk once the mean is taken out is the spread between components.
+        spread = risk - self.sharpness * row_dots(fitted, fitted - 2 * reduced.T)
+        slope = np.clip(spread / (total * windows.shape[1]), 0, 1)
+        if not self.floor:
+            return fitted @ self.subspace, slope
+        white = self.floor / total
+        estimate = (fitted * (1 - white[:, None])) @ self.subspace + white[:, None] * windows
+        return estimate, slope + white * (1 - slope)
+
+    @cached_property
+    def _offsets(self) -> Floats:
+        means = np.repeat(self.vectors[self.bounds[:-1]], np.diff(self.bounds), axis=0)
+        return row_dots(self.vectors, means)
+
+    def _weigh(self, reduced: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
+        projections = self.vectors @ reduced
+        shares, risk = weigh_components(
+            projections,
+            noise,
+            self.bounds,
+            self._offsets,
+            self.variances,
+            self.log_weights,
+            np.float32(self.sharpness),
+        )
+        return projections, shares, risk

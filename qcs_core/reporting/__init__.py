@@ -1,0 +1,1 @@
+"""From estimates to what a user reads: metrics, warnings, files and plots."""

@@ -1,0 +1,159 @@
+"""From a solver's estimates to results in the sensor's units, with metrics and warnings."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qcs_core.arrays import Floats, Mask, row_dots
+from qcs_core.bases import FixedBasis, Identity, Learned, fixed_bases
+from qcs_core.engine.driver import Estimate
+from qcs_core.engine.solver import Solution, SolverInput
+from qcs_core.errors import SolverError
+from qcs_core.frames.measurements import Measurements
+from qcs_core.reporting.diagnosis import Fit, diagnose
+from qcs_core.result import Choice, FrameResult, Result
+from qcs_core.scoring import compare
+
+# A learned estimate lists the coefficients that are this many times the deviation of their error.
+_DEVIATIONS = 3.0
+# A reference's coefficient below this share of its norm is rounding, and counts as zero.
+_ROUNDING = 1e-5
+
+
+def report(
+    inputs: SolverInput,
+    jobs: Sequence[Measurements],
+    spans: Sequence[slice],
+    solutions: Sequence[Solution],
+    seconds: float,
+) -> list[Result | SolverError]:
+    """One outcome per job. `spans` are the jobs' rows of the inputs; `seconds` is per frame."""
+
+    def method(index: int) -> object:
+        solution = solutions[index]
+        # Under a learned prior each job picks its own basis for the support.
+        return index if isinstance(solution.basis, Learned) else (solution.solver, solution.basis)
+
+    outcomes: list[Result | SolverError] = []
+    # Neighbours that were solved alike share the array work, which would dwarf a lone frame's.
+    for _, group in itertools.groupby(range(len(jobs)), method):
+        members = list(group)
+        first = solutions[members[0]]
+        rows = slice(spans[members[0]].start, spans[members[-1]].stop)
+        frames = _Frames(
+            replace(inputs.take(rows), basis=first.basis),
+            Estimate.join([solutions[index].estimate for index in members]),
+            [jobs[index] for index in members],
+            nonnegative=getattr(first.solver, "nonnegative", False),
+        )
+        chosen = Choice(solver=first.solver, basis=first.basis)
+        for index in members:
+            failures = solutions[index].estimate.failure
+            if failures.any():
+                place = np.flatnonzero(failures)[0]
+                outcomes.append(SolverError(f"frames[{place}]: {failures[place]}"))
+                continue
+            start, references = spans[index].start - rows.start, jobs[index].reference
+            results = [
+                frames.result(start + i, None if references is None else references[i], seconds)
+                for i in range(len(failures))
+            ]
+            result = Result(
+                solver=first.solver.name, basis=frames.basis, chosen=chosen, frames=results
+            )
+            outcomes.append(result.with_prior(solutions[index].prior))
+    return outcomes
+
+
+class _Frames:
+    """Frames that one method solved, rescaled and judged together."""
+
+    def __init__(
+        self,
+        inputs: SolverInput,
+        estimate: Estimate,
+        jobs: Sequence[Measurements],
+        *,
+        nonnegative: bool,
+    ) -> None:
+        x, n = estimate.x, inputs.matrix.shape[1]
+        self._estimate, self._nonnegative = estimate, nonnegative
+        self._signals = x
+        if not isinstance(inputs.domain, Identity):
+            self._signals = inputs.domain.synthesis(n).forward(x)
+        if isinstance(inputs.basis, Learned):
+            self.basis, self._coefficients, self._support = _sparsest(inputs, estimate)
+        else:
+            self.basis, self._coefficients = inputs.domain, x
+            self._support = x != 0 if estimate.support is None else estimate.support
+
+        mean = np.concatenate([job.mean for job in jobs])
+        norm = np.concatenate([job.norm for job in jobs])
+        sent = ~np.isnan(norm)
+        self._support = self._support & (norm != 0)[:, None]
+        length = np.sqrt(row_dots(x, x), dtype=np.float64)
+        to_unit = 1 / np.where(length > 0, length, 1)
+        unsent = to_unit if inputs.cells.scale_free else inputs.cells.amplitude
+        self._factor: list[float] = np.where(sent, norm * to_unit, unsent).tolist()
+        self._size: list[float] = (self._factor * length / np.sqrt(n)).tolist()
+        self._mean: list[float] = np.where(np.isnan(mean), 0, mean).tolist()
+        self._absolute: list[bool] = (sent | (not inputs.cells.scale_free)).tolist()
+
+        fit = Fit(inputs, estimate, self._support, norm)
+        self._warnings = diagnose(fit)
+        self._metrics = {name: values.tolist() for name, values in fit.metrics().items()}
+
+    def result(self, row: int, reference: Floats | None, seconds: float) -> FrameResult:
+        factor, mean, size = self._factor[row], self._mean[row], self._size[row]
+        # float32 is short in JSON, but would round a faint signal away under a large mean.
+        narrow = 1e-20 < factor < 1e20 and abs(mean) < 1e3 * size
+        scalar = np.float32 if narrow else np.float64
+        signal = self._signals[row] * scalar(factor)
+        if mean:
+            signal += mean
+        if self._nonnegative:
+            np.maximum(signal, 0, out=signal)
+        support = self._support[row].nonzero()[0]
+        metrics = {name: values[row] for name, values in self._metrics.items()}
+        if reference is not None and not np.isnan(reference[0]):
+            metrics |= self._against(reference - mean, signal - np.float64(mean), row)
+        return FrameResult.model_validate(
+            {
+                "signal": signal,
+                "scale": "absolute" if self._absolute[row] else "unit_norm",
+                "support": support,
+                "coefficients": self._coefficients[row, support] * scalar(factor),
+                "metrics": metrics | {"solve_seconds": seconds},
+                "warnings": self._warnings[row],
+            }
+        )
+
+    def _against(self, reference: Floats, signal: Floats, row: int) -> dict[str, Any]:
+        coefficients = self.basis.synthesis(len(reference)).adjoint(reference[None])[0]
+        true, found = (
+            np.abs(coefficients) > _ROUNDING * np.linalg.norm(reference),
+            self._support[row],
+        )
+        return vars(compare(signal, reference, absolute=self._absolute[row])) | {
+            "misses": int(np.sum(true & ~found)),
+            "false_alarms": int(np.sum(found & ~true)),
+        }
+
+
+def _sparsest(inputs: SolverInput, estimate: Estimate) -> tuple[FixedBasis, Floats, Mask]:
+    """The basis in which fewest coefficients stand above the error; those; and which."""
+    assert estimate.belief is not None
+    n = estimate.x.shape[1]
+    bar = _DEVIATIONS * np.sqrt(estimate.belief.error / n)[:, None]
+    candidates = []
+    for basis in fixed_bases(inputs.basis.shape):
+        coefficients = basis.synthesis(n).adjoint(estimate.x)
+        # A basis that spreads the signal thinly also has few above the bar, so judge it by how
+        # many it would need to hold all of the energy.
+        cost = np.minimum(np.square(coefficients), np.square(bar)).sum()
+        candidates.append((cost, basis, coefficients))
+    _, basis, coefficients = min(candidates, key=lambda candidate: candidate[0])
+    return basis, coefficients, np.abs(coefficients) > bar
