@@ -29,7 +29,7 @@ from benchmarks.signals import sparse_signals
 from benchmarks.subject import PARTS, parts
 from qcs_core import Frame, Problem, encode, recover
 from qcs_core.sensing import Gaussian
-from service.local.launch import launch
+from service.runtime.launch import launch
 
 VICTIMS = PARTS
 RESTARTED = {"decoder": "one decoding process", "pool": "the pool", "everything": "everything"}

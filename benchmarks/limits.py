@@ -28,8 +28,8 @@ from benchmarks.command import command, header, row
 from benchmarks.signals import sparse_signals
 from benchmarks.subject import serving
 from qcs_core import Problem, encode
-from service.local.launch import launch
-from service.local.store import open_store
+from service.runtime.launch import launch
+from service.runtime.store import open_store
 from workers.embedded.valkey import embedded_url
 from workers.settings import MIB, Settings
 

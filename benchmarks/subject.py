@@ -14,7 +14,7 @@ import psutil
 import redis
 
 from benchmarks.load import PATIENCE_SECONDS
-from service.local.launch import launch
+from service.runtime.launch import launch
 from workers.embedded.valkey import embedded_url
 from workers.store import connect
 

@@ -20,15 +20,20 @@ __all__ = [
     "SolverError",
     "calibrate",
     "encode",
+    "plan",
+    "read_frames",
     "recover",
     "score",
+    "write_frames",
 ]
 
 if TYPE_CHECKING:
     from qcs_core.calibration import calibrate
     from qcs_core.frames.encoder import encode
     from qcs_core.frames.frame import Frame
+    from qcs_core.frames.sensor_bytes import read_frames, write_frames
     from qcs_core.matrix import Matrix
+    from qcs_core.planning.search import plan
     from qcs_core.priors.learned.prior import Prior
     from qcs_core.problem import Problem
     from qcs_core.recovery import recover
@@ -41,10 +46,13 @@ else:
         "Frame": "frames.frame",
         "Prior": "priors.learned.prior",
         "Matrix": "matrix",
+        "plan": "planning.search",
         "Problem": "problem",
+        "read_frames": "frames.sensor_bytes",
         "recover": "recovery",
         "Result": "result",
         "score": "scoring",
+        "write_frames": "frames.sensor_bytes",
     }
 
     def __getattr__(name: str) -> object:

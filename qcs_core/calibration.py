@@ -3,14 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcs_core.arrays import Floats, real_array, unit_rows
+from qcs_core.arrays import real_array, unit_rows
 from qcs_core.errors import InputError
+from qcs_core.frames.cutting import cut
 from qcs_core.operators.seeds import Stream, gaussians
 from qcs_core.priors.learned.learner import Learner
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.priors.learned.windows import as_grid
 
-_DEFAULT_N, _LEAST_SAMPLES, _MOST_SAMPLES = 512, 32, 2**18
+_LEAST_SAMPLES, _MOST_SAMPLES = 32, 2**18
 # EM is told that there is noise of these variances, one per step. Falling from what one bit per
 # sample leaves, they keep it from splitting hairs early.
 _NOISE = np.geomspace(0.1, 0.01, 12)
@@ -25,7 +26,14 @@ def calibrate(
     two-dimensional one has a frame in each row. With `shape` it holds images of that height and
     width. Of a long recording, 2^18 samples' worth of evenly spread frames are used.
     """
-    frames = _cut(real_array(recording, "recording").astype(np.float64), n, shape)
+    samples = real_array(recording, "recording").astype(np.float64)
+    if samples.size < _LEAST_SAMPLES:
+        raise InputError(
+            f"the recording has {samples.size} samples; expected at least {_LEAST_SAMPLES}"
+        )
+    if shape is None and n is not None and n < 2:
+        raise InputError(f"n is {n}; expected at least 2 samples in a frame")
+    frames = cut(samples, n=n, shape=shape)
     length = frames.shape[1]
     frames = frames[np.ptp(frames, axis=1) > 0]
     if not len(frames):
@@ -43,23 +51,3 @@ def calibrate(
     noisy = (noisy + clean[np.arange(count) * len(clean) // count]).astype(np.float32)
     learner.filter(noisy, np.full(count, _NOISE[0], np.float32))
     return learner.prior()
-
-
-def _cut(samples: Floats, n: int | None, shape: tuple[int, int] | None) -> Floats:
-    if samples.size < _LEAST_SAMPLES:
-        raise InputError(
-            f"the recording has {samples.size} samples; expected at least {_LEAST_SAMPLES}"
-        )
-    if shape is not None:
-        pixels = shape[0] * shape[1]
-        if samples.shape[-2:] != tuple(shape) and samples.shape[-1] != pixels:
-            raise InputError(f"the recording has shape {samples.shape}; expected images of {shape}")
-        return samples.reshape(-1, pixels)
-    if samples.ndim > 2:
-        raise InputError(f"the recording has shape {samples.shape}; for images, give their shape")
-    if n is not None and n < 2:
-        raise InputError(f"n is {n}; expected at least 2 samples in a frame")
-    if samples.ndim == 2 and min(samples.shape) > 1 and n in (None, samples.shape[1]):
-        return samples
-    length = min(n or _DEFAULT_N, samples.size)
-    return samples.ravel()[: samples.size // length * length].reshape(-1, length)

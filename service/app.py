@@ -7,25 +7,25 @@ from contextlib import asynccontextmanager
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from service.api.encoding.routes import router as encoding
+from service.api.examples.routes import router as examples
+from service.api.health.routes import router as health
+from service.api.jobs.routes import router as jobs
+from service.api.lorawan.routes import router as lorawan
+from service.api.matrices.routes import router as matrices
+from service.api.metrics.routes import router as metrics
+from service.api.priors.routes import router as priors
+from service.api.results.routes import router as results
+from service.api.sensors.routes import router as sensors
+from service.api.solvers.routes import router as solvers
+from service.api.webhooks.event import event_json
+from service.api.webhooks.routes import router as webhooks
 from service.console.routes import router as console
-from service.encoding.routes import router as encoding
-from service.examples.routes import router as examples
-from service.health.routes import router as health
-from service.jobs.routes import router as jobs
-from service.load.files import FileSlots
-from service.lorawan.routes import router as lorawan
-from service.matrices.routes import router as matrices
-from service.metrics.routes import router as metrics
-from service.priors.routes import router as priors
-from service.results.routes import router as results
-from service.sensors.routes import router as sensors
-from service.solvers.routes import router as solvers
-from service.web.gate import Gate
-from service.web.journal import Journal
-from service.web.problems import add_problem_handlers
-from service.web.schema import DESCRIPTION, complete_schema
-from service.webhooks.event import event_json
-from service.webhooks.routes import router as webhooks
+from service.http.errors import add_error_handlers
+from service.http.file_slots import FileSlots
+from service.http.openapi import DESCRIPTION, complete_schema
+from service.middleware.access_log import AccessLog
+from service.middleware.admission import Admission
 from workers.backend import Backend, open_backend
 from workers.durability import warn_of_risks
 from workers.jobs.sweep import sweep_forever
@@ -91,9 +91,9 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.request_counts = request_counts
     app.state.file_slots = FileSlots()
-    app.add_middleware(Gate, settings=settings)
-    app.add_middleware(Journal, counts=request_counts)
-    add_problem_handlers(app)
+    app.add_middleware(Admission, settings=settings)
+    app.add_middleware(AccessLog, counts=request_counts)
+    add_error_handlers(app)
     for router in ROUTERS:
         app.include_router(router)
     complete_schema(app)

@@ -21,8 +21,8 @@ import uvicorn
 from celery import Celery
 from fastapi import FastAPI
 
-from service.local.child import Child
-from service.server.listener import listen, url_of
+from service.runtime.child import Child
+from service.runtime.listener import listen, url_of
 from workers.decoder.celery_app import broker_url
 from workers.embedded.valkey import embedded_url, socket_path, valkey_command
 

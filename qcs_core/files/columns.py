@@ -5,8 +5,9 @@ import unicodedata
 
 import numpy as np
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
-from qcs_core.files.table import Floats, Table, listing, quote
+from qcs_core.files.table import Table, listing, quote
 
 _INDEX_NAME = re.compile(
     r"(?i)(?:.*[\W_])?(?:time|timestamp|datetime|date|epoch|elapsed|zeit|temps|tiempo|seconds?|"
@@ -168,4 +169,4 @@ def _evenly_spaced(values: Floats) -> bool:
     if len(values) < 3 or not np.isfinite(values).all() or not _rises(values):
         return False
     steps = np.diff(values / np.abs(values).max())
-    return bool(np.ptp(steps) <= 0.01 * steps.mean())
+    return bool(np.ptp(steps) <= 0.01 * steps.mean())  # 1% leaves room for rounded times

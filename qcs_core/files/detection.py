@@ -1,31 +1,16 @@
 """Tell a file's format from its bytes, and hand it to that format's reader."""
 
-import importlib
 import io
 import re
 import struct
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from qcs_core.errors import InputError
 from qcs_core.files import isolation
-from qcs_core.files.limits import TooLargeError, gunzip
-from qcs_core.files.table import Request, Table, quote
+from qcs_core.files.limits import gunzip
+from qcs_core.files.parsing import parse, reporting_damage
+from qcs_core.files.table import Request, Table
 
-# Each key is a module in `formats` that has `read(data, request) -> Table`.
-FORMATS = {
-    "delimited": "text",
-    "hdf5": "MATLAB v7.3 or HDF5",
-    "matlab": "MATLAB",
-    "matrix_market": "Matrix Market",
-    "npy": ".npy",
-    "npz": ".npz",
-    "octave": "Octave text",
-    "png": "PNG",
-    "wav": "WAV",
-    "xlsx": ".xlsx",
-}
 # The other formats go through compiled parsers, which a damaged file can crash or hang.
 _SAFE_IN_PROCESS = {"delimited", "npy", "octave"}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -51,7 +36,7 @@ _UNSUPPORTED = {
 def read_table(data: bytes, request: Request) -> Table:
     """The numbers in a file of any supported format."""
     if data.startswith(b"\x1f\x8b"):
-        with _reporting_damage("gzip"):
+        with reporting_damage("gzip"):
             data = gunzip(data, request.max_bytes)
     name = detect(data)
     if name in _SAFE_IN_PROCESS:
@@ -59,16 +44,8 @@ def read_table(data: bytes, request: Request) -> Table:
     return isolation.parse_in_child(name, data, request)
 
 
-def parse(name: str, data: bytes, request: Request) -> Table:
-    """Run one format's reader in this process."""
-    module = importlib.import_module(f"qcs_core.files.formats.{name}")
-    with _reporting_damage(FORMATS[name]):
-        table: Table = module.read(data, request)
-    return table
-
-
 def detect(data: bytes) -> str:
-    """The key in `FORMATS` for these bytes."""
+    """The key in `parsing.FORMATS` for these bytes."""
     if not data:
         raise InputError("The file is empty.")
     if data.startswith(b"\x93NUMPY"):
@@ -98,7 +75,7 @@ def detect(data: bytes) -> str:
 
 
 def _detect_archive(data: bytes) -> str:
-    with _reporting_damage("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with reporting_damage("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
     if "xl/workbook.xml" in names:
         return "xlsx"
@@ -111,24 +88,9 @@ def _is_matlab_v4(data: bytes) -> bool:
     """Version 4 has no signature: it opens with a type code, a shape and a name."""
     if len(data) < 22:
         return False
+    # The code's digits are the byte order, 0, the number type (0 to 5) and the kind (0 to 2).
     for order, machine in (("<", 0), (">", 1000)):
         code, _, _, is_complex, name_length = struct.unpack_from(f"{order}5I", data)
         if 0 <= code - machine <= 52 and is_complex <= 1 and 1 < name_length <= 256:
             return re.fullmatch(rb"\w+\0", data[20 : 20 + name_length]) is not None
     return False
-
-
-@contextmanager
-def _reporting_damage(description: str) -> Iterator[None]:
-    """The libraries raise almost any exception on a damaged file."""
-    try:
-        yield
-    except (InputError, ImportError):
-        raise
-    except MemoryError as error:
-        raise TooLargeError(
-            f"The {description} file is damaged, or needs more memory than its limit allows."
-        ) from error
-    except Exception as error:
-        reason = quote(str(error) or type(error).__name__)
-        raise InputError(f"The {description} file is damaged or cut short: {reason}.") from error

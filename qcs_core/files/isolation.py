@@ -9,35 +9,30 @@ import os
 import subprocess
 import sys
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 
 from qcs_core.errors import InputError, QcsError
 from qcs_core.files.limits import TooLargeError
+from qcs_core.files.parsing import parse
 from qcs_core.files.table import Request, Table
 
 _BASE_SECONDS = 30.0
 _SECONDS_PER_MEGABYTE = 5.0  # a workbook, by far the slowest format, needs about one
+# The child's memory limit is a generous allowance, not a measured need: this much for Python and
+# the libraries, and this many copies of the file and its numbers.
 _LIBRARY_BYTES = 2**30
 _WORKING_COPIES = 6
-# An empty stand-in for the package spares the child the second that importing the solvers takes.
-_CHILD = """
-import sys, types
-sys.modules["qcs_core"] = package = types.ModuleType("qcs_core")
-package.__path__ = [sys.argv[1]]
-from qcs_core.files.isolation import serve
-serve()
-"""
+_CHILD = f"from {__name__} import serve; serve()"
 
 
 def parse_in_child(name: str, data: bytes, request: Request) -> Table:
-    """What `detection.parse` gives for these arguments."""
+    """What `parse` gives for these arguments."""
     question = json.dumps({"format": name, "request": asdict(request)}).encode()
     seconds = _BASE_SECONDS + _SECONDS_PER_MEGABYTE * len(data) / 1e6
     try:
         child = subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD, Path(__file__).parents[1]],
+            [sys.executable, "-P", "-c", _CHILD],
             input=b"%b\n%b" % (question, data),
             capture_output=True,
             timeout=seconds,
@@ -69,8 +64,6 @@ def parse_in_child(name: str, data: bytes, request: Request) -> Table:
 
 def serve() -> None:
     """The child's side: answer the one question on standard input."""
-    from qcs_core.files.detection import parse
-
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not end up in the answer
     question = json.loads(sys.stdin.buffer.readline())

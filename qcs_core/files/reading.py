@@ -4,11 +4,12 @@ from typing import Literal, NamedTuple, TypedDict, Unpack, get_args
 
 import numpy as np
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files import detection
 from qcs_core.files.columns import data_columns, describe_columns, find_column, signal_columns
 from qcs_core.files.limits import DEFAULT_MAX_BYTES
-from qcs_core.files.table import DecimalMark, Floats, Request, Table, quote
+from qcs_core.files.table import DecimalMark, Request, Table, quote
 
 RecordingLayout = Literal["rows", "columns", "image"]
 MeasurementLayout = Literal["rows", "columns", "stream"]

@@ -9,14 +9,16 @@ from itertools import chain
 
 import numpy as np
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
-from qcs_core.files import cells
+from qcs_core.files import cell_text
 from qcs_core.files.columns import counts_like_labels
 from qcs_core.files.limits import check_shape
-from qcs_core.files.table import DecimalMark, Floats, Request, Table, quote
+from qcs_core.files.table import DecimalMark, Request, Table, quote
 
 Row = list[str]
 
+# These bound the work on a large or odd file. None is fitted to data.
 _SAMPLE_ROWS = 40
 _SAMPLE_COLUMNS = 24
 _BLOCK_CELLS = 2**16
@@ -76,7 +78,7 @@ def read_sheet(sheet: Sheet, request: Request) -> Table:
     for column in map(int, np.flatnonzero(~finite.all(axis=0))):
         row = int(finite[:, column].argmin())
         cell = cells_of(start + row)[column]
-        message = cells.describe_fault(sheet.place(start + row, column), cell, decimal)
+        message = cell_text.describe_fault(sheet.place(start + row, column), cell, decimal)
         faults.append((row, column, message))
         if len(faults) > _MOST_BAD_COLUMNS:
             raise InputError(min(faults)[2])
@@ -123,7 +125,9 @@ def _find_pattern(sheet: Sheet) -> _Pattern:
         spread(0, sheet.length),
     ):
         sample = [sheet.row(i) for i in positions]
-        if rows := [row for row in sample if any(cells.is_value(row[c]) for c in _ends(len(row)))]:
+        if rows := [
+            row for row in sample if any(cell_text.is_value(row[c]) for c in _ends(len(row)))
+        ]:
             break
     else:
         raise _no_numbers(sheet)
@@ -131,8 +135,8 @@ def _find_pattern(sheet: Sheet) -> _Pattern:
     overall = Counter(_filled(sheet.row(i)) for i in spread(0, sheet.length))
     width = max(widths, key=lambda length: (widths[length], overall[length], length))
     rows = [row for row in rows if _filled(row) == width]
-    text = {c for c in _ends(width) if not any(cells.is_value(row[c]) for row in rows)}
-    times = {c for c in text if all(cells.is_time(row[c]) for row in rows[:1])}
+    text = {c for c in _ends(width) if not any(cell_text.is_value(row[c]) for row in rows)}
+    times = {c for c in text if all(cell_text.is_time(row[c]) for row in rows[:1])}
     return _Pattern(width, frozenset(text), frozenset(times))
 
 
@@ -184,8 +188,8 @@ def _count_cells(row: Row, pattern: _Pattern) -> tuple[int, int]:
         if not cell:
             continue
         if column in pattern.text:
-            words += column in pattern.times and not cells.is_time(cell)
-        elif cells.is_value(cell):
+            words += column in pattern.times and not cell_text.is_time(cell)
+        elif cell_text.is_value(cell):
             values += 1
         else:
             words += 1
@@ -198,8 +202,8 @@ def _is_damaged(row: Row, pattern: _Pattern, values: int, words: int) -> bool:
         return values > 2 * words
     if pattern.width - len(pattern.text) == 1 and not values:
         column = min(set(range(pattern.width)) - pattern.text)
-        return cells.is_spoiled_number(row[column])
-    if cells.is_spoiled_number(filled[0]) or cells.is_time(filled[0]):
+        return cell_text.is_spoiled_number(row[column])
+    if cell_text.is_spoiled_number(filled[0]) or cell_text.is_time(filled[0]):
         return values >= words
     is_setting = len(filled) == 2  # such as "Sample rate, 360"
     return values >= words and not is_setting and not _counts_up(filled[1:])
@@ -218,7 +222,9 @@ def _find_stop(sheet: Sheet, pattern: _Pattern, start: int) -> int:
         is_remark = (
             not pattern.text - pattern.times
             and _filled(sheet.row(stop - 1)) != pattern.width
-            and not any(cells.is_spoiled_number(cell) or cells.is_time(cell) for cell in filled)
+            and not any(
+                cell_text.is_spoiled_number(cell) or cell_text.is_time(cell) for cell in filled
+            )
         )
         if not is_remark and not _SUMMARY.fullmatch(filled[0]):
             break
@@ -236,7 +242,7 @@ def _find_width(sheet: Sheet, pattern: _Pattern, start: int, stop: int) -> int:
 
 def _find_decimal(sheet: Sheet, start: int, stop: int) -> DecimalMark:
     sample = [sheet.row(i) for i in spread(start, stop)]
-    if votes := cells.decimal_votes(row[c] for row in sample for c in _ends(len(row))):
+    if votes := cell_text.decimal_votes(row[c] for row in sample for c in _ends(len(row))):
         return votes.most_common(1)[0][0]
     if sheet.likely_decimal == "point":
         return "point"
@@ -245,10 +251,10 @@ def _find_decimal(sheet: Sheet, start: int, stop: int) -> DecimalMark:
         row = sheet.row(position)
         if "," not in "".join(row):
             continue
-        if votes := cells.decimal_votes(row):
+        if votes := cell_text.decimal_votes(row):
             return votes.most_common(1)[0][0]
         doubts = (
-            (position, c) for c, cell in enumerate(row) if "," in cell and cells.is_number(cell)
+            (position, c) for c, cell in enumerate(row) if "," in cell and cell_text.is_number(cell)
         )
         doubt = doubt or next(doubts, None)
     if doubt is None:
@@ -256,9 +262,10 @@ def _find_decimal(sheet: Sheet, start: int, stop: int) -> DecimalMark:
     if sheet.likely_decimal:
         return sheet.likely_decimal
     cell = sheet.row(doubt[0])[doubt[1]].strip()
+    fraction, whole = cell_text.parse(cell, "comma"), cell_text.parse(cell, "point")
     raise InputError(
         f"{sheet.place(*doubt)} is {quote(cell)}. Set `decimal` to comma if that means "
-        f"{cells.parse(cell, 'comma')}, or to point if it means {cells.parse(cell, 'point'):.0f}."
+        f"{fraction}, or to point if it means {whole:.0f}."
     )
 
 
@@ -277,7 +284,7 @@ def _fit(sheet: Sheet, position: int, width: int) -> Row:
 
 def _parse_block(rows: list[Row], decimal: DecimalMark) -> Floats:
     flat, width = list(chain.from_iterable(rows)), len(rows[0])
-    if (plain := cells.parse_plain(flat, decimal)) is not None:
+    if (plain := cell_text.parse_plain(flat, decimal)) is not None:
         return plain.reshape(-1, width)
     # Labels spoil only a few columns, or a few stretches of a long row; the rest stays quick.
     if len(rows) >= _STRETCH_CELLS:
@@ -286,10 +293,10 @@ def _parse_block(rows: list[Row], decimal: DecimalMark) -> Floats:
         parts = [slice(i, i + _STRETCH_CELLS) for i in range(0, len(flat), _STRETCH_CELLS)]
     block = np.empty(len(flat))
     for part in parts:
-        if (plain := cells.parse_plain(flat[part], decimal)) is not None:
+        if (plain := cell_text.parse_plain(flat[part], decimal)) is not None:
             block[part] = plain
         else:
-            block[part] = [cells.parse(cell, decimal) for cell in flat[part]]
+            block[part] = [cell_text.parse(cell, decimal) for cell in flat[part]]
     return block.reshape(-1, width)
 
 
@@ -342,4 +349,4 @@ def _is_label(cell: str, column: int, length: int, headers: list[Row]) -> bool:
     """Whether a column with no numbers, which starts with this cell, was meant to have none."""
     if not cell.strip():
         return True
-    return not cells.is_spoiled_number(cell) and (length > 1 or column == 0 or bool(headers))
+    return not cell_text.is_spoiled_number(cell) and (length > 1 or column == 0 or bool(headers))

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape, describe_shape
 
 DecimalMark = Literal["point", "comma"]
-Floats = NDArray[np.float64]
 Shape = tuple[int, ...]
 
 _MOST_CHOICES = 20

@@ -2,11 +2,12 @@
 
 import base64
 import math
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcs_core.arrays import Floats, real_array, unit_rows
+from qcs_core.arrays import Floats, Octets, real_array, unit_rows
 from qcs_core.errors import InputError
 from qcs_core.frames.frame import Frame
 from qcs_core.frames.packing import pack
@@ -27,20 +28,43 @@ def encode(
     `normalize` takes each frame's mean and norm out before sensing and sends them along, so that
     the result is in the signal's units. `reference` attaches the signal, to have the result scored.
     """
+    header = ("mean", "norm") if normalize else ()
+    return measure(problem, signal, header, matrix=matrix, reference=reference)
+
+
+def measure(
+    problem: Problem,
+    signal: ArrayLike,
+    header: Collection[str],
+    *,
+    matrix: Matrix | None = None,
+    reference: bool = False,
+) -> list[Frame]:
+    """`encode`, which takes out and sends a frame's mean and its norm if `header` names them."""
     resolved = problem.sensing.resolve(matrix)
     signals = _as_frames(real_array(signal, "signal"), resolved.shape[1], problem.basis.shape)
-    means = signals.mean(axis=1)
-    centred = signals - means[:, None]
-    norms = np.linalg.norm(centred, axis=1)
-    codes = problem.quantizer.quantize(
-        resolved.measure(unit_rows(centred) if normalize else signals)
+    centred = without_sent_mean(signals, header)
+    products = resolved.measure(unit_rows(centred) if "norm" in header else centred)
+    return packed_frames(
+        problem,
+        problem.quantizer.quantize(products),
+        mean=signals.mean(axis=1) if "mean" in header else None,
+        norm=np.linalg.norm(centred, axis=1) if "norm" in header else None,
+        reference=signals if reference else None,
     )
+
+
+def without_sent_mean(frames: Floats, header: Collection[str]) -> Floats:
+    return frames - frames.mean(axis=1, keepdims=True) if "mean" in header else frames
+
+
+def packed_frames(problem: Problem, codes: Octets, **fields: Floats | None) -> list[Frame]:
+    """A `Frame` for each row of codes, with that row of each of the other `fields`."""
+    rows = {name: None if values is None else values.tolist() for name, values in fields.items()}
     return [
         Frame(
             packed=base64.b64encode(packed.tobytes()).decode(),
-            mean=means[index] if normalize else None,
-            norm=norms[index] if normalize else None,
-            reference=signals[index].tolist() if reference else None,
+            **{name: values and values[index] for name, values in rows.items()},
         )
         for index, packed in enumerate(pack(codes, problem.quantizer.code_bits))
     ]

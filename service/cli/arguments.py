@@ -76,7 +76,7 @@ def frame_header(text: str) -> tuple[str, ...]:
 def add_recording(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s recording [options]"
     parser.add_argument("recording", help="a signal, a table of frames or a PNG; - for stdin")
-    parser.add_argument("--n", type=whole(2), help="samples per frame (default: 512)")
+    parser.add_argument("--n", metavar="n", type=whole(2), help="samples per frame (default: 512)")
     parser.add_argument(
         "--frame-header",
         type=frame_header,
@@ -97,7 +97,7 @@ def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._A
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     group = parser.add_argument_group("sensor", description)
     add_seeded(group)
-    group.add_argument("--m", type=whole(1), help="measurements per frame")
+    group.add_argument("--m", metavar="m", type=whole(1), help="measurements per frame")
     group.add_argument("--matrix", metavar="FILE", help="your own m x n matrix")
     group.add_argument("--bits", type=whole(1, 8), help="bits per measurement (default: 1)")
     group.add_argument("--sigma", type=_positive, help="Lloyd-Max cells for this deviation")
@@ -113,7 +113,7 @@ def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._A
 def add_method(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("method", "By default the decoder chooses, told nothing.")
     group.add_argument("--solver", metavar="NAME", help="auto, gamp, qiht, ...")
-    group.add_argument("--sparsity", type=whole(1), metavar="K", help="for a solver that needs it")
+    group.add_argument("--sparsity", type=whole(1), metavar="k", help="for a solver that needs it")
     group.add_argument(
         "--option",
         type=_option,

@@ -12,8 +12,8 @@ import orjson
 
 from qcs_core import InputError, Matrix
 from qcs_core.files import read_matrix, read_recording
+from qcs_core.frames.cutting import Framed, cut_recording
 from service.cli.terminal import note
-from service.encoding.cutting import Framed, cut
 
 _OPTIONS = ("variable", "column", "layout", "decimal", "header", "index")
 _MENTION = re.compile(rf"(?:([Ss]et) )?`({'|'.join(_OPTIONS)}|transpose)`( to true| to false| to)?")
@@ -67,7 +67,7 @@ def load_matrix(args: argparse.Namespace) -> Matrix | None:
 def load_frames(args: argparse.Namespace, name: str, n: int | None, role: str = "") -> Framed:
     data = read_file(name)
     with reading(name, role):
-        framed = cut(read_recording(data, n=n, **file_options(args, role)), n=n)
+        framed = cut_recording(read_recording(data, n=n, **file_options(args, role)), n=n)
     for text in framed.notes:
         note(text)
     return framed

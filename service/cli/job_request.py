@@ -1,27 +1,23 @@
 """A job request from what `qcs recover` was given: a request, a table of codes or raw frames."""
 
 import argparse
-import base64
 from typing import Any
 
 import numpy as np
 
-from qcs_core import InputError, Matrix, Problem
+from qcs_core import InputError, Matrix, Problem, read_frames
 from qcs_core.arrays import Floats
 from qcs_core.files import read_measurements
-from qcs_core.frames.packing import pack
+from service.api.jobs.schemas import JobRequest
+from service.api.sensors.schemas import Sensor, SensorRequest
 from service.cli.inputs import file_options, json_object, load_frames, read_file, reading
-from service.cli.problems import (
+from service.cli.problem_flags import (
     QUANTIZER_FLAGS,
     quantizer_fields,
     refuse_flags,
     validated,
     with_method,
 )
-from service.jobs.schemas import JobRequest
-from service.sensors.definition import SensorRequest
-from service.sensors.framing import Framing
-from service.sensors.schemas import Sensor
 
 _SEEDED_FLAGS = ("kind", "seed", "m", "n")
 
@@ -100,13 +96,7 @@ def _from_raw_frames(
     if matrix is not None:
         sensor = sensor.sized(*matrix.shape)
     with reading(args.measurements):
-        measurements = Framing(sensor).read(data).measurements
-    packed = pack(measurements.codes, sensor.quantizer.code_bits)
-    frames = [{"packed": base64.b64encode(row.tobytes()).decode()} for row in packed]
-    for name in ("mean", "norm"):
-        if name in sensor.header:
-            for frame, value in zip(frames, getattr(measurements, name).tolist(), strict=True):
-                frame[name] = value
+        frames = [frame.model_dump(exclude_none=True) for frame in read_frames(sensor, data).frames]
     fields = sensor.model_dump(mode="json", include={*Problem.model_fields, "prior_id"})
     return _with_matrix(fields | {"frames": frames}, matrix)
 

@@ -20,7 +20,7 @@ _POLL_SECONDS = 0.5
 
 
 def job_path(id: str) -> str:
-    # As a dot, an id of ".." would name another route.
+    # Dots are escaped too, or an id of ".." would name another route.
     return "/v1/jobs/" + quote(id, safe="", errors="replace").replace(".", "%2E")
 
 

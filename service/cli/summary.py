@@ -1,9 +1,9 @@
 """A result in a screenful."""
 
 from qcs_core import Result
+from qcs_core.reporting.export import mean_metric, method, metric, warnings
 from qcs_core.result import FrameResult
 from service.cli.terminal import counted, print_fields, print_table
-from service.results.export import mean_metric, method, metric, warnings
 
 _MOST_ROWS = 10
 
@@ -19,7 +19,7 @@ def print_summary(result: Result) -> None:
     ]
     for label, name, source in (
         ("SNR", "snr_db", "against the reference"),
-        ("Estimate", "estimated_snr_db", "by the solver's own error bar"),
+        ("Estimate", "estimated_snr_db", "by the solver's error estimate"),
     ):
         if (snr := mean_metric(result, name)) is not None:
             fields.append((label, f"{snr:.1f} dB {source}"))

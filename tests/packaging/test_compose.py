@@ -9,8 +9,8 @@ from pathlib import Path
 
 import yaml
 
-from service.local.launch import environment
-from service.local.supervisor import QCS
+from service.runtime.launch import environment
+from service.runtime.supervisor import QCS
 from tests.support.jobs import WAIT, eventually, job_request
 from tests.support.services import http_client
 from workers.embedded.valkey import valkey_command

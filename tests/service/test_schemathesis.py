@@ -8,7 +8,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
-from service.local.launch import launch
+from service.runtime.launch import launch
 from tests.support.access import bearer, let_keys_settle, one_of_each
 from tests.support.services import http_client
 from workers.embedded.valkey import embedded_url

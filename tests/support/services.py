@@ -7,9 +7,9 @@ import httpx
 import pytest
 
 from qcs_client import Client
-from service.local.launch import launch
-from service.server.listener import listen, url_of
-from service.server.run import Server
+from service.runtime.launch import launch
+from service.runtime.listener import listen, url_of
+from service.runtime.run import Server
 from tests.support.valkey import Valkey
 from workers.decoder.worker import Worker
 from workers.settings import Settings

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from qcs_core.errors import InputError
-from qcs_core.files import cells
-from qcs_core.files.encoding import decode
+from qcs_core.files import cell_text
+from qcs_core.files.charsets import decode
 from qcs_core.files.limits import TooLargeError
 from qcs_core.files.sheet import Row, Sheet, read_sheet, spread
 from qcs_core.files.table import DecimalMark, Request, Table, quote
@@ -135,7 +135,7 @@ def _find_separator(lines: list[str], numbers: list[int], request: Request) -> s
     if usual(_has_spaced_decimal_commas):
         return _SPACES
     if any("," in line for line in sample) or any(map(_has_one_comma, lines[:_FEW_LINES])):
-        if usual(lambda line: line.endswith(";") and cells.is_number(line.rstrip(";"))):
+        if usual(lambda line: line.endswith(";") and cell_text.is_number(line.rstrip(";"))):
             return ";"
         return _NO_SEPARATOR if _is_one_column(lines, numbers, request) else ","
     if usual(lambda line: line.endswith(";") and " " not in line):
@@ -158,8 +158,8 @@ def _has_spaced_decimal_commas(line: str) -> bool:
     return (
         len(words) > 1
         and not any(word.endswith(",") or word.startswith(",") for word in words)
-        and all(cells.is_value(word) or cells.is_time(word) for word in words[1:])
-        and any(cells.is_number(word) for word in words[1:])
+        and all(cell_text.is_value(word) or cell_text.is_time(word) for word in words[1:])
+        and any(cell_text.is_number(word) for word in words[1:])
     )
 
 
@@ -174,7 +174,7 @@ def _is_one_column(lines: list[str], numbers: list[int], request: Request) -> bo
     for position in range(start, len(lines)):
         line = lines[position].strip()
         parts = _ONE_COMMA.fullmatch(line)
-        if parts is None or not cells.is_number(line):
+        if parts is None or not cell_text.is_number(line):
             if "," in line:
                 return False
             continue  # a bad cell, reported later

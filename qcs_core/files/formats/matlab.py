@@ -15,7 +15,7 @@ from qcs_core.files.limits import check_shape, inflate
 from qcs_core.files.table import Request, Shape, Table, choose_variable, from_array, from_sparse
 
 _HEADER_BYTES = 128
-_COMPRESSED = 15
+_COMPRESSED = 15  # miCOMPRESSED, in MathWorks' "MAT-File Format"
 _VARIABLE_HEADER_BYTES = 1024
 _NOT_NUMBERS = {"char", "cell", "struct", "object", "function", "opaque", "unknown"}
 

@@ -8,7 +8,7 @@ from scipy.sparse import issparse
 from threadpoolctl import threadpool_limits
 
 from qcs_core.errors import InputError
-from qcs_core.files.encoding import decode
+from qcs_core.files.charsets import decode
 from qcs_core.files.limits import check_shape
 from qcs_core.files.table import Request, Table, from_array, from_sparse, quote
 

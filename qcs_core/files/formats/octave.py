@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
-from qcs_core.files.encoding import decode
+from qcs_core.files.charsets import decode
 from qcs_core.files.limits import check_shape, describe_shape
 from qcs_core.files.table import (
-    Floats,
     Request,
     Shape,
     Table,

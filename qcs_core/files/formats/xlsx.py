@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter
 
 from qcs_core.errors import InputError
-from qcs_core.files import cells
+from qcs_core.files import cell_text
 from qcs_core.files.limits import check_expansion, check_shape, unzip
 from qcs_core.files.sheet import Row, Sheet, read_sheet
 from qcs_core.files.table import Request, Shape, Table, choose_variable, quote
@@ -67,9 +67,9 @@ def _text(value: object) -> str:
 
 def _numeric_shape(rows: dict[int, Row]) -> Shape | None:
     """How far the numbers reach, or None for a sheet of notes."""
-    numeric = [row for row in rows.values() if any(map(cells.is_value, row))]
+    numeric = [row for row in rows.values() if any(map(cell_text.is_value, row))]
     return (
-        (len(numeric), max(sum(map(cells.is_value, row)) for row in numeric[-3:]))
+        (len(numeric), max(sum(map(cell_text.is_value, row)) for row in numeric[-3:]))
         if numeric
         else None
     )

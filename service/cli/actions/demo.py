@@ -11,12 +11,12 @@ import pywt
 from qcs_client import Client, models
 from qcs_client.api.jobs import submit_job
 from qcs_core import Frame, Problem, QcsError, encode, score
+from qcs_core.frames.framing import frame_bytes
+from qcs_core.frames.simulation import DEFAULT_HEADER, DEFAULT_SEED
+from qcs_core.reporting import plots
 from qcs_core.sensing import Gaussian
 from service.cli.outputs import format_of, write
-from service.encoding.simulation import DEFAULT_HEADER, DEFAULT_SEED
-from service.local.launch import launch
-from service.results import plots
-from service.sensors.framing import frame_bytes
+from service.runtime.launch import launch
 
 SAMPLE_BYTES = 2  # the recording's own 16-bit samples
 

@@ -4,15 +4,17 @@ import argparse
 from typing import Any
 
 from qcs_core import Matrix, Problem
+from qcs_core.frames import simulation
+from qcs_core.frames.cutting import Framed
+from qcs_core.frames.encoder import measure
+from qcs_core.frames.framing import frame_bytes
+from qcs_core.memory import check_memory
 from service.cli.inputs import load_frames, load_matrix
 from service.cli.outputs import write_json
-from service.cli.problems import check_memory, quantizer_fields, refuse_flags, validated
+from service.cli.problem_flags import quantizer_fields, refuse_flags, validated
 from service.cli.terminal import counted, note, progress_bar
-from service.encoding import simulation
-from service.encoding.cutting import Framed
-from service.sensors.framing import frame_bytes
 
-_SAMPLES_PER_STEP = 2**20
+_SAMPLES_PER_STEP = 2**20  # bounds the memory in use, and keeps the progress bar moving
 
 
 def encode_recording(args: argparse.Namespace) -> None:
@@ -23,13 +25,14 @@ def encode_recording(args: argparse.Namespace) -> None:
     fields = _problem_fields(args, framed, matrix)
     problem = validated(Problem, fields)
     m, n = problem.shape
+    # The matrix as float32 or, for Hadamard sensing, the tables that stand for it.
     check_memory(64 * m if problem.sensing.matrix_free else 4 * m * n)
 
     frames: list[dict[str, Any]] = []
     count, step = len(framed.frames), max(1, _SAMPLES_PER_STEP // max(m, n))
     with progress_bar("Encoding") as progress:
         for start in range(0, count, step):
-            measured = simulation.measure(
+            measured = measure(
                 problem,
                 framed.frames[start : start + step],
                 args.frame_header,

@@ -45,7 +45,7 @@ def _list(remote: Remote, args: argparse.Namespace) -> int:
             )
             for job in jobs
         )
-        print_table(("ID", "STATUS", "FRAMES", "MxN", "SOLVER", "CREATED"), rows)
+        print_table(("ID", "STATUS", "FRAMES", "mxn", "SOLVER", "CREATED"), rows)
         if cursor is not None:
             note("There are older jobs: raise --limit.")
     else:

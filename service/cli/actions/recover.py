@@ -6,15 +6,15 @@ from contextlib import suppress
 from qcs_core import InputError, Matrix, Problem, QcsError, Result, recover
 from qcs_core.files import write_arrays
 from qcs_core.frames.measurements import Measurements
+from qcs_core.memory import check_memory
+from qcs_core.reporting.export import result_file, warnings
 from qcs_core.sensing import Uploaded
+from service.api.jobs.schemas import JobRequest
 from service.cli.inputs import load_matrix
 from service.cli.job_request import load_request
 from service.cli.outputs import STDOUT, format_of, prints_signal, write
-from service.cli.problems import check_memory
 from service.cli.summary import print_summary
 from service.cli.terminal import note, printable, progress_bar
-from service.jobs.schemas import JobRequest
-from service.results.export import result_file, warnings
 
 
 def recover_measurements(args: argparse.Namespace) -> Result:
@@ -31,8 +31,8 @@ def recover_measurements(args: argparse.Namespace) -> Result:
     if args.output:
         write(args.output, result_file(result, format_of(args.output)))
     if args.plot:
-        from service.results.figure import result_figure
-        from service.results.plots import render
+        from qcs_core.reporting.figure import result_figure
+        from qcs_core.reporting.plots import render
 
         measurements = Measurements.from_frames(problem, request.frames)
         figure = result_figure(result, measurements, problem.shape[1])

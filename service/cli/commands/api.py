@@ -23,9 +23,9 @@ def run(args: argparse.Namespace) -> int:
     settings = read_settings(args)
     limit_threads(1)
     from qcs_core import cache
-    from service.access.exposure import check_exposure
-    from service.server.listener import listen, print_address
-    from service.server.run import run_api
+    from service.runtime.exposure import check_exposure
+    from service.runtime.listener import listen, print_address
+    from service.runtime.run import run_api
     from workers.logs import configure_logging
     from workers.store import store_url
 

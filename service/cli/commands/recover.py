@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "How a table was measured: --matrix, or --seed, --m and --n (Gaussian by default).\n"
         "A job request says all this itself, and needs only the --matrix that it names.",
     )
-    sensor.add_argument("--n", type=arguments.whole(1), help="samples per frame")
+    sensor.add_argument("--n", metavar="n", type=arguments.whole(1), help="samples per frame")
     sensor.add_argument(
         "--values",
         choices=("codes", "levels"),

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     settings = read_settings(args)
     limit_threads(1)
-    from service.local.supervisor import supervise
+    from service.runtime.supervisor import supervise
     from workers.logs import configure_logging
 
     configure_logging(settings)

@@ -5,9 +5,6 @@ import numpy as np
 import pytest
 from scipy.fft import idct
 
-from qcs_core import Problem
-from service.encoding.simulation import default_quantizer
-from service.planning.trials import Trial, cheapest, narrow
 from tests.support.jobs import sparse_signals
 from tests.support.sensors import frames_of, mean_snr, post_frames, signals_of
 
@@ -76,20 +73,3 @@ def test_a_mistake_is_named_before_any_work(qcs, flags, words):
     outcome = qcs(f"plan tones.npy {flags}")
     assert outcome.code == 2
     assert words in outcome.err
-
-
-def test_the_search_tries_the_depths_between_the_best_at_either_end():
-    trials = []
-
-    def attempt(bits, size):
-        sensing = {"kind": "gaussian", "seed": 1, "m": 8, "n": 8}
-        problem = Problem(sensing=sensing, quantizer=default_quantizer(bits, 1))
-        best = 2 if size <= 40 else 3 if size < 72 else 4
-        snr = size / 2 - 10 * abs(bits - best)
-        trials.append(Trial(problem, size, snr, snr, learned=False))
-        return trials[-1]
-
-    narrow([attempt(bits, size) for size in (40, 72) for bits in (1, 2, 3, 4)], 28, attempt)
-
-    found = cheapest(trials, 28)
-    assert (found.frame_bytes, found.bits) == (56, 3)

@@ -15,8 +15,8 @@ from workers.settings import Settings
 
 API_WITH_A_BLOCKED_LOOP = """
 import sys, time
-from service.server import run
-from service.server.listener import listen
+from service.runtime import run
+from service.runtime.listener import listen
 from workers.settings import Settings
 
 class Blocked(run.Server):

@@ -1,0 +1,71 @@
+"""A sensor's definition: its problem, and how it packs a frame."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Self, TypeVar, get_args
+
+from pydantic import BaseModel, Field, ValidationError, field_validator
+
+from qcs_core.errors import InputError
+from qcs_core.problem import Problem
+
+T = TypeVar("T", bound=BaseModel)
+
+HeaderField = Literal["counter", "mean", "norm"]
+AnySensor = Mapping[str, Any] | Problem
+
+# What the API's sensor has besides. They are named, so that a misspelt `bit_order` is an error.
+SERVICE_FIELDS = frozenset(
+    {"prior_id", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
+    | {"id", "frame_bytes", "frames_learned", "created_at"}
+)
+
+
+class SensorDefinition(Problem):
+    """How a sensor measures and packs its frames."""
+
+    name: str | None = Field(None, max_length=200, description="A label of your own.")
+    header: list[HeaderField] = Field(
+        [],
+        max_length=3,
+        description="What comes before the codes of each frame, in this order, little-endian: "
+        "`counter` (uint16), `mean` (float32), `norm` (float32).",
+    )
+    bit_order: Literal["msb", "lsb"] = Field(
+        "msb", description="Whether bytes and codes begin with their most or least significant bit."
+    )
+
+    @field_validator("header")
+    @classmethod
+    def _in_wire_order(cls, header: list[HeaderField]) -> list[HeaderField]:
+        ordered = [name for name in get_args(HeaderField) if name in header]
+        if header != ordered:
+            raise ValueError(f"got {header}; expected each once, in the frame's order: {ordered}")
+        return header
+
+    @classmethod
+    def of(cls, sensor: AnySensor) -> Self:
+        """Check a definition as the API takes or returns it. A `Problem` has no header."""
+        return checked(cls, **sensor_fields(sensor))
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(**{name: getattr(self, name) for name in Problem.model_fields})
+
+
+def sensor_fields(sensor: AnySensor) -> dict[str, Any]:
+    """The fields that the library has a use for, unchecked."""
+    if not isinstance(sensor, Mapping | Problem):
+        raise InputError(
+            f"the sensor is a {type(sensor).__name__}; expected its definition as a dict"
+        )
+    return {name: value for name, value in dict(sensor).items() if name not in SERVICE_FIELDS}
+
+
+def checked(model: type[T], /, **fields: Any) -> T:
+    """The model with these fields, or an `InputError` that names the first faulty one."""
+    try:
+        return model.model_validate(fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        raise InputError(f"{place}: {fault['msg'].removeprefix('Value error, ')}") from error

@@ -1,0 +1,36 @@
+"""The sensor that is simulated on a recording, where the user does not say otherwise."""
+
+from collections.abc import Collection
+from typing import Any, Literal
+
+import numpy as np
+
+from qcs_core.arrays import Floats
+from qcs_core.frames.cutting import Framed
+from qcs_core.frames.encoder import without_sent_mean
+
+DEFAULT_SEED = 7
+DEFAULT_HEADER = ("mean", "norm")
+
+# A 2,048 x 2,048 matrix. A larger dense one is slow to make and to multiply by.
+DENSE_ENTRIES = 2**22
+
+
+def measurement_count(n: int, bits: int, budget: float) -> int:
+    """The m that spends `budget` bits for each of n samples."""
+    return max(1, round(budget * n / bits))
+
+
+def default_kind(framed: Framed, m: int) -> Literal["gaussian", "hadamard"]:
+    return "hadamard" if framed.shape or m * framed.n > DENSE_ENTRIES else "gaussian"
+
+
+def default_quantizer(bits: int, sigma: float) -> dict[str, Any]:
+    return {"kind": "sign"} if bits == 1 else {"kind": "lloyd_max", "bits": bits, "sigma": sigma}
+
+
+def product_deviation(frames: Floats, header: Collection[str]) -> float:
+    """The standard deviation of the frames' products with a row of unit entries."""
+    if "norm" in header:
+        return 1.0
+    return float(np.linalg.norm(without_sent_mean(frames, header)) / np.sqrt(len(frames))) or 1.0

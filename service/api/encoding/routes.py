@@ -1,0 +1,98 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+
+from qcs_core import Problem
+from qcs_core.files import read_recording
+from qcs_core.frames import simulation
+from qcs_core.frames.cutting import Framed, cut_recording
+from qcs_core.frames.encoder import measure
+from qcs_core.frames.framing import frame_bytes
+from service.api.encoding.schemas import Encoding
+from service.api.jobs.schemas import JobRequest
+from service.api.jobs.submission import checked_problem
+from service.http.bodies import binary_body, compute_on_file, read_bytes
+from service.http.caller import Caller
+from service.http.errors import RefusalError, error_responses
+from service.http.files import Column, FileOptions, Layout, reading
+
+router = APIRouter(prefix="/v1/encode", tags=["trying it"])
+
+MAX_SAMPLES = 2**18
+
+_BYTES_PER_SAMPLE = 100  # a reference sample as a Python float in lists, then as JSON; rounded up
+
+
+@router.post(
+    "",
+    response_model=Encoding,
+    responses=error_responses(413, 422),
+    openapi_extra=binary_body("The recording or image, in any format that qcs reads."),
+)
+async def encode_recording(
+    request: Request,
+    caller: Caller,
+    options: FileOptions,
+    bits: Annotated[int, Query(ge=1, le=8, description="Bits per measurement.")] = 1,
+    budget: Annotated[float, Query(gt=0, le=16, description="Bits sent per sample.")] = 1,
+    n: Annotated[
+        int | None, Query(ge=2, le=MAX_SAMPLES, description="Samples per frame; 512 by default.")
+    ] = None,
+    kind: Annotated[
+        Literal["gaussian", "rademacher", "hadamard"] | None,
+        Query(
+            description="The matrix: by default Gaussian, or Hadamard for long frames and images."
+        ),
+    ] = None,
+    seed: Annotated[
+        int, Query(ge=0, lt=2**53, description="The matrix's seed.")
+    ] = simulation.DEFAULT_SEED,
+    reference: Annotated[
+        bool, Query(description="Attach each frame's samples, so that the result is scored.")
+    ] = False,
+    max_samples: Annotated[
+        int,
+        Query(ge=2, le=MAX_SAMPLES, description="Cut a longer signal, and shrink a larger image."),
+    ] = MAX_SAMPLES,
+    column: Column = None,
+    layout: Layout = None,
+) -> Response:
+    """Measure a recording as a sensor would, and get a job request for it. Nothing is stored."""
+    file = await read_bytes(request)
+
+    def read() -> Framed:
+        limit = caller.settings.max_matrix_bytes
+        recording = read_recording(
+            file, max_bytes=limit, n=n, column=column, layout=layout, **options
+        )
+        return cut_recording(recording, n=n, max_samples=max_samples)
+
+    with reading(request, file):
+        framed = await compute_on_file(request, read)
+    m = simulation.measurement_count(framed.n, bits, budget)
+    kind = kind or simulation.default_kind(framed, m)
+    if kind != "hadamard" and m * framed.n > simulation.DENSE_ENTRIES:
+        raise RefusalError(
+            422,
+            f"kind: A {m} x {framed.n} {kind} matrix has more than "
+            f"{simulation.DENSE_ENTRIES} entries. Use hadamard, or shorter frames.",
+        )
+    fields = {
+        "sensing": {"kind": kind, "seed": seed, "m": m, "n": framed.n},
+        "quantizer": simulation.default_quantizer(bits, sigma=1),
+        "basis": {"kind": "auto", "shape": framed.shape},
+    }
+    problem = Problem.model_validate(fields)
+    await checked_problem(caller, problem, frame_count=len(framed.frames))
+    caller.reserve(_BYTES_PER_SAMPLE * framed.frames.size * reference)
+
+    def answer() -> str:
+        header = simulation.DEFAULT_HEADER
+        frames = measure(problem, framed.frames, header, reference=reference)
+        return Encoding(
+            request=JobRequest.model_validate(fields | {"frames": frames}),
+            frame_bytes=frame_bytes(problem, header),
+            notes=list(framed.notes),
+        ).model_dump_json(exclude_unset=True, exclude_none=True)
+
+    return Response(await compute_on_file(request, answer), media_type="application/json")

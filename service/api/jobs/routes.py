@@ -1,0 +1,96 @@
+from typing import Annotated
+
+import orjson
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from qcs_core.frames.measurements import Measurements
+from service.api.jobs.schemas import EXAMPLES, Job, JobPage, JobRequest, job_json, job_summary
+from service.api.jobs.submission import SUBMIT_RESPONSES, checked_problem, submit
+from service.api.jobs.webhook import check_webhook_url
+from service.http.bodies import compute, json_body, parse_json, read_bytes
+from service.http.caller import Caller, Tenant
+from service.http.errors import error_responses
+from service.http.idempotency import IdempotencyKey, receipt_for
+from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
+from service.http.prefer import Prefer, wait_seconds
+from workers.jobs.record import JobStatus, Submission
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(503))
+
+JobId = Annotated[str, Path(description="The job's id.")]
+
+
+@router.post(
+    "", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=json_body(JobRequest, EXAMPLES)
+)
+async def submit_job(
+    request: Request, caller: Caller, prefer: Prefer = None, key: IdempotencyKey = None
+) -> Response:
+    """Recover one or more frames.
+
+    Once this has answered 200 or 202, the job survives any crash and the sender may delete
+    its bits.
+    """
+    body = await read_bytes(request)
+    job = await parse_json(request, body, JobRequest)
+    receipt = await receipt_for(request, key, body)
+    wait = wait_seconds(prefer, caller.settings)
+    return await submit(caller, _submission(caller, job, len(body)), wait=wait, receipt=receipt)
+
+
+@router.get("/{id}", response_model=Job, responses=error_responses(404))
+async def get_job(id: JobId, caller: Caller, prefer: Prefer = None) -> Response:
+    """Read a job, with its result once it has succeeded. `Prefer: wait=N` waits for it to end."""
+    record, result = await caller.jobs.get(id, wait=wait_seconds(prefer, caller.settings))
+    return Response(job_json(record, result), media_type="application/json")
+
+
+@router.get("", response_model=JobPage)
+async def list_jobs(
+    caller: Caller,
+    status: Annotated[JobStatus | None, Query(description="Only jobs in this state.")] = None,
+    sensor_id: Annotated[str | None, Query(description="Only this sensor's jobs.")] = None,
+    cursor: Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Response:
+    """List jobs, newest first, without their results."""
+    records, following = await caller.jobs.page(
+        status=status, sensor_id=sensor_id, cursor=cursor, limit=limit
+    )
+    page = {"items": [job_summary(record) for record in records], "next_cursor": following}
+    return Response(orjson.dumps(page), media_type="application/json")
+
+
+@router.post("/{id}/cancel", response_model=Job, responses=error_responses(404, 409))
+async def cancel_job(id: JobId, caller: Caller) -> Response:
+    """Stop a queued or running job. Canceling it again changes nothing."""
+    record = await caller.jobs.cancel(id)
+    return Response(job_json(record, None), media_type="application/json")
+
+
+@router.delete("/{id}", status_code=204, responses=error_responses(404))
+async def delete_job(id: JobId, caller: Caller) -> None:
+    """Remove a job with its measurements and result, and stop it if it has not ended."""
+    await caller.jobs.delete(id)
+
+
+async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submission:
+    check_webhook_url(job.webhook_url, caller.settings)
+    count = len(job.frames)
+    problem = await checked_problem(
+        caller, job, frame_count=count, prior_id=job.prior_id, include_signal=job.include_signal
+    )
+    # `compute` counts work in bytes of JSON. Unpacking eight codes takes about as long as one.
+    measurements = await compute(
+        max(body_bytes, count * sum(problem.shape) // 8),
+        lambda: Measurements.from_frames(problem, job.frames).to_bytes(),
+    )
+    return Submission(
+        problem=problem,
+        measurements=measurements,
+        frame_count=count,
+        include_signal=job.include_signal,
+        prior_id=job.prior_id,
+        webhook_url=job.webhook_url,
+        deadline_seconds=job.deadline_seconds,
+    )

@@ -1,0 +1,126 @@
+"""A job on the wire."""
+
+from datetime import datetime
+from typing import Any
+
+import orjson
+from pydantic import BaseModel, Field
+
+from qcs_core import Frame, Problem, Result
+from service.api.jobs.webhook import WebhookDelivery, WebhookUrl, webhook_delivery
+from service.http.paging import NextCursor
+from workers.jobs.record import JobRecord, JobStatus
+
+EXAMPLES = {
+    "signs": {
+        "summary": "96 signs of a frame with 0.8 at sample 3 and -0.6 at sample 11",
+        "value": {
+            "sensing": {"kind": "gaussian", "seed": 7, "m": 96, "n": 16},
+            "frames": [{"packed": "e2p6CYsXzgNxNlqd"}],
+        },
+    },
+}
+
+
+class JobRequest(Problem):
+    """Frames to recover, and how they were measured. Only `sensing` and `frames` are required."""
+
+    frames: list[Frame] = Field(
+        min_length=1, fail_fast=True, description="The measurements of each frame."
+    )
+    include_signal: bool = Field(
+        True, description="False leaves `signal` out of the result, which is much smaller then."
+    )
+    prior_id: str | None = Field(
+        None, max_length=100, description="A stored prior to use, in place of learning one."
+    )
+    webhook_url: WebhookUrl = None
+    deadline_seconds: float | None = Field(
+        None,
+        gt=0,
+        le=1e9,
+        allow_inf_nan=False,
+        description="Fail the job if it has not ended this long after it was accepted. "
+        "Without a deadline a job waits for as long as it takes.",
+    )
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: str = Field(
+        description="`solver_failed`, `deadline_exceeded`, `time_limit`, `worker_lost`, "
+        "`out_of_memory`, `result_too_large` or `internal_error`.",
+        examples=["deadline_exceeded"],
+    )
+    detail: str = Field(description="The reason in plain words.")
+
+
+class Uplink(BaseModel):
+    """The LoRaWAN uplink that a job came from."""
+
+    dev_eui: str = Field(description="The device.", examples=["70B3D57ED0000001"])
+    f_cnt: int = Field(description="The uplink's frame counter.", examples=[42])
+    received_at: datetime | None = Field(description="When the network received it.")
+
+
+class JobSummary(BaseModel):
+    """A job without its result."""
+
+    id: str = Field(description="The job's id.", examples=["job_4f1c9a0b7d2e6c35a8b1d0f2"])
+    status: JobStatus
+    progress: float = Field(ge=0, le=1, description="How much of the solve is done, from 0 to 1.")
+    error: JobError | None = Field(description="Why it failed; null unless it did.")
+    problem: Problem
+    frame_count: int = Field(description="How many frames it holds.", examples=[1])
+    prior_id: str | None = Field(description="The stored prior that it uses.")
+    sensor_id: str | None = Field(description="The sensor that it came from.")
+    counters: list[int] | None = Field(description="Each frame's counter, if its header has one.")
+    uplink: Uplink | None = Field(description="The LoRaWAN uplink that it came from.")
+    webhook: WebhookDelivery | None = Field(description="Its webhook, if it has a `webhook_url`.")
+    attempts: int = Field(description="How often a worker has started it.", examples=[1])
+    created_at: datetime = Field(description="When it was accepted.")
+    started_at: datetime | None = Field(description="When its latest attempt began.")
+    finished_at: datetime | None = Field(description="When it ended.")
+    expires_at: datetime | None = Field(description="When it will be removed; set once it ends.")
+
+
+class Job(JobSummary):
+    """A job, with its result once it has succeeded."""
+
+    result: Result | None = Field(description="The recovered frames; null until it succeeds.")
+
+
+class JobPage(BaseModel):
+    """Jobs, newest first."""
+
+    items: list[JobSummary]
+    next_cursor: NextCursor
+
+
+def job_summary(record: JobRecord) -> dict[str, Any]:
+    """A `JobSummary` for orjson. Stored JSON is spliced in, never parsed."""
+    error = record.error_code and {"code": record.error_code, "detail": record.error_detail}
+    return {
+        "id": record.id,
+        "status": record.status,
+        "progress": record.progress,
+        "error": error,
+        "problem": orjson.Fragment(record.problem),
+        "frame_count": record.frame_count,
+        "prior_id": record.prior_id,
+        "sensor_id": record.sensor_id,
+        "counters": record.counters and orjson.Fragment(record.counters),
+        "uplink": record.uplink and orjson.Fragment(record.uplink),
+        "webhook": webhook_delivery(record),
+        "attempts": record.attempts,
+        "created_at": record.created_at,
+        "started_at": record.started_at,
+        "finished_at": record.finished_at,
+        "expires_at": record.expires_at,
+    }
+
+
+def job_json(record: JobRecord, result: bytes | None) -> bytes:
+    """A `Job`."""
+    return orjson.dumps(job_summary(record) | {"result": result and orjson.Fragment(result)})

@@ -1,0 +1,115 @@
+"""The one way in for a job, whichever route its measurements came by."""
+
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar, cast
+
+from cachetools import LRUCache
+from fastapi import Response
+
+from qcs_core import InputError, Problem
+from qcs_core.priors.learned.prior import Prior
+from qcs_core.sensing import Uploaded
+from service.api.jobs.limits import check_result, check_solve
+from service.api.jobs.schemas import Job, job_json
+from service.http.bodies import compute
+from service.http.caller import Tenant
+from service.http.errors import error_responses
+from service.http.idempotency import creation_headers
+from workers.blobs import Blobs
+from workers.errors import NotFoundError
+from workers.jobs.record import Submission
+from workers.receipts import Receipt
+
+T = TypeVar("T")
+
+_known: LRUCache[tuple[str, str, str], object] = LRUCache(256)
+_UNPACKED_BYTES = 16  # two float64 copies of each code and reference sample, while they are checked
+_POINTERS = {"matrix": "/sensing/matrix_id", "prior": "/prior_id"}
+
+SUBMIT_RESPONSES: dict[int | str, dict[str, Any]] = {
+    200: {"model": Job, "description": "The job ended within the wait."},
+    202: {
+        "model": Job,
+        "description": "The job is stored durably, and will be decoded.",
+        "headers": {"Location": {"description": "The job's URL.", "schema": {"type": "string"}}},
+    },
+    **error_responses(400, 410, 413, 422, 503),
+}
+
+
+async def checked_problem(
+    caller: Tenant,
+    problem: Problem,
+    *,
+    frame_count: int,
+    prior_id: str | None = None,
+    include_signal: bool = False,
+) -> Problem:
+    """The problem with its shape filled in, or `InputError` if so many frames cannot be solved.
+
+    Call it before unpacking any frame: that is when the memory is spent.
+    """
+    with named_blobs():
+        if isinstance(problem.sensing, Uploaded):
+            shape = await _once(caller.matrices, problem.sensing.matrix_id, _shape)
+            problem = problem.sized(*shape)
+        prior = None if prior_id is None else await _once(caller.priors, prior_id, _prior)
+    problem.check(prior)
+
+    check_solve(problem, frame_count, caller.settings)
+    check_result(problem.shape[1] if include_signal else 0, frame_count, caller.settings)
+    caller.reserve(_UNPACKED_BYTES * frame_count * sum(problem.shape))
+    return problem
+
+
+async def submit(
+    caller: Tenant, checking: Awaitable[Submission], *, wait: float, receipt: Receipt
+) -> Response:
+    """Store the job that `checking` gives, and answer with it: 200 if it has ended, else 202."""
+    try:
+        submission = await checking
+    except (InputError, NotFoundError):
+        read = partial(caller.jobs.get, wait=wait)
+        if (job := await receipt.recall(caller.backend.store, caller.name, read)) is None:
+            raise
+    else:
+        with named_blobs():
+            job = await caller.jobs.submit(submission, wait=wait, receipt=receipt)
+    record, result = job
+    return Response(
+        job_json(record, result),
+        status_code=200 if record.finished else 202,
+        headers=creation_headers(f"/v1/jobs/{record.id}", receipt),
+        media_type="application/json",
+    )
+
+
+async def _once(blobs: Blobs, id: str, read: Callable[[Blobs, str], Awaitable[T]]) -> T:
+    """A blob never changes, and the store checks again that it exists when it takes the job."""
+    key = (blobs.tenant, blobs.kind, id)
+    if (value := _known.get(key)) is None:
+        value = _known[key] = await read(blobs, id)
+    return cast(T, value)
+
+
+async def _shape(matrices: Blobs, id: str) -> tuple[int, int]:
+    about = (await matrices.get(id)).about
+    return about["m"], about["n"]
+
+
+async def _prior(priors: Blobs, id: str) -> Prior:
+    data = await priors.data(id)
+    return await compute(len(data), lambda: Prior.from_bytes(data))
+
+
+@contextmanager
+def named_blobs() -> Iterator[None]:
+    """An unknown matrix or prior is a fault of the field that names it, and not a 404."""
+    try:
+        yield
+    except NotFoundError as error:
+        if error.kind not in _POINTERS:
+            raise
+        raise InputError(str(error), pointer=_POINTERS[error.kind]) from None

@@ -1,0 +1,28 @@
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel, Field
+
+from service.http.paging import NextCursor
+from workers.blobs import BlobRecord
+
+
+class StoredMatrix(BaseModel):
+    """An uploaded sensing matrix."""
+
+    id: str = Field(description="Name it as `sensing.matrix_id`. Equal matrices have equal ids.")
+    m: int = Field(description="Rows: measurements in a frame.", examples=[512])
+    n: int = Field(description="Columns: samples in a frame.", examples=[1024])
+    notes: list[str] = Field(description="What is unusual about it, in plain words.")
+    created_at: datetime = Field(description="When it was first uploaded.")
+
+    @classmethod
+    def of(cls, blob: BlobRecord) -> Self:
+        return cls(id=blob.id, created_at=blob.created_at, **blob.about)
+
+
+class MatrixPage(BaseModel):
+    """Matrices, newest first."""
+
+    items: list[StoredMatrix]
+    next_cursor: NextCursor

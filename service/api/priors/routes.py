@@ -1,0 +1,104 @@
+import re
+from functools import partial
+from hashlib import blake2b
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from qcs_core import InputError
+from qcs_core.files import read_recording
+from service.api.priors import sources
+from service.api.priors.schemas import PriorPage, PriorRequest, PriorSource, StoredPrior
+from service.http.bodies import BINARY, compute_on_file, json_body, parse_json, read_bytes
+from service.http.caller import Caller
+from service.http.errors import error_responses
+from service.http.files import Column, FileOptions, Layout, Transpose, reading
+from service.http.idempotency import IdempotencyKey, creation_headers, receipt_for
+from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
+from workers.errors import ConflictError
+
+router = APIRouter(prefix="/v1/priors", tags=["priors"], responses=error_responses(503))
+
+PriorId = Annotated[str, Path(description="The prior's id.")]
+
+_BODY = json_body(PriorRequest)
+_BODY["requestBody"]["content"] |= BINARY
+# JSON is told from a recording by its first character, since curl labels every body as a form.
+_JSON_OBJECT = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
+
+
+@router.post(
+    "", status_code=201, responses=error_responses(400, 409, 410, 413, 422), openapi_extra=_BODY
+)
+async def create_prior(
+    request: Request,
+    response: Response,
+    caller: Caller,
+    options: FileOptions,
+    n: Annotated[
+        int | None, Query(ge=2, description="Samples in a frame of the sensor; 512 if not given.")
+    ] = None,
+    column: Column = None,
+    layout: Layout = None,
+    transpose: Transpose = False,
+    key: IdempotencyKey = None,
+) -> StoredPrior:
+    """Learn a prior for later jobs and sensors to name. It is kept until it is deleted.
+
+    The body is a short full-precision recording at the sensor's sampling rate, in any format
+    that qcs reads; the query parameters describe that file. Or it is JSON that names a finished
+    job or a learning sensor.
+    """
+    body = await read_bytes(request)
+    receipt = await receipt_for(request, key, body)
+    read = partial(
+        read_recording,
+        body,
+        max_bytes=caller.settings.max_matrix_bytes,
+        n=n,
+        column=column,
+        layout=layout,
+        transpose=transpose,
+        **options,
+    )
+    source: PriorSource
+    try:
+        if not _JSON_OBJECT.match(body):
+            source = "recording"
+            with reading(request, body):
+                prior = await compute_on_file(request, lambda: sources.from_recording(read(), n))
+        elif (named := await parse_json(request, body, PriorRequest)).job_id:
+            source, prior = "job", await sources.from_job(request, caller, named.job_id)
+        else:
+            source, prior = "sensor", await sources.from_sensor(caller, named.sensor_id or "")
+    except (InputError, ConflictError):
+        blob = await receipt.recall(caller.backend.store, caller.name, caller.priors.get)
+        if blob is None:
+            raise
+    else:
+        data = prior.to_bytes()
+        id = "prior_" + blake2b(data, digest_size=12).hexdigest()
+        blob = await caller.priors.put(id, data, {"source": source}, receipt=receipt)
+    response.headers.update(creation_headers(f"/v1/priors/{blob.id}", receipt))
+    return StoredPrior.of(blob)
+
+
+@router.get("")
+async def list_priors(
+    caller: Caller, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
+) -> PriorPage:
+    """List stored priors, newest first."""
+    blobs, following = await caller.priors.page(cursor=cursor, limit=limit)
+    return PriorPage(items=[StoredPrior.of(blob) for blob in blobs], next_cursor=following)
+
+
+@router.get("/{id}", responses=error_responses(404))
+async def get_prior(id: PriorId, caller: Caller) -> StoredPrior:
+    """Read where a stored prior came from."""
+    return StoredPrior.of(await caller.priors.get(id))
+
+
+@router.delete("/{id}", status_code=204, responses=error_responses(404, 409))
+async def delete_prior(id: PriorId, caller: Caller) -> None:
+    """Remove a prior. This is refused while an unfinished job or a sensor needs it."""
+    await caller.priors.delete(id)

@@ -1,0 +1,128 @@
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from fastapi import APIRouter, Query, Request, Response
+
+from qcs_core import Problem, Result
+from qcs_core.files import MEDIA_TYPES, FileFormat
+from qcs_core.frames.measurements import Measurements
+from qcs_core.reporting.export import result_file
+from service.api.jobs.routes import JobId
+from service.http.bodies import BINARY, compute_on_file
+from service.http.caller import Caller, Tenant
+from service.http.errors import RefusalError, error_responses
+from service.http.prefer import Prefer, wait_seconds
+from workers.errors import ConflictError
+from workers.jobs.record import JobRecord
+
+PictureFormat = Literal["png", "svg"]
+Format = TypeVar("Format", FileFormat, PictureFormat)
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(404, 409, 503))
+
+_PARSED_BYTES = 8  # for each byte of the stored JSON, while it becomes arrays and then a file
+_PICTURE_TYPES: Mapping[PictureFormat, str] = {"png": "image/png", "svg": "image/svg+xml"}
+
+
+def _file_response(description: str, *media_types: str) -> dict[int | str, dict[str, Any]]:
+    # A generated client reads the first type that it knows, so the one for bytes comes first.
+    [schema] = BINARY.values()
+    content = BINARY | {name.partition(";")[0]: schema for name in media_types}
+    return {200: {"description": description, "content": content}}
+
+
+@router.get(
+    "/{id}/result",
+    response_class=Response,
+    responses=_file_response("The file.", *MEDIA_TYPES.values()),
+)
+async def download_result(
+    id: JobId,
+    request: Request,
+    caller: Caller,
+    format: Annotated[FileFormat, Query(description="The file's format.")] = "npy",
+    prefer: Prefer = None,
+) -> Response:
+    """Download the recovered signal.
+
+    `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
+    the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
+    """
+    format = _negotiated(request, format, MEDIA_TYPES)
+    record, result = await _succeeded(caller, id, prefer)
+    if not record.include_signal:
+        raise ConflictError("The job has no signal: its request set `include_signal` to false.")
+    return Response(
+        await compute_on_file(
+            request, lambda: result_file(Result.model_validate_json(result), format)
+        ),
+        media_type=MEDIA_TYPES[format],
+        headers={
+            "Content-Disposition": f'attachment; filename="{record.id}.{format}"',
+            "Vary": "Accept",
+        },
+    )
+
+
+@router.get(
+    "/{id}/plot",
+    response_class=Response,
+    responses=_file_response("The picture.", *_PICTURE_TYPES.values()),
+)
+async def plot_result(
+    id: JobId,
+    request: Request,
+    caller: Caller,
+    format: Annotated[PictureFormat, Query(description="The picture's format.")] = "png",
+    frame: Annotated[
+        int | None, Query(ge=0, description="Only this frame, counting from 0.")
+    ] = None,
+    prefer: Prefer = None,
+) -> Response:
+    """Plot the recovered signal and its coefficients, with the reference if the job has one."""
+    format = _negotiated(request, format, _PICTURE_TYPES)
+    record, result = await _succeeded(caller, id, prefer)
+    if frame is not None and frame >= record.frame_count:
+        raise RefusalError(422, f"frame: Got {frame}, expected 0 to {record.frame_count - 1}.")
+    _, measurements = await caller.jobs.get(id, "input")
+
+    def draw() -> bytes:
+        # Matplotlib takes half a second to import, and most API processes never need it.
+        from qcs_core.reporting.figure import result_figure
+        from qcs_core.reporting.plots import render
+
+        figure = result_figure(
+            Result.model_validate_json(result),
+            Measurements.from_bytes(measurements or b""),
+            Problem.model_validate_json(record.problem).shape[1],
+            frame=frame,
+        )
+        return render(figure, format)
+
+    return Response(
+        await compute_on_file(request, draw),
+        media_type=_PICTURE_TYPES[format],
+        headers={
+            "Content-Disposition": f'inline; filename="{record.id}.{format}"',
+            "Vary": "Accept",
+        },
+    )
+
+
+def _negotiated(request: Request, format: Format, media_types: Mapping[Format, str]) -> Format:
+    """A list of types, such as a browser sends, leaves the default."""
+    if "format" in request.query_params:
+        return format
+    wanted = request.headers.get("accept", "").partition(";")[0].strip().lower()
+    return next(
+        (name for name, kind in media_types.items() if kind.partition(";")[0] == wanted), format
+    )
+
+
+async def _succeeded(caller: Tenant, id: str, prefer: str | None) -> tuple[JobRecord, bytes]:
+    record, result = await caller.jobs.get(id, wait=wait_seconds(prefer, caller.settings))
+    if result is None:
+        reason = f" {record.error_detail}" if record.error_detail else ""
+        raise ConflictError(f"The job has no result: its status is {record.status}.{reason}")
+    caller.reserve(_PARSED_BYTES * len(result))
+    return record, result

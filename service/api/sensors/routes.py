@@ -1,0 +1,129 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Request, Response
+
+from qcs_core import InputError
+from qcs_core.bases import AutoBasis, Learned
+from qcs_core.sensing import Uploaded
+from service.api.jobs.submission import SUBMIT_RESPONSES, checked_problem, named_blobs, submit
+from service.api.jobs.webhook import check_webhook_url
+from service.api.sensors.intake import Intake, submission_for
+from service.api.sensors.schemas import EXAMPLES, Sensor, SensorPage, SensorRequest
+from service.http.bodies import binary_body, json_body, parse_json, read_bytes
+from service.http.caller import Caller
+from service.http.errors import error_responses
+from service.http.idempotency import IdempotencyKey, creation_headers, receipt_for
+from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
+from service.http.prefer import Prefer, wait_seconds
+from workers.sensors import SensorRecord
+
+router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(503))
+
+SensorId = Annotated[str, Path(description="The sensor's id.")]
+
+
+@router.post(
+    "/{id}/frames",
+    status_code=202,
+    responses=SUBMIT_RESPONSES | error_responses(404),
+    openapi_extra=binary_body("One or more frames, end to end, as the sensor packed them."),
+)
+async def submit_frames(
+    id: SensorId,
+    request: Request,
+    caller: Caller,
+    prefer: Prefer = None,
+    key: IdempotencyKey = None,
+) -> Response:
+    """Recover a sensor's frames, as one job.
+
+    Once this has answered 200 or 202, the job survives any crash and the sender may delete
+    its bytes.
+    """
+    data = await read_bytes(request)
+    receipt = await receipt_for(request, key, data)
+    wait = wait_seconds(prefer, caller.settings)
+    return await submit(caller, submission_for(caller, id, data), wait=wait, receipt=receipt)
+
+
+@router.post(
+    "",
+    status_code=201,
+    responses=error_responses(400, 409, 410, 413, 422),
+    openapi_extra=json_body(SensorRequest, EXAMPLES),
+)
+async def create_sensor(
+    request: Request, response: Response, caller: Caller, key: IdempotencyKey = None
+) -> Sensor:
+    """Store how a sensor measures, so that its frames need no description."""
+    body = await read_bytes(request)
+    sensor = await parse_json(request, body, SensorRequest)
+    problem = await checked_problem(caller, sensor, frame_count=1, prior_id=sensor.prior_id)
+    check_webhook_url(sensor.webhook_url, caller.settings)
+    _check_learning(sensor)
+    receipt = await receipt_for(request, key, body)
+    with named_blobs():
+        record = await caller.sensors.put(
+            sensor.sized(*problem.shape).model_dump_json(),
+            matrix_id=sensor.sensing.matrix_id if isinstance(sensor.sensing, Uploaded) else None,
+            prior_id=sensor.prior_id,
+            dev_eui=sensor.dev_eui,
+            receipt=receipt,
+        )
+    response.headers.update(creation_headers(f"/v1/sensors/{record.id}", receipt))
+    return _sensor(record)
+
+
+@router.get("")
+async def list_sensors(
+    caller: Caller, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
+) -> SensorPage:
+    """List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one."""
+    records, following = await caller.sensors.page(cursor=cursor, limit=limit)
+    return SensorPage(items=[_sensor(record) for record in records], next_cursor=following)
+
+
+@router.get("/{id}", responses=error_responses(404))
+async def get_sensor(id: SensorId, caller: Caller) -> Sensor:
+    """Read a sensor's definition, and how many frames it has learned from."""
+    return _sensor(await caller.sensors.get(id))
+
+
+@router.post("/{id}/reset", responses=error_responses(404))
+async def reset_sensor(id: SensorId, caller: Caller) -> Sensor:
+    """Forget what a sensor has learned. It starts again from its `prior_id`, or from nothing."""
+    return _sensor(await caller.sensors.reset(id))
+
+
+@router.delete("/{id}", status_code=204, responses=error_responses(404))
+async def delete_sensor(id: SensorId, caller: Caller) -> None:
+    """Remove a sensor and what it has learned. Its jobs stay, and are still decoded."""
+    await caller.sensors.delete(id)
+
+
+def _check_learning(sensor: SensorRequest) -> None:
+    if not sensor.learn:
+        return
+    if not sensor.solver.about.bayesian:
+        raise InputError(
+            f"learn needs a solver that uses a prior, but solver.name is {sensor.solver.name!r}; "
+            "expected 'auto', 'gamp' or 'vamp'",
+            pointer="/learn",
+        )
+    if not isinstance(sensor.basis, AutoBasis | Learned):
+        raise InputError(
+            f"learn puts a prior in the place of a basis, but basis.kind is {sensor.basis.kind!r}; "
+            "expected 'auto' or 'learned'",
+            pointer="/learn",
+        )
+
+
+def _sensor(record: SensorRecord) -> Sensor:
+    intake = Intake.of(record)
+    return Sensor(
+        **dict(intake.sensor),
+        id=record.id,
+        frame_bytes=intake.framing.frame_bytes,
+        frames_learned=record.frames_learned,
+        created_at=record.created_at,
+    )

@@ -1,0 +1,77 @@
+"""A sensor on the wire."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import BaseModel, Field, ValidationInfo, field_validator
+
+from qcs_core.frames.sensor import SensorDefinition
+from service.api.jobs.webhook import WebhookUrl
+from service.http.paging import NextCursor
+
+EXAMPLES = {
+    "learning": {
+        "summary": "One bit per sample, with a header, learning as it runs",
+        "value": {
+            "name": "pump 3",
+            "sensing": {"kind": "gaussian", "seed": 7, "m": 512, "n": 512},
+            "header": ["counter", "mean", "norm"],
+            "learn": True,
+        },
+    },
+}
+
+DevEui = Annotated[str, Field(pattern=r"^([0-9A-Fa-f]{2}[ :-]?){7}[0-9A-Fa-f]{2}$")]
+
+
+def plain_dev_eui(text: str) -> str:
+    return text.translate(str.maketrans("", "", " :-")).upper()
+
+
+class SensorRequest(SensorDefinition):
+    """How a sensor measures and packs its frames. Only `sensing` is required."""
+
+    prior_id: str | None = Field(
+        None, max_length=100, description="A stored prior to use, or with `learn` to start from."
+    )
+    learn: bool = Field(
+        False, description="Carry what each job learns about the signal over to the next."
+    )
+    include_signal: bool = Field(True, description="False leaves `signal` out of the results.")
+    webhook_url: WebhookUrl = None
+    dev_eui: DevEui | None = Field(
+        None,
+        description="The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.",
+        examples=["70B3D57ED0000001"],
+    )
+    f_port: int | None = Field(
+        None, ge=1, le=255, description="Take uplinks on this LoRaWAN port only; by default on any."
+    )
+
+    @field_validator("dev_eui")
+    @classmethod
+    def _plain(cls, dev_eui: str | None) -> str | None:
+        return dev_eui and plain_dev_eui(dev_eui)
+
+    @field_validator("f_port")
+    @classmethod
+    def _with_a_device(cls, port: int | None, info: ValidationInfo) -> int | None:
+        if port is not None and info.data.get("dev_eui", "") is None:
+            raise ValueError("it applies to LoRaWAN uplinks; expected a dev_eui with it")
+        return port
+
+
+class Sensor(SensorRequest):
+    """A stored sensor."""
+
+    id: str = Field(description="The sensor's id.", examples=["sensor_9d2c41f07be35a6810c4e7b3"])
+    frame_bytes: int = Field(description="The length of one frame, header included.", examples=[74])
+    frames_learned: int = Field(description="Frames learned from since it was created or reset.")
+    created_at: datetime = Field(description="When it was created.")
+
+
+class SensorPage(BaseModel):
+    """Sensors, newest first."""
+
+    items: list[Sensor]
+    next_cursor: NextCursor

@@ -1,0 +1,44 @@
+"""Refuse to start a service that other machines could reach without a key."""
+
+import socket
+import time
+
+import structlog
+
+from qcs_core import InputError
+from service.middleware.addresses import is_loopback
+from workers.errors import UnavailableError
+from workers.keys import KeyStore
+from workers.settings import Settings
+from workers.store import connect
+
+_PATIENCE_SECONDS = 10.0
+
+log = structlog.get_logger()
+
+
+def check_exposure(settings: Settings, listener: socket.socket, store_url: str) -> None:
+    """Raise `InputError` if this socket is open to other machines and no key was ever made.
+
+    A store that stays away does not stop the start: each request is checked again anyway.
+    """
+    address = listener.getsockname()[0]
+    if is_loopback(address) or _has_keys(store_url) is not False:
+        return
+    if not settings.allow_keyless:
+        raise InputError(
+            f"Refusing to serve on {address} without an API key. Make one with "
+            "`qcs keys create`, or let in anyone who can connect with --allow-keyless."
+        )
+    log.warning("no API key exists, so anyone who can connect is let in", address=address)
+
+
+def _has_keys(store_url: str) -> bool | None:
+    until = time.monotonic() + _PATIENCE_SECONDS
+    with connect(store_url) as store:
+        while time.monotonic() < until:
+            try:
+                return bool(KeyStore(store).entries())
+            except UnavailableError:
+                time.sleep(0.05)
+    return None

@@ -1,1 +1,0 @@
-"""Below the application: the listening socket, the HTTP protocol and uvicorn."""
