@@ -1,4 +1,4 @@
-/* The numbers that a seed stands for, as docs/seeds.md specifies them. Internal. */
+/* The numbers that a seed stands for, as docs/firmware.md specifies them. Internal. */
 #ifndef QCS_SEEDS_H
 #define QCS_SEEDS_H
 

@@ -34,7 +34,7 @@ class Recovery:
 
     @property
     def estimated_snr_db(self) -> NDArray[np.float64]:
-        """NaN where the solver gives no error bar."""
+        """NaN where the solver gives no error estimate."""
         estimates = [frame.metrics.estimated_snr_db for frame in self.frames]
         return np.array([e if isinstance(e, int | float) else np.nan for e in estimates], float)
 

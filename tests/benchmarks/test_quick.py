@@ -73,6 +73,12 @@ def test_a_data_folder_adds_the_recordings_that_it_holds(quick, tmp_path):
     assert y < 10 < 20 < min(x, z)
 
 
+def test_the_pictures_of_decibels_show_the_snr_that_was_wanted(quick, tmp_path):
+    rows = quick("concepts", "--plots", str(tmp_path))
+    assert numbers(rows, "SNR, dB") == pytest.approx([10, 15], abs=1.5)
+    assert len(list(tmp_path.iterdir())) == 3
+
+
 def test_every_peer_finds_the_sparse_signal_and_auto_comes_closest(quick):
     rows = [row for row in quick("peers") if "Sparse frames" in row]
     *peers, alone, together = numbers(rows, "SNR below the best, dB")

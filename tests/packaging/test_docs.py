@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 from pathlib import Path
@@ -7,6 +8,17 @@ from workers.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FOLDERS = (
+    "benchmarks",
+    "docs",
+    "examples",
+    "firmware",
+    "openapi",
+    "qcs_core",
+    "service",
+    "tests",
+    "workers",
+)
 
 
 def test_the_readmes_request_gives_the_answer_that_it_shows(http):
@@ -30,17 +42,55 @@ def test_every_setting_is_documented():
     assert [name for name in Settings.model_fields if f"| `{name}` |" not in text] == []
 
 
+def test_the_readme_lists_every_page_and_concepts_first():
+    listed = re.findall(r"^\| \[.*?]\(docs/(\w+\.md)\)", PAGES[0].read_text(), re.M)
+    assert listed[0] == "concepts.md"
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
 def test_every_link_between_pages_leads_somewhere():
     broken = []
     for page in PAGES:
-        prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
-        for path, anchor in re.findall(r"]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
-            target = page.parent / path if path else page
-            if not target.exists() or (anchor and anchor not in anchors(target)):
+        text = re.sub(r"`[^`\n]*`", "", prose(page))
+        for path, anchor in re.findall(r"]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+            if not leads_somewhere(page.parent / path if path else page, anchor):
                 broken.append(f"{page.name}: {path}#{anchor}")
     assert broken == []
 
 
+def test_every_picture_is_shown_on_a_page():
+    text = "".join(page.read_text() for page in PAGES)
+    pictures = [picture.name for picture in (ROOT / "docs" / "images").iterdir()]
+    assert [name for name in pictures if f"images/{name})" not in text] == []
+
+
+def test_every_page_that_the_code_names_exists():
+    """In comments, help texts and error messages alike."""
+    broken = []
+    for file in source_files():
+        for path, anchor in re.findall(r"\b(docs/\w+\.md)#?([\w-]*)", file.read_text("latin-1")):
+            if not leads_somewhere(ROOT / path, anchor):
+                broken.append(f"{file.relative_to(ROOT)}: {path}#{anchor}")
+    assert broken == []
+
+
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+
+
+def leads_somewhere(target, anchor):
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def source_files():
+    """All but the release's own files in tests/promises, which never change."""
+    yield from (file for file in ROOT.iterdir() if file.is_file())
+    for top in FOLDERS:
+        for folder, children, names in os.walk(ROOT / top):
+            children[:] = set(children) - {"__pycache__", "node_modules", "promises"}
+            yield from (Path(folder, name) for name in names)
