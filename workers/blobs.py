@@ -7,8 +7,8 @@ from typing import Any, Literal
 import orjson
 from pydantic import BaseModel, Json
 
-from workers.errors import ConflictError, NotFoundError
-from workers.quotas import check_quota
+from workers.errors import ConflictError
+from workers.quotas import accepted, found, read_page
 from workers.receipts import Receipt
 from workers.store import AsyncRedis, Script
 
@@ -52,8 +52,7 @@ class Blobs:
             receipt.token,
             self.max_stored_bytes,
         )
-        check_quota(reply)
-        return BlobRecord.model_validate_json(receipt.check(reply)[1])
+        return BlobRecord.model_validate_json(accepted(receipt.check(reply))[1])
 
     async def get(self, id: str) -> BlobRecord:
         return BlobRecord.model_validate_json(await self._found(_GET, id))
@@ -63,9 +62,8 @@ class Blobs:
         return data
 
     async def page(self, *, cursor: str | None, limit: int) -> tuple[list[BlobRecord], str | None]:
-        records, following = await _LIST(self.store, self.tenant, self.kind, cursor or "", limit)
-        blobs = [BlobRecord.model_validate_json(record) for record in records]
-        return blobs, following and following.decode()
+        reply = await _LIST(self.store, self.tenant, self.kind, cursor or "", limit)
+        return read_page(BlobRecord, reply)
 
     async def delete(self, id: str) -> None:
         if pins := await self._found(_DELETE, id):
@@ -74,7 +72,4 @@ class Blobs:
             )
 
     async def _found(self, script: Script, id: str) -> Any:
-        reply = await script(self.store, self.tenant, self.kind, id)
-        if reply is None:
-            raise NotFoundError(self.kind, id)
-        return reply
+        return found(await script(self.store, self.tenant, self.kind, id), self.kind, id)

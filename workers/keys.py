@@ -91,7 +91,7 @@ class KeyStore:
 
 
 class Keyring:
-    """An API process's copy, which spares a request, and above all a wrong key, a round trip."""
+    """An API process's copy of the keys, so that checking one costs no round trip."""
 
     def __init__(self, store: AsyncRedis, tasks: BackgroundTasks) -> None:
         self._store, self._tasks = store, tasks
@@ -101,7 +101,7 @@ class Keyring:
         self._reading: asyncio.Task[None] | None = None
 
     def recent(self) -> dict[bytes, ApiKey] | None:
-        """The copy, if it is good enough to turn a request away by. Let none in by it."""
+        """The copy, if it is a few seconds old at most. Use it to refuse, never to admit."""
         return self._entries if time.monotonic() - self._read_at < _RECENT_SECONDS else None
 
     async def current(self) -> dict[bytes, ApiKey]:

@@ -15,7 +15,7 @@ _Call = tuple[tuple[Argument, ...], "asyncio.Future[Any]"]
 class PipeliningRedis(redis.asyncio.Redis):
     """Calls that come while one round trip is under way all share the next.
 
-    A lone call leaves at once, so nothing waits for company. Under load, many jobs share one
+    A lone call leaves at once, and never waits for others. Under load, many jobs share one
     write to the socket and one `fsync`.
     """
 
@@ -24,7 +24,7 @@ class PipeliningRedis(redis.asyncio.Redis):
         self._waiting: list[_Call] = []
         self._tasks = BackgroundTasks()
         self._sender: asyncio.Task[None] | None = None
-        self._line: redis.asyncio.Connection | None = None
+        self._connection: redis.asyncio.Connection | None = None
         self._timeout = self.connection_pool.connection_kwargs["socket_timeout"]
 
     def evalsha_soon(self, sha: str, args: tuple[Argument, ...]) -> "asyncio.Future[Any]":
@@ -48,30 +48,33 @@ class PipeliningRedis(redis.asyncio.Redis):
                     except redis.ConnectionError:  # a restart has closed it; try a new one
                         await self._exchange(calls)
             except (TimeoutError, redis.TimeoutError):
-                calls, self._waiting = calls + self._waiting, []  # or they would sit out a second
+                # Those that came meanwhile fail too, rather than wait for a second timeout.
+                calls, self._waiting = calls + self._waiting, []
                 _fail(calls, redis.TimeoutError())
             except Exception as error:
                 _fail(calls, error)
 
     async def _exchange(self, calls: list[_Call]) -> None:
         """Settle the calls that are still open. After a failure the connection starts afresh."""
-        if self._line is None:
-            # It is never given back. Its own timers are off, since they cost more than a call.
-            self._line = await self.connection_pool.get_connection()  # type: ignore[no-untyped-call]
-            self._line.socket_timeout = None
-        line, calls = self._line, [call for call in calls if not call[1].done()]
+        if self._connection is None:
+            # Kept for good. Its timeouts are off, since setting one costs more than a call.
+            self._connection = await self.connection_pool.get_connection()  # type: ignore[no-untyped-call]
+            self._connection.socket_timeout = None
+        connection = self._connection
+        calls = [call for call in calls if not call[1].done()]
         try:
-            await line.send_packed_command(line.pack_commands(command for command, _ in calls))
+            packed = connection.pack_commands(command for command, _ in calls)
+            await connection.send_packed_command(packed)
             for call in calls:
                 try:
-                    reply = await line.read_response()
+                    reply = await connection.read_response()
                 except redis.ResponseError as error:
                     _fail([call], error)
                 else:
                     if not call[1].done():  # its request may have been canceled
                         call[1].set_result(reply)
         except BaseException:
-            await line.disconnect(nowait=True)
+            await connection.disconnect(nowait=True)
             raise
 
 

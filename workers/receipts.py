@@ -46,7 +46,7 @@ class Receipt:
         return cls(blake2b(key.encode(), digest_size=16).hexdigest() + fingerprint.hexdigest())
 
     def check(self, reply: list[Any]) -> list[Any]:
-        """Pass on the reply of a script that took this receipt, unless it refuses the key."""
+        """Pass on the reply of a script that took this token, unless it refuses the key."""
         if reply[0] == b"reused":
             raise KeyReusedError(
                 "This Idempotency-Key was first used with another body or query. A retry must "

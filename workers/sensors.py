@@ -8,8 +8,8 @@ from typing import Any
 import orjson
 from pydantic import BaseModel
 
-from workers.errors import ConflictError, NotFoundError
-from workers.quotas import check_quota
+from workers.errors import ConflictError
+from workers.quotas import accepted, found, read_page
 from workers.receipts import Receipt
 from workers.store import AsyncRedis, Script
 
@@ -59,15 +59,11 @@ class Sensors:
             "dev_eui": dev_eui,
         }
         given = orjson.dumps({name: value for name, value in fields.items() if value is not None})
-        outcome, *reply = receipt.check(
-            await _PUT(self.store, given, receipt.token, self.max_stored_bytes)
-        )
-        check_quota([outcome, *reply])
-        if outcome == b"missing":
-            raise NotFoundError(reply[0].decode(), reply[1].decode())
+        reply = await _PUT(self.store, given, receipt.token, self.max_stored_bytes)
+        outcome, value = accepted(receipt.check(reply))
         if outcome == b"taken":
-            raise ConflictError(f"dev_eui: {dev_eui} belongs to the sensor {reply[0].decode()!r}.")
-        return SensorRecord.model_validate_json(reply[0])
+            raise ConflictError(f"dev_eui: {dev_eui} belongs to the sensor {value.decode()!r}.")
+        return SensorRecord.model_validate_json(value)
 
     async def get(self, id: str) -> SensorRecord:
         return SensorRecord.model_validate_json(await self._found(_GET, id))
@@ -79,9 +75,7 @@ class Sensors:
     async def page(
         self, *, cursor: str | None, limit: int
     ) -> tuple[list[SensorRecord], str | None]:
-        records, following = await _LIST(self.store, self.tenant, cursor or "", limit)
-        sensors = [SensorRecord.model_validate_json(record) for record in records]
-        return sensors, following and following.decode()
+        return read_page(SensorRecord, await _LIST(self.store, self.tenant, cursor or "", limit))
 
     async def learned_prior(self, id: str) -> bytes | None:
         prior: bytes | None = await SENSOR_PRIOR(self.store, self.tenant, id)
@@ -94,7 +88,4 @@ class Sensors:
         await self._found(_DELETE, id)
 
     async def _found(self, script: Script, id: str) -> Any:
-        reply = await script(self.store, self.tenant, id)
-        if reply is None:
-            raise NotFoundError("sensor", id)
-        return reply
+        return found(await script(self.store, self.tenant, id), "sensor", id)

@@ -28,7 +28,7 @@ AsyncRedis = PipeliningRedis
 TIMEOUT_SECONDS = 3.0
 _SHARED_LUA = (
     "keys",
-    "closing",
+    "deferred",
     "wakeup",
     "receipts",
     "outbox",
@@ -105,7 +105,9 @@ class Script:
         folder = files("workers") / "lua"
         shebang, body = (folder / f"{name}.lua").read_text().split("\n", 1)
         shared = [(folder / "shared" / f"{part}.lua").read_text() for part in _SHARED_LUA]
-        self.source = "\n".join([shebang, *shared, "return close((function()", body, "end)())"])
+        self.source = "\n".join(
+            [shebang, *shared, "return write_deferred((function()", body, "end)())"]
+        )
         self.sha = sha1(self.source.encode(), usedforsecurity=False).hexdigest()
 
     def run(self, store: Redis, *args: Argument) -> Any:

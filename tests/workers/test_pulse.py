@@ -16,7 +16,7 @@ def run_pulse(monkeypatch):
 
     monkeypatch.setattr(os, "_exit", exit)
     monkeypatch.setattr(pulse, "BEAT_SECONDS", 0.01)
-    monkeypatch.setattr(pulse, "DEAF_SECONDS", 0.1)
+    monkeypatch.setattr(pulse, "MISSED_WAKEUP_SECONDS", 0.1)
     monkeypatch.setattr(pulse, "HUNG_SECONDS", 0.1)
 
     def run(worker):

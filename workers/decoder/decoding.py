@@ -12,9 +12,10 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
 from workers.blobs import BLOB_DATA, BlobKind
-from workers.errors import NotFoundError, UnavailableError
+from workers.errors import UnavailableError
 from workers.jobs.leases import ClaimedJob, Outcome
 from workers.jobs.record import JobRecord
+from workers.quotas import found
 from workers.sensors import SENSOR_PRIOR
 from workers.stopwatch import Stopwatch
 from workers.store import Redis
@@ -23,7 +24,7 @@ log = structlog.get_logger()
 
 
 class Interruption(BaseException):
-    """Raised from `progress` to leave a solve. No fault of the job, so no handler may take it."""
+    """Raised from `progress` to leave a solve. It is no `Exception`, so it fails no job."""
 
 
 def decode(
@@ -79,9 +80,7 @@ def _problem(text: str) -> Problem:
 
 
 def _blob(store: Redis, tenant: str, kind: BlobKind, id: str) -> bytes:
-    data: bytes | None = BLOB_DATA.run(store, tenant, kind, id)
-    if data is None:
-        raise NotFoundError(kind, id)
+    data: bytes = found(BLOB_DATA.run(store, tenant, kind, id), kind, id)
     return data
 
 

@@ -31,7 +31,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.
 _NICENESS = 5
 _TICK_SECONDS = 0.2
-_HAND_BACK_SECONDS = 3.0
+_HAND_BACK_SECONDS = 3.0  # after the drain, to return unfinished jobs to the queue
 
 log = structlog.get_logger()
 

@@ -21,8 +21,8 @@ BEAT_SECONDS = 0.25
 # A solve that takes no step for this long after its jobs are gone is hung.
 HUNG_SECONDS = 30.0
 # An idle worker that leaves a wake-up waiting for this long has stopped listening. Celery does
-# that after some reconnects, and otherwise backs off for up to 30 s.
-DEAF_SECONDS = 2.5
+# that after some reconnects, and otherwise backs off for up to 30 s. It spans two sweeps.
+MISSED_WAKEUP_SECONDS = 2.5
 
 log = structlog.get_logger()
 
@@ -33,7 +33,7 @@ class Pulse(threading.Thread):
         self._worker = worker
         self._seen: list[Batch] = []
         self._sweep_at = 0.0
-        self._heard_at = time.monotonic()  # when no wake-up was last known to be waiting
+        self._no_wakeup_at = time.monotonic()  # the last time that none was waiting
         pool = multiprocessing.parent_process()
         self._parent = pool.pid if pool else os.getppid()
 
@@ -44,7 +44,7 @@ class Pulse(threading.Thread):
                 if time.monotonic() >= self._sweep_at:
                     self._sweep()
             except UnavailableError:
-                self._heard_at = time.monotonic()
+                self._no_wakeup_at = time.monotonic()
             except Exception:
                 log.exception("pulse failed")
             self._end_if_due()
@@ -61,7 +61,7 @@ class Pulse(threading.Thread):
         leases = self._worker.leases
         wakeup_waiting = leases.announce(alive=not self._worker.stopping)
         if not wakeup_waiting:
-            self._heard_at = time.monotonic()
+            self._no_wakeup_at = time.monotonic()
         self._sweep_at = time.monotonic() + after_sweep(SWEEP.run(leases.store))
 
     def _end_if_due(self) -> None:
@@ -71,7 +71,7 @@ class Pulse(threading.Thread):
         if worker.busy.acquire(blocking=False):
             if worker.stopping:
                 self._end(0)
-            if now - max(self._heard_at, worker.last_step) > DEAF_SECONDS:
+            if now - max(self._no_wakeup_at, worker.last_step) > MISSED_WAKEUP_SECONDS:
                 log.warning("worker is not receiving wake-ups; ending the process")
                 self._end(1)
             worker.busy.release()

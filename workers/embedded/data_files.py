@@ -15,9 +15,9 @@ from workers.embedded.valkey import embedded_url
 from workers.errors import UnavailableError
 from workers.store import connect, store_errors
 
-_JOURNALS = "appendonlydir"
+_APPEND_ONLY_DIR = "appendonlydir"
 _SNAPSHOT = "dump.rdb"
-# With its journal on, Valkey ignores a snapshot, but it adopts one that has this name.
+# With its append-only file on, Valkey ignores a snapshot, but it adopts one that has this name.
 _ADOPTED = "appendonly.aof"
 _BEGIN, _COMMIT = b"*1\r\n$5\r\nMULTI\r\n", b"*1\r\n$4\r\nEXEC\r\n"
 
@@ -30,23 +30,23 @@ def mend_journal(data_dir: Path) -> None:
     Valkey forgives a file that merely ends early, but not the zeros or scraps that a power cut
     leaves. Damage further in is left for a person: cutting there would drop accepted jobs.
     """
-    manifest = data_dir / _JOURNALS / "appendonly.aof.manifest"
+    manifest = data_dir / _APPEND_ONLY_DIR / "appendonly.aof.manifest"
     if not manifest.exists():
         return
     names = re.findall(r"^file (\S+) .*type i", manifest.read_text(), re.MULTILINE)
     if not names:
         return
-    journal = manifest.with_name(names[-1])
-    sound = re.search(r"ok_up_to=(\d+).* diff=[1-9]", _check("aof", journal).stdout)
+    path = manifest.with_name(names[-1])
+    sound = re.search(r"ok_up_to=(\d+).* diff=[1-9]", _check("aof", path).stdout)
     if sound is None:
         return
-    with journal.open("r+b") as file:
+    with path.open("r+b") as file:
         end = file.seek(int(sound[1]))
         tail = file.read()
         later = tail.find(_BEGIN, 1)
         if later >= 0 and _COMMIT in tail[later:]:
             raise QcsError(
-                f"{journal} is damaged at byte {end}, and whole writes follow. Restore a backup, "
+                f"{path} is damaged at byte {end}, and whole writes follow. Restore a backup, "
                 "or cut the file at that byte to start without them."
             )
         file.truncate(end)
@@ -79,7 +79,7 @@ def back_up(data_dir: Path, target: Path) -> None:
 
 def restore(source: Path, data_dir: Path) -> None:
     """Make `data_dir` a data folder that starts from a snapshot."""
-    if any((data_dir / name).exists() for name in (_JOURNALS, _ADOPTED)):
+    if any((data_dir / name).exists() for name in (_APPEND_ONLY_DIR, _ADOPTED)):
         raise InputError(f"{data_dir} holds data already. Restore into a new --data-dir.")
     if not source.is_file() or _check("rdb", source).returncode:
         raise InputError(f"{source} is not a whole backup.")

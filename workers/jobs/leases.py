@@ -47,7 +47,7 @@ class Outcome(NamedTuple):
     learned_prior: bytes = b""
 
     def within(self, max_bytes: int) -> "Outcome":
-        """The API refuses what it can foresee, but not how long a support will be."""
+        """This outcome, or a failure if it is too large. The API cannot foresee every size."""
         if self.error_code or len(self.body) <= max_bytes:
             return self
         detail = (
@@ -59,7 +59,7 @@ class Outcome(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Batch:
-    """Jobs of one tenant, problem and prior, held under one fencing token."""
+    """Jobs of one tenant, problem and prior, held under one token that proves the lease."""
 
     token: str
     jobs: list[ClaimedJob]

@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 import orjson
 
-from workers.errors import ConflictError, LimitError, NotFoundError, UnavailableError
+from workers.errors import ConflictError, LimitError, UnavailableError
 from workers.jobs.events import Completions
 from workers.jobs.record import JobRecord, JobStatus, Submission
-from workers.quotas import check_quota
+from workers.quotas import accepted, found, read_page
 from workers.receipts import Receipt
 from workers.settings import Settings
 from workers.store import AsyncRedis, Script
@@ -54,25 +54,21 @@ class Ledger:
             fields["reply_to"] = self.completions.channel
         until = asyncio.get_running_loop().time() + wait
         with self.completions.watch(submission.id) as watch:
-            outcome, *reply = receipt.check(
-                await _SUBMIT(
-                    self.store,
-                    orjson.dumps(fields),
-                    submission.measurements,
-                    receipt.token,
-                    self.settings.max_queued_jobs,
-                    self.settings.max_stored_bytes,
-                    small=len(submission.measurements) <= _SMALL_BYTES,
-                )
+            reply = await _SUBMIT(
+                self.store,
+                orjson.dumps(fields),
+                submission.measurements,
+                receipt.token,
+                self.settings.max_queued_jobs,
+                self.settings.max_stored_bytes,
+                small=len(submission.measurements) <= _SMALL_BYTES,
             )
-            check_quota([outcome, *reply])
-            if outcome == b"missing":
-                raise NotFoundError(reply[0].decode(), reply[1].decode())
+            outcome, stored = accepted(receipt.check(reply))
             if outcome == b"created" and wait:
                 await watch.changed(until)
         if watch.reply:
             return StoredJob(JobRecord.model_validate_json(watch.reply[0]), watch.reply[1])
-        record = JobRecord.model_validate_json(reply[0])
+        record = JobRecord.model_validate_json(stored)
         if outcome == b"created" and not wait:
             return StoredJob(record)
         try:
@@ -94,15 +90,14 @@ class Ledger:
                 reply = await _GET(
                     self.store, self.tenant, id, payload or "", room, small=room == _SMALL_BYTES
                 )
-                if reply is None:
-                    raise NotFoundError("job", id)
-                if isinstance(reply[1], int):
-                    room = reply[1]
+                stored, data = found(reply, "job", id)
+                if isinstance(data, int):  # the size of a payload that needs more room
+                    room = data
                     self.reserve(_PAYLOAD_COPIES * room)
                     continue
-                record = JobRecord.model_validate_json(reply[0])
+                record = JobRecord.model_validate_json(stored)
                 if record.finished or watch.over(until):
-                    return StoredJob(record, reply[1])
+                    return StoredJob(record, data)
                 await watch.changed(until)
 
     async def page(
@@ -113,22 +108,16 @@ class Ledger:
         cursor: str | None = None,
         limit: int,
     ) -> tuple[list[JobRecord], str | None]:
-        """Records, newest first, and the cursor of the next page."""
-        records, following = await _LIST(
-            self.store, self.tenant, status or "", sensor_id or "", cursor or "", limit
-        )
-        jobs = [JobRecord.model_validate_json(record) for record in records]
-        return jobs, following and following.decode()
+        filters = (status or "", sensor_id or "")
+        reply = await _LIST(self.store, self.tenant, *filters, cursor or "", limit)
+        return read_page(JobRecord, reply)
 
     async def cancel(self, id: str) -> JobRecord:
-        reply = await _CANCEL(self.store, self.tenant, id)
-        if reply is None:
-            raise NotFoundError("job", id)
+        reply = found(await _CANCEL(self.store, self.tenant, id), "job", id)
         record = JobRecord.model_validate_json(reply)
         if record.status is not JobStatus.CANCELED:
             raise ConflictError(f"The job has already {record.status}, so it cannot be canceled.")
         return record
 
     async def delete(self, id: str) -> None:
-        if not await _DELETE(self.store, self.tenant, id):
-            raise NotFoundError("job", id)
+        found(await _DELETE(self.store, self.tenant, id), "job", id)

@@ -89,9 +89,11 @@ class Submission:
         sensing = self.problem.sensing
         problem = self.problem.model_dump_json(include=set(Problem.model_fields))
         m, n = self.problem.shape
-        # Multiplications in one product with every frame, roughly.
+        # Roughly the multiplications in one product with every frame. A fast transform counts as
+        # 64 a sample: a round number above its log2(n) passes, not a fitted one.
         work = self.frame_count * (64 * (m + n) if sensing.matrix_free else m * n)
         # Jobs of very different sizes wait in different groups, so small ones pass large ones.
+        # The groups hold 1 to 3 frames, 4 to 31, 32 to 255, and so on by factors of 8.
         group = f"{problem} {self.prior_id} {self.frame_count.bit_length() // 3}"
         if self.learn:
             group = f"{self.sensor_id}"  # its prior is its own, so it shares no batch

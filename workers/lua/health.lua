@@ -1,5 +1,5 @@
 #!lua
--- Count the live workers. It writes nothing, but like a submission it is declared to, so Redis
+-- Count the live workers. The script writes nothing, but it has no `no-writes` flag, so Redis
 -- refuses it whenever it would refuse a job.
 
-return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf')
+return count_live_workers()

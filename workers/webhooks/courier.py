@@ -1,6 +1,6 @@
 """Deliver the outbox. It runs on an API process's event loop, so no receiver can hold up a solver.
 
-The outbox is in the store and each attempt holds a lease, so any number of couriers can run, and
+The outbox is in the store and each attempt holds a lease, so any number of these can run, and
 what one leaves undone when it dies is taken up by another. Delivery is at least once.
 """
 
@@ -31,8 +31,8 @@ MAX_UNDER_WAY = 128
 MAX_UNDER_WAY_PER_RECEIVER = 8
 MAX_RETRY_AFTER_SECONDS = 3600
 
-_BELL = "qcs:courier"
-_POLL_SECONDS = 0.5  # a retry falls due without ringing the bell
+_WAKEUPS = "qcs:courier"  # not empty when a webhook has just fallen due
+_POLL_SECONDS = 0.5  # a retry falls due without a wake-up
 _LEASE_MARGIN_SECONDS = 5.0
 _TAKE = Script("webhooks/take")
 _RESULT = Script("webhooks/result")
@@ -42,8 +42,8 @@ log = structlog.get_logger()
 
 
 @dataclass(frozen=True, slots=True)
-class _Delivery:
-    lane: str
+class _Webhook:
+    receiver: str
     job: JobRecord
     secrets: list[str]
 
@@ -64,42 +64,42 @@ class Courier:
         allowed, timeout = AllowList(settings.webhook_hosts), settings.webhook_timeout_seconds
         self._sender = Sender(open_transport(), allowed, resolve, timeout)
         self._under_way: Counter[str] = Counter()
-        self._look = asyncio.Event()
+        self._check_outbox = asyncio.Event()
 
     async def run(self, tasks: BackgroundTasks) -> None:
         """Deliver until `tasks` are stopped. This must be one of them."""
         async with self._sender.transport:
             tasks.start(self._listen())
             while True:
-                await self._look.wait()
-                self._look.clear()
-                for delivery in await self._take():
-                    self._under_way[delivery.lane] += 1
-                    tasks.start(self._deliver(delivery))
+                await self._check_outbox.wait()
+                self._check_outbox.clear()
+                for webhook in await self._take():
+                    self._under_way[webhook.receiver] += 1
+                    tasks.start(self._deliver(webhook))
 
     async def _listen(self) -> None:
         while True:
-            self._look.set()
+            self._check_outbox.set()
             try:
                 with store_errors():
-                    await self._store.blpop([_BELL], _POLL_SECONDS)
+                    await self._store.blpop([_WAKEUPS], _POLL_SECONDS)
             except UnavailableError:
                 await asyncio.sleep(_POLL_SECONDS)
             except Exception:
                 log.exception("waiting for webhooks failed")
                 await asyncio.sleep(_POLL_SECONDS)
 
-    async def _take(self) -> list[_Delivery]:
+    async def _take(self) -> list[_Webhook]:
         lease_ms = round(1000 * (self._settings.webhook_timeout_seconds + _LEASE_MARGIN_SECONDS))
         room = MAX_UNDER_WAY - self._under_way.total()
         busy = orjson.dumps(self._under_way)
         try:
             taken = await _TAKE(self._store, lease_ms, room, MAX_UNDER_WAY_PER_RECEIVER, busy)
             return [
-                _Delivery(
-                    lane.decode(), JobRecord.model_validate_json(job), [*map(bytes.decode, s)]
+                _Webhook(
+                    receiver.decode(), JobRecord.model_validate_json(job), [*map(bytes.decode, s)]
                 )
-                for lane, job, s in taken
+                for receiver, job, s in taken
             ]
         except UnavailableError:
             return []
@@ -107,20 +107,20 @@ class Courier:
             log.exception("taking webhooks failed")
             return []
 
-    async def _deliver(self, delivery: _Delivery) -> None:
+    async def _deliver(self, webhook: _Webhook) -> None:
         try:
             with suppress(UnavailableError):  # the lease brings it back
-                await self._settle(delivery.job, await self._attempt(delivery))
+                await self._settle(webhook.job, await self._attempt(webhook))
         except Exception:
-            log.exception("settling a webhook failed", job_id=delivery.job.id)
+            log.exception("settling a webhook failed", job_id=webhook.job.id)
         finally:
-            self._under_way -= Counter([delivery.lane])
-            self._look.set()
+            self._under_way -= Counter([webhook.receiver])
+            self._check_outbox.set()
 
-    async def _attempt(self, delivery: _Delivery) -> Fault | None:
-        job = delivery.job
+    async def _attempt(self, webhook: _Webhook) -> Fault | None:
+        job = webhook.job
         result = await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
-        secrets = delivery.secrets or [await current_secret(self._store, job.tenant)]
+        secrets = webhook.secrets or [await current_secret(self._store, job.tenant)]
         try:
             body = self._render(job, result)
             headers = signed_headers("msg_" + job.id.removeprefix("job_"), body, secrets)

@@ -4,15 +4,15 @@
 -- ARGV: token, worker, lease in ms, and for a worker that is pausing a long job, the most
 -- work that it will take on.
 
--- A batch is sized to take about this long: enough to fill the matrix products, and little enough
--- that results come soon and other workers get a share.
+-- These numbers are chosen, not fitted. A batch is sized to take about BATCH_SECONDS: enough to
+-- fill the matrix products, and little enough that results come soon and other workers get a share.
 local BATCH_SECONDS = 0.25
 local UNSHARED_SECONDS = 0.03 -- less work than this is not worth splitting among workers
-local FIRST_PACE = 16 -- frames a second, until the group's own is known
-local SHORT_SECONDS = 2
+local FIRST_PACE = 16 -- frames a second, until the group's own is known: a first batch has 4 frames
+local SHORT_SECONDS = 2 -- a paused worker takes a job only if it is expected to end within this
 local MAX_BATCH_FRAMES = 256
-local MAX_BATCH_WORK = 2 ^ 28
-local LOOKAHEAD = 32
+local MAX_BATCH_WORK = 2 ^ 28 -- matrix entries times frames, which bounds a batch's memory
+local LOOKAHEAD = 32 -- tenants, and groups of each, that one call looks at
 
 local token, worker, lease_ms = ARGV[1], ARGV[2], tonumber(ARGV[3])
 local spare_work = tonumber(ARGV[4])
@@ -31,7 +31,7 @@ local function pace_of(job) return tonumber(redis.call('GET', pace_key(job.tenan
 local function suits(job)
   if tonumber(job.format) > FORMAT then return false end -- for a newer worker
   if not spare_work then return true end
-  -- A job that has seen a worker die must not endanger the paused one.
+  -- A job whose worker has died once may kill this one too, and the paused job with it.
   if job.attempts ~= '0' or tonumber(job.work) > spare_work then return false end
   local pace = pace_of(job)
   return not pace or job.frame_count / pace <= SHORT_SECONDS

@@ -14,7 +14,7 @@ for i = 4, #ARGV, 4 do
     if code == '' then
       redis.call('SET', result_key(job.id), body)
       if job.learn and learned ~= '' then -- one copy on the sensor, not one on each of its jobs
-        teach_sensor(job, learned)
+        keep_learned_prior(job, learned)
         learned = ''
       end
       if learned ~= '' then redis.call('SET', learned_key(job.id), learned) end

@@ -4,12 +4,9 @@
 -- A job with this id that exists already is returned as it stands.
 
 local fields = cjson.decode(ARGV[1])
-local existing = read_job(fields.id)
-if existing then return {'exists', cjson.encode(existing)} end
-local earlier = replay(fields.tenant, ARGV[3], function(id)
-  local job = read_job(id)
-  return job and cjson.encode(job)
-end)
+local existing = job_json(fields.id)
+if existing then return {'exists', existing} end
+local earlier = replay(fields.tenant, ARGV[3], job_json)
 if earlier then return earlier end
 
 if fields.sensor_id and redis.call('EXISTS', sensor_key(fields.tenant, fields.sensor_id)) == 0 then

@@ -4,7 +4,7 @@
 -- whether work is left over.
 
 local INTERVAL_MS = 500
-local OUTAGE_MS = 3000
+local OUTAGE_MS = 3000 -- three missed sweeps
 local CHUNK = 500 -- keeps one call to a few milliseconds
 
 local sweep = read_hash(SWEEP) or {at = 0, grace_until = 0}
@@ -37,7 +37,7 @@ if now >= tonumber(sweep.grace_until) then
       fail(job, 'worker_lost', 'The worker died in each of ' .. MAX_ATTEMPTS ..
         ' attempts at this job. It may need more memory than a worker has.')
     else
-      -- A group of its own: if this job is the killer, it takes no other with it again.
+      -- It is retried in a batch of its own, so that if it caused the crash no other job suffers.
       add(TOTALS, 'retries', 1)
       enqueue(job, {group = job.id})
     end

@@ -14,5 +14,5 @@ return cjson.encode({
   requests = read_hash(REQUESTS),
   buckets_ms = BUCKETS_MS,
   queue_age_ms = now - oldest,
-  workers = redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf'),
+  workers = count_live_workers(),
 })

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Forget what a sensor has learned. Jobs that were accepted before now no longer teach it.
+-- Forget what a sensor has learned. Jobs that were accepted before now no longer update its prior.
 -- ARGV: tenant, id.
 
 local tenant, id = unpack(ARGV)

@@ -6,8 +6,8 @@ local FORMAT = 1
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
-local SEQUENCE = 'qcs:sequence'   -- counter that orders jobs and turns
-local TENANTS = 'qcs:tenants'     -- tenants with waiting jobs, by turn
+local SEQUENCE = 'qcs:sequence'   -- counter that orders jobs, and the turns of tenants and groups
+local TENANTS = 'qcs:tenants'     -- tenants with waiting jobs, least recently served first
 local LEASES = 'qcs:leases'       -- running jobs, by the end of their lease
 local DEADLINES = 'qcs:deadlines' -- unfinished jobs that have a deadline, by that
 local EXPIRIES = 'qcs:expiries'   -- finished jobs, by the end of their retention
@@ -17,10 +17,10 @@ local TOTALS = 'qcs:totals'       -- hash: jobs queued and running now, outcomes
 local MEASURES = 'qcs:measures'   -- hash: histograms of times, frames, failures by code
 local REQUESTS = 'qcs:requests'   -- hash: requests answered, by operation and status
 local API_KEYS = 'qcs:keys'       -- hash: each API key's entry, by the key's hash
-local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever that does
+local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever an API key does
 local FINISHED = 'qcs:finished'   -- channel: the ids of jobs that end, with spaces
-local LANES = 'qcs:lanes'         -- receivers of webhooks, by when their next delivery is due
-local COURIER_BELL = 'qcs:courier' -- list: not empty when a delivery has just fallen due
+local RECEIVERS = 'qcs:lanes'     -- receivers of webhooks, by when their next delivery is due
+local DELIVERY_WAKEUPS = 'qcs:courier' -- list: not empty when a delivery has just fallen due
 
 local function job_key(id) return 'qcs:job:' .. id end         -- hash: the record
 local function input_key(id) return 'qcs:input:' .. id end     -- the measurements, binary
@@ -29,7 +29,8 @@ local function learned_key(id) return 'qcs:learned:' .. id end -- the prior it l
 
 -- Hash: the tenant's stored `bytes`, and its jobs `queued` and `running`.
 local function usage_key(tenant) return 'qcs:usage:' .. tenant end
--- A tenant's groups with waiting jobs, by turn. Jobs of one group can share a batch.
+-- A tenant's groups with waiting jobs, least recently served first. A group is the jobs that can
+-- share a batch.
 local function groups_key(tenant) return 'qcs:groups:' .. tenant end
 local function queue_key(tenant, group) return 'qcs:queue:' .. tenant .. ':' .. group end
 -- Frames a second in the group's last batch.
@@ -48,10 +49,10 @@ local function sensor_prior_key(tenant, id) return 'qcs:sensor-prior:' .. tenant
 -- Hash: the sensor of each LoRaWAN DevEUI.
 local function devices_key(tenant) return 'qcs:devices:' .. tenant end
 -- A learning sensor's unfinished jobs, in order of arrival.
-local function line_key(tenant, sensor) return 'qcs:line:' .. tenant .. ':' .. sensor end
+local function sensor_queue_key(tenant, sensor) return 'qcs:line:' .. tenant .. ':' .. sensor end
 local function receipt_key(tenant, digest) return 'qcs:receipt:' .. tenant .. ':' .. digest end
 -- The jobs whose webhook goes to one receiver, by when it is due.
-local function outbox_key(lane) return 'qcs:outbox:' .. lane end
+local function outbox_key(receiver) return 'qcs:outbox:' .. receiver end
 -- Hash: the `current` and `previous` secret that sign a tenant's webhooks.
 local function secret_key(tenant) return 'qcs:webhook-secret:' .. tenant end
 
@@ -65,6 +66,13 @@ end
 
 local function read_job(id) return read_hash(job_key(id)) end
 
+local function read_json(key)
+  local fields = read_hash(key)
+  return fields and cjson.encode(fields) or false
+end
+
+local function job_json(id) return read_json(job_key(id)) end
+
 -- Another tenant's job looks exactly like one that does not exist.
 local function read_own_job(tenant, id)
   local job = read_job(id)
@@ -77,16 +85,16 @@ local function read_blob(tenant, kind, id)
   return cjson.encode({format = blob[1], id = id, about = blob[2], bytes = blob[3], created_at = blob[4]})
 end
 
-local function read_sensor(tenant, id)
-  local sensor = read_hash(sensor_key(tenant, id))
-  return sensor and cjson.encode(sensor) or false
-end
+local function read_sensor(tenant, id) return read_json(sensor_key(tenant, id)) end
+
+local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf') end
 
 -- One page of an index, newest first, and the cursor of the next page if there is one.
-local function page(index, cursor, limit)
-  local from = cursor == '' and '+inf' or '(' .. cursor
-  local found = redis.call('ZREVRANGEBYSCORE', index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, limit + 1)
-  local ids = {}
-  for i = 1, math.min(limit, #found / 2) do ids[i] = found[2 * i - 1] end
-  return ids, #found / 2 > limit and found[2 * limit]
+-- `read` gives an id's record as JSON, or false if it is gone.
+local function page(index, cursor, limit, read)
+  local from, most = cursor == '' and '+inf' or '(' .. cursor, tonumber(limit)
+  local found = redis.call('ZREVRANGEBYSCORE', index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
+  local records = {}
+  for i = 1, math.min(most, #found / 2) do records[#records + 1] = read(found[2 * i - 1]) or nil end
+  return {records, #found / 2 > most and found[2 * most]}
 end

@@ -9,7 +9,7 @@ local function forget_prior(tenant, id)
 end
 
 -- Nothing is kept if the sensor has been deleted or reset since the job was accepted.
-local function teach_sensor(job, prior)
+local function keep_learned_prior(job, prior)
   local key = sensor_key(job.tenant, job.sensor_id)
   local learns_after = redis.call('HGET', key, 'learns_after')
   if not learns_after or tonumber(job.sequence) < tonumber(learns_after) then return end

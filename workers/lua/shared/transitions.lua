@@ -80,14 +80,14 @@ local function join_queue(job)
 end
 
 -- Each job of a learning sensor starts from the prior that the one before it left, so only the
--- first in its line is ever in a queue.
-local function advance_line(line)
-  local id = redis.call('ZRANGE', line, 0, 0)[1]
+-- first of them is ever in its group's queue.
+local function advance_sensor_queue(sensor_queue)
+  local id = redis.call('ZRANGE', sensor_queue, 0, 0)[1]
   if not id then return end
   local first = read_job(id)
   if not first then -- evicted, or removed by hand
-    redis.call('ZREM', line, id)
-    return advance_line(line)
+    redis.call('ZREM', sensor_queue, id)
+    return advance_sensor_queue(sensor_queue)
   end
   if first.status == 'queued' then join_queue(first) end
 end
@@ -96,8 +96,8 @@ local function enqueue(job, fields)
   fields.status, fields.progress = 'queued', 0
   move(job, fields)
   if not job.learn then return join_queue(job) end
-  redis.call('ZADD', line_key(job.tenant, job.sensor_id), job.sequence, job.id)
-  advance_line(line_key(job.tenant, job.sensor_id))
+  redis.call('ZADD', sensor_queue_key(job.tenant, job.sensor_id), job.sequence, job.id)
+  advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
 end
 
 -- The one way into a final state. Only a job that succeeded needs `paused_ms`.
@@ -109,12 +109,12 @@ local function conclude(job, fields, paused_ms)
   if job.deadline_at then redis.call('ZREM', DEADLINES, job.id) end
   redis.call('ZADD', EXPIRIES, job.expires_at, job.id)
   if job.learn then
-    redis.call('ZREM', line_key(job.tenant, job.sensor_id), job.id)
-    advance_line(line_key(job.tenant, job.sensor_id))
+    redis.call('ZREM', sensor_queue_key(job.tenant, job.sensor_id), job.id)
+    advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
   end
   if job.webhook_url then
     schedule_delivery(job, now)
-    wake_courier()
+    wake_delivery()
   end
   announce_end(job.id)
 end
@@ -137,7 +137,7 @@ local function note_pace(job, pace)
   redis.call('SET', pace_key(job.tenant, job.group), pace, 'EX', PACE_KEPT_SECONDS)
 end
 
--- The fence: only the holder of a running job's token may touch it.
+-- Only the holder of a running job's token may touch it.
 local function read_leased_job(id, token)
   local job = read_job(id)
   if job and job.status == 'running' and job.token == token then return job end

@@ -1,9 +1,9 @@
 #!lua flags=allow-oom
 -- Lease deliveries that are due. One that is never settled falls due again when its lease ends.
--- ARGV: lease in ms, most to take, most in one lane, JSON of lane: attempts under way.
--- Returns each as {lane, record, secrets}.
+-- ARGV: lease in ms, most to take, most for one receiver, JSON of receiver: attempts under way.
+-- Returns each as {receiver, record, secrets}.
 
-local lease_ms, room, lane_room = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
+local lease_ms, room, receiver_room = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
 local busy = cjson.decode(ARGV[4])
 local LOOKAHEAD = 256
 
@@ -14,20 +14,20 @@ local function signing_secrets(tenant)
 end
 
 local taken = {}
-for _, lane in ipairs(redis.call('ZRANGEBYSCORE', LANES, '-inf', now, 'LIMIT', 0, LOOKAHEAD)) do
-  local most = math.min(room - #taken, lane_room - (busy[lane] or 0))
+for _, receiver in ipairs(redis.call('ZRANGEBYSCORE', RECEIVERS, '-inf', now, 'LIMIT', 0, LOOKAHEAD)) do
+  local most = math.min(room - #taken, receiver_room - (busy[receiver] or 0))
   if most > 0 then
-    for _, id in ipairs(redis.call('ZRANGEBYSCORE', outbox_key(lane), '-inf', now, 'LIMIT', 0, most)) do
+    for _, id in ipairs(redis.call('ZRANGEBYSCORE', outbox_key(receiver), '-inf', now, 'LIMIT', 0, most)) do
       local job = read_job(id)
       if job then
         update(job, {webhook_attempts = (job.webhook_attempts or 0) + 1})
         schedule_delivery(job, now + lease_ms)
-        taken[#taken + 1] = {lane, cjson.encode(job), signing_secrets(job.tenant)}
+        taken[#taken + 1] = {receiver, cjson.encode(job), signing_secrets(job.tenant)}
       else -- evicted, or removed by hand
-        redis.call('ZREM', outbox_key(lane), id)
+        redis.call('ZREM', outbox_key(receiver), id)
       end
     end
-    rank_lane(lane)
+    rank_receiver(receiver)
   end
 end
 return taken

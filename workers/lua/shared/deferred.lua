@@ -10,7 +10,7 @@ end
 
 local function announce_end(id) ended[#ended + 1] = id end
 
-local function close(reply)
+local function write_deferred(reply)
   for key, fields in pairs(additions) do
     for field, amount in pairs(fields) do
       if amount ~= 0 then redis.call('HINCRBY', key, field, amount) end
