@@ -16,7 +16,7 @@ import redis
 from benchmarks.load import PATIENCE_SECONDS
 from service.runtime.launch import launch
 from workers.embedded.valkey import embedded_url
-from workers.store import connect
+from workers.store.connection import connect
 
 PARTS = ("decoder", "valkey", "api", "pool", "everything")
 

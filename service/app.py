@@ -26,12 +26,12 @@ from service.http.file_slots import FileSlots
 from service.http.openapi import DESCRIPTION, complete_schema
 from service.middleware.access_log import AccessLog
 from service.middleware.admission import Admission
-from workers.backend import Backend, open_backend
-from workers.durability import warn_of_risks
-from workers.jobs.sweep import sweep_forever
-from workers.metrics import FLUSH_SECONDS, RequestCounts
 from workers.settings import Settings
-from workers.webhooks.courier import Courier
+from workers.store.backend import Backend, open_backend
+from workers.store.durability import warn_of_risks
+from workers.store.metrics import FLUSH_SECONDS, RequestCounts
+from workers.store.sweep import sweep_forever
+from workers.webhooks.delivery import WebhookDelivery
 
 API_VERSION = "1"
 
@@ -60,7 +60,7 @@ def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> 
     tasks.start(warn_of_risks(store))
     tasks.start(request_counts.flush_forever(store))
     if settings.webhook_hosts:
-        tasks.start(Courier(store, settings, event_json).run(tasks))
+        tasks.start(WebhookDelivery(store, settings, event_json).run(tasks))
 
 
 def create_app(settings: Settings) -> FastAPI:

@@ -1,1 +1,1 @@
-"""Jobs: their stored records, their state changes, and the Celery workers that decode them."""
+"""The store of jobs, the Celery workers that decode them, and the delivery of webhooks."""

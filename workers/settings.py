@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from workers.webhooks.allow_list import AllowList
+from workers.allow_list import AllowList
 
 MIB = 2**20
 

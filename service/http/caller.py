@@ -6,11 +6,11 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from workers.backend import Backend
-from workers.blobs import Blobs
-from workers.jobs.ledger import Ledger
-from workers.sensors import Sensors
 from workers.settings import Settings
+from workers.store.backend import Backend
+from workers.store.blobs import Blobs
+from workers.store.jobs import Jobs
+from workers.store.sensors import Sensors
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,8 +24,8 @@ class Tenant:
         return self.backend.settings
 
     @property
-    def jobs(self) -> Ledger:
-        return Ledger(
+    def jobs(self) -> Jobs:
+        return Jobs(
             self.backend.store, self.backend.completions, self.settings, self.name, self.reserve
         )
 

@@ -13,7 +13,7 @@ from qcs_core import InputError, QcsError
 from qcs_core.files import TooLargeError
 from service.http.validation import FieldError, parameter_errors
 from workers.errors import ConflictError, LimitError, NotFoundError, UnavailableError
-from workers.receipts import GoneError, KeyReusedError
+from workers.store.idempotency import GoneError, KeyReusedError
 
 PROBLEM_JSON = "application/problem+json"
 

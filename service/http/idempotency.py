@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Header, Request
 
 from service.http.bodies import compute
-from workers.receipts import Receipt
+from workers.store.idempotency import Idempotency
 
 IdempotencyKey = Annotated[
     str | None,
@@ -21,15 +21,16 @@ IdempotencyKey = Annotated[
 ]
 
 
-async def receipt_for(request: Request, key: str | None, body: bytes) -> Receipt:
+async def idempotency_for(request: Request, key: str | None, body: bytes) -> Idempotency:
     """A key holds for one path, so that each sensor can number its own frames."""
     if key is None:
-        return Receipt()
+        return Idempotency()
     # The IETF draft quotes the key, and most clients do not.
     scoped = request.scope["path"] + " " + key.removeprefix('"').removesuffix('"')
     query = request.scope["query_string"]
-    return await compute(len(body), lambda: Receipt.of(scoped, query, body))
+    return await compute(len(body), lambda: Idempotency.of(scoped, query, body))
 
 
-def creation_headers(location: str, receipt: Receipt) -> dict[str, str]:
-    return {"Location": location} | ({"Idempotent-Replayed": "true"} if receipt.replayed else {})
+def creation_headers(location: str, idempotency: Idempotency) -> dict[str, str]:
+    replayed = {"Idempotent-Replayed": "true"} if idempotency.replayed else {}
+    return {"Location": location} | replayed

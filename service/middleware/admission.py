@@ -12,8 +12,8 @@ from service.middleware.allowance import Allowance
 from service.middleware.identity import authenticate
 from service.middleware.memory import MemoryBudget, Reservation
 from service.middleware.slow_callers import paced, run_while_connected
-from workers.keys import Keyring
 from workers.settings import Settings
+from workers.store.keys import Keyring
 
 
 class Admission:

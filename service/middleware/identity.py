@@ -8,8 +8,8 @@ from starlette.types import Scope
 from service.http.errors import RefusalError
 from service.middleware.addresses import is_loopback
 from service.middleware.browsers import Headers, check_host, check_origin
-from workers.keys import DEFAULT_TENANT, ApiKey, key_hash
 from workers.settings import Settings
+from workers.store.keys import DEFAULT_TENANT, ApiKey, key_hash
 
 _PROXY_HEADERS = (b"forwarded", b"x-forwarded-for", b"x-real-ip")
 

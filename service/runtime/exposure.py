@@ -8,9 +8,9 @@ import structlog
 from qcs_core import InputError
 from service.middleware.addresses import is_loopback
 from workers.errors import UnavailableError
-from workers.keys import KeyStore
 from workers.settings import Settings
-from workers.store import connect
+from workers.store.connection import connect
+from workers.store.keys import KeyStore
 
 _PATIENCE_SECONDS = 10.0
 

@@ -9,11 +9,11 @@ from functools import partial
 from qcs_core import InputError, QcsError
 from service.runtime.child import Child
 from service.runtime.data_folder import locked_data_dir
-from workers.embedded.data_files import mend_journal
+from workers.embedded.data_files import repair_append_only_file
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store import Redis, connect, store_errors
+from workers.store.connection import Redis, connect, store_errors
 
 
 @contextmanager
@@ -35,7 +35,7 @@ def open_store(settings: Settings, *, create: bool) -> Iterator[Redis]:
                 "valkey",
                 valkey_command(folder, max_bytes=settings.store_bytes),
                 pass_fds=[lock],
-                before_start=partial(mend_journal, folder),
+                before_start=partial(repair_append_only_file, folder),
             )
             stack.callback(valkey.kill)
             stack.callback(valkey.process.wait)

@@ -15,12 +15,12 @@ from service.runtime.child import Child
 from service.runtime.data_folder import locked_data_dir
 from service.runtime.exposure import check_exposure
 from service.runtime.listener import listen, print_address
-from workers.embedded.data_files import mend_journal
+from workers.embedded.data_files import repair_append_only_file
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
-from workers.jobs.leases import workers_on_this_host
 from workers.settings import Settings
-from workers.store import connect
+from workers.store.connection import connect
+from workers.store.leases import workers_on_this_host
 
 # -P keeps a `service` or `workers` folder in the user's directory from being imported.
 QCS = [sys.executable, "-P", "-m", "service"]
@@ -51,8 +51,8 @@ def supervise(settings: Settings) -> None:
             lock = stack.enter_context(locked_data_dir(settings.data_dir))
             url = embedded_url(settings.data_dir)
             command = valkey_command(settings.data_dir, max_bytes=settings.store_bytes)
-            mend = partial(mend_journal, settings.data_dir)
-            stores.append(Child("valkey", command, pass_fds=[lock], before_start=mend))
+            repair = partial(repair_append_only_file, settings.data_dir)
+            stores.append(Child("valkey", command, pass_fds=[lock], before_start=repair))
             stack.callback(_stop, stores, _EXIT_SECONDS, hurried)
 
         check_exposure(settings, listener, url)

@@ -16,7 +16,7 @@ from qcs_client.api.jobs import cancel_job
 from tests.support.jobs import SENSING, sparse_signals
 from tests.support.receiver import Receiver, in_turn, relay_to
 from tests.support.sensors import WAVE_SENSING, mean_snr, waves
-from workers.keys import KeyStore
+from workers.store.keys import KeyStore
 
 SIGNS = np.ones(SENSING["m"], int)
 

@@ -5,13 +5,13 @@ import pytest
 from qcs_core import Frame, Problem
 from qcs_core.frames.measurements import Measurements
 from tests.support.jobs import job_request, sparse_signals
-from workers.jobs.events import Completions
-from workers.jobs.leases import Leases
-from workers.jobs.ledger import Ledger
-from workers.jobs.record import Submission
-from workers.jobs.sweep import SWEEP
 from workers.settings import Settings
-from workers.store import connect_async
+from workers.store.completions import Completions
+from workers.store.connection import connect_async
+from workers.store.job_record import Submission
+from workers.store.jobs import Jobs
+from workers.store.leases import Leases
+from workers.store.sweep import SWEEP
 
 
 class Bench:
@@ -23,8 +23,8 @@ class Bench:
         self.store = connect_async(valkey.url)
         self.leases = Leases(self.redis, self.settings, "test:1")
 
-    def ledger(self, tenant="a"):
-        return Ledger(self.store, Completions(), self.settings, tenant)
+    def jobs(self, tenant="a"):
+        return Jobs(self.store, Completions(), self.settings, tenant)
 
     def submit(self, *, tenant="a", seed=7, frames=1, **fields):
         sensing = {"kind": "gaussian", "seed": seed, "m": 256, "n": 64}
@@ -34,10 +34,10 @@ class Bench:
         job = Submission(
             **{"problem": problem, "measurements": data, "frame_count": frames} | fields
         )
-        return self.run(self.ledger(tenant).submit(job)).record.id
+        return self.run(self.jobs(tenant).submit(job)).record.id
 
     def get(self, id, tenant="a"):
-        return self.run(self.ledger(tenant).get(id))
+        return self.run(self.jobs(tenant).get(id))
 
     def let_leases_run_out(self):
         for id in self.redis.zrange("qcs:leases", 0, -1):

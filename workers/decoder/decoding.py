@@ -11,14 +11,14 @@ from qcs_core import Matrix, Problem, QcsError, Result, cache
 from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
-from workers.blobs import BLOB_DATA, BlobKind
 from workers.errors import UnavailableError
-from workers.jobs.leases import ClaimedJob, Outcome
-from workers.jobs.record import JobRecord
-from workers.quotas import found
-from workers.sensors import SENSOR_PRIOR
-from workers.stopwatch import Stopwatch
-from workers.store import Redis
+from workers.store.blobs import BLOB_DATA, BlobKind
+from workers.store.connection import Redis
+from workers.store.job_record import JobRecord
+from workers.store.leases import ClaimedJob, Outcome
+from workers.store.replies import found
+from workers.store.sensors import SENSOR_PRIOR
+from workers.store.stopwatch import Stopwatch
 
 log = structlog.get_logger()
 

@@ -15,8 +15,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from workers.jobs.leases import Batch
-from workers.jobs.record import MAX_ATTEMPTS
+from workers.store.job_record import MAX_ATTEMPTS
+from workers.store.leases import ClaimedBatch
 
 FIRST_PAUSE_SECONDS = 1.0  # a solve that ends sooner holds up nobody for long
 PAUSE_SECONDS = 0.25  # after this much of a pause, no further short job is claimed
@@ -27,7 +27,7 @@ MAX_SHORT_WORK = 2**26  # matrix entries times frames, which bounds the memory t
 class PauseSchedule:
     """The pauses of one batch. They take about half of its time at most."""
 
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: ClaimedBatch) -> None:
         self._batch = batch
         records = [job.record for job in batch.jobs]
         # A job's last attempt shares its process with nothing, so that a crash is its own doing.

@@ -19,13 +19,13 @@ from threadpoolctl import threadpool_limits
 from qcs_core import cache
 from qcs_core.recovery import warm_up
 from workers.decoder.celery_app import consume_wakeups
+from workers.decoder.heartbeat import Heartbeat
 from workers.decoder.matrix_share import shared_matrix_folder
-from workers.decoder.pulse import Pulse
 from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
-from workers.jobs.leases import forfeit, worker_name
 from workers.settings import Settings
-from workers.store import connect, store_url
+from workers.store.connection import connect, store_url
+from workers.store.leases import forfeit, worker_name
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.
@@ -87,7 +87,7 @@ def _fork(settings: Settings) -> BaseProcess:
 def _serve(settings: Settings) -> None:
     os.nice(_NICENESS)
     worker = Worker(settings)
-    Pulse(worker).start()
+    Heartbeat(worker).start()
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: worker.stop())
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)

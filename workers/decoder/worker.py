@@ -17,9 +17,9 @@ import structlog
 from workers.decoder import pauses
 from workers.decoder.decoding import Interruption, decode
 from workers.errors import UnavailableError
-from workers.jobs.leases import Batch, Leases, worker_name
 from workers.settings import Settings
-from workers.store import connect, store_url
+from workers.store.connection import connect, store_url
+from workers.store.leases import ClaimedBatch, Leases, worker_name
 
 T = TypeVar("T")
 
@@ -36,7 +36,9 @@ class Worker:
     def __init__(self, settings: Settings) -> None:
         store = connect(store_url(settings))
         self.leases = Leases(store, settings, worker_name(os.getpid()))
-        self.held: list[Batch] = []  # the batch being solved; in a pause, a short one after it
+        self.held: list[
+            ClaimedBatch
+        ] = []  # the batch being solved; in a pause, a short one after it
         self.busy = threading.Lock()
         self.last_step = time.monotonic()
         self._drain_seconds = settings.drain_seconds
@@ -79,7 +81,7 @@ class Worker:
             self.held.pop()
         return True
 
-    def _solve(self, batch: Batch) -> None:
+    def _solve(self, batch: ClaimedBatch) -> None:
         progress = partial(self._between_steps, batch, pauses.PauseSchedule(batch))
         solve = partial(decode, self.leases.store, batch.jobs, progress, batch.stopwatch)
         outcomes = self._retrying(solve)
@@ -91,7 +93,9 @@ class Worker:
             if outcome.error_code and outcome.id in finished:
                 log.warning("job failed", job_id=outcome.id, code=outcome.error_code)
 
-    def _between_steps(self, batch: Batch, schedule: pauses.PauseSchedule, done: float) -> None:
+    def _between_steps(
+        self, batch: ClaimedBatch, schedule: pauses.PauseSchedule, done: float
+    ) -> None:
         """The solver's progress callback: the one place where a solve ends early or pauses."""
         self.last_step = time.monotonic()
         batch.progress = max(batch.progress, min(float(done), 0.999))

@@ -1,1 +1,1 @@
-"""Webhooks: who may be called, how a call is signed, and the task that makes the calls."""
+"""Webhooks: where a call goes, how it is signed, and the task that makes the calls."""

@@ -9,7 +9,7 @@ from typing import Self
 import httpx
 
 from qcs_core import InputError
-from workers.webhooks.allow_list import Address, AllowList, as_address
+from workers.allow_list import Address, AllowList, as_address
 
 Resolver = Callable[[str], Awaitable[list[str]]]
 

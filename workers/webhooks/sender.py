@@ -9,7 +9,7 @@ from typing import NamedTuple
 import httpx
 
 from qcs_core import InputError
-from workers.webhooks.allow_list import Address, AllowList
+from workers.allow_list import Address, AllowList
 from workers.webhooks.destination import Destination, Resolver
 
 

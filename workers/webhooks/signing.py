@@ -6,8 +6,9 @@ import secrets
 import time
 from collections.abc import Iterable
 
-from workers.receipts import Receipt
-from workers.store import AsyncRedis, Script
+from workers.store.connection import AsyncRedis
+from workers.store.idempotency import Idempotency
+from workers.store.scripts import Script
 
 OVERLAP_SECONDS = 86_400
 
@@ -21,10 +22,10 @@ async def current_secret(store: AsyncRedis, tenant: str) -> str:
     return secret.decode()
 
 
-async def rotate_secret(store: AsyncRedis, tenant: str, receipt: Receipt) -> str:
+async def rotate_secret(store: AsyncRedis, tenant: str, idempotency: Idempotency) -> str:
     """The old secret signs beside the new one for `OVERLAP_SECONDS`."""
-    reply = await _ROTATE(store, tenant, _new_secret(), OVERLAP_SECONDS * 1000, receipt.token)
-    secret: bytes = receipt.check(reply)[1]
+    reply = await _ROTATE(store, tenant, _new_secret(), OVERLAP_SECONDS * 1000, idempotency.token)
+    secret: bytes = idempotency.check(reply)[1]
     return secret.decode()
 
 

@@ -2,8 +2,8 @@ from fastapi import APIRouter, Request
 
 from service.api.health.schemas import Liveness, Readiness
 from service.http.errors import error_responses
-from workers.backend import Backend
 from workers.errors import UnavailableError
+from workers.store.backend import Backend
 
 router = APIRouter(tags=["health"])
 

@@ -10,10 +10,10 @@ from service.api.jobs.webhook import check_webhook_url
 from service.http.bodies import compute, json_body, parse_json, read_bytes
 from service.http.caller import Caller, Tenant
 from service.http.errors import error_responses
-from service.http.idempotency import IdempotencyKey, receipt_for
+from service.http.idempotency import IdempotencyKey, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
-from workers.jobs.record import JobStatus, Submission
+from workers.store.job_record import JobStatus, Submission
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(503))
 
@@ -33,9 +33,11 @@ async def submit_job(
     """
     body = await read_bytes(request)
     job = await parse_json(request, body, JobRequest)
-    receipt = await receipt_for(request, key, body)
+    idempotency = await idempotency_for(request, key, body)
     wait = wait_seconds(prefer, caller.settings)
-    return await submit(caller, _submission(caller, job, len(body)), wait=wait, receipt=receipt)
+    return await submit(
+        caller, _submission(caller, job, len(body)), wait=wait, idempotency=idempotency
+    )
 
 
 @router.get("/{id}", response_model=Job, responses=error_responses(404))

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from qcs_core import Frame, Problem, Result
 from service.api.jobs.webhook import WebhookDelivery, WebhookUrl, webhook_delivery
 from service.http.paging import NextCursor
-from workers.jobs.record import JobRecord, JobStatus
+from workers.store.job_record import JobRecord, JobStatus
 
 EXAMPLES = {
     "signs": {

@@ -17,10 +17,10 @@ from service.http.bodies import compute
 from service.http.caller import Tenant
 from service.http.errors import error_responses
 from service.http.idempotency import creation_headers
-from workers.blobs import Blobs
 from workers.errors import NotFoundError
-from workers.jobs.record import Submission
-from workers.receipts import Receipt
+from workers.store.blobs import Blobs
+from workers.store.idempotency import Idempotency
+from workers.store.job_record import Submission
 
 T = TypeVar("T")
 
@@ -65,23 +65,23 @@ async def checked_problem(
 
 
 async def submit(
-    caller: Tenant, checking: Awaitable[Submission], *, wait: float, receipt: Receipt
+    caller: Tenant, checking: Awaitable[Submission], *, wait: float, idempotency: Idempotency
 ) -> Response:
     """Store the job that `checking` gives, and answer with it: 200 if it has ended, else 202."""
     try:
         submission = await checking
     except (InputError, NotFoundError):
         read = partial(caller.jobs.get, wait=wait)
-        if (job := await receipt.recall(caller.backend.store, caller.name, read)) is None:
+        if (job := await idempotency.recall(caller.backend.store, caller.name, read)) is None:
             raise
     else:
         with named_blobs():
-            job = await caller.jobs.submit(submission, wait=wait, receipt=receipt)
+            job = await caller.jobs.submit(submission, wait=wait, idempotency=idempotency)
     record, result = job
     return Response(
         job_json(record, result),
         status_code=200 if record.finished else 202,
-        headers=creation_headers(f"/v1/jobs/{record.id}", receipt),
+        headers=creation_headers(f"/v1/jobs/{record.id}", idempotency),
         media_type="application/json",
     )
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from workers.jobs.record import JobRecord
+from workers.allow_list import AllowList
 from workers.settings import Settings
-from workers.webhooks.allow_list import AllowList
+from workers.store.job_record import JobRecord
 from workers.webhooks.destination import Destination
 
 WebhookUrl = Annotated[

@@ -12,7 +12,7 @@ from service.api.sensors.intake import Intake
 from service.api.sensors.schemas import plain_dev_eui
 from service.http.caller import Tenant
 from service.http.errors import RefusalError
-from workers.receipts import GoneError, Receipt
+from workers.store.idempotency import GoneError, Idempotency
 
 _TEST_PORT = 224  # LoRaWAN reserves it for certification tests
 
@@ -48,13 +48,17 @@ async def accept(caller: Tenant, arrival: Arrival) -> Acknowledgement:
     uplink = {"dev_eui": dev_eui, "f_cnt": arrival.f_cnt, "received_at": arrival.received_at}
     submission = await intake.submission(caller, data, uplink=uplink)
     # With the payload in the key, a device that restarts its counter loses no new frame.
-    receipt = Receipt.of(f"uplink {record.id} {arrival.identity} {blake2b(data).hexdigest()}")
+    idempotency = Idempotency.of(
+        f"uplink {record.id} {arrival.identity} {blake2b(data).hexdigest()}"
+    )
     try:
         with named_blobs():
-            job, _ = await caller.jobs.submit(submission, receipt=receipt)
+            job, _ = await caller.jobs.submit(submission, idempotency=idempotency)
     except GoneError as error:
         return Acknowledgement(outcome="duplicate", job_id=error.id)
-    return Acknowledgement(outcome="duplicate" if receipt.replayed else "accepted", job_id=job.id)
+    return Acknowledgement(
+        outcome="duplicate" if idempotency.replayed else "accepted", job_id=job.id
+    )
 
 
 def _payload(arrival: Arrival) -> bytes:

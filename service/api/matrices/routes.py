@@ -14,7 +14,7 @@ from service.http.bodies import BINARY, binary_body, compute_on_file, read_bytes
 from service.http.caller import Caller
 from service.http.errors import RefusalError, error_responses, invalid
 from service.http.files import CURL_HINT, FileOptions, may_be_stripped, reading
-from service.http.idempotency import IdempotencyKey, creation_headers, receipt_for
+from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.validation import parameter_errors
 
@@ -58,9 +58,11 @@ async def upload_matrix(
         about = {"m": m, "n": n, "notes": notes}
         return matrix.sensing.matrix_id, write_arrays({"matrix": matrix.values}, "npy"), about
 
-    receipt = await receipt_for(request, key, file)
-    blob = await caller.matrices.put(*await compute_on_file(request, parse), receipt=receipt)
-    response.headers.update(creation_headers(f"/v1/matrices/{blob.id}", receipt))
+    idempotency = await idempotency_for(request, key, file)
+    blob = await caller.matrices.put(
+        *await compute_on_file(request, parse), idempotency=idempotency
+    )
+    response.headers.update(creation_headers(f"/v1/matrices/{blob.id}", idempotency))
     return StoredMatrix.of(blob)
 
 

@@ -4,7 +4,7 @@ from typing import Self
 from pydantic import BaseModel, Field
 
 from service.http.paging import NextCursor
-from workers.blobs import BlobRecord
+from workers.store.blobs import BlobRecord
 
 
 class StoredMatrix(BaseModel):

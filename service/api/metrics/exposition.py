@@ -11,8 +11,8 @@ from prometheus_client.core import (
     Metric,
 )
 
-from workers.jobs.record import JobStatus
-from workers.metrics import Figures
+from workers.store.job_record import JobStatus
+from workers.store.metrics import Figures
 
 
 @dataclass(frozen=True, slots=True)

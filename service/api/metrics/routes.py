@@ -6,7 +6,7 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_late
 
 from service.api.metrics.exposition import Exposition
 from workers.errors import UnavailableError
-from workers.metrics import read_figures
+from workers.store.metrics import read_figures
 
 router = APIRouter(tags=["health"])
 

@@ -13,7 +13,7 @@ from service.http.bodies import BINARY, compute_on_file, json_body, parse_json, 
 from service.http.caller import Caller
 from service.http.errors import error_responses
 from service.http.files import Column, FileOptions, Layout, Transpose, reading
-from service.http.idempotency import IdempotencyKey, creation_headers, receipt_for
+from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from workers.errors import ConflictError
 
@@ -50,7 +50,7 @@ async def create_prior(
     job or a learning sensor.
     """
     body = await read_bytes(request)
-    receipt = await receipt_for(request, key, body)
+    idempotency = await idempotency_for(request, key, body)
     read = partial(
         read_recording,
         body,
@@ -72,14 +72,14 @@ async def create_prior(
         else:
             source, prior = "sensor", await sources.from_sensor(caller, named.sensor_id or "")
     except (InputError, ConflictError):
-        blob = await receipt.recall(caller.backend.store, caller.name, caller.priors.get)
+        blob = await idempotency.recall(caller.backend.store, caller.name, caller.priors.get)
         if blob is None:
             raise
     else:
         data = prior.to_bytes()
         id = "prior_" + blake2b(data, digest_size=12).hexdigest()
-        blob = await caller.priors.put(id, data, {"source": source}, receipt=receipt)
-    response.headers.update(creation_headers(f"/v1/priors/{blob.id}", receipt))
+        blob = await caller.priors.put(id, data, {"source": source}, idempotency=idempotency)
+    response.headers.update(creation_headers(f"/v1/priors/{blob.id}", idempotency))
     return StoredPrior.of(blob)
 
 

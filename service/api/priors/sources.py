@@ -14,7 +14,7 @@ from qcs_core.operators import synthesis
 from service.http.bodies import compute, compute_on_file
 from service.http.caller import Tenant
 from workers.errors import ConflictError, NotFoundError
-from workers.jobs.record import JobRecord, JobStatus
+from workers.store.job_record import JobRecord, JobStatus
 
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
 MAX_FRAME_SAMPLES = 2**22

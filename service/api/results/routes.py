@@ -13,7 +13,7 @@ from service.http.caller import Caller, Tenant
 from service.http.errors import RefusalError, error_responses
 from service.http.prefer import Prefer, wait_seconds
 from workers.errors import ConflictError
-from workers.jobs.record import JobRecord
+from workers.store.job_record import JobRecord
 
 PictureFormat = Literal["png", "svg"]
 Format = TypeVar("Format", FileFormat, PictureFormat)

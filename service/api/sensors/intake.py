@@ -12,8 +12,8 @@ from service.api.jobs.submission import checked_problem
 from service.api.sensors.schemas import SensorRequest
 from service.http.bodies import compute
 from service.http.caller import Tenant
-from workers.jobs.record import Submission
-from workers.sensors import SensorRecord
+from workers.store.job_record import Submission
+from workers.store.sensors import SensorRecord
 
 _known: LRUCache[tuple[str, str], "Intake"] = LRUCache(4096)
 

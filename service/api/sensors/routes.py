@@ -12,10 +12,10 @@ from service.api.sensors.schemas import EXAMPLES, Sensor, SensorPage, SensorRequ
 from service.http.bodies import binary_body, json_body, parse_json, read_bytes
 from service.http.caller import Caller
 from service.http.errors import error_responses
-from service.http.idempotency import IdempotencyKey, creation_headers, receipt_for
+from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
-from workers.sensors import SensorRecord
+from workers.store.sensors import SensorRecord
 
 router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(503))
 
@@ -41,9 +41,11 @@ async def submit_frames(
     its bytes.
     """
     data = await read_bytes(request)
-    receipt = await receipt_for(request, key, data)
+    idempotency = await idempotency_for(request, key, data)
     wait = wait_seconds(prefer, caller.settings)
-    return await submit(caller, submission_for(caller, id, data), wait=wait, receipt=receipt)
+    return await submit(
+        caller, submission_for(caller, id, data), wait=wait, idempotency=idempotency
+    )
 
 
 @router.post(
@@ -61,16 +63,16 @@ async def create_sensor(
     problem = await checked_problem(caller, sensor, frame_count=1, prior_id=sensor.prior_id)
     check_webhook_url(sensor.webhook_url, caller.settings)
     _check_learning(sensor)
-    receipt = await receipt_for(request, key, body)
+    idempotency = await idempotency_for(request, key, body)
     with named_blobs():
         record = await caller.sensors.put(
             sensor.sized(*problem.shape).model_dump_json(),
             matrix_id=sensor.sensing.matrix_id if isinstance(sensor.sensing, Uploaded) else None,
             prior_id=sensor.prior_id,
             dev_eui=sensor.dev_eui,
-            receipt=receipt,
+            idempotency=idempotency,
         )
-    response.headers.update(creation_headers(f"/v1/sensors/{record.id}", receipt))
+    response.headers.update(creation_headers(f"/v1/sensors/{record.id}", idempotency))
     return _sensor(record)
 
 

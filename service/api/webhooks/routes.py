@@ -3,7 +3,7 @@ from fastapi import APIRouter, Request, Response
 from service.api.webhooks.schemas import WebhookSecret
 from service.http.caller import Caller
 from service.http.errors import error_responses
-from service.http.idempotency import IdempotencyKey, creation_headers, receipt_for
+from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from workers.webhooks.signing import current_secret, rotate_secret
 
 _NO_STORE = {"Cache-Control": "no-store"}
@@ -24,7 +24,7 @@ async def rotate_webhook_secret(
     request: Request, response: Response, caller: Caller, key: IdempotencyKey = None
 ) -> WebhookSecret:
     """Replace the secret. For 24 hours, webhooks carry the old one's signature as well."""
-    receipt = await receipt_for(request, key, b"")
-    secret = await rotate_secret(caller.backend.store, caller.name, receipt)
-    response.headers.update(creation_headers("/v1/webhooks/secret", receipt) | _NO_STORE)
+    idempotency = await idempotency_for(request, key, b"")
+    secret = await rotate_secret(caller.backend.store, caller.name, idempotency)
+    response.headers.update(creation_headers("/v1/webhooks/secret", idempotency) | _NO_STORE)
     return WebhookSecret(secret=secret)

@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     from service.runtime.listener import listen, print_address
     from service.runtime.run import run_api
     from workers.logs import configure_logging
-    from workers.store import store_url
+    from workers.store.connection import store_url
 
     configure_logging(settings)
     cache.configure(max_bytes=min(settings.cache_bytes, _CACHE_BYTES))

@@ -18,7 +18,7 @@ import time
 from service.cli.settings import add_settings, read_settings
 from service.cli.terminal import print_table
 from service.runtime.store import open_store
-from workers.keys import DEFAULT_TENANT, FRESH_SECONDS, ApiKey, KeyStore
+from workers.store.keys import DEFAULT_TENANT, FRESH_SECONDS, ApiKey, KeyStore
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -20,8 +20,8 @@ def run(args: argparse.Namespace) -> int:
     settings = read_settings(args)
     limit_threads(settings.threads)
     if args.check:
-        from workers.jobs.leases import workers_on_this_host
-        from workers.store import connect, store_url
+        from workers.store.connection import connect, store_url
+        from workers.store.leases import workers_on_this_host
 
         with connect(store_url(settings)) as store:
             count = workers_on_this_host(store)

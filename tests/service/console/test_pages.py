@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from tests.support.jobs import eventually, job_request, sparse_signals
 from tests.support.sensors import create_sensor, frames_of, post_frames
-from workers.keys import KeyStore
+from workers.store.keys import KeyStore
 
 HOSTILE = "<img src=x onerror=alert(1)>\"'&amp; ${x} \u202e" + "w" * 120
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}

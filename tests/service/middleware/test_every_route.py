@@ -8,8 +8,8 @@ from fastapi.routing import iter_route_contexts
 from service.app import create_app
 from tests.support.access import DEV_EUI, bearer, one_of_each, refusal, tenants
 from tests.support.jobs import SENSING, job_request
-from workers.jobs.leases import Leases
 from workers.settings import Settings
+from workers.store.leases import Leases
 
 PUBLIC = {"/", "/healthz", "/readyz", "/docs", "/docs/oauth2-redirect", "/openapi.json"}
 STATIC = ("/console", "/static-offline-docs")

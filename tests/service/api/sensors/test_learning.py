@@ -11,8 +11,8 @@ from tests.support.sensors import (
     waves,
 )
 from workers.decoder.decoding import decode
-from workers.jobs.leases import Leases
 from workers.settings import Settings
+from workers.store.leases import Leases
 
 
 def learning_sensor(http, **fields):

@@ -9,7 +9,7 @@ from tests.support.jobs import eventually, job_request, sparse_signals
 from tests.support.receiver import in_turn
 from tests.support.sensors import create_sensor, frames_of, post_frames
 from tests.support.services import http_client
-from workers.webhooks import courier
+from workers.webhooks.delivery import MAX_UNDER_WAY_PER_RECEIVER
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_a_finished_job_arrives_with_its_result_and_a_standard_signature(start, 
 
 
 def test_a_sensors_jobs_are_sent_and_a_long_result_is_left_out(start, receive, work, monkeypatch):
-    monkeypatch.setattr(courier, "MAX_RESULT_BYTES", 100)
+    monkeypatch.setattr("workers.webhooks.delivery.MAX_RESULT_BYTES", 100)
     receiver = receive()
     api = start(receiver)
     sensor = create_sensor(api, webhook_url=receiver.url, header=["counter"])
@@ -120,7 +120,7 @@ def test_a_delivery_under_way_survives_the_death_of_everything(start, receive, v
     killed.set()
     valkey.kill()
     valkey.start()
-    # As if the dead courier's lease had run out.
+    # As if the dead process's lease had run out.
     [outbox], [lane] = valkey.redis.keys("qcs:outbox:*"), valkey.redis.zrange("qcs:lanes", 0, -1)
     valkey.redis.zincrby(outbox, -65_000, job["id"])
     valkey.redis.zincrby("qcs:lanes", -65_000, lane)
@@ -138,13 +138,13 @@ def test_a_hung_receiver_delays_neither_decoding_nor_other_receivers(start, rece
     hung, quick = receive(lambda call: answer.wait(60) and 200), receive()
     api = start(hung, quick, webhook_timeout_seconds=60)
     stuck = [canceled_job(api, hung) for _ in range(12)]
-    eventually(lambda: len(hung.calls) == courier.MAX_UNDER_WAY_PER_RECEIVER)
+    eventually(lambda: len(hung.calls) == MAX_UNDER_WAY_PER_RECEIVER)
 
     job = submit(api, quick)
     work()
 
     assert delivery(api, job)["status"] == "delivered"
-    assert len(hung.calls) == courier.MAX_UNDER_WAY_PER_RECEIVER
+    assert len(hung.calls) == MAX_UNDER_WAY_PER_RECEIVER
     answer.set()
     assert {delivery(api, job)["attempts"] for job in stuck} == {1}
 

@@ -11,8 +11,8 @@ import pytest
 from pydantic import ValidationError
 
 from tests.support.jobs import job_request
+from workers.allow_list import AllowList
 from workers.settings import Settings
-from workers.webhooks.allow_list import AllowList
 from workers.webhooks.sender import Sender, open_transport
 
 

@@ -1,1 +1,0 @@
-"""The job record and the two sides that act on it: `ledger` for the API, `leases` for workers."""

@@ -1,0 +1,1 @@
+"""What is kept in Redis. `lua/shared/keys.lua` lists every key."""

@@ -1,0 +1,76 @@
+"""Uploaded matrices and stored priors: bytes that never change, which jobs refer to by id."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import orjson
+from pydantic import BaseModel, Json
+
+from workers.errors import ConflictError
+from workers.store.connection import AsyncRedis
+from workers.store.idempotency import Idempotency
+from workers.store.replies import accepted, found, read_page
+from workers.store.scripts import Script
+
+BlobKind = Literal["matrix", "prior"]
+
+BLOB_DATA = Script("blobs/data")
+_PUT = Script("blobs/put")
+_GET = Script("blobs/get")
+_LIST = Script("blobs/list")
+_DELETE = Script("blobs/delete")
+
+
+class BlobRecord(BaseModel, frozen=True):
+    format: int
+    id: str
+    about: Json[dict[str, Any]]
+    bytes: int
+    created_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Blobs:
+    """One tenant's blobs of one kind. Workers cache them by id, so an id must name its content."""
+
+    store: AsyncRedis
+    tenant: str
+    kind: BlobKind
+    max_stored_bytes: int
+
+    async def put(
+        self, id: str, data: bytes, about: dict[str, Any], *, idempotency: Idempotency | None = None
+    ) -> BlobRecord:
+        idempotency = idempotency or Idempotency()
+        reply = await _PUT(
+            self.store,
+            self.tenant,
+            self.kind,
+            id,
+            orjson.dumps(about),
+            data,
+            idempotency.token,
+            self.max_stored_bytes,
+        )
+        return BlobRecord.model_validate_json(accepted(idempotency.check(reply))[1])
+
+    async def get(self, id: str) -> BlobRecord:
+        return BlobRecord.model_validate_json(await self._found(_GET, id))
+
+    async def data(self, id: str) -> bytes:
+        data: bytes = await self._found(BLOB_DATA, id)
+        return data
+
+    async def page(self, *, cursor: str | None, limit: int) -> tuple[list[BlobRecord], str | None]:
+        reply = await _LIST(self.store, self.tenant, self.kind, cursor or "", limit)
+        return read_page(BlobRecord, reply)
+
+    async def delete(self, id: str) -> None:
+        if pins := await self._found(_DELETE, id):
+            raise ConflictError(
+                f"The {self.kind} {id!r} is still needed by {pins} unfinished jobs or sensors."
+            )
+
+    async def _found(self, script: Script, id: str) -> Any:
+        return found(await script(self.store, self.tenant, self.kind, id), self.kind, id)

@@ -1,0 +1,131 @@
+"""What a worker does with jobs: claim a batch, keep its lease, and finish or hand it back."""
+
+import secrets
+import socket
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from workers.settings import Settings
+from workers.store.connection import Redis
+from workers.store.job_record import JobRecord
+from workers.store.scripts import Script
+from workers.store.stopwatch import Stopwatch
+
+_CLAIM = Script("jobs/claim")
+_RENEW = Script("jobs/renew")
+_FINISH = Script("jobs/finish")
+_RELEASE = Script("jobs/release")
+_ANNOUNCE = Script("workers/announce")
+_FORFEIT = Script("workers/forfeit")
+_WORKERS = Script("workers/list")
+
+
+def worker_name(pid: int) -> str:
+    return f"{socket.gethostname()}:{pid}"
+
+
+def forfeit(store: Redis, worker: str) -> None:
+    _FORFEIT.run(store, worker)
+
+
+def workers_on_this_host(store: Redis) -> int:
+    hosts = [name.decode().rpartition(":")[0] for name in _WORKERS.run(store)]
+    return hosts.count(socket.gethostname())
+
+
+class ClaimedJob(NamedTuple):
+    record: JobRecord
+    measurements: bytes
+
+
+class Outcome(NamedTuple):
+    """A job's result as JSON, or with `error_code` the reason why there is none."""
+
+    id: str
+    body: bytes | str
+    error_code: str = ""
+    learned_prior: bytes = b""
+
+    def within(self, max_bytes: int) -> "Outcome":
+        """This outcome, or a failure if it is too large. The API cannot foresee every size."""
+        if self.error_code or len(self.body) <= max_bytes:
+            return self
+        detail = (
+            f"The result takes {len(self.body)} bytes, and the limit is {max_bytes} "
+            "(max_result_bytes). Send fewer frames in a job."
+        )
+        return Outcome(self.id, detail, "result_too_large")
+
+
+@dataclass(slots=True, eq=False)
+class ClaimedBatch:
+    """Jobs of one tenant, problem and prior, held under one token that proves the lease."""
+
+    token: str
+    jobs: list[ClaimedJob]
+    progress: float = 0.0
+    lost: set[str] = field(default_factory=set)  # canceled, timed out or given to another worker
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+    @property
+    def ids(self) -> list[str]:
+        return [job.record.id for job in self.jobs]
+
+    @property
+    def frames(self) -> int:
+        return sum(job.record.frame_count for job in self.jobs)
+
+    @property
+    def pace(self) -> float:
+        """Frames a second. It sizes the next batch of such jobs, and tells short jobs from long."""
+        return self.frames / self.stopwatch.running_seconds
+
+    @property
+    def paused_ms(self) -> int:
+        return round(self.stopwatch.paused_seconds * 1000)
+
+    @property
+    def abandoned(self) -> bool:
+        return len(self.lost) == len(self.jobs)
+
+
+@dataclass(frozen=True, slots=True)
+class Leases:
+    store: Redis
+    settings: Settings
+    worker: str
+
+    @property
+    def _lease_ms(self) -> int:
+        return round(self.settings.lease_seconds * 1000)
+
+    def claim(self, *, max_work: int | None = None) -> ClaimedBatch | None:
+        """Take what is waiting now; never wait for a batch to fill."""
+        token = secrets.token_hex(8)
+        reply = _CLAIM.run(self.store, token, self.worker, self._lease_ms, max_work or "")
+        jobs = [ClaimedJob(JobRecord.model_validate_json(job), data) for job, data in reply]
+        return ClaimedBatch(token, jobs) if jobs else None
+
+    def renew(self, batch: ClaimedBatch) -> None:
+        max_solve_ms = round(self.settings.max_solve_seconds * 1000)
+        times = (self._lease_ms, max_solve_ms, batch.paused_ms)
+        lost = _RENEW.run(self.store, batch.token, *times, round(batch.progress, 3), *batch.ids)
+        batch.lost.update(id.decode() for id in lost)
+
+    def finish(self, batch: ClaimedBatch, outcomes: Sequence[Outcome], *, pace: float) -> set[str]:
+        """Store the outcomes of the jobs that are still held, and return their ids."""
+        fields = [
+            value
+            for outcome in outcomes
+            for value in (outcome.id, outcome.error_code, outcome.body, outcome.learned_prior)
+        ]
+        finished = _FINISH.run(self.store, batch.token, pace, batch.paused_ms, *fields)
+        return {id.decode() for id in finished}
+
+    def release(self, batch: ClaimedBatch, *, pace: float | None = None) -> None:
+        _RELEASE.run(self.store, batch.token, pace or "", *batch.ids)
+
+    def announce(self, *, alive: bool) -> bool:
+        """Count as a live worker, or stop counting. Returns whether a wake-up is waiting."""
+        return bool(_ANNOUNCE.run(self.store, self.worker, self._lease_ms if alive else 0))

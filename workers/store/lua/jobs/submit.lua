@@ -1,0 +1,36 @@
+#!lua
+-- Accept a job. ARGV: the record's first fields as JSON, the measurements, idempotency token, and the
+-- tenant's limits on waiting jobs and stored bytes.
+-- A job with this id that exists already is returned as it stands.
+
+local fields = cjson.decode(ARGV[1])
+local existing = job_json(fields.id)
+if existing then return {'exists', existing} end
+local earlier = replay(fields.tenant, ARGV[3], job_json)
+if earlier then return earlier end
+
+if fields.sensor_id and redis.call('EXISTS', sensor_key(fields.tenant, fields.sensor_id)) == 0 then
+  return {'missing', 'sensor', fields.sensor_id}
+end
+local kind, id = missing_blob(fields)
+if kind then return {'missing', kind, id} end
+
+local refusal = past_queued_jobs(fields.tenant, ARGV[4])
+  or past_stored_bytes(fields.tenant, #ARGV[1] + #ARGV[2], ARGV[5])
+if refusal then return refusal end
+
+local job = {id = fields.id}
+fields.format, fields.created_at, fields.attempts = FORMAT, now, 0
+fields.sequence = redis.call('INCR', SEQUENCE)
+fields.bytes = #ARGV[1] + #ARGV[2]
+if fields.deadline_ms then
+  fields.deadline_at = now + fields.deadline_ms
+  redis.call('ZADD', DEADLINES, fields.deadline_at, job.id)
+end
+redis.call('SET', input_key(job.id), ARGV[2])
+enqueue(job, fields)
+index(job, '')
+pin_blobs(job, 1)
+charge(job.tenant, job.bytes)
+remember_request(job.tenant, ARGV[3], job.id)
+return {'created', cjson.encode(job)}

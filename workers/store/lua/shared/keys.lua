@@ -1,0 +1,100 @@
+-- Every key of the store. Text that a caller chose comes last in a key, so that no id can
+-- spell another key. Times are milliseconds by Redis's clock, the only one that counts.
+
+local FORMAT = 1
+
+local clock = redis.call('TIME')
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+local SEQUENCE = 'qcs:sequence'   -- counter that orders jobs, and the turns of tenants and groups
+local TENANTS = 'qcs:tenants'     -- tenants with waiting jobs, least recently served first
+local LEASES = 'qcs:leases'       -- running jobs, by the end of their lease
+local DEADLINES = 'qcs:deadlines' -- unfinished jobs that have a deadline, by that
+local EXPIRIES = 'qcs:expiries'   -- finished jobs, by the end of their retention
+local WORKERS = 'qcs:workers'     -- decoding processes, by when they count as dead
+local SWEEP = 'qcs:sweep'         -- hash: when the last sweep ran
+local TOTALS = 'qcs:totals'       -- hash: jobs queued and running now, outcomes and retries so far
+local MEASURES = 'qcs:measures'   -- hash: histograms of times, frames, failures by code
+local REQUESTS = 'qcs:requests'   -- hash: requests answered, by operation and status
+local API_KEYS = 'qcs:keys'       -- hash: each API key's entry, by the key's hash
+local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever an API key does
+local FINISHED = 'qcs:finished'   -- channel: the ids of jobs that end, with spaces
+local RECEIVERS = 'qcs:lanes'     -- receivers of webhooks, by when their next delivery is due
+local DELIVERY_WAKEUPS = 'qcs:courier' -- list: not empty when a delivery has just fallen due
+
+local function job_key(id) return 'qcs:job:' .. id end         -- hash: the record
+local function input_key(id) return 'qcs:input:' .. id end     -- the measurements, binary
+local function result_key(id) return 'qcs:result:' .. id end   -- the result, JSON
+local function learned_key(id) return 'qcs:learned:' .. id end -- the prior it learned, binary
+
+-- Hash: the tenant's stored `bytes`, and its jobs `queued` and `running`.
+local function usage_key(tenant) return 'qcs:usage:' .. tenant end
+-- A tenant's groups with waiting jobs, least recently served first. A group is the jobs that can
+-- share a batch.
+local function groups_key(tenant) return 'qcs:groups:' .. tenant end
+local function queue_key(tenant, group) return 'qcs:queue:' .. tenant .. ':' .. group end
+-- Frames a second in the group's last batch.
+local function pace_key(tenant, group) return 'qcs:pace:' .. tenant .. ':' .. group end
+-- Jobs in order of arrival; an empty status or sensor stands for any.
+local function index_key(tenant, status, sensor)
+  return 'qcs:jobs:' .. tenant .. ':' .. status .. ':' .. sensor
+end
+-- Marks one batch of request counts as added.
+local function counted_key(token) return 'qcs:counted:' .. token end
+local function blob_key(tenant, kind, id) return 'qcs:blob:' .. tenant .. ':' .. kind .. ':' .. id end
+local function blobs_key(tenant, kind) return 'qcs:blobs:' .. tenant .. ':' .. kind end
+local function sensor_key(tenant, id) return 'qcs:sensor:' .. tenant .. ':' .. id end
+local function sensors_key(tenant) return 'qcs:sensors:' .. tenant end
+local function sensor_prior_key(tenant, id) return 'qcs:sensor-prior:' .. tenant .. ':' .. id end
+-- Hash: the sensor of each LoRaWAN DevEUI.
+local function devices_key(tenant) return 'qcs:devices:' .. tenant end
+-- A learning sensor's unfinished jobs, in order of arrival.
+local function sensor_queue_key(tenant, sensor) return 'qcs:line:' .. tenant .. ':' .. sensor end
+local function idempotency_key(tenant, digest) return 'qcs:receipt:' .. tenant .. ':' .. digest end
+-- The jobs whose webhook goes to one receiver, by when it is due.
+local function outbox_key(receiver) return 'qcs:outbox:' .. receiver end
+-- Hash: the `current` and `previous` secret that sign a tenant's webhooks.
+local function secret_key(tenant) return 'qcs:webhook-secret:' .. tenant end
+
+local function read_hash(key)
+  local flat = redis.call('HGETALL', key)
+  if #flat == 0 then return nil end
+  local fields = {}
+  for i = 1, #flat, 2 do fields[flat[i]] = flat[i + 1] end
+  return fields
+end
+
+local function read_job(id) return read_hash(job_key(id)) end
+
+local function read_json(key)
+  local fields = read_hash(key)
+  return fields and cjson.encode(fields) or false
+end
+
+local function job_json(id) return read_json(job_key(id)) end
+
+-- Another tenant's job looks exactly like one that does not exist.
+local function read_own_job(tenant, id)
+  local job = read_job(id)
+  if job and job.tenant == tenant then return job end
+end
+
+local function read_blob(tenant, kind, id)
+  local blob = redis.call('HMGET', blob_key(tenant, kind, id), 'format', 'about', 'bytes', 'created_at')
+  if not blob[1] then return false end
+  return cjson.encode({format = blob[1], id = id, about = blob[2], bytes = blob[3], created_at = blob[4]})
+end
+
+local function read_sensor(tenant, id) return read_json(sensor_key(tenant, id)) end
+
+local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf') end
+
+-- One page of an index, newest first, and the cursor of the next page if there is one.
+-- `read` gives an id's record as JSON, or false if it is gone.
+local function page(index, cursor, limit, read)
+  local from, most = cursor == '' and '+inf' or '(' .. cursor, tonumber(limit)
+  local found = redis.call('ZREVRANGEBYSCORE', index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
+  local records = {}
+  for i = 1, math.min(most, #found / 2) do records[#records + 1] = read(found[2 * i - 1]) or nil end
+  return {records, #found / 2 > most and found[2 * most]}
+end

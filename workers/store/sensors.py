@@ -1,0 +1,92 @@
+"""Stored sensors: a definition that never changes, and what its decoder has learned."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import orjson
+from pydantic import BaseModel
+
+from workers.errors import ConflictError
+from workers.store.connection import AsyncRedis
+from workers.store.idempotency import Idempotency
+from workers.store.replies import accepted, found, read_page
+from workers.store.scripts import Script
+
+SENSOR_PRIOR = Script("sensors/prior")
+_PUT = Script("sensors/put")
+_GET = Script("sensors/get")
+_FIND = Script("sensors/find")
+_LIST = Script("sensors/list")
+_RESET = Script("sensors/reset")
+_DELETE = Script("sensors/delete")
+
+
+class SensorRecord(BaseModel, frozen=True):
+    """The hash `qcs:sensor:<tenant>:<id>`. A new field needs a default."""
+
+    format: int
+    id: str
+    definition: str  # JSON
+    frames_learned: int
+    created_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Sensors:
+    """One tenant's sensors."""
+
+    store: AsyncRedis
+    tenant: str
+    max_stored_bytes: int
+
+    async def put(
+        self,
+        definition: str,
+        *,
+        matrix_id: str | None,
+        prior_id: str | None,
+        dev_eui: str | None,
+        idempotency: Idempotency,
+    ) -> SensorRecord:
+        """The matrix and the prior cannot be deleted for as long as the sensor exists."""
+        fields = {
+            "id": "sensor_" + secrets.token_hex(12),
+            "tenant": self.tenant,
+            "definition": definition,
+            "matrix_id": matrix_id,
+            "prior_id": prior_id,
+            "dev_eui": dev_eui,
+        }
+        given = orjson.dumps({name: value for name, value in fields.items() if value is not None})
+        reply = await _PUT(self.store, given, idempotency.token, self.max_stored_bytes)
+        outcome, value = accepted(idempotency.check(reply))
+        if outcome == b"taken":
+            raise ConflictError(f"dev_eui: {dev_eui} belongs to the sensor {value.decode()!r}.")
+        return SensorRecord.model_validate_json(value)
+
+    async def get(self, id: str) -> SensorRecord:
+        return SensorRecord.model_validate_json(await self._found(_GET, id))
+
+    async def find(self, dev_eui: str) -> SensorRecord | None:
+        reply = await _FIND(self.store, self.tenant, dev_eui)
+        return None if reply is None else SensorRecord.model_validate_json(reply)
+
+    async def page(
+        self, *, cursor: str | None, limit: int
+    ) -> tuple[list[SensorRecord], str | None]:
+        return read_page(SensorRecord, await _LIST(self.store, self.tenant, cursor or "", limit))
+
+    async def learned_prior(self, id: str) -> bytes | None:
+        prior: bytes | None = await SENSOR_PRIOR(self.store, self.tenant, id)
+        return prior
+
+    async def reset(self, id: str) -> SensorRecord:
+        return SensorRecord.model_validate_json(await self._found(_RESET, id))
+
+    async def delete(self, id: str) -> None:
+        await self._found(_DELETE, id)
+
+    async def _found(self, script: Script, id: str) -> Any:
+        return found(await script(self.store, self.tenant, id), "sensor", id)
