@@ -12,7 +12,7 @@ from structlog.typing import EventDict, Processor
 
 from workers.settings import Settings
 
-# No call of ours logs these, but a library's message or a trace might.
+# The service never logs these itself, but a library's message or a trace might.
 _SECRETS = re.compile(
     r"""
       (?<=qcs_)[0-9a-f]{64}                # an API key

@@ -143,7 +143,7 @@ class Settings(BaseSettings):
     @field_validator("webhook_hosts")
     @classmethod
     def _known_hosts(cls, hosts: tuple[str, ...]) -> tuple[str, ...]:
-        AllowList(hosts)
+        AllowList(hosts)  # raises for a malformed entry
         return hosts
 
     @field_validator("redis_url")

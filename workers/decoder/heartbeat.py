@@ -17,8 +17,8 @@ from workers.errors import UnavailableError
 from workers.store.leases import ClaimedBatch
 from workers.store.sweep import SWEEP, after_sweep
 
-BEAT_SECONDS = 0.25
-# A solve that takes no step for this long after its jobs are gone is hung.
+BEAT_SECONDS = 0.25  # a quarter of the shortest `lease_seconds`
+# A solve is hung if its jobs have been canceled or taken away, and it takes no step for this long.
 HUNG_SECONDS = 30.0
 # An idle worker that leaves a wake-up waiting for this long has stopped listening. Celery does
 # that after some reconnects, and otherwise backs off for up to 30 s. It spans two sweeps.

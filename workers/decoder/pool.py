@@ -42,7 +42,7 @@ def run_pool(settings: Settings) -> None:
     with shared_matrix_folder() as folder, threadpool_limits(settings.threads):
         cache.configure(max_bytes=settings.cache_bytes, directory=folder)
         # Before the fork: no job waits for the compiler, and the processes share these pages.
-        warm_up()
+        warm_up(settings.data_dir if settings.data_dir.is_dir() else None)
         gc.freeze()
 
         signals: list[int] = []
@@ -77,7 +77,7 @@ def _report_death(settings: Settings, process: BaseProcess) -> None:
 
 def _fork(settings: Settings) -> BaseProcess:
     process = multiprocessing.get_context("fork").Process(target=_serve, args=(settings,))
-    # Held back until the child has its own handlers.
+    # Stop signals are held back until the child has its own handlers.
     signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
     process.start()
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)

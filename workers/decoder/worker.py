@@ -36,9 +36,7 @@ class Worker:
     def __init__(self, settings: Settings) -> None:
         store = connect(store_url(settings))
         self.leases = Leases(store, settings, worker_name(os.getpid()))
-        self.held: list[
-            ClaimedBatch
-        ] = []  # the batch being solved; in a pause, a short one after it
+        self.held: list[ClaimedBatch] = []  # the batch being solved, then in a pause a short one
         self.busy = threading.Lock()
         self.last_step = time.monotonic()
         self._drain_seconds = settings.drain_seconds
@@ -118,7 +116,7 @@ class Worker:
         return time.monotonic() >= self._hand_back_at
 
     def _retrying(self, action: Callable[[], T]) -> T:
-        """Sit out an outage of the store rather than throw away work."""
+        """Wait for an outage of the store to end, rather than throw away work."""
         while True:
             try:
                 return action()

@@ -27,7 +27,7 @@ log = structlog.get_logger()
 def repair_append_only_file(data_dir: Path) -> None:
     """Cut a torn last write off the append-only file. It was never acknowledged.
 
-    Valkey forgives a file that merely ends early, but not the zeros or scraps that a power cut
+    Valkey loads a file that merely ends early, but not one with the garbage that a power cut
     leaves. Damage further in is left for a person: cutting there would drop accepted jobs.
     """
     manifest = data_dir / _APPEND_ONLY_DIR / "appendonly.aof.manifest"

@@ -9,12 +9,12 @@ from workers.errors import UnavailableError
 from workers.store.connection import AsyncRedis, store_errors
 
 _CHANNEL = "qcs:finished"
-_QUIET_SECONDS = 5.0
+_QUIET_SECONDS = 5.0  # after this much silence the connection is pinged
 _RECONNECT_SECONDS = 0.25
 
 
 class Watch:
-    """A hint that a job may have ended. The record has the last word.
+    """Tells that a job may have ended. Only its record says for certain.
 
     A job that names `Completions.channel` as its `reply_to` may also come as `reply`: its final
     record and its result.

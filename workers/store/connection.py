@@ -19,6 +19,7 @@ Redis = redis.Redis
 AsyncRedis = PipeliningRedis
 
 TIMEOUT_SECONDS = 3.0
+# How Redis begins an error when its state, and not the command, keeps it from writing.
 _REFUSALS = ("MISCONF", "READONLY", "BUSY", "MASTERDOWN", "NOREPLICAS")
 
 

@@ -63,8 +63,8 @@ class Idempotency:
     ) -> T | None:
         """What an earlier copy of the request created, as `read` finds it by its id.
 
-        It serves a retry that no longer passes its checks, say because its matrix is gone. A
-        refusal would tell the sender that nothing was stored.
+        This is for a retry that no longer passes its checks, say because its matrix is gone.
+        Refusing it would wrongly tell the sender that nothing was stored.
         """
         if not self.token:
             return None

@@ -18,7 +18,7 @@ from workers.store.scripts import Script
 
 Payload = Literal["input", "result", "learned"]
 
-_SMALL_BYTES = 256 * 1024  # a larger payload is read only once there is memory for it
+_SMALL_BYTES = 256 * 1024  # a larger payload travels alone, and is read once there is memory
 _PAYLOAD_COPIES = 3  # the parser's buffer, the bytes, and the answer made of them
 
 _SUBMIT = Script("jobs/submit")

@@ -18,10 +18,10 @@ from workers.store.connection import AsyncRedis, Redis
 from workers.store.scripts import Script
 
 DEFAULT_TENANT = "default"
-# No API process acts on an older copy, so a change is in force everywhere this long after it.
+# No API process admits a caller by a copy older than this, so a revocation takes at most this long.
 FRESH_SECONDS = 0.5
 
-# A tenant's name is part of Redis keys, in which a colon would let it spell another's.
+# A tenant's name is part of Redis keys, so with a colon it could name another tenant's keys.
 _TENANT = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
 _RECENT_SECONDS = 5.0
 _READ = Script("keys/read")
@@ -59,7 +59,7 @@ class KeyStore:
     store: Redis
 
     def create(self, tenant: str = DEFAULT_TENANT, name: str = "") -> tuple[str, ApiKey]:
-        """The key itself, which cannot be had again, and its entry."""
+        """The key and its entry. Only its hash is stored, so it cannot be shown again."""
         check_tenant(tenant)
         if len(name) > 100 or not name.isprintable():
             raise InputError(

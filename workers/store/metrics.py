@@ -42,7 +42,7 @@ class RequestCounts:
         self._counts[f"{operation} {status}"] += 1
 
     async def flush(self, store: AsyncRedis) -> None:
-        """Counts that meet an outage are sent again later. Their token makes that harmless."""
+        """Counts that meet an outage are sent again later. A token stops a double count."""
         await self._send(store)
         if self._counts:
             self._unconfirmed[secrets.token_hex(8)] = orjson.dumps(self._counts)

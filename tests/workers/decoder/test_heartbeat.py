@@ -1,4 +1,4 @@
-"""When a process decides to end. Here the heartbeat runs in the test, and ending is an exception."""
+"""When a process decides to end. The heartbeat runs in the test, and ending is an exception."""
 
 import os
 

@@ -5,7 +5,7 @@ from tests.support.valkey import Valkey
 from workers.embedded.data_files import back_up, repair_append_only_file, restore
 
 
-def journal(valkey):
+def append_only_file(valkey):
     return next((valkey.folder / "appendonlydir").glob("*.incr.aof"))
 
 
@@ -21,10 +21,12 @@ def journal(valkey):
 )
 def test_a_torn_write_is_cut_off_and_everything_before_it_is_kept(bench, valkey, tear):
     accepted = bench.submit()
-    whole = journal(valkey).read_bytes()
+    whole = append_only_file(valkey).read_bytes()
     bench.submit()
     valkey.kill()
-    journal(valkey).write_bytes(whole + tear(journal(valkey).read_bytes()[len(whole) :]))
+    append_only_file(valkey).write_bytes(
+        whole + tear(append_only_file(valkey).read_bytes()[len(whole) :])
+    )
 
     repair_append_only_file(valkey.folder)
     valkey.start()
@@ -35,11 +37,11 @@ def test_damage_before_accepted_jobs_is_not_cut_away(bench, valkey):
     for _ in range(3):
         bench.submit()
     valkey.kill()
-    damaged = bytes(30) + journal(valkey).read_bytes()[30:]
-    journal(valkey).write_bytes(damaged)
+    damaged = bytes(30) + append_only_file(valkey).read_bytes()[30:]
+    append_only_file(valkey).write_bytes(damaged)
     with pytest.raises(QcsError, match="Restore a backup"):
         repair_append_only_file(valkey.folder)
-    assert journal(valkey).read_bytes() == damaged
+    assert append_only_file(valkey).read_bytes() == damaged
 
 
 def test_a_backup_restores_into_a_new_folder_and_overwrites_nothing(bench, valkey, tmp_path):

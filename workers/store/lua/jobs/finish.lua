@@ -4,7 +4,7 @@
 -- ARGV: token, the batch's pace, ms that it was paused, then for each job: id, error code or '',
 -- the result or the error's detail, the learned prior or ''.
 
-local MAX_REPLY_BYTES = 65536
+local MAX_REPLY_BYTES = 65536 -- a larger result is not published, and its submitter reads it
 
 local token, finished, last = ARGV[1], {}, nil
 for i = 4, #ARGV, 4 do

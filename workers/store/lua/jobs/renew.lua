@@ -1,6 +1,7 @@
 #!lua flags=allow-oom
 -- Extend leases and note progress. Returns the ids that are no longer this worker's.
--- ARGV: token, lease in ms, longest solve in ms, ms that the batch has been paused, progress, then the ids.
+-- ARGV: token, lease in ms, longest solve in ms, ms that the batch has been paused, progress,
+-- then the ids.
 
 local token, lease_ms, max_solve_ms, paused_ms, progress = unpack(ARGV, 1, 5)
 local lost = {}

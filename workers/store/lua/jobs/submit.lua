@@ -1,6 +1,6 @@
 #!lua
--- Accept a job. ARGV: the record's first fields as JSON, the measurements, idempotency token, and the
--- tenant's limits on waiting jobs and stored bytes.
+-- Accept a job. ARGV: the record's first fields as JSON, the measurements, idempotency token,
+-- and the tenant's limits on waiting jobs and stored bytes.
 -- A job with this id that exists already is returned as it stands.
 
 local fields = cjson.decode(ARGV[1])

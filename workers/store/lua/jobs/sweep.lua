@@ -3,7 +3,7 @@
 -- once a second, so it needs no scheduler. Returns the ids of jobs whose worker was lost, and
 -- whether work is left over.
 
-local INTERVAL_MS = 500
+local INTERVAL_MS = 500 -- a call this soon after another process's does nothing
 local OUTAGE_MS = 3000 -- three missed sweeps
 local CHUNK = 500 -- keeps one call to a few milliseconds
 

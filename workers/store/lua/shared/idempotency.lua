@@ -3,7 +3,7 @@
 --
 -- `token` is '' or 32 characters that stand for the key, then 32 that stand for the request.
 
-local REMEMBERED_SECONDS = 25 * 3600 -- a day is promised
+local REMEMBERED_SECONDS = 25 * 3600 -- the 24 hours that are promised, and one to spare
 
 -- The reply to a request whose key has been used, or nil. `read` finds the thing by its id.
 local function replay(tenant, token, read)

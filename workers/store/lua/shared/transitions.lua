@@ -36,7 +36,7 @@ end
 
 local function charge(tenant, bytes) add(usage_key(tenant), 'bytes', bytes) end
 
--- A pinned blob cannot be deleted. `user` is anything with a tenant and blob ids.
+-- A pinned blob cannot be deleted. `user` is the job or sensor that needs it.
 local function pin_blobs(user, change)
   for _, kind in ipairs({'matrix', 'prior'}) do
     local id = user[kind .. '_id']

@@ -5,7 +5,7 @@
 
 local lease_ms, room, receiver_room = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
 local busy = cjson.decode(ARGV[4])
-local LOOKAHEAD = 256
+local LOOKAHEAD = 256 -- receivers that one call looks at
 
 local function signing_secrets(tenant)
   local kept = read_hash(secret_key(tenant)) or {}

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- A worker says that it is alive for so long, and learns whether a wake-up is waiting.
+-- Count a worker as alive for the next ms. Returns whether a wake-up is waiting.
 -- ARGV: worker, ms.
 
 redis.call('ZADD', WORKERS, now + ARGV[2], ARGV[1])
