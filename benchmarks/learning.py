@@ -30,8 +30,8 @@ def snr_db(qcs: Service, frames: Floats, *, jobs: int, learn: bool) -> Floats:
 def main() -> None:
     args = command(__doc__, data=True).parse_args()
     print(f"Mean SNR in dB of the last {LAST} frames, or of the later half if that is fewer.")
-    ways = "Each alone", "Learning", "One job"
-    header("Recording", "Frames", *ways, "Difference", "Difference, all frames")
+    ways = "One frame per job", "The same with `learn`", "All in one job"
+    header("Recording", "Frames", *ways, "`learn` minus one job", "The same over all frames")
     with serving(workers=1) as subject, Service(subject.url, trust_env=False) as qcs:
         for name, (_, frames) in recordings(args.data, quick=args.quick).items():
             last = min(LAST, len(frames) // 2)

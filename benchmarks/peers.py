@@ -2,10 +2,12 @@
 
     python -m benchmarks.peers [--data DIR]
 
-Every method decodes the same frames, and times are medians. Ours include checking the frames and
-building the result. The real signal is the ECG with `--data`, and a membrane potential without.
+Every method gets the same frames and the same float32 matrix, and times are medians. Ours include
+checking the frames and building the result. The real signal is the ECG with `--data`, and a
+membrane potential without.
 """
 
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterable
@@ -60,7 +62,8 @@ def spgl1_bpdn(matrix: Floats, signs: Floats) -> Floats:
 
 def numpy_qiht(matrix: Floats, signs: Floats) -> Floats:
     m, n = matrix.shape
-    step, x = np.sqrt(2 / np.pi) * (1 - np.sqrt(2 * SPARSITY / m)) / m, np.zeros(n)
+    step = math.sqrt(2 / math.pi) * (1 - math.sqrt(2 * SPARSITY / m)) / m
+    x = np.zeros(n, matrix.dtype)
     for _ in range(1000):
         old, x = x, x + step * ((signs - np.sign(matrix @ x)) @ matrix)
         x[np.argpartition(np.abs(x), -SPARSITY)[:-SPARSITY]] = 0
@@ -96,7 +99,7 @@ class Entry:
 
 
 def peer(decoder: Decoder, matrix: Floats, signals: Floats) -> Entry:
-    signs = np.where(signals @ matrix.T >= 0, 1.0, -1.0)
+    signs = np.where(signals @ matrix.T >= 0, 1, -1).astype(matrix.dtype)
     return Entry(lambda rows: [decoder(matrix, bits) for bits in signs[rows]], signals)
 
 
@@ -129,8 +132,8 @@ def table(title: str, peers: dict[str, Entry], own: dict[str, Entry], *unlisted:
 
 
 def sparse(count: int, *, with_skglm: bool) -> None:
-    problem, single = SPARSE_PROBLEM, seeded_matrix(SPARSE_PROBLEM.sensing)
-    signals, matrix = sparse_signals(count, single.shape[1]), single.astype(float)
+    problem, matrix = SPARSE_PROBLEM, seeded_matrix(SPARSE_PROBLEM.sensing)
+    signals = sparse_signals(count, matrix.shape[1])
     peers = {
         "scikit-learn, l1 logistic regression": peer(liblinear, matrix, signals),
         "QIHT in plain NumPy, told k": peer(numpy_qiht, matrix, signals),
@@ -146,7 +149,7 @@ def sparse(count: int, *, with_skglm: bool) -> None:
         f"`auto`, a job of {count} frames": job,
     }
     dense = (signals + 1).astype(np.float32)
-    products = Entry(lambda rows: dense[rows] @ single.T @ single, dense, together=True)
+    products = Entry(lambda rows: dense[rows] @ matrix.T @ matrix, dense, together=True)
     table("Sparse frames", peers, own, products)
     results = recover(problem, encode(problem, signals)).frames
     iterations = np.mean([frame.metrics.iterations for frame in results])
@@ -157,7 +160,7 @@ def sparse(count: int, *, with_skglm: bool) -> None:
 def real(name: str, recording: Recording) -> None:
     problem, signals, prior = RECORDING_PROBLEM, recording.frames, calibrate(recording.first_half)
     wavelets = synthesis(Wavelet(), signals.shape[1])
-    matrix = wavelets.adjoint(seeded_matrix(problem.sensing).astype(float))
+    matrix = wavelets.adjoint(seeded_matrix(problem.sensing))
     peers = {
         "scikit-learn, in wavelets": peer(liblinear, matrix, wavelets.adjoint(signals)),
         "spgl1, in wavelets": peer(spgl1_bpdn, matrix, wavelets.adjoint(signals)),

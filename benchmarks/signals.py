@@ -73,12 +73,14 @@ def recordings(data: Path | None, *, quick: bool = False) -> dict[str, Recording
     found["Membrane potential"] = np.fromfile(membrane, "<f4")
     found["EEG"] = np.fromfile(eeg, "<f8").reshape(-1, 4).T.ravel()
     found["Photograph, row by row"] = photograph().ravel()
-    return {name: _halved(samples, 2 if quick else JOB_FRAMES) for name, samples in found.items()}
+    # Two frames in each half are enough for a quick run.
+    kept = slice(4 * FRAME_LENGTH if quick else None)
+    return {name: _halved(samples[kept]) for name, samples in found.items()}
 
 
-def _halved(samples: Floats, most_frames: int) -> Recording:
+def _halved(samples: Floats) -> Recording:
     first, second = np.array_split(samples.astype(float), 2)
-    count = min(len(second) // FRAME_LENGTH, most_frames)
+    count = min(len(second) // FRAME_LENGTH, JOB_FRAMES)
     return Recording(first, normalised(second[: count * FRAME_LENGTH].reshape(count, -1)))
 
 

@@ -31,7 +31,8 @@ def _decode(n: int) -> tuple[float, int, float, float]:
 
 
 def large(run: Run) -> None:
-    header("n = m", "SNR, dB", "Iterations", "Seconds", "Times as long", "Peak memory, MiB")
+    costs = "Seconds", "Times as long as the first", "Peak memory, MiB"
+    header("n = m", "SNR, dB", "Iterations", *costs)
     first = None
     for power in (12,) if run.quick else (17, 20):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -61,7 +61,7 @@ def recordings(run: Run) -> None:
 def _group(name: str) -> str:
     if name in TUNED_ON:
         return "Used to choose the defaults"
-    return "Held out" if name in HELD_OUT else "Shipped in a package"
+    return "Kept for reporting" if name in HELD_OUT else "Shipped in a package"
 
 
 def other(run: Run) -> None:

@@ -55,11 +55,12 @@ def _tables(record: Record, quick: bool) -> None:
     header("Signs per coefficient, m / k", *curve.points)
     row(f"SNR of `auto` at {curve.label}, dB", *map(round, record.values(curve, "snr_db")))
 
-    header("Gain over noiseless signs, dB", *(f"{b}-bit" for b in by_noise.curves[0].points))
+    header("Noise", *(f"Gain with {b}-bit codes, dB" for b in by_noise.curves[0].points))
     signs = record.values(by_noise.curves[0], "snr_db")[0]
     for curve in by_noise.curves:
         gains = np.round(np.subtract(record.values(curve, "snr_db"), signs), 1)
-        row(curve.label, *(f"**{gain}**" if gain == gains.max() else gain for gain in gains))
+        cells = [f"**{gain}**" if gain == gains.max() else gain for gain in gains]
+        row(curve.label.removeprefix("noise "), *cells)
 
 
 EXPERIMENT = Experiment(trials=50, panels=_panels, tables=_tables)

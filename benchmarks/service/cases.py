@@ -56,7 +56,7 @@ class Run:
 
 
 def batches(run: Run) -> Rows:
-    matrix = seeded_matrix(SPARSE_PROBLEM.sensing).astype(float)
+    matrix = seeded_matrix(SPARSE_PROBLEM.sensing)
     yardstick = peer(liblinear, matrix, sparse_signals(run.count(64), matrix.shape[1]))
     yardstick.take_turn(0, 1)
     for signal in (False, True):

@@ -69,7 +69,7 @@ def test_a_data_folder_adds_the_recordings_that_it_holds(quick, tmp_path):
     axes[:, 1] = np.random.default_rng(0).normal(size=2048)
     np.save(tmp_path / "recordings" / "imu_walk.npy", axes)
     rows = quick("accuracy.__main__", "recordings", "--data", str(tmp_path))
-    x, y, z = numbers([row for row in rows if "Held out" in row], "`auto`, one job, dB")
+    x, y, z = numbers([row for row in rows if "Kept for reporting" in row], "`auto`, one job, dB")
     assert y < 10 < 20 < min(x, z)
 
 
@@ -101,8 +101,8 @@ def test_the_emulated_encoder_needs_fewer_instructions_than_a_stored_matrix(quic
 def test_a_learning_sensor_comes_near_one_job(quick, one_service):
     with mock.patch("benchmarks.learning.serving", one_service):
         rows = quick("learning")
-    assert float(column(rows, "Learning")["Membrane potential"]) > 15
-    assert all(np.abs(numbers(rows, "Difference")) < 3)
+    assert float(column(rows, "The same with `learn`")["Membrane potential"]) > 15
+    assert all(np.abs(numbers(rows, "`learn` minus one job")) < 3)
 
 
 # tests/service runs the other part, `cap`, which has no smaller form.
