@@ -127,18 +127,17 @@ class Settings(BaseSettings):
         description="The pause before each further attempt at a webhook, with commas between.",
     )
 
-    @field_validator("allowed_hosts", mode="before")
+    @field_validator("allowed_hosts", "webhook_hosts", "webhook_retry_seconds", mode="before")
     @classmethod
-    def _host_names(cls, names: str | tuple[str, ...]) -> tuple[str, ...]:
-        listed = names.replace(",", " ").split() if isinstance(names, str) else names
-        if any("/" in name or name.count(":") == 1 for name in listed):
-            raise ValueError("expected names such as qcs.example.com, with no scheme or port")
-        return tuple(name.lower() for name in listed)
-
-    @field_validator("webhook_hosts", "webhook_retry_seconds", mode="before")
-    @classmethod
-    def _split_webhook_list(cls, value: object) -> object:
+    def _split_list(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _host_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if any("/" in name or name.count(":") == 1 for name in names):
+            raise ValueError("expected names such as qcs.example.com, with no scheme or port")
+        return tuple(name.lower() for name in names)
 
     @field_validator("webhook_hosts")
     @classmethod

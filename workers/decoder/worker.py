@@ -16,6 +16,7 @@ import structlog
 
 from workers.decoder import pauses
 from workers.decoder.decoding import Interruption, decode
+from workers.decoder.pauses import PauseSchedule
 from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection import connect, store_url
@@ -80,7 +81,7 @@ class Worker:
         return True
 
     def _solve(self, batch: ClaimedBatch) -> None:
-        progress = partial(self._between_steps, batch, pauses.PauseSchedule(batch))
+        progress = partial(self._between_steps, batch, PauseSchedule(batch))
         solve = partial(decode, self.leases.store, batch.jobs, progress, batch.stopwatch)
         outcomes = self._retrying(solve)
         outcomes = [outcome.within(self.leases.settings.max_result_bytes) for outcome in outcomes]
@@ -91,9 +92,7 @@ class Worker:
             if outcome.error_code and outcome.id in finished:
                 log.warning("job failed", job_id=outcome.id, code=outcome.error_code)
 
-    def _between_steps(
-        self, batch: ClaimedBatch, schedule: pauses.PauseSchedule, done: float
-    ) -> None:
+    def _between_steps(self, batch: ClaimedBatch, schedule: PauseSchedule, done: float) -> None:
         """The solver's progress callback: the one place where a solve ends early or pauses."""
         self.last_step = time.monotonic()
         batch.progress = max(batch.progress, min(float(done), 0.999))

@@ -43,16 +43,8 @@ class Blobs:
         self, id: str, data: bytes, about: dict[str, Any], *, idempotency: Idempotency | None = None
     ) -> BlobRecord:
         idempotency = idempotency or Idempotency()
-        reply = await _PUT(
-            self.store,
-            self.tenant,
-            self.kind,
-            id,
-            orjson.dumps(about),
-            data,
-            idempotency.token,
-            self.max_stored_bytes,
-        )
+        blob = (self.tenant, self.kind, id, orjson.dumps(about), data)
+        reply = await _PUT(self.store, *blob, idempotency.token, self.max_stored_bytes)
         return BlobRecord.model_validate_json(accepted(idempotency.check(reply))[1])
 
     async def get(self, id: str) -> BlobRecord:

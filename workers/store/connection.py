@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import cast
+from typing import Any, cast
 
 import redis
 import redis.asyncio
@@ -19,6 +19,11 @@ Redis = redis.Redis
 AsyncRedis = PipeliningRedis
 
 TIMEOUT_SECONDS = 3.0
+_OPTIONS: dict[str, Any] = {
+    "protocol": 2,
+    "socket_timeout": TIMEOUT_SECONDS,
+    "socket_connect_timeout": TIMEOUT_SECONDS,
+}
 # How Redis begins an error when its state, and not the command, keeps it from writing.
 _REFUSALS = ("MISCONF", "READONLY", "BUSY", "MASTERDOWN", "NOREPLICAS")
 
@@ -34,24 +39,14 @@ def store_url(settings: Settings) -> str:
 
 def connect(url: str) -> Redis:
     # One immediate retry replaces a pooled connection that a restart has closed.
-    return redis.Redis.from_url(
-        url,
-        protocol=2,
-        socket_timeout=TIMEOUT_SECONDS,
-        socket_connect_timeout=TIMEOUT_SECONDS,
-        retry=Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,)),
-    )
+    retry = Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,))
+    return redis.Redis.from_url(url, retry=retry, **_OPTIONS)
 
 
 def connect_async(url: str) -> AsyncRedis:
+    retry = AsyncRetry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,))
     pool = redis.asyncio.BlockingConnectionPool.from_url(
-        url,
-        protocol=2,
-        max_connections=64,
-        timeout=TIMEOUT_SECONDS,
-        socket_timeout=TIMEOUT_SECONDS,
-        socket_connect_timeout=TIMEOUT_SECONDS,
-        retry=AsyncRetry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,)),
+        url, max_connections=64, timeout=TIMEOUT_SECONDS, retry=retry, **_OPTIONS
     )
     return cast(AsyncRedis, AsyncRedis.from_pool(pool))
 

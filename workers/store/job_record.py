@@ -63,10 +63,6 @@ class JobRecord(BaseModel, frozen=True):
         return self.status not in (JobStatus.QUEUED, JobStatus.RUNNING)
 
 
-def new_job_id() -> str:
-    return "job_" + secrets.token_hex(12)
-
-
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Submission:
     """A checked job. Its id is drawn here, so a script that runs twice makes one job."""
@@ -82,7 +78,7 @@ class Submission:
     uplink: str | None = None
     webhook_url: str | None = None
     deadline_seconds: float | None = None
-    id: str = field(default_factory=new_job_id)
+    id: str = field(default_factory=lambda: "job_" + secrets.token_hex(12))
 
     def fields(self) -> dict[str, str]:
         """The part of the record that is known before the store has seen the job."""

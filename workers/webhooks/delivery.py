@@ -46,7 +46,7 @@ log = structlog.get_logger()
 class _Webhook:
     receiver: str
     job: JobRecord
-    secrets: list[str]
+    secrets: list[bytes]
 
 
 class WebhookDelivery:
@@ -97,10 +97,8 @@ class WebhookDelivery:
         try:
             taken = await _TAKE(self._store, lease_ms, room, MAX_UNDER_WAY_PER_RECEIVER, busy)
             return [
-                _Webhook(
-                    receiver.decode(), JobRecord.model_validate_json(job), [*map(bytes.decode, s)]
-                )
-                for receiver, job, s in taken
+                _Webhook(receiver.decode(), JobRecord.model_validate_json(job), secrets)
+                for receiver, job, secrets in taken
             ]
         except UnavailableError:
             return []
@@ -121,7 +119,8 @@ class WebhookDelivery:
     async def _attempt(self, webhook: _Webhook) -> Fault | None:
         job = webhook.job
         result = await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
-        secrets = webhook.secrets or [await current_secret(self._store, job.tenant)]
+        secrets = [secret.decode() for secret in webhook.secrets]
+        secrets = secrets or [await current_secret(self._store, job.tenant)]
         try:
             body = self._render(job, result)
             headers = signed_headers("msg_" + job.id.removeprefix("job_"), body, secrets)
