@@ -86,7 +86,7 @@ def _await_workers(
             try:
                 if workers_on_this_host(store):
                     return True
-                reason = "the first start compiles the solvers, which can take a minute"
+                reason = "the first start compiles the solvers"
             except UnavailableError as error:
                 reason = str(error)
             if time.monotonic() > notice_at:

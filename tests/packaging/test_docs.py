@@ -1,14 +1,17 @@
 import json
 import os
+import pkgutil
 import re
 import shlex
 from pathlib import Path
 
+import qcs_core
 from workers.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FOLDERS = (
+    ".ci",
     "benchmarks",
     "docs",
     "examples",
@@ -37,6 +40,12 @@ def test_the_readmes_request_gives_the_answer_that_it_shows(http):
     )
 
 
+def test_the_librarys_examples_run_and_it_lists_every_public_name():
+    page = (ROOT / "docs" / "library.md").read_text()
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.S)), {})
+    assert [name for name in qcs_core.__all__ if not re.search(rf"`{name}[`(]", page)] == []
+
+
 def test_every_setting_is_documented():
     text = "".join(page.read_text() for page in PAGES)
     assert [name for name in Settings.model_fields if f"| `{name}` |" not in text] == []
@@ -62,6 +71,29 @@ def test_every_picture_is_shown_on_a_page():
     text = "".join(page.read_text() for page in PAGES)
     pictures = [picture.name for picture in (ROOT / "docs" / "images").iterdir()]
     assert [name for name in pictures if f"images/{name})" not in text] == []
+
+
+def test_every_path_that_a_page_names_exists():
+    """A path that starts with one of our folders must be whole, from the repository's root."""
+    folders = {part for file in source_files() for part in file.relative_to(ROOT).parent.parts}
+    missing = []
+    for page in PAGES:
+        code = " ".join(re.findall(r"```.*?```|`[^`\n]*`", page.read_text(), re.S))
+        for path, first in re.findall(r"(?<![\w/.])(?:\.\./)?(([\w.]+)/[\w<>*./-]*)", code):
+            if first in folders and not any(ROOT.glob(re.sub(r"<\w+>", "*", path))):
+                missing.append(f"{page.name}: {path}")
+    assert missing == []
+
+
+def test_every_module_and_name_that_a_page_names_exists():
+    missing = []
+    for page in PAGES:
+        for name in re.findall(r"\b(?:qcs_core|qcs_client|benchmarks)(?:\.\w+)+", page.read_text()):
+            try:
+                pkgutil.resolve_name(name)
+            except (ImportError, AttributeError):
+                missing.append(f"{page.name}: {name}")
+    assert missing == []
 
 
 def test_every_page_that_the_code_names_exists():

@@ -52,7 +52,7 @@ def test_noise_before_the_quantizer_is_learned():
     assert np.median(metric(result, "noise")) == pytest.approx(0.2, rel=0.25)
 
 
-def test_the_error_bar_is_centred_on_the_truth():
+def test_the_error_estimate_is_centred_on_the_truth():
     result = decode(SIGNALS)
     assert np.mean(metric(result, "estimated_snr_db") - snrs([result], SIGNALS)) == pytest.approx(
         0, abs=1.5

@@ -137,10 +137,3 @@ def test_a_prior_that_cannot_serve_is_refused(rest, words):
 def test_a_useless_calibration_is_refused(samples, words):
     with pytest.raises(InputError, match=words):
         calibrate(samples)
-
-
-def test_the_example_of_the_manual_runs():
-    page = (Path(__file__).parents[3] / "docs/library.md").read_text()
-    names = {}
-    exec(page.split("```python")[1].split("```")[0], names)
-    assert len(names["faster"].frames) == 2
