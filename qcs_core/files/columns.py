@@ -14,7 +14,7 @@ _INDEX_NAME = re.compile(
     r"index|idx|id|rows?|frames?|counter|samples?|unnamed: 0)(?:[\W_].*)?|"
     r"(?:t|i|k|n|nr|no|s|ms|us|sec|millis|micros|#)(?:[\W_]\D*)?"
 )
-# A row or column this long does not count 0, 1, 2, ... or keep rising by chance.
+# This many values that count 0, 1, 2, ... or keep rising are unlikely to do so by chance.
 _BEYOND_CHANCE = 8
 
 

@@ -119,7 +119,7 @@ def _ends(length: int) -> Iterator[int]:
 
 
 def _find_pattern(sheet: Sheet) -> _Pattern:
-    # The lower half is past even a long preamble.
+    # Judge by the lower half of the rows, since the upper may hold a long preamble.
     for positions in (
         spread(sheet.length // 2 - (sheet.length == 2), sheet.length),
         spread(0, sheet.length),

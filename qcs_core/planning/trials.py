@@ -77,7 +77,7 @@ def narrow(trials: list[Trial], snr_db: float, attempt: Callable[[int, int], Tri
     if enough is None or not smaller:
         return
     low, high = max(smaller), enough.frame_bytes
-    # The best depth rises with the budget, so it is that of one end, or lies between them.
+    # The best bit depth rises with the frame's size, so only those between the two ends' are tried.
     short = max((t for t in trials if t.frame_bytes == low), key=lambda trial: trial.snr_db)
     least, most = sorted((short.bits, enough.bits))
     depths = sorted({trial.bits for trial in trials if least <= trial.bits <= most})

@@ -48,7 +48,7 @@ def is_guarded(path: str) -> bool:
 
 
 async def identify(request: Request) -> Tenant:
-    """`Gate` has checked the key. Outside the guarded paths it has not, and this raises."""
+    """The tenant whose key `Admission` checked. Raises on a path that needs no key."""
     state = request.state
     return Tenant(state.identity.tenant, request.app.state.backend, state.reservation.grow)
 

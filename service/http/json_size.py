@@ -9,7 +9,8 @@ from itertools import accumulate
 from service.http.errors import RefusalError
 from workers.settings import Settings
 
-# A mark is a bracket or a quote. A frame with every field has 18, and the rest of a request few.
+# A mark is a bracket or a quotation mark. A frame with every field has 18 marks, and the rest of a
+# request has few, so both limits leave room.
 _MARKS_PER_FRAME = 32
 _SPARE_MARKS = 2**16
 _BYTES_PER_VALUE = 48  # a Python float (24), and its place in the parsed and the checked list

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from workers.errors import LimitError
 
-# Up to here a request is never refused, so that uploads cannot lock out one-frame jobs.
+# A request this small always gets its memory, so that uploads cannot lock out one-frame jobs.
 _FREE_BYTES = 256 * 1024
 
 

@@ -57,7 +57,8 @@ class Connection(HttpToolsProtocol):
         self._head_bytes = 0
         self._stop_timer()
         if self._is_shed():
-            # The last request's cycle stays, and being complete it makes uvicorn skip this body.
+            # `self.cycle` is still the previous request's. Uvicorn sees that its response is
+            # complete, and so discards the body of the request that is refused here.
             self.cycle.scope["app"].state.request_counts.add("none", 429)  # type: ignore[typeddict-item]
             self.transport.write(_SHED)
         else:

@@ -17,7 +17,8 @@ from service.runtime.connection import Connection
 from workers.background import stop_tasks
 from workers.settings import Settings
 
-# After the drain, a second each to store the request counts and to stop the tasks, and two spare.
+# How long the process may live once open requests have had their time: one second to store the
+# request counts, one to stop the background tasks, and two to spare.
 _EXIT_SECONDS = 4
 
 

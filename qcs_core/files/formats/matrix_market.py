@@ -24,7 +24,8 @@ def read(data: bytes, request: Request) -> Table:
     content = (text + "\n").encode()
     rows, columns, entries, _, field, _ = mminfo(io.BytesIO(content))
     check_shape((rows, columns), request.max_bytes)
-    if entries > 2 * len(content):  # a symmetric array stores half of them, at two bytes or more
+    # A stored entry takes at least two bytes, and a symmetric array stores only half its entries.
+    if entries > 2 * len(content):
         raise InputError(f"The Matrix Market file is cut short: it declares {entries:,} entries.")
     if field == "integer":
         content = re.sub(rb"(?i)integer", b"real", content, count=1)  # or 1.5 would become 1

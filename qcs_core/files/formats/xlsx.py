@@ -60,7 +60,7 @@ def _rows(page: Any, request: Request) -> dict[int, Row]:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        # With an exponent, 1.234 cannot be taken for a thousand and more among decimal commas.
+        # The exponent keeps 1.234 from being read as 1234 in a sheet that has decimal commas.
         return str(int(value)) if value.is_integer() and abs(value) < 2**53 else f"{value:.16e}"
     return "" if value is None else str(value).strip()
 

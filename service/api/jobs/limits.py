@@ -3,9 +3,9 @@
 from qcs_core import InputError, Problem
 from workers.settings import MIB, Settings
 
-# In a result's JSON: a sample with its comma, and a frame's metrics with a short support.
-_SAMPLE_BYTES = 12
-_FRAME_BYTES = 300
+# For estimating the length of a result's JSON.
+_SAMPLE_BYTES = 12  # one number and its comma
+_FRAME_BYTES = 300  # one frame's metrics, and a support of a few indices
 
 
 def check_shape(m: int, n: int, settings: Settings, *, pointer: str = "") -> None:

@@ -82,7 +82,7 @@ async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submi
     problem = await checked_problem(
         caller, job, frame_count=count, prior_id=job.prior_id, include_signal=job.include_signal
     )
-    # `compute` counts work in bytes of JSON. Unpacking eight codes takes about as long as one.
+    # `compute` counts work in bytes of JSON. Eight packed codes cost about one such byte.
     measurements = await compute(
         max(body_bytes, count * sum(problem.shape) // 8),
         lambda: Measurements.from_frames(problem, job.frames).to_bytes(),

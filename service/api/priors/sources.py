@@ -10,6 +10,7 @@ from qcs_core import InputError, Prior, Problem, Result, calibrate
 from qcs_core.arrays import Floats
 from qcs_core.bases import Learned
 from qcs_core.files import Recording
+from qcs_core.frames.cutting import cut
 from qcs_core.operators import synthesis
 from service.http.bodies import compute, compute_on_file
 from service.http.caller import Tenant
@@ -64,9 +65,7 @@ def _from_result(record: JobRecord, stored: bytes) -> Prior:
 
 
 def _calibrated(values: Floats, *, n: int | None, shape: tuple[int, int] | None) -> Prior:
-    rows = values.ndim == 2 and min(values.shape) > 1
-    length = shape[0] * shape[1] if shape else n or (values.shape[1] if rows else 0)
-    if min(length, values.size) > MAX_FRAME_SAMPLES:
+    if (length := cut(values, n=n, shape=shape).shape[1]) > MAX_FRAME_SAMPLES:
         raise InputError(
             f"A frame has {length} samples, and the limit for calibration is "
             f"{MAX_FRAME_SAMPLES}. A part of it will do: a prior serves frames of any size."

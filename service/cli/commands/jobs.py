@@ -20,7 +20,7 @@ STATUSES = ("queued", "running", "succeeded", "failed", "canceled")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION")
-    # With no defaults of its own, an action keeps the flags that came before its name.
+    # An action's flags have no defaults, which would overwrite flags given before its name.
     listing, show, cancel = (
         actions.add_parser(name, help=text, description=text, argument_default=argparse.SUPPRESS)
         for name, text in (
