@@ -1,7 +1,10 @@
-"""A sensor's bytes: frames end to end, each a header and then codes, padded to a whole byte."""
+"""A sensor's bytes: frames end to end.
+
+A frame is the counter, and then each channel's mean, norm and codes, padded to a whole byte.
+"""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -20,18 +23,26 @@ def header_bytes(header: Iterable[str]) -> int:
     return sum(np.dtype(_HEADER_TYPES[name]).itemsize for name in header)
 
 
-def frame_bytes(problem: Problem, header: Iterable[str]) -> int:
+def frame_bytes(problem: Problem, header: Collection[str], channels: int = 1) -> int:
     """What a sensor sends for one frame."""
-    return header_bytes(header) + packed_length(problem.shape[0], problem.quantizer.code_bits)
+    counter = header_bytes({"counter"}.intersection(header))
+    codes = packed_length(problem.shape[0], problem.quantizer.code_bits)
+    return counter + channels * (header_bytes(header) - counter + codes)
 
 
 class Framing:
+    """Measurements have a row for each channel of each frame: row = frame * channels + channel."""
+
     def __init__(self, sensor: SensorDefinition) -> None:
         self._sensor = sensor
         self._m, self._bits = sensor.shape[0], sensor.quantizer.code_bits
         self._code_bytes = packed_length(self._m, self._bits)
-        self._header = np.dtype([(name, _HEADER_TYPES[name]) for name in sensor.header])
-        self.frame_bytes = frame_bytes(sensor, sensor.header)
+        self._channels = sensor.channel_count
+        fields = [(name, _HEADER_TYPES[name]) for name in sensor.header]
+        counter = [field for field in fields if field[0] == "counter"]
+        channel = [*fields[len(counter) :], ("codes", "u1", (self._code_bytes,))]
+        self._layout = np.dtype([*counter, ("channels", channel, (self._channels,))])
+        self.frame_bytes = self._layout.itemsize
 
     def count(self, data: bytes) -> int:
         """How many frames there are in these bytes."""
@@ -45,8 +56,10 @@ class Framing:
             for count in (fewer, fewer + 1)
         )
         parts = f"m = {self._m} codes of {self._bits} bit(s) take {self._code_bytes}"
-        if self._header.itemsize:
-            parts += f", and the header takes {self._header.itemsize}"
+        if self._channels > 1:
+            parts += f" in each of {self._channels} channels"
+        if header := self.frame_bytes - self._channels * self._code_bytes:
+            parts += f", and the header takes {header}"
         raise InputError(
             f"Got {length} bytes; expected a multiple of {self.frame_bytes}, such as {fits}: "
             f"{parts}.{self._hint(data)}"
@@ -54,26 +67,28 @@ class Framing:
 
     def read(self, data: bytes) -> tuple[Measurements, list[int] | None]:
         """The frames' measurements, and their counters if the header has one."""
-        rows = np.frombuffer(data, np.uint8).reshape(self.count(data), self.frame_bytes)
-        size = self._header.itemsize
-        fields = {}
-        if size:
-            headers = np.frombuffer(rows[:, :size].tobytes(), self._header)
-            fields = {name: headers[name] for name in self._sensor.header}
+        frames = np.frombuffer(data, self._layout, self.count(data))
+        rows, header = frames["channels"].ravel(), self._sensor.header
         measurements = Measurements.from_codes(
             self._sensor,
-            self._unpack(rows[:, size:]),
-            mean=fields.get("mean"),
-            norm=fields.get("norm"),
+            self._unpack(rows["codes"]),
+            mean=rows["mean"] if "mean" in header else None,
+            norm=rows["norm"] if "norm" in header else None,
         )
-        return measurements, fields["counter"].tolist() if "counter" in fields else None
+        return measurements, frames["counter"].tolist() if "counter" in header else None
 
     def write(self, measurements: Measurements, counters: Sequence[int] | None) -> bytes:
         """The inverse of `read`. It refuses what the bytes could not hold."""
         if measurements.lost is not None:
             raise InputError("a frame lists `lost` measurements, which its bytes cannot mark")
-        count, header = len(measurements), self._sensor.header
-        headers = np.zeros(count, self._header)
+        count, rest = divmod(len(measurements), self._channels)
+        if rest:
+            raise InputError(
+                f"got {len(measurements)} frames; expected a multiple of {self._channels}, "
+                "with one for each channel in turn"
+            )
+        frames, header = np.zeros(count, self._layout), self._sensor.header
+        channels = frames["channels"]
         for name, values in (("mean", measurements.mean), ("norm", measurements.norm)):
             sent = name in header
             for index in np.flatnonzero(np.isnan(values) == sent):
@@ -84,18 +99,18 @@ class Framing:
                 )
                 raise InputError(f"frames[{index}] has {fault}", pointer=f"/frames/{index}/{name}")
             if sent:
-                headers[name] = values
+                channels[name] = values.reshape(channels.shape)
         if "counter" in header:
             numbers = np.arange(count) if counters is None else np.asarray(counters)
             if numbers.shape != (count,) or numbers.dtype.kind not in "iu":
                 raise InputError(
                     f"counters must hold a whole number for each of the {count} frames"
                 )
-            headers["counter"] = numbers.astype(np.uint16)  # which wraps
+            frames["counter"] = numbers.astype(np.uint16)  # which wraps
         elif counters is not None:
             raise InputError("counters were given, but the sensor's header has no counter")
-        prefix = np.frombuffer(headers.tobytes(), np.uint8).reshape(count, self._header.itemsize)
-        return np.hstack([prefix, self._pack(measurements.codes)]).tobytes()
+        channels["codes"] = self._pack(measurements.codes).reshape(*channels.shape, -1)
+        return frames.tobytes()
 
     def _pack(self, codes: Octets) -> Octets:
         if self._sensor.bit_order == "msb":
@@ -116,8 +131,10 @@ class Framing:
             return " The body looks like text: send the bytes themselves, not hex, base64 or JSON."
         if data.endswith(b"\n") and length % self.frame_bytes == 1:
             return " Was a line end added?"
+        if self._channels > 1 and length % frame_bytes(self._sensor, self._sensor.header) == 0:
+            return " That length fits frames of one channel."
         if length % self._code_bytes == 0:
             return " That length fits frames without a header."
-        if not self._header.itemsize and length - self._code_bytes in (2, 4, 6, 8, 10):
+        if not self._sensor.header and length - self._code_bytes in (2, 4, 6, 8, 10):
             return " Does the sensor send a header? Declare it in `header`."
         return ""

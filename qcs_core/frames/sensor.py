@@ -6,6 +6,7 @@ from typing import Any, Literal, Self, TypeVar, get_args
 from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from qcs_core.errors import InputError
+from qcs_core.model import Model
 from qcs_core.problem import Problem
 
 T = TypeVar("T", bound=BaseModel)
@@ -16,8 +17,32 @@ AnySensor = Mapping[str, Any] | Problem
 # What the API's sensor has besides. They are named, so that a misspelt `bit_order` is an error.
 SERVICE_FIELDS = frozenset(
     {"prior_id", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
-    | {"id", "frame_bytes", "frames_learned", "created_at"}
+    | {"id", "frame_bytes", "frames_learned", "created_at", "health"}
 )
+MAX_CHANNELS = 64
+
+
+class Channel(Model):
+    """One of the signals that a sensor samples together."""
+
+    name: str = Field(min_length=1, max_length=64, examples=["x"])
+    """What files and charts call it. It may not hold a comma, which separates names in a list."""
+    unit: str | None = Field(default=None, max_length=32, examples=["g"])
+    """The unit of its samples. It is a label: nothing is converted."""
+
+    @field_validator("name", "unit")
+    @classmethod
+    def _one_line(cls, text: str | None) -> str | None:
+        if text is not None and not text.isprintable():
+            raise ValueError(f"got {text!r}; expected printable characters on one line")
+        return text
+
+    @field_validator("name")
+    @classmethod
+    def _listable(cls, name: str) -> str:
+        if "," in name or name != name.strip():
+            raise ValueError(f"got {name!r}; expected no comma, and no space at either end")
+        return name
 
 
 class SensorDefinition(Problem):
@@ -33,6 +58,25 @@ class SensorDefinition(Problem):
     bit_order: Literal["msb", "lsb"] = Field(
         "msb", description="Whether bytes and codes begin with their most or least significant bit."
     )
+    sample_rate: float | None = Field(
+        None, ge=1e-6, le=1e9, description="Samples a second in each channel.", examples=[256]
+    )
+    channels: list[Channel] | None = Field(
+        None,
+        min_length=1,
+        max_length=MAX_CHANNELS,
+        description="The signals that are sampled together; by default one, with no name. A frame "
+        "is the counter once, and then each channel's mean, norm and codes in turn.",
+    )
+
+    @field_validator("channels")
+    @classmethod
+    def _named_apart(cls, channels: list[Channel] | None) -> list[Channel] | None:
+        names = [channel.name for channel in channels or ()]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"two channels are called {name!r}; expected a name for each")
+        return channels
 
     @field_validator("header")
     @classmethod
@@ -46,6 +90,10 @@ class SensorDefinition(Problem):
     def of(cls, sensor: AnySensor) -> Self:
         """Check a definition as the API takes or returns it. A `Problem` has no header."""
         return checked(cls, **sensor_fields(sensor))
+
+    @property
+    def channel_count(self) -> int:
+        return len(self.channels) if self.channels else 1
 
     @property
     def problem(self) -> Problem:

@@ -13,6 +13,7 @@ from .auto_basis import AutoBasis
 from .biht import Biht
 from .biht_loss import BihtLoss
 from .bpdn import Bpdn
+from .channel import Channel
 from .chirp_stack_device import ChirpStackDevice
 from .chirp_stack_uplink import ChirpStackUplink
 from .choice import Choice
@@ -109,6 +110,7 @@ __all__ = (
     "Biht",
     "BihtLoss",
     "Bpdn",
+    "Channel",
     "ChirpStackDevice",
     "ChirpStackUplink",
     "Choice",

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ..models.auto_basis import AutoBasis
     from ..models.biht import Biht
     from ..models.bpdn import Bpdn
+    from ..models.channel import Channel
     from ..models.custom import Custom
     from ..models.dct import Dct
     from ..models.gamp import Gamp
@@ -66,6 +67,9 @@ class Sensor:
             endian: `counter` (uint16), `mean` (float32), `norm` (float32).
         bit_order (SensorBitOrder | Unset): Whether bytes and codes begin with their most or least significant bit.
             Default: 'msb'.
+        sample_rate (float | None | Unset): Samples a second in each channel.
+        channels (list[Channel] | None | Unset): The signals that are sampled together; by default one, with no name. A
+            frame is the counter once, and then each channel's mean, norm and codes in turn.
         prior_id (None | str | Unset): A stored prior to use, or with `learn` to start from.
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
@@ -103,6 +107,8 @@ class Sensor:
     name: None | str | Unset = UNSET
     header: list[SensorHeaderItem] | Unset = UNSET
     bit_order: SensorBitOrder | Unset = "msb"
+    sample_rate: float | None | Unset = UNSET
+    channels: list[Channel] | None | Unset = UNSET
     prior_id: None | str | Unset = UNSET
     learn: bool | Unset = False
     include_signal: bool | Unset = True
@@ -234,6 +240,24 @@ class Sensor:
         if not isinstance(self.bit_order, Unset):
             bit_order = self.bit_order
 
+        sample_rate: float | None | Unset
+        if isinstance(self.sample_rate, Unset):
+            sample_rate = UNSET
+        else:
+            sample_rate = self.sample_rate
+
+        channels: list[dict[str, Any]] | None | Unset
+        if isinstance(self.channels, Unset):
+            channels = UNSET
+        elif isinstance(self.channels, list):
+            channels = []
+            for channels_type_0_item_data in self.channels:
+                channels_type_0_item = channels_type_0_item_data.to_dict()
+                channels.append(channels_type_0_item)
+
+        else:
+            channels = self.channels
+
         prior_id: None | str | Unset
         if isinstance(self.prior_id, Unset):
             prior_id = UNSET
@@ -285,6 +309,10 @@ class Sensor:
             field_dict["header"] = header
         if bit_order is not UNSET:
             field_dict["bit_order"] = bit_order
+        if sample_rate is not UNSET:
+            field_dict["sample_rate"] = sample_rate
+        if channels is not UNSET:
+            field_dict["channels"] = channels
         if prior_id is not UNSET:
             field_dict["prior_id"] = prior_id
         if learn is not UNSET:
@@ -309,6 +337,7 @@ class Sensor:
         from ..models.auto_basis import AutoBasis  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
+        from ..models.channel import Channel  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
@@ -629,6 +658,37 @@ class Sensor:
         else:
             bit_order = check_sensor_bit_order(_bit_order)
 
+        def _parse_sample_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
+
+        def _parse_channels(data: object) -> list[Channel] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                channels_type_0 = []
+                _channels_type_0 = data
+                for channels_type_0_item_data in _channels_type_0:
+                    channels_type_0_item = Channel.from_dict(channels_type_0_item_data)
+
+                    channels_type_0.append(channels_type_0_item)
+
+                return channels_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[Channel] | None | Unset, data)
+
+        channels = _parse_channels(d.pop("channels", UNSET))
+
         def _parse_prior_id(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -681,6 +741,8 @@ class Sensor:
             name=name,
             header=header,
             bit_order=bit_order,
+            sample_rate=sample_rate,
+            channels=channels,
             prior_id=prior_id,
             learn=learn,
             include_signal=include_signal,

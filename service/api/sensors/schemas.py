@@ -48,6 +48,13 @@ class SensorRequest(SensorDefinition):
         None, ge=1, le=255, description="Take uplinks on this LoRaWAN port only; by default on any."
     )
 
+    @field_validator("sample_rate", "channels")
+    @classmethod
+    def _library_only(cls, value: object) -> object:
+        if value is not None:
+            raise ValueError("only the library takes it; the service does not")
+        return value
+
     @field_validator("dev_eui")
     @classmethod
     def _plain(cls, dev_eui: str | None) -> str | None:

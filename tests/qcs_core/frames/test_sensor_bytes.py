@@ -110,3 +110,41 @@ def test_what_the_bytes_could_not_hold_is_refused(sensor, frames, counters, word
 def test_a_cut_frame_is_refused_with_the_lengths_that_fit():
     with pytest.raises(InputError, match="Got 125 bytes; expected a multiple of 42"):
         read_frames(SENSOR, write_frames(SENSOR, SIGNALS)[:-1])
+
+
+XYZ = SENSOR | {"channels": [{"name": name, "unit": "g"} for name in "xyz"], "sample_rate": 400}
+
+
+def test_a_frame_has_the_counter_once_and_then_each_channel_in_turn():
+    signals = (40 * sparse_signals(6) + 7).reshape(2, 3, -1)
+    alone = {"sensing": SENSING, "header": ["mean", "norm"]}
+    expected = b"".join(
+        struct.pack("<H", counter) + write_frames(alone, frame)
+        for counter, frame in zip((8, 9), signals, strict=True)
+    )
+    recording = signals.transpose(0, 2, 1).reshape(-1, 3)
+
+    assert write_frames(XYZ, signals, counters=[8, 9]) == expected
+    assert write_frames(XYZ, recording, counters=[8, 9]) == expected
+    read = read_frames(XYZ, expected)
+    assert read.counters == [8, 9]
+    assert read.channels["y"] == read_frames(alone, write_frames(alone, signals[:, 1])).frames
+    assert write_frames(XYZ, read.frames, counters=read.counters) == expected
+
+
+@pytest.mark.parametrize(
+    ("changes", "frames", "words"),
+    [
+        ({}, SIGNALS.ravel(), "samples x 3 channels"),
+        ({}, np.ones((65, 3)), "whole frames of n = 64"),
+        ({}, [Frame(codes=SIGNS, mean=0, norm=1)] * 4, "multiple of 3"),
+        ({"channels": []}, SIGNALS, "at least 1"),
+        ({"channels": [{"name": "x"}] * 2}, SIGNALS, "two channels are called 'x'"),
+        ({"channels": [{"name": "x,y"}]}, SIGNALS, "no comma"),
+        ({"channels": [{"name": "x", "unit": "g\n"}]}, SIGNALS, "one line"),
+        ({"sample_rate": 0}, SIGNALS, "sample_rate"),
+    ],
+)
+def test_a_mistake_about_channels_is_named(changes, frames, words):
+    with pytest.raises(InputError, match=words):
+        write_frames(XYZ | changes, frames)
