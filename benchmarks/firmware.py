@@ -38,8 +38,8 @@ PAINT = b"\xa5"
 ENCODER = """
 #include "qcs.h"
 static const qcs_sensor sensor = {{
-    .kind = QCS_{kind}, .seed = 7, .m = {m}, .n = {n}, .quantizer = {{{quantizer}}},
-    .header = QCS_COUNTER | QCS_MEAN | QCS_NORM}};
+    .kind = QCS_{kind}, .rounds = {rounds}, .seed = 7, .m = {m}, .n = {n},
+    .quantizer = {{{quantizer}}}, .header = QCS_COUNTER | QCS_MEAN | QCS_NORM}};
 int32_t run(const int16_t *samples, uint8_t *frame, int32_t *work)
 {{
     return qcs_encode_i16(&sensor, samples, 0, frame, 0x100000, work);
@@ -129,8 +129,9 @@ def main() -> None:
     optimization = f"-O{args.optimize}"
     samples = np.random.default_rng(0).normal(500, 3000, n).astype("<i2")
 
-    def problem(kind: str, quantizer: dict[str, Any]) -> Problem:
+    def problem(kind: str, rounds: int, quantizer: dict[str, Any]) -> Problem:
         sensing = {"kind": kind, "seed": 7, "m": m, "n": n}
+        sensing |= {"rounds": rounds} if rounds > 1 else {}
         return Problem.model_validate({"sensing": sensing, "quantizer": quantizer})
 
     matrix = seeded_matrix(Gaussian(seed=7, m=m, n=n)).astype("<f4").tobytes()
@@ -143,19 +144,20 @@ def main() -> None:
         sizes = [f"{size:,}" for size in (flash, run.stack_bytes, work, run.instructions)]
         row(name, quantizer, *sizes, f"{run.instructions / peer.instructions:.1%}")
 
-    for kind in ("gaussian", "rademacher", "hadamard"):
+    for kind, rounds in (("gaussian", 1), ("rademacher", 1), ("hadamard", 1), ("hadamard", 2)):
         for name, (settings, quantizer) in QUANTIZERS.items():
-            source = ENCODER.format(kind=kind.upper(), m=m, n=n, quantizer=settings)
+            source = ENCODER.format(kind=kind.upper(), rounds=rounds, m=m, n=n, quantizer=settings)
             program = build(source, optimization)
             if any(symbol.startswith(("__aeabi_f", "__aeabi_d")) for symbol in program.symbols):
                 raise SystemExit("The encoder was linked with floating-point routines.")
-            (frame,) = encode(problem(kind, quantizer), samples, normalize=True)
+            (frame,) = encode(problem(kind, rounds, quantizer), samples, normalize=True)
             expected = base64.b64decode(frame.packed or "")
             run = emulate(program, samples.tobytes(), HEADER_BYTES + len(expected))
             if run.frame[HEADER_BYTES:] != expected:
                 raise SystemExit(f"The {kind} codes differ from the Python encoder's.")
             work = 4 << (n - 1).bit_length() if kind == "hadamard" else 0
-            report(f"`{kind}`", name, len(program.flash), work, run)
+            label = f"`{kind}`" + (f", {rounds} rounds" if rounds > 1 else "")
+            report(label, name, len(program.flash), work, run)
     report("Peer: stored floats", "sign", len(stored.flash) + len(matrix), 4 * n, peer)
 
 

@@ -9,7 +9,7 @@
 #define TILE_ROWS 16u
 #define TILE_COLUMNS 64u
 
-/* Packs the codes of products that come in order, each with QCS_NORMAL_BITS fractional bits. */
+/* Packs the codes of products that come in order, in the units that `start_cells` sets. */
 typedef struct {
     qcs_cells cells;
     uint8_t *bytes; /* zeroed */
@@ -113,26 +113,82 @@ static void walsh_hadamard(int32_t *values, uint32_t size)
     }
 }
 
+static void flip_signs(int32_t *values, uint32_t count, uint64_t seed, qcs_stream stream,
+                       uint32_t row)
+{
+    uint64_t signs = 0;
+    for (uint32_t j = 0; j < count; j++, signs >>= 1) {
+        if (j % 64 == 0) {
+            signs = qcs_random_bits(seed, stream, row, j / 64);
+        }
+        values[j] = signs & 1 ? -values[j] : values[j];
+    }
+}
+
+/* Round off low bits until the values' sizes add up to about 2^30 at most, so that no sum of
+ * another transform can overflow. Returns how many bits that took.
+ */
+static int make_room(int32_t *values, uint32_t size)
+{
+    uint64_t total = 0;
+    for (uint32_t j = 0; j < size; j++) {
+        total += (uint32_t)(values[j] < 0 ? -values[j] : values[j]);
+    }
+    const int shift = qcs_bit_length(total >> 30);
+    if (shift > 0) {
+        /* Ties go to the even value: rounding them all up would pile up in the first output. */
+        const int32_t under_half = (INT32_C(1) << (shift - 1)) - 1;
+        for (uint32_t j = 0; j < size; j++) {
+            values[j] = (values[j] + under_half + (values[j] >> shift & 1)) >> shift;
+        }
+    }
+    return shift;
+}
+
+static int later_rounds(const qcs_sensor *sensor)
+{
+    return sensor->rounds > 1 ? sensor->rounds - 1 : 0;
+}
+
+/* Later rounds make a product up to 2^24 times as large, which leaves no room for a fraction. */
+static int fraction_bits(const qcs_sensor *sensor)
+{
+    return later_rounds(sensor) ? 0 : QCS_NORMAL_BITS;
+}
+
 static void sense_hadamard(const qcs_sensor *sensor, const qcs_samples *samples, int32_t *work,
                            code_writer *writer)
 {
     const int size_bits = hadamard_size_bits(sensor);
     const uint32_t size = UINT32_C(1) << size_bits;
     for (uint32_t block = 0; writer->count < sensor->m; block++) {
-        uint64_t signs = 0;
+        int shift = fraction_bits(sensor);
         qcs_samples_load(samples, 0, size, work);
-        for (uint32_t j = 0; j < sensor->n; j++, signs >>= 1) {
-            if (j % 64 == 0) {
-                signs = qcs_random_bits(sensor->seed, QCS_STREAM_HADAMARD_SIGNS, block, j / 64);
-            }
-            work[j] = signs & 1 ? -work[j] : work[j];
-        }
+        flip_signs(work, sensor->n, sensor->seed, QCS_STREAM_HADAMARD_SIGNS, block);
         walsh_hadamard(work, size);
+        for (uint32_t round = 1; round < sensor->rounds; round++) {
+            shift += make_room(work, size);
+            flip_signs(work, size, sensor->seed, QCS_STREAM_HADAMARD_LATER_SIGNS,
+                       QCS_MAX_ROUNDS * block + round);
+            walsh_hadamard(work, size);
+        }
+        const int64_t unit = INT64_C(1) << shift;
         for (uint32_t place = 0; place < size && writer->count < sensor->m; place++) {
             const int64_t sum = work[qcs_hadamard_order(sensor->seed, size_bits, block, place)];
-            write_code(writer, sum * (1 << QCS_NORMAL_BITS));
+            write_code(writer, sum * unit);
         }
     }
+}
+
+/* Each later round's products are sqrt(size) times too large. The thresholds make up for that. */
+static void start_cells(qcs_cells *cells, const qcs_sensor *sensor, int exponent, qcs_real norm)
+{
+    const int half_bits = later_rounds(sensor) * hadamard_size_bits(sensor);
+    if (half_bits % 2) {
+        norm = qcs_real_product(norm, qcs_real_root(2, 0));
+    }
+    exponent -= fraction_bits(sensor) + half_bits / 2;
+    qcs_cells_init(cells, &sensor->quantizer, exponent, norm);
 }
 
 /* The most bits that a sample may fill, so that no 32-bit sum above can overflow. */
@@ -187,8 +243,7 @@ static int32_t encode(const qcs_sensor *sensor, const void *data, qcs_sample_typ
     code_writer writer = {.bytes = frame,
                           .code_bits = (unsigned)qcs_code_bits(&sensor->quantizer),
                           .lsb_first = sensor->lsb_first};
-    qcs_cells_init(&writer.cells, &sensor->quantizer, samples.exponent - QCS_NORMAL_BITS,
-                   norm.mantissa != 0 ? norm : one);
+    start_cells(&writer.cells, sensor, samples.exponent, norm.mantissa != 0 ? norm : one);
     if (is_hadamard) {
         sense_hadamard(sensor, &samples, work, &writer);
     } else {
@@ -203,7 +258,8 @@ int32_t qcs_frame_bytes(const qcs_sensor *sensor)
         return QCS_BAD_BUFFER;
     }
     if ((unsigned)sensor->kind > QCS_HADAMARD || sensor->seed > QCS_MAX_SEED || sensor->m < 1 ||
-        sensor->m > QCS_MAX_M || sensor->n < 1 || sensor->n > QCS_MAX_N) {
+        sensor->m > QCS_MAX_M || sensor->n < 1 || sensor->n > QCS_MAX_N ||
+        sensor->rounds > (sensor->kind == QCS_HADAMARD ? QCS_MAX_ROUNDS : 1)) {
         return QCS_BAD_SENSING;
     }
     const unsigned bits = (unsigned)qcs_code_bits(&sensor->quantizer);

@@ -17,6 +17,7 @@ extern "C" {
 
 #define QCS_MAX_N UINT32_C(65536)
 #define QCS_MAX_M UINT32_C(16777216)
+#define QCS_MAX_ROUNDS 4
 #define QCS_MAX_SEED UINT64_C(9007199254740991)
 
 typedef enum { QCS_GAUSSIAN, QCS_RADEMACHER, QCS_HADAMARD } qcs_sensing_kind;
@@ -29,7 +30,7 @@ typedef enum { QCS_SIGN, QCS_LLOYD_MAX, QCS_UNIFORM, QCS_CUSTOM } qcs_quantizer_
 
 /* Encoding returns one of these, or the frame's length. An error leaves the frame untouched. */
 enum {
-    QCS_BAD_SENSING = -1,   /* an unknown kind, or seed, m or n out of range */
+    QCS_BAD_SENSING = -1,   /* an unknown kind, or seed, m, n or rounds out of range */
     QCS_BAD_QUANTIZER = -2, /* an unknown kind, or its bits, sigma, step, thresholds or dither */
     QCS_BAD_HEADER = -3,    /* an unknown field */
     QCS_BAD_BUFFER = -4,    /* a missing pointer, or a frame buffer that is too small */
@@ -57,6 +58,7 @@ typedef struct {
     qcs_quantizer quantizer;
     uint8_t header; /* QCS_COUNTER, QCS_MEAN and QCS_NORM, joined with | */
     bool lsb_first; /* pack each code, and fill each byte, from its least significant bit */
+    uint8_t rounds; /* QCS_HADAMARD: how often signs and transform are applied; 0 stands for 1 */
 } qcs_sensor;
 
 /* The length of a frame of m codes of `bits` bits each, as a constant for sizing a buffer. */

@@ -12,7 +12,8 @@ typedef enum {
     QCS_STREAM_RADEMACHER,
     QCS_STREAM_HADAMARD_SIGNS,
     QCS_STREAM_HADAMARD_ROWS,
-    QCS_STREAM_DITHER
+    QCS_STREAM_DITHER,
+    QCS_STREAM_HADAMARD_LATER_SIGNS
 } qcs_stream;
 
 /* bits(stream, row, block): Threefry-2x32-20 with the seed as its key. */

@@ -74,10 +74,13 @@ class Hadamard(Seeded):
     """Random signs, a fast Walsh-Hadamard transform, random rows. For long frames and images."""
 
     kind: Literal["hadamard"] = "hadamard"
+    rounds: int = Field(default=1, ge=1, le=seeds.MOST_ROUNDS, exclude_if=lambda count: count == 1)
+    """How often the signs and the transform are applied, each time with new signs. Use 2: one
+    round cannot tell a few spikes apart by their signs."""
     matrix_free: ClassVar[bool] = True
 
     def _matrix(self) -> SensingMatrix:
-        return HadamardMatrix(self.seed, self.m, self.n)
+        return HadamardMatrix(self.seed, self.m, self.n, self.rounds)
 
 
 class Uploaded(BaseSensing):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import large, real, synthetic, trust
+from benchmarks.accuracy import large, real, rounds, synthetic, trust
 from benchmarks.accuracy.run import Run
 from benchmarks.command import command
 from benchmarks.signals import recordings
@@ -17,6 +17,7 @@ PARTS = {
     "large": large.large,
     "sparse": synthetic.sparse,
     "matrices": synthetic.matrices,
+    "rounds": rounds.rounds,
     "amplitude": synthetic.amplitude,
     "recordings": real.recordings,
     "other": real.other,

@@ -12,6 +12,7 @@ static const char usage[] =
     "\n"
     "  --kind          gaussian (default), rademacher or hadamard\n"
     "  --seed --m --n  7, 512 and 512 by default\n"
+    "  --rounds        1 (default) to 4, for hadamard\n"
     "  --quantizer     sign (default), lloyd_max, uniform or custom\n"
     "  --bits          1 to 8, for lloyd_max and uniform\n"
     "  --sigma         for lloyd_max, 1 by default\n"
@@ -90,6 +91,8 @@ static void set_option(const char *name, char *value)
         sensor.m = (uint32_t)whole_number(value, 1, QCS_MAX_M);
     } else if (!strcmp(name, "--n")) {
         sensor.n = (uint32_t)whole_number(value, 1, QCS_MAX_N);
+    } else if (!strcmp(name, "--rounds")) {
+        sensor.rounds = (uint8_t)whole_number(value, 1, QCS_MAX_ROUNDS);
     } else if (!strcmp(name, "--quantizer")) {
         quantizer->kind = (qcs_quantizer_kind)choice(value, "sign lloyd_max uniform custom");
     } else if (!strcmp(name, "--bits")) {
@@ -166,6 +169,9 @@ int main(int argc, char **argv)
             fail("an option needs a value (try --help)", argv[i]);
         }
         set_option(argv[i], argv[i + 1]);
+    }
+    if (qcs_frame_bytes(&sensor) == QCS_BAD_SENSING) {
+        fail("--rounds needs --kind hadamard", "try --help");
     }
     if (qcs_frame_bytes(&sensor) < 0) {
         fail("the quantizer's options are missing or do not fit its kind", "try --help");

@@ -112,8 +112,10 @@ class Service:
         reply = self.request("POST", "/v1/matrices", content=to_npy(matrix))
         return StoredMatrix.from_dict(reply.json())
 
-    def seeded_matrix(self, *, kind: str, seed: int, m: int, n: int) -> NDArray[np.float32]:
-        params = {"kind": kind, "seed": seed, "m": m, "n": n}
+    def seeded_matrix(
+        self, *, kind: str, seed: int, m: int, n: int, rounds: int = 1
+    ) -> NDArray[np.float32]:
+        params = {"kind": kind, "seed": seed, "m": m, "n": n, "rounds": rounds}
         reply = self.request("GET", "/v1/seeded-matrix", params=params)
         matrix: NDArray[np.float32] = np.load(io.BytesIO(reply.content), allow_pickle=False)
         return matrix

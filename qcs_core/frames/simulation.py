@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from qcs_core.arrays import Floats
+from qcs_core.errors import InputError
 from qcs_core.frames.cutting import Framed
 from qcs_core.frames.encoder import without_sent_mean
 
@@ -23,6 +24,15 @@ def measurement_count(n: int, bits: int, budget: float) -> int:
 
 def default_kind(framed: Framed, m: int) -> Literal["gaussian", "hadamard"]:
     return "hadamard" if framed.shape or m * framed.n > DENSE_ENTRIES else "gaussian"
+
+
+def seeded_fields(kind: str, rounds: int | None) -> dict[str, Any]:
+    """The part of `sensing` that names its kind, where rounds are asked for apart from it."""
+    if rounds is None or rounds == 1:
+        return {"kind": kind}
+    if kind != "hadamard":
+        raise InputError(f"rounds is {rounds}, but only hadamard has rounds; the kind is {kind}")
+    return {"kind": kind, "rounds": rounds}
 
 
 def default_quantizer(bits: int, sigma: float) -> dict[str, Any]:

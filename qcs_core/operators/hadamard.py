@@ -38,27 +38,43 @@ def padded_size(n: int) -> int:
 
 
 class HadamardStack(Operator):
-    """Every row of as many sign-flipped Hadamard matrices as m needs. Columns are orthogonal."""
+    """Every row of as many sign-flipped Hadamard matrices as m needs. Columns are orthogonal.
 
-    def __init__(self, seed: int, m: int, n: int) -> None:
+    Each later round flips signs and transforms again, scaled so that it keeps the norm.
+    """
+
+    def __init__(self, seed: int, m: int, n: int, rounds: int) -> None:
         self._size = padded_size(n)
-        self._signs = seeds.signs(seed, seeds.Stream.HADAMARD_SIGNS, -(-m // self._size), n)
-        self.shape = len(self._signs) * self._size, n
+        blocks = -(-m // self._size)
+        self._signs = seeds.signs(seed, seeds.Stream.HADAMARD_SIGNS, blocks, n)
+        self._later_signs = seeds.later_hadamard_signs(seed, blocks, self._size, rounds)
+        self.shape = blocks * self._size, n
 
     def forward(self, x: Floats) -> Floats:
-        padded = np.zeros((len(x), len(self._signs), self._size), x.dtype)
-        np.multiply(x[:, None], self._signs, out=padded[..., : self.shape[1]])
-        return walsh_hadamard(padded.reshape(-1, self._size)).reshape(len(x), self.shape[0])
+        blocks = np.zeros((len(x), len(self._signs), self._size), x.dtype)
+        np.multiply(x[:, None], self._signs, out=blocks[..., : self.shape[1]])
+        blocks = self._transform(blocks)
+        for signs in self._later_signs:
+            blocks = self._transform(blocks * signs)
+        return self._rescaled(blocks.reshape(len(x), self.shape[0]))
 
     def adjoint(self, z: Floats) -> Floats:
-        blocks = walsh_hadamard(z.reshape(-1, self._size))
-        blocks = blocks.reshape(len(z), len(self._signs), self._size)[..., : self.shape[1]]
-        x: Floats = np.einsum("fbn,bn->fn", blocks, self._signs)
-        return x
+        blocks = self._transform(z.reshape(len(z), len(self._signs), self._size))
+        for signs in reversed(self._later_signs):
+            blocks = self._transform(blocks * signs)
+        return self._rescaled(np.einsum("fbn,bn->fn", blocks[..., : self.shape[1]], self._signs))
 
     @property
     def nbytes(self) -> int:
-        return self._signs.nbytes
+        return sum(signs.nbytes for signs in (self._signs, *self._later_signs))
+
+    def _transform(self, blocks: Floats) -> Floats:
+        return walsh_hadamard(blocks.reshape(-1, self._size)).reshape(blocks.shape)
+
+    def _rescaled(self, sums: Floats) -> Floats:
+        """Scaling last keeps sums of whole numbers exact, so a product of zero has no sign."""
+        later = len(self._later_signs)
+        return sums * float(self._size ** (-later / 2)) if later else sums
 
 
 class Selection(Operator):
@@ -83,10 +99,14 @@ class Selection(Operator):
 class HadamardMatrix(SensingMatrix):
     """Rows of a `HadamardStack`. Its entries are never formed."""
 
-    seeded, independent, two_valued = True, False, True
+    seeded, independent = True, False
 
-    def __init__(self, seed: int, m: int, n: int) -> None:
-        self._seed, self.shape = seed, (m, n)
+    def __init__(self, seed: int, m: int, n: int, rounds: int) -> None:
+        self._seed, self.shape, self._rounds = seed, (m, n), rounds
+
+    @property
+    def two_valued(self) -> bool:
+        return self._rounds == 1
 
     def scaled_entries(self) -> Floats:
         return self.operator().entries()
@@ -106,7 +126,7 @@ class HadamardMatrix(SensingMatrix):
         )
 
     def column_squares(self, atoms: Atoms | None) -> Floats:
-        """Exact for samples; in another basis, true on average."""
+        """Exact for the samples under one round; otherwise, true on average."""
         return np.full(self.shape[1], self.shape[0], np.float32)
 
     def _rows(self) -> Ints:
@@ -115,7 +135,7 @@ class HadamardMatrix(SensingMatrix):
         return cache.cached(key, lambda: seeds.hadamard_rows(seed, padded_size(n), m))
 
     def _stack(self, atoms: Atoms | None) -> Operator:
-        seed, (m, n) = self._seed, self.shape
-        stack = cache.cached(("hadamard", seed, m, n), lambda: HadamardStack(seed, m, n))
+        n, recipe = self.shape[1], (self._seed, *self.shape, self._rounds)
+        stack = cache.cached(("hadamard", *recipe), lambda: HadamardStack(*recipe))
         synthesis = Scaling(n) if atoms is None else atoms.synthesis(n)
         return stack if synthesis.is_identity else Product(stack, synthesis)

@@ -11,6 +11,8 @@ from qcs_core.arrays import Floats, Ints
 from qcs_core.kernels.threefry import fill_words, look_up
 
 GAUSSIAN_UNIT = 4096
+# Each block of a Hadamard matrix owns this many rows of the stream of later signs.
+MOST_ROUNDS = 4
 # Entries generated at a time: their words stay in the processor's cache.
 _CHUNK = 2**16
 
@@ -23,6 +25,7 @@ class Stream(enum.IntEnum):
     HADAMARD_SIGNS = 2
     HADAMARD_ROWS = 3
     DITHER = 4
+    HADAMARD_LATER_SIGNS = 5
 
 
 def words(seed: int, stream: Stream, rows: range, blocks: int) -> NDArray[np.uint32]:
@@ -63,6 +66,14 @@ def signs(seed: int, stream: Stream, m: int, n: int) -> Floats:
     octets = words(seed, stream, range(m), -(-n // 64)).astype("<u4", copy=False).view(np.uint8)
     bits = np.unpackbits(octets, axis=1, count=n, bitorder="little").view(np.int8)
     return (1 - 2 * bits).astype(np.float32)
+
+
+def later_hadamard_signs(seed: int, blocks: int, size: int, rounds: int) -> list[Floats]:
+    """The (blocks, size) signs of each round after the first."""
+    if rounds == 1:
+        return []
+    rows = signs(seed, Stream.HADAMARD_LATER_SIGNS, MOST_ROUNDS * blocks, size)
+    return [rows[turn::MOST_ROUNDS].copy() for turn in range(1, rounds)]
 
 
 def hadamard_rows(seed: int, size: int, m: int) -> Ints:

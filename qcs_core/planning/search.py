@@ -73,7 +73,7 @@ def plan(
 
     `sensor` is a definition to start from, whole or in part, as the API takes or returns it. The
     plan replaces its m and its quantizer, and keeps its header (by default the mean and the norm),
-    bit order, n, matrix kind, seed, basis and solver. `progress` is as for `recover`.
+    bit order, n, matrix kind, rounds, seed, basis and solver. `progress` is as for `recover`.
     """
     options = checked(
         _Options,
@@ -91,6 +91,8 @@ def plan(
     if given.get("kind") == "uploaded":
         raise InputError("A plan chooses m, so it needs a seeded matrix and not an uploaded one.")
     # Any size will do for checking the rest of the definition.
+    if "rounds" in given:
+        given.setdefault("kind", "hadamard")
     sensing = {"kind": "gaussian", "seed": simulation.DEFAULT_SEED, "n": 2} | given | {"m": 1}
     base = SensorDefinition.of(fields | {"sensing": sensing})
 

@@ -90,6 +90,9 @@ def add_recording(parser: argparse.ArgumentParser) -> None:
 def add_seeded(group: argparse._ActionsContainer) -> None:
     group.add_argument("--kind", choices=SEEDED_KINDS, help="the kind of seeded matrix")
     group.add_argument("--seed", type=whole(0, 2**53 - 1), help="its seed")
+    group.add_argument(
+        "--rounds", type=whole(1, 4), help="a Hadamard matrix with this many rounds; 2 is advised"
+    )
 
 
 def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._ArgumentGroup:

@@ -8,6 +8,7 @@ import numpy as np
 from qcs_core import InputError, Matrix, Problem, read_frames
 from qcs_core.arrays import Floats
 from qcs_core.files import read_measurements
+from qcs_core.frames.simulation import seeded_fields
 from service.api.jobs.schemas import JobRequest
 from service.api.sensors.schemas import Sensor, SensorRequest
 from service.cli.inputs import file_options, json_object, load_frames, read_file, reading
@@ -19,7 +20,7 @@ from service.cli.problem_flags import (
     with_method,
 )
 
-_SEEDED_FLAGS = ("kind", "seed", "m", "n")
+_SEEDED_FLAGS = ("kind", "rounds", "seed", "m", "n")
 
 
 def load_request(args: argparse.Namespace, matrix: Matrix | None) -> JobRequest:
@@ -66,7 +67,8 @@ def _from_table(args: argparse.Namespace, data: bytes, matrix: Matrix | None) ->
             "If the file is a recording, pass it through `qcs encode` first."
         )
     else:
-        sensing = {"kind": args.kind or "gaussian", "seed": args.seed, "m": args.m, "n": args.n}
+        kind = args.kind or ("hadamard" if args.rounds else "gaussian")
+        sensing = seeded_fields(kind, args.rounds) | {"seed": args.seed, "m": args.m, "n": args.n}
     quantizer = quantizer_fields(args, deviation=matrix.rms if matrix else 1.0)
     fields = {"sensing": sensing, "quantizer": quantizer}
     problem = validated(Problem, fields)

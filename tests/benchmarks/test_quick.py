@@ -94,7 +94,7 @@ def test_reading_checks_each_reader_against_the_matrix(quick):
 )
 def test_the_emulated_encoder_needs_fewer_instructions_than_a_stored_matrix(quick):
     *encoders, peer = numbers(quick("firmware"), "Instructions")
-    assert len(encoders) == 6
+    assert len(encoders) == 8
     assert max(encoders) < peer
 
 

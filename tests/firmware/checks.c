@@ -34,6 +34,8 @@ static void wrong_settings_are_refused(void)
     ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = QCS_MAX_N + 1);
     ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .seed = QCS_MAX_SEED + 1);
     ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .kind = (qcs_sensing_kind)3);
+    ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .rounds = 2);
+    ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .kind = QCS_HADAMARD, .rounds = 5);
     ASSERT_REFUSED(QCS_BAD_HEADER, .m = 8, .n = 4, .header = 8);
     ASSERT_BAD_QUANTIZER(.bits = 3);
     ASSERT_BAD_QUANTIZER(.dither_scale = -1);

@@ -145,6 +145,37 @@ def test_full_scale_samples_that_line_up_with_a_row_do_not_overflow(sense, kind)
     assert codes.diagonal().min() > 128 + 40
 
 
+@pytest.mark.parametrize("rounds", [2, 3, 4])
+@pytest.mark.parametrize("n", [1, 2, 5, 101, 256, 65536])
+def test_later_rounds_give_every_code_to_the_stated_precision(sense, n, rounds):
+    rng, m = np.random.default_rng([n, rounds]), 301
+    quantizer = {"kind": "uniform", "bits": 8, "step": 2**-5, "dither": {"seed": 1, "scale": 0.1}}
+    definition = define("hadamard", m, n, quantizer)
+    definition["sensing"]["rounds"] = rounds
+    problem = Problem(**definition)
+    matrix = problem.sensing.resolve()
+    # Full-scale samples that line up with a row of this matrix, or of its first round.
+    first = Problem(**define("hadamard", 1, n)).sensing
+    rows = [matrix.operator().adjoint(np.eye(1, m))[0], seeded_matrix(first)[0]]
+    shapes = [rng.uniform(-1, 1, n), np.eye(1, n, n // 2)[0], *(r / abs(r).max() for r in rows)]
+    signals = (np.array(shapes, float) * (2**31 - 1)).astype("int32")
+    codes = sense(definition, signals, header=["norm"])[:, 4:]
+    x = signals / np.linalg.norm(signals.astype(float), axis=1, keepdims=True)
+    products = matrix.measure(x)
+    slack = max(n, 64) * 2.0**-26 * np.maximum(abs(products), 1)
+    assert (problem.quantizer.quantize(products - slack) <= codes).all()
+    assert (codes <= problem.quantizer.quantize(products + slack)).all()
+
+
+@pytest.mark.parametrize("n", [16, 20])
+def test_two_rounds_agree_on_products_that_are_exactly_zero(sense, n):
+    signals = np.random.default_rng(1).integers(-1, 2, (20, n)).astype("int16")
+    definition = define("hadamard", 40, n)
+    definition["sensing"]["rounds"] = 2
+    assert (Problem(**definition).sensing.resolve().measure(signals) == 0).any()
+    assert_array_equal(sense(definition, signals), in_python(definition, signals)[0])
+
+
 def test_the_header_is_counter_mean_norm_in_little_endian(sense):
     signals = np.array([[4, -2, 5, -3]] * 2, "int16")  # the mean is 1, and 50 is the norm squared
     frames = sense(
@@ -189,6 +220,7 @@ def test_the_encoder_needs_no_floating_point_and_no_allocation(firmware, tmp_pat
     [
         (["--kind", "fourier"], b"", "expected one of gaussian rademacher hadamard: fourier"),
         (["--quantizer", "uniform"], b"", "quantizer's options are missing"),
+        (["--rounds", "2"], b"", "--rounds needs --kind hadamard"),
         (["--n"], b"", "needs a value"),
         (["--samples", "int16"], b"1 40000", "from -32768 to 32767: 40000"),
         ([], b"1 nan", "expected a finite number: nan"),

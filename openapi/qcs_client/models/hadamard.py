@@ -10,6 +10,8 @@ from typing import (
 
 from attrs import define as _attrs_define
 
+from ..types import UNSET, Unset
+
 T = TypeVar("T", bound="Hadamard")
 
 
@@ -22,12 +24,15 @@ class Hadamard:
         m (int): Measurements per frame.
         n (int): Samples per frame.
         kind (Literal['hadamard']):  Default: 'hadamard'.
+        rounds (int | Unset): How often the signs and the transform are applied, each time with new signs. Use 2: one
+            round cannot tell a few spikes apart by their signs. Default: 1.
     """
 
     seed: int
     m: int
     n: int
     kind: Literal["hadamard"] = "hadamard"
+    rounds: int | Unset = 1
 
     def to_dict(self) -> dict[str, Any]:
         seed = self.seed
@@ -37,6 +42,8 @@ class Hadamard:
         n = self.n
 
         kind = self.kind
+
+        rounds = self.rounds
 
         field_dict: dict[str, Any] = {}
 
@@ -48,6 +55,8 @@ class Hadamard:
                 "kind": kind,
             }
         )
+        if rounds is not UNSET:
+            field_dict["rounds"] = rounds
 
         return field_dict
 
@@ -64,11 +73,14 @@ class Hadamard:
         if kind != "hadamard":
             raise ValueError(f"kind must match const 'hadamard', got '{kind}'")
 
+        rounds = d.pop("rounds", UNSET)
+
         hadamard = cls(
             seed=seed,
             m=m,
             n=n,
             kind=kind,
+            rounds=rounds,
         )
 
         return hadamard

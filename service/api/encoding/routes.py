@@ -11,6 +11,7 @@ from qcs_core.frames.framing import frame_bytes
 from service.api.encoding.schemas import Encoding
 from service.api.jobs.schemas import JobRequest
 from service.api.jobs.submission import checked_problem
+from service.api.matrices.schemas import Rounds
 from service.http.bodies import binary_body, compute_on_file, read_bytes
 from service.http.caller import Caller
 from service.http.errors import RefusalError, error_responses
@@ -44,6 +45,7 @@ async def encode_recording(
             description="The matrix: by default Gaussian, or Hadamard for long frames and images."
         ),
     ] = None,
+    rounds: Rounds = 1,
     seed: Annotated[
         int, Query(ge=0, lt=2**53, description="The matrix's seed.")
     ] = simulation.DEFAULT_SEED,
@@ -70,7 +72,7 @@ async def encode_recording(
     with reading(request, file):
         framed = await compute_on_file(request, read)
     m = simulation.measurement_count(framed.n, bits, budget)
-    kind = kind or simulation.default_kind(framed, m)
+    kind = kind or ("hadamard" if rounds > 1 else simulation.default_kind(framed, m))
     if kind != "hadamard" and m * framed.n > simulation.DENSE_ENTRIES:
         raise RefusalError(
             422,
@@ -78,7 +80,7 @@ async def encode_recording(
             f"{simulation.DENSE_ENTRIES} entries. Use hadamard, or shorter frames.",
         )
     fields = {
-        "sensing": {"kind": kind, "seed": seed, "m": m, "n": framed.n},
+        "sensing": simulation.seeded_fields(kind, rounds) | {"seed": seed, "m": m, "n": framed.n},
         "quantizer": simulation.default_quantizer(bits, sigma=1),
         "basis": {"kind": "auto", "shape": framed.shape},
     }

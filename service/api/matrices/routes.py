@@ -6,10 +6,11 @@ from starlette.concurrency import run_in_threadpool
 
 from qcs_core import Matrix
 from qcs_core.files import read_matrix, write_arrays
+from qcs_core.frames.simulation import seeded_fields
 from qcs_core.operators import seeded_matrix
 from qcs_core.sensing import Gaussian, Hadamard, Rademacher, Seeded
 from service.api.jobs.limits import check_shape
-from service.api.matrices.schemas import MatrixPage, StoredMatrix
+from service.api.matrices.schemas import MatrixPage, Rounds, StoredMatrix
 from service.http.bodies import BINARY, binary_body, compute_on_file, read_bytes
 from service.http.caller import Caller
 from service.http.errors import RefusalError, error_responses, invalid
@@ -98,6 +99,7 @@ async def get_seeded_matrix(
     seed: Annotated[int, Query(ge=0, lt=2**53, description="Its seed.", examples=[7])],
     m: Annotated[int, Query(ge=1, description="Its rows.", examples=[64])],
     n: Annotated[int, Query(ge=1, description="Its columns.", examples=[32])],
+    rounds: Rounds = 1,
 ) -> Response:
     """Download the matrix that a seed stands for, to measure with it or to check firmware."""
     check_shape(m, n, caller.settings)
@@ -109,12 +111,13 @@ async def get_seeded_matrix(
             "(max_matrix_bytes).",
         )
     try:
-        sensing = _SEEDED[kind](seed=seed, m=m, n=n)
+        sensing = _SEEDED[kind](**seeded_fields(kind, rounds), seed=seed, m=m, n=n)
     except ValidationError as error:
         raise invalid(parameter_errors(error.errors())) from None
     caller.reserve(4 * 4 * m * n)  # the float32 matrix, its scratch space and the file
+    name = f"{kind}-{seed}-{m}x{n}" + (f"-{rounds}-rounds" if rounds > 1 else "")
     return Response(
         await run_in_threadpool(lambda: write_arrays({"matrix": seeded_matrix(sensing)}, "npy")),
         media_type="application/octet-stream",
-        headers={"Content-Disposition": f'attachment; filename="{kind}-{seed}-{m}x{n}.npy"'},
+        headers={"Content-Disposition": f'attachment; filename="{name}.npy"'},
     )

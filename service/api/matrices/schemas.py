@@ -1,10 +1,16 @@
 from datetime import datetime
-from typing import Self
+from typing import Annotated, Self
 
+from fastapi import Query
 from pydantic import BaseModel, Field
 
+from qcs_core.operators.seeds import MOST_ROUNDS
 from service.http.paging import NextCursor
 from workers.store.blobs import BlobRecord
+
+Rounds = Annotated[
+    int, Query(ge=1, le=MOST_ROUNDS, description="For `hadamard`: rounds of signs and transform.")
+]
 
 
 class StoredMatrix(BaseModel):

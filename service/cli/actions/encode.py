@@ -20,7 +20,8 @@ _SAMPLES_PER_STEP = 2**20  # bounds the memory in use, and keeps the progress ba
 def encode_recording(args: argparse.Namespace) -> None:
     matrix = load_matrix(args)
     if matrix is not None:
-        refuse_flags(args, ("kind", "seed", "m", "n", "budget"), "--matrix sets the sensing")
+        flags = "kind", "rounds", "seed", "m", "n", "budget"
+        refuse_flags(args, flags, "--matrix sets the sensing")
     framed = load_frames(args, args.recording, matrix.shape[1] if matrix else args.n)
     fields = _problem_fields(args, framed, matrix)
     problem = validated(Problem, fields)
@@ -64,8 +65,8 @@ def _problem_fields(
             refuse_flags(args, ("budget",), "--m sets the number of measurements")
         bits = len(args.thresholds).bit_length() if args.thresholds else args.bits or 1
         m = args.m or simulation.measurement_count(framed.n, bits, args.budget or 1)
-        sensing = {
-            "kind": args.kind or simulation.default_kind(framed, m),
+        kind = args.kind or ("hadamard" if args.rounds else simulation.default_kind(framed, m))
+        sensing = simulation.seeded_fields(kind, args.rounds) | {
             "seed": simulation.DEFAULT_SEED if args.seed is None else args.seed,
             "m": m,
             "n": framed.n,

@@ -9,6 +9,7 @@ import orjson
 from qcs_core import InputError, Problem, plan
 from qcs_core.files import Recording
 from qcs_core.frames.framing import header_bytes
+from qcs_core.frames.simulation import seeded_fields
 from qcs_core.planning.search import Plan
 from qcs_core.planning.trials import Trial
 from service.cli.inputs import load_frames
@@ -69,6 +70,8 @@ def _planned(args: argparse.Namespace) -> Plan:
     }
     method = validated(Problem, with_method(args, fields))
     sensing = {name: value for name in ("kind", "seed") if (value := vars(args)[name]) is not None}
+    if args.rounds:
+        sensing |= seeded_fields(args.kind or "hadamard", args.rounds)
     sensor = dict(method) | {"sensing": sensing, "header": args.frame_header}
     values = framed.frames.reshape(framed.shape) if framed.shape else framed.frames
     try:

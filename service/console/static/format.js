@@ -29,6 +29,9 @@ export function ago(time) {
 export const bitsOf = (quantizer) =>
   quantizer.bits ?? Math.ceil(Math.log2((quantizer.thresholds?.length ?? 1) + 1));
 
+export const matrixName = ({ kind, rounds = 1 }) =>
+  rounds > 1 ? `${kind} of ${rounds} rounds` : kind;
+
 export const measurements = ({ sensing, quantizer }) =>
   `${whole(sensing.m)} × ${counted(bitsOf(quantizer), "bit")}`;
 

@@ -2,7 +2,7 @@
 
 import { isActive, jobPath, json, waitFor } from "./api.js";
 import { emptyState, errorState, facts, fill, h, loadingState } from "./dom.js";
-import { counted, measurements, moment } from "./format.js";
+import { counted, matrixName, measurements, moment } from "./format.js";
 import { cancelButton, statusBadge } from "./jobs.js";
 import { resultView } from "./result.js";
 
@@ -48,7 +48,7 @@ function description(job) {
     ["Kept until", job.expires_at && moment(job.expires_at)],
     [
       "Sensing",
-      `${sensing.kind}, ${measurements(job.problem)} for ${counted(sensing.n, "sample")}`,
+      `${matrixName(sensing)}, ${measurements(job.problem)} for ${counted(sensing.n, "sample")}`,
     ],
     ["Solver", job.problem.solver.name],
     ["Sensor", sensor && h("a", { href: `#/sensors/${encodeURIComponent(sensor)}` }, sensor)],

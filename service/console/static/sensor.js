@@ -109,7 +109,7 @@ const description = (sensor) =>
     ["Id", sensor.id],
     [
       "Sensing",
-      `${sensor.sensing.kind}, ${format.measurements(sensor)} for ${format.counted(sensor.sensing.n, "sample")}`,
+      `${format.matrixName(sensor.sensing)}, ${format.measurements(sensor)} for ${format.counted(sensor.sensing.n, "sample")}`,
     ],
     ["Frame", format.counted(sensor.frame_bytes, "byte")],
     ["Prior", learning(sensor)],

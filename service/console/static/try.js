@@ -11,6 +11,13 @@ import { sourcePicker } from "./source-picker.js";
 const MAX_SAMPLES = 16384; // enough to judge by, and back in seconds
 const BITS = [1, 2, 3, 4, 5, 6, 7, 8];
 const BUDGETS = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4];
+const MATRICES = {
+  automatic: {},
+  Gaussian: { kind: "gaussian" },
+  Rademacher: { kind: "rademacher" },
+  "Hadamard, 1 round": { kind: "hadamard" },
+  "Hadamard, 2 rounds": { kind: "hadamard", rounds: 2 },
+};
 const BITS_PER_COEFFICIENT = 24; // a rule of thumb, for a first guess at the sparsity
 
 export function tryPage() {
@@ -33,6 +40,7 @@ function workbench(examples, solvers) {
   const choices = (values) => values.map((value) => [value, value]);
   const bits = select({}, choices(BITS), 1);
   const budget = select({}, choices(BUDGETS), 1);
+  const matrix = select({}, choices(Object.keys(MATRICES)), "automatic");
   const length = h("input", { type: "number", min: 2, max: MAX_SAMPLES, placeholder: "automatic" });
   const pickers = [
     solverPicker("Solver", solvers),
@@ -78,7 +86,7 @@ function workbench(examples, solvers) {
     try {
       const { body, query } = await source.read(signal);
       Object.assign(query, { bits: bits.value, budget: budget.value, n: length.value });
-      Object.assign(query, { reference: true, max_samples: MAX_SAMPLES });
+      Object.assign(query, { reference: true, max_samples: MAX_SAMPLES }, MATRICES[matrix.value]);
       const encoding = await json("v1/encode", { method: "POST", body, query, signal });
       n = encoding.request.sensing.n;
       fitSolvers();
@@ -120,6 +128,7 @@ function workbench(examples, solvers) {
         field("Bits per measurement", bits),
         field("Budget in bits per sample", budget),
         field("Samples per frame", length),
+        field("Matrix", matrix),
       ),
     ),
     step(

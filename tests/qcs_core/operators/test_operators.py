@@ -15,6 +15,7 @@ from qcs_core.sensing import Gaussian, Hadamard, Rademacher, Seeded
 RNG = np.random.default_rng(0)
 PLAIN = RNG.normal(size=(300, 200))
 ORIGINS = [kind(seed=1, m=m, n=90) for kind in (Gaussian, Rademacher, Hadamard) for m in (40, 300)]
+ORIGINS += [Hadamard(seed=1, m=300, n=90, rounds=2), Hadamard(seed=1, m=40, n=90, rounds=3)]
 BASES = [
     Identity(),
     Dct(),

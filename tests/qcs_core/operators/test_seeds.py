@@ -42,14 +42,23 @@ def normal(seed, stream, i, j):
     return (-size if u >> 15 else size) / 4096
 
 
-def hadamard(seed, n, i, j):
+def hadamard(seed, n, i, j, rounds=1):
     k = (n - 1).bit_length()
     h, (block, place) = k // 2, divmod(i, 2**k)
     high, low = divmod(place, 2**h)
     for first in (0, 2):
         high ^= bits(seed, 3, 4 * block + first, low) % 2 ** (k - h)
         low ^= bits(seed, 3, 4 * block + first + 1, high) % 2**h
-    return (-1) ** ((high * 2**h + low) & j).bit_count() * sign(seed, 2, block, j)
+
+    def entry(row, r):
+        if r == 0:
+            return (-1) ** (row & j).bit_count() * sign(seed, 2, block, j)
+        return 2 ** (-k / 2) * sum(
+            (-1) ** (row & t).bit_count() * sign(seed, 5, 4 * block + r, t) * entry(t, r - 1)
+            for t in range(2**k)
+        )
+
+    return entry(high * 2**h + low, rounds - 1)
 
 
 @pytest.mark.parametrize(
@@ -80,6 +89,21 @@ def test_matrices_follow_the_specification(seed, m, n):
     ]
 
 
+@pytest.mark.parametrize(
+    ("m", "n", "rounds"), [(3, 1, 2), (20, 7, 2), (3, 66, 2), (9, 3, 3), (9, 4, 4)]
+)
+def test_later_rounds_follow_the_specification(m, n, rounds):
+    expected = [[hadamard(7, n, i, j, rounds) for j in range(n)] for i in range(m)]
+    matrix = seeded_matrix(Hadamard(seed=7, m=m, n=n, rounds=rounds))
+    np.testing.assert_allclose(matrix, expected, atol=1e-6)
+
+
+def test_one_round_is_written_as_it_was_before_there_were_rounds():
+    fields = {"kind": "hadamard", "seed": 7, "m": 2, "n": 3}
+    assert Hadamard(**fields, rounds=1).model_dump() == fields
+    assert Hadamard(**fields, rounds=2).model_dump() == fields | {"rounds": 2}
+
+
 def test_the_documented_vectors_hold():
     page = (Path(__file__).parents[3] / "docs/firmware.md").read_text()
     for column, seed in enumerate(SEEDS[1:]):
@@ -88,6 +112,8 @@ def test_the_documented_vectors_hold():
             *gaussian,
             seeded_matrix(Rademacher(seed=seed, m=1, n=8))[0],
             *seeded_matrix(Hadamard(seed=seed, m=10, n=6))[[0, 9]],
+            *np.rint(8**0.5 * seeded_matrix(Hadamard(seed=seed, m=10, n=6, rounds=2))[[0, 9]]),
+            8 * seeded_matrix(Hadamard(seed=seed, m=10, n=6, rounds=3))[9],
             4096 * Dither(seed=seed).offsets(6),
         ]
         printed = re.findall(r"^\| [`d].*? \| ([-\d ]+) \| ([-\d ]+) \|$", page, re.MULTILINE)

@@ -71,3 +71,18 @@ def test_an_unknown_example_lists_the_known_ones(http):
     reply = http.get("/v1/examples/whale")
     assert reply.status_code == 404
     assert "ecg" in reply.json()["detail"]
+
+
+def test_rounds_reach_the_encoder_the_published_matrix_and_the_decoder(http):
+    query = "n=128&rounds=2&bits=2&budget=2&reference=true"
+    request = http.post(f"/v1/encode?{query}", content=FILE).json()["request"]
+    sensing = request["sensing"]
+    assert sensing == {"kind": "hadamard", "seed": 7, "m": 128, "n": 128, "rounds": 2}
+    matrix = np.load(io.BytesIO(http.get("/v1/seeded-matrix", params=sensing).content))
+    top_bits = np.unpackbits(np.frombuffer(base64.b64decode(request["frames"][0]["packed"]), "u1"))
+    assert (top_bits[::2] == (matrix @ (SIGNAL[:128] - SIGNAL[:128].mean()) >= 0)).all()
+    job = http.post("/v1/jobs", json=request, headers=WAIT).json()
+    assert job["problem"]["sensing"] == sensing
+    assert job["result"]["frames"][0]["metrics"]["snr_db"] > 12
+    refusal = http.get("/v1/seeded-matrix", params=sensing | {"kind": "gaussian"})
+    assert (refusal.status_code, "only hadamard" in refusal.text) == (422, True)

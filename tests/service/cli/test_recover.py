@@ -17,6 +17,7 @@ from scipy.io import loadmat, savemat
 
 from qcs_core import score
 from qcs_core.files import read_recording
+from qcs_core.sensing import Hadamard
 from service.cli.main import _parser
 from tests.support.jobs import SENSING, endless_request, job_request, sparse_signals
 from tests.support.sensors import create_sensor, frames_of
@@ -258,3 +259,13 @@ def test_help_imports_nothing_heavy_and_its_examples_parse(command):
         name, *rest = shlex.split(stage.partition("qcs ")[2].partition(">")[0])
         args = _parser(name).parse_args([name, *rest, *["job_1"] * ("xargs" in stage)])
         assert args.run is import_module(f"service.cli.commands.{name}").run
+
+
+def test_rounds_ask_for_a_hadamard_matrix(qcs):
+    request = qcs("encode spikes.npy --n 64 --m 256 --rounds 2 --frame-header none").json()
+    assert request["sensing"] == {"kind": "hadamard", "rounds": 2, "seed": 7, "m": 256, "n": 64}
+    np.save("bits.npy", Hadamard(**request["sensing"]).resolve().measure(SPIKES) >= 0)
+    result = qcs("recover bits.npy --rounds 2 --seed 7 --m 256 --n 64 --json").json()
+    for frame, spikes in zip(result["frames"], SPIKES, strict=True):
+        assert score(frame["signal"], spikes).snr_db > 25
+    assert "only hadamard has rounds" in qcs("encode spikes.npy --kind gaussian --rounds 2").err

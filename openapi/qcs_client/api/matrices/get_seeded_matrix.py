@@ -10,7 +10,7 @@ from ...models.get_seeded_matrix_kind import (
     GetSeededMatrixKind,
 )
 from ...models.problem_details import ProblemDetails
-from ...types import UNSET, File, Response
+from ...types import UNSET, File, Response, Unset
 
 
 def _get_kwargs(
@@ -19,6 +19,7 @@ def _get_kwargs(
     seed: int,
     m: int,
     n: int,
+    rounds: int | Unset = 1,
 ) -> dict[str, Any]:
 
     params: dict[str, Any] = {}
@@ -31,6 +32,8 @@ def _get_kwargs(
     params["m"] = m
 
     params["n"] = n
+
+    params["rounds"] = rounds
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -100,6 +103,7 @@ def sync_detailed(
     seed: int,
     m: int,
     n: int,
+    rounds: int | Unset = 1,
 ) -> Response[File | ProblemDetails]:
     """Get Seeded Matrix
 
@@ -110,6 +114,7 @@ def sync_detailed(
         seed (int): Its seed.
         m (int): Its rows.
         n (int): Its columns.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -124,6 +129,7 @@ def sync_detailed(
         seed=seed,
         m=m,
         n=n,
+        rounds=rounds,
     )
 
     response = client.get_httpx_client().request(
@@ -140,6 +146,7 @@ def sync(
     seed: int,
     m: int,
     n: int,
+    rounds: int | Unset = 1,
 ) -> File | ProblemDetails | None:
     """Get Seeded Matrix
 
@@ -150,6 +157,7 @@ def sync(
         seed (int): Its seed.
         m (int): Its rows.
         n (int): Its columns.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -165,6 +173,7 @@ def sync(
         seed=seed,
         m=m,
         n=n,
+        rounds=rounds,
     ).parsed
 
 
@@ -175,6 +184,7 @@ async def asyncio_detailed(
     seed: int,
     m: int,
     n: int,
+    rounds: int | Unset = 1,
 ) -> Response[File | ProblemDetails]:
     """Get Seeded Matrix
 
@@ -185,6 +195,7 @@ async def asyncio_detailed(
         seed (int): Its seed.
         m (int): Its rows.
         n (int): Its columns.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -199,6 +210,7 @@ async def asyncio_detailed(
         seed=seed,
         m=m,
         n=n,
+        rounds=rounds,
     )
 
     response = await client.get_async_httpx_client().request(**kwargs)
@@ -213,6 +225,7 @@ async def asyncio(
     seed: int,
     m: int,
     n: int,
+    rounds: int | Unset = 1,
 ) -> File | ProblemDetails | None:
     """Get Seeded Matrix
 
@@ -223,6 +236,7 @@ async def asyncio(
         seed (int): Its seed.
         m (int): Its rows.
         n (int): Its columns.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -239,5 +253,6 @@ async def asyncio(
             seed=seed,
             m=m,
             n=n,
+            rounds=rounds,
         )
     ).parsed

@@ -26,6 +26,7 @@ def _get_kwargs(
     budget: float | Unset = 1.0,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
+    rounds: int | Unset = 1,
     seed: int | Unset = 7,
     reference: bool | Unset = False,
     max_samples: int | Unset = 262144,
@@ -59,6 +60,8 @@ def _get_kwargs(
     else:
         json_kind = kind
     params["kind"] = json_kind
+
+    params["rounds"] = rounds
 
     params["seed"] = seed
 
@@ -200,6 +203,7 @@ def sync_detailed(
     budget: float | Unset = 1.0,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
+    rounds: int | Unset = 1,
     seed: int | Unset = 7,
     reference: bool | Unset = False,
     max_samples: int | Unset = 262144,
@@ -220,6 +224,7 @@ def sync_detailed(
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
             Default: False.
@@ -248,6 +253,7 @@ def sync_detailed(
         budget=budget,
         n=n,
         kind=kind,
+        rounds=rounds,
         seed=seed,
         reference=reference,
         max_samples=max_samples,
@@ -274,6 +280,7 @@ def sync(
     budget: float | Unset = 1.0,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
+    rounds: int | Unset = 1,
     seed: int | Unset = 7,
     reference: bool | Unset = False,
     max_samples: int | Unset = 262144,
@@ -294,6 +301,7 @@ def sync(
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
             Default: False.
@@ -323,6 +331,7 @@ def sync(
         budget=budget,
         n=n,
         kind=kind,
+        rounds=rounds,
         seed=seed,
         reference=reference,
         max_samples=max_samples,
@@ -343,6 +352,7 @@ async def asyncio_detailed(
     budget: float | Unset = 1.0,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
+    rounds: int | Unset = 1,
     seed: int | Unset = 7,
     reference: bool | Unset = False,
     max_samples: int | Unset = 262144,
@@ -363,6 +373,7 @@ async def asyncio_detailed(
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
             Default: False.
@@ -391,6 +402,7 @@ async def asyncio_detailed(
         budget=budget,
         n=n,
         kind=kind,
+        rounds=rounds,
         seed=seed,
         reference=reference,
         max_samples=max_samples,
@@ -415,6 +427,7 @@ async def asyncio(
     budget: float | Unset = 1.0,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
+    rounds: int | Unset = 1,
     seed: int | Unset = 7,
     reference: bool | Unset = False,
     max_samples: int | Unset = 262144,
@@ -435,6 +448,7 @@ async def asyncio(
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
+        rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
             Default: False.
@@ -465,6 +479,7 @@ async def asyncio(
             budget=budget,
             n=n,
             kind=kind,
+            rounds=rounds,
             seed=seed,
             reference=reference,
             max_samples=max_samples,
