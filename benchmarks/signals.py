@@ -61,7 +61,7 @@ def photograph() -> Floats:
     return pywt.data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3)) / 255
 
 
-def recordings(data: Path | None, *, quick: bool = False) -> dict[str, Recording]:
+def raw_recordings(data: Path | None) -> dict[str, Floats]:
     """Those that `data` holds, then those that installed packages ship."""
     found = {}
     for name, (stem, column) in (TUNED_ON | HELD_OUT).items() if data else ():
@@ -73,9 +73,13 @@ def recordings(data: Path | None, *, quick: bool = False) -> dict[str, Recording
     found["Membrane potential"] = np.fromfile(membrane, "<f4")
     found["EEG"] = np.fromfile(eeg, "<f8").reshape(-1, 4).T.ravel()
     found["Photograph, row by row"] = photograph().ravel()
+    return found
+
+
+def recordings(data: Path | None, *, quick: bool = False) -> dict[str, Recording]:
     # Two frames in each half are enough for a quick run.
     kept = slice(4 * FRAME_LENGTH if quick else None)
-    return {name: _halved(samples[kept]) for name, samples in found.items()}
+    return {name: _halved(samples[kept]) for name, samples in raw_recordings(data).items()}
 
 
 def _halved(samples: Floats) -> Recording:

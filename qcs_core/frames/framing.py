@@ -41,8 +41,8 @@ class Framing:
         fields = [(name, _HEADER_TYPES[name]) for name in sensor.header]
         counter = [field for field in fields if field[0] == "counter"]
         channel = [*fields[len(counter) :], ("codes", "u1", (self._code_bytes,))]
-        self._layout = np.dtype([*counter, ("channels", channel, (self._channels,))])
-        self.frame_bytes = self._layout.itemsize
+        self.layout = np.dtype([*counter, ("channels", channel, (self._channels,))])
+        self.frame_bytes = self.layout.itemsize
 
     def count(self, data: bytes) -> int:
         """How many frames there are in these bytes."""
@@ -67,7 +67,7 @@ class Framing:
 
     def read(self, data: bytes) -> tuple[Measurements, list[int] | None]:
         """The frames' measurements, and their counters if the header has one."""
-        frames = np.frombuffer(data, self._layout, self.count(data))
+        frames = np.frombuffer(data, self.layout, self.count(data))
         rows, header = frames["channels"].ravel(), self._sensor.header
         measurements = Measurements.from_codes(
             self._sensor,
@@ -87,7 +87,7 @@ class Framing:
                 f"got {len(measurements)} frames; expected a multiple of {self._channels}, "
                 "with one for each channel in turn"
             )
-        frames, header = np.zeros(count, self._layout), self._sensor.header
+        frames, header = np.zeros(count, self.layout), self._sensor.header
         channels = frames["channels"]
         for name, values in (("mean", measurements.mean), ("norm", measurements.norm)):
             sent = name in header

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self, TypeVar, get_args
 
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from qcs_core.errors import InputError
+from qcs_core.frames.packet_layout import PacketLayout
 from qcs_core.model import Model
+from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
 
 T = TypeVar("T", bound=BaseModel)
@@ -18,6 +20,7 @@ AnySensor = Mapping[str, Any] | Problem
 SERVICE_FIELDS = frozenset(
     {"prior_id", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
     | {"id", "frame_bytes", "frames_learned", "created_at", "health"}
+    | {"packet_wait_seconds", "packets_per_frame"}
 )
 MAX_CHANNELS = 64
 
@@ -68,6 +71,24 @@ class SensorDefinition(Problem):
         description="The signals that are sampled together; by default one, with no name. A frame "
         "is the counter once, and then each channel's mean, norm and codes in turn.",
     )
+    packet_bytes: int | None = Field(
+        None,
+        ge=5,
+        le=65_535,
+        description="Frames travel as packets of this size, any of which may be lost. A packet "
+        "always has its frame's counter, so this adds `counter` to `header`.",
+        examples=[51],
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _packets_have_a_counter(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("packet_bytes") is None:
+            return data
+        header = data.get("header", [])
+        if not isinstance(header, list | tuple) or "counter" in header:
+            return data
+        return data | {"header": ["counter", *header]}
 
     @field_validator("channels")
     @classmethod
@@ -90,6 +111,20 @@ class SensorDefinition(Problem):
     def of(cls, sensor: AnySensor) -> Self:
         """Check a definition as the API takes or returns it. A `Problem` has no header."""
         return checked(cls, **sensor_fields(sensor))
+
+    def check(self, prior: Prior | None = None) -> None:
+        super().check(prior)
+        if self.packet_bytes is not None:
+            self.packet_layout()
+
+    def packet_layout(self) -> PacketLayout:
+        return PacketLayout.of(
+            self.packet_bytes or 0,
+            m=self.shape[0],
+            bits=self.quantizer.code_bits,
+            header=self.header,
+            channels=self.channel_count,
+        )
 
     @property
     def channel_count(self) -> int:

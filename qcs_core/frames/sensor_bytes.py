@@ -1,9 +1,10 @@
 """Read and write the bytes that a sensor sends."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from qcs_core.arrays import Floats, real_array
@@ -13,6 +14,7 @@ from qcs_core.frames.encoder import measure, packed_frames
 from qcs_core.frames.frame import Frame
 from qcs_core.frames.framing import Framing
 from qcs_core.frames.measurements import Measurements
+from qcs_core.frames.packets import Packets
 from qcs_core.frames.sensor import AnySensor, SensorDefinition
 from qcs_core.matrix import Matrix
 from qcs_core.problem import Problem
@@ -24,36 +26,63 @@ class SensorFrames:
 
     problem: Problem
     frames: list[Frame]
-    """In the order of the bytes, each with the mean and the norm that its header had. With
-    several channels, there is one for each channel in turn."""
+    """Each with the mean and the norm that its header had. Whole frames are in the order of the
+    bytes, and those that came as packets in the order of their counters. With several channels,
+    there is one for each channel in turn, unless one of a frame's channels was lost."""
     counters: list[int] | None
     """Each frame's counter, if the header has one. A frame's channels share it."""
-    channels: dict[str, list[Frame]]
-    """The same frames by channel, if the sensor names its channels. Decode each channel apart, so
-    that each learns a prior of its own."""
+    channels: dict[str, "SensorFrames"] = field(default_factory=dict)
+    """The frames of each named channel. Decode them apart, so that each learns its own prior."""
 
 
 def read_frames(sensor: AnySensor, data: bytes, *, matrix: Matrix | None = None) -> SensorFrames:
-    """Read the body that `POST /v1/sensors/{id}/frames` takes: whole frames, end to end.
+    """Read the body that `POST /v1/sensors/{id}/frames` takes: frames or packets, end to end.
 
     `sensor` is its definition, as the API takes or returns it. `matrix` is needed only for
     uploaded sensing whose definition does not state m and n.
+
+    Packets may be missing, repeated and in any order. A frame lists what is missing as `lost`,
+    and is left out if too little has come to tell its mean and its norm.
     """
     definition = _definition(sensor, matrix)
-    measurements, counters = Framing(definition).read(bytes(memoryview(data)))
+    rows, counters = read_rows(definition, bytes(memoryview(data)))
+    count = definition.channel_count
+
+    def of_channels(start: int, stop: int) -> SensorFrames:
+        groups = [rows[first + start : first + stop] for first in range(0, len(rows), count)]
+        kept = [index for index, group in enumerate(groups) if all(group)]
+        return SensorFrames(
+            problem=definition.problem,
+            frames=[frame for index in kept for frame in groups[index] if frame],
+            counters=None if counters is None else [counters[index] for index in kept],
+        )
+
+    named = enumerate(definition.channels or ())
+    channels = {channel.name: of_channels(index, index + 1) for index, channel in named}
+    return replace(of_channels(0, count), channels=channels)
+
+
+def read_rows(sensor: SensorDefinition, data: bytes) -> tuple[list[Frame | None], list[int] | None]:
+    """Each channel of each frame in turn, or None where it was lost; and the frames' counters."""
+    counters: list[int] | None
+    if sensor.packet_bytes is None:
+        measurements, counters = Framing(sensor).read(data)
+    else:
+        packets = Packets(sensor)
+        if not (partial := packets.decodable(packets.gather(packets.split(data)))):
+            return [], []
+        measurements, counters = packets.measurements(partial), [one.counter for one in partial]
     frames = packed_frames(
-        definition,
+        sensor,
         measurements.codes,
-        mean=measurements.mean if "mean" in definition.header else None,
-        norm=measurements.norm if "norm" in definition.header else None,
+        mean=measurements.mean if "mean" in sensor.header else None,
+        norm=measurements.norm if "norm" in sensor.header else None,
     )
-    channels = {
-        channel.name: frames[index :: definition.channel_count]
-        for index, channel in enumerate(definition.channels or ())
-    }
-    return SensorFrames(
-        problem=definition.problem, frames=frames, counters=counters, channels=channels
-    )
+    rows: list[Frame | None] = list(frames)
+    for index, lost in enumerate(() if measurements.lost is None else measurements.lost):
+        places = np.flatnonzero(lost).tolist() or None
+        rows[index] = None if lost.all() else frames[index].model_copy(update={"lost": places})
+    return rows, counters
 
 
 def write_frames(
@@ -72,6 +101,8 @@ def write_frames(
 
     `counters` has a number for each frame, by default 0, 1, 2 and so on; like the sensor's, they
     wrap at 65,536. `matrix` goes with uploaded sensing.
+
+    For a sensor with `packet_bytes`, the bytes are packets of that size, end to end.
     """
     definition = _definition(sensor, matrix)
     if isinstance(frames, Frame):
@@ -81,7 +112,8 @@ def write_frames(
     if not measured or len(measured) < len(items):
         samples = _rows(real_array(cast(ArrayLike, frames), "signal"), definition)
         measured = measure(definition, samples, definition.header, matrix=matrix)
-    return Framing(definition).write(Measurements.from_frames(definition, measured), counters)
+    data = Framing(definition).write(Measurements.from_frames(definition, measured), counters)
+    return data if definition.packet_bytes is None else Packets(definition).write(data)
 
 
 def _rows(samples: Floats, sensor: SensorDefinition) -> Floats:

@@ -85,6 +85,13 @@ def test_every_peer_finds_the_sparse_signal_and_auto_comes_closest(quick):
     assert max(alone, together) < 0.1 < min(peers) < max(peers) < 25
 
 
+def test_lost_packets_leave_gaps_only_where_each_is_a_frame(quick):
+    rows = quick("packets", "--only", "Membrane potential")
+    assert [row["Gaps with 25% lost"] for row in rows] == ["0%", "0%", "25%"]
+    *spanning, alone = numbers(rows, "SNR with 25% lost")
+    assert min(spanning) > alone + 3
+
+
 def test_reading_checks_each_reader_against_the_matrix(quick):
     assert len(column(quick("reading"), "Seconds")) == 3
 

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from qcs_core import Problem, encode, score
+from qcs_core import Problem, encode, score, write_frames
 from qcs_core.frames.measurements import Measurements
 from tests.support.jobs import SENSING
 
@@ -32,6 +32,11 @@ def frames_of(sensor, signals, *, counter=0, matrix=None):
         )
         packed.append(header + pack_codes(codes, problem.quantizer.code_bits, sensor["bit_order"]))
     return packed
+
+
+def packets_of(sensor, signals, **options):
+    data, size = write_frames(sensor, signals, **options), sensor["packet_bytes"]
+    return [data[start : start + size] for start in range(0, len(data), size)]
 
 
 def pack_codes(codes, bits, order):

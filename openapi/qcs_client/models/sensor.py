@@ -70,6 +70,8 @@ class Sensor:
         sample_rate (float | None | Unset): Samples a second in each channel.
         channels (list[Channel] | None | Unset): The signals that are sampled together; by default one, with no name. A
             frame is the counter once, and then each channel's mean, norm and codes in turn.
+        packet_bytes (int | None | Unset): Frames travel as packets of this size, any of which may be lost. A packet
+            always has its frame's counter, so this adds `counter` to `header`.
         prior_id (None | str | Unset): A stored prior to use, or with `learn` to start from.
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
@@ -109,6 +111,7 @@ class Sensor:
     bit_order: SensorBitOrder | Unset = "msb"
     sample_rate: float | None | Unset = UNSET
     channels: list[Channel] | None | Unset = UNSET
+    packet_bytes: int | None | Unset = UNSET
     prior_id: None | str | Unset = UNSET
     learn: bool | Unset = False
     include_signal: bool | Unset = True
@@ -258,6 +261,12 @@ class Sensor:
         else:
             channels = self.channels
 
+        packet_bytes: int | None | Unset
+        if isinstance(self.packet_bytes, Unset):
+            packet_bytes = UNSET
+        else:
+            packet_bytes = self.packet_bytes
+
         prior_id: None | str | Unset
         if isinstance(self.prior_id, Unset):
             prior_id = UNSET
@@ -313,6 +322,8 @@ class Sensor:
             field_dict["sample_rate"] = sample_rate
         if channels is not UNSET:
             field_dict["channels"] = channels
+        if packet_bytes is not UNSET:
+            field_dict["packet_bytes"] = packet_bytes
         if prior_id is not UNSET:
             field_dict["prior_id"] = prior_id
         if learn is not UNSET:
@@ -689,6 +700,15 @@ class Sensor:
 
         channels = _parse_channels(d.pop("channels", UNSET))
 
+        def _parse_packet_bytes(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        packet_bytes = _parse_packet_bytes(d.pop("packet_bytes", UNSET))
+
         def _parse_prior_id(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -743,6 +763,7 @@ class Sensor:
             bit_order=bit_order,
             sample_rate=sample_rate,
             channels=channels,
+            packet_bytes=packet_bytes,
             prior_id=prior_id,
             learn=learn,
             include_signal=include_signal,

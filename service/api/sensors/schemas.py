@@ -60,6 +60,13 @@ class SensorRequest(SensorDefinition):
     def _plain(cls, dev_eui: str | None) -> str | None:
         return dev_eui and plain_dev_eui(dev_eui)
 
+    @field_validator("packet_bytes")
+    @classmethod
+    def _no_packets(cls, size: int | None) -> int | None:
+        if size is not None:
+            raise ValueError("only the library takes it; the service does not")
+        return size
+
     @field_validator("f_port")
     @classmethod
     def _with_a_device(cls, port: int | None, info: ValidationInfo) -> int | None:

@@ -128,7 +128,9 @@ def test_a_frame_has_the_counter_once_and_then_each_channel_in_turn():
     assert write_frames(XYZ, recording, counters=[8, 9]) == expected
     read = read_frames(XYZ, expected)
     assert read.counters == [8, 9]
-    assert read.channels["y"] == read_frames(alone, write_frames(alone, signals[:, 1])).frames
+    assert (
+        read.channels["y"].frames == read_frames(alone, write_frames(alone, signals[:, 1])).frames
+    )
     assert write_frames(XYZ, read.frames, counters=read.counters) == expected
 
 
