@@ -84,6 +84,8 @@ class FrameResult(_Output):
     metrics: Metrics
     warnings: list[str]
     """What looks wrong, in plain words."""
+    channel: str | None = Field(default=None, examples=["x"])
+    """The channel that this is a frame of, if its sensor has `channels`."""
 
 
 class Choice(_Output):
@@ -91,6 +93,15 @@ class Choice(_Output):
 
     solver: AnySolver
     basis: Basis
+
+
+class ChannelMethod(_Output):
+    """How one of a sensor's channels was decoded."""
+
+    name: str = Field(examples=["x"])
+    basis: FixedBasis
+    """The basis that the `support` of this channel's frames indexes."""
+    chosen: Choice
 
 
 class Result(_Output):
@@ -102,6 +113,9 @@ class Result(_Output):
     """The basis that `support` indexes. Under a learned prior, the one that needs fewest."""
     chosen: Choice
     frames: list[FrameResult]
+    """For a sensor with `channels`, each frame has an entry for each channel in turn."""
+    channels: list[ChannelMethod] | None = None
+    """Channels are decoded apart. `solver`, `basis` and `chosen` are then the first one's."""
     _prior: Prior | None = PrivateAttr(default=None)
 
     @property

@@ -71,3 +71,11 @@ def signals_of(http, job):
 
 def mean_snr(recovered, signals):
     return np.mean([score(*pair).snr_db for pair in zip(recovered, signals, strict=True)])
+
+
+def channel_frames(sensor, channels, *, counter=0):
+    """The frames of a sensor with a counter, from each channel's signals."""
+    parts = [frames_of(sensor, signals, counter=counter) for signals in channels]
+    return [
+        first + b"".join(part[2:] for part in rest) for first, *rest in zip(*parts, strict=True)
+    ]

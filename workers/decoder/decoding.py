@@ -2,17 +2,19 @@
 
 import io
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import structlog
 
-from qcs_core import Matrix, Problem, QcsError, Result, cache
+from qcs_core import Matrix, Problem, QcsError, Result, SolverError, cache
 from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
+from workers.decoder.channels import Channels
 from workers.errors import UnavailableError
 from workers.store.blobs import BLOB_DATA, BlobKind
+from workers.store.channel_priors import join_priors, split_priors
 from workers.store.connection import Redis
 from workers.store.job_record import JobRecord
 from workers.store.leases import ClaimedJob, Outcome
@@ -38,9 +40,9 @@ def decode(
     try:
         results = _recover(store, jobs, progress)
         if paused := stopwatch.paused_seconds - paused_before:
-            frames = sum(job.record.frame_count for job in jobs)
-            results = [_discounted(result, paused / frames) for result in results]
-        return [_outcome(job.record, result) for job, result in zip(jobs, results, strict=True)]
+            rows = sum(job.record.frame_count * job.record.channel_count for job in jobs)
+            results = [(_discounted(result, paused / rows), prior) for result, prior in results]
+        return [_outcome(job.record, *result) for job, result in zip(jobs, results, strict=True)]
     except UnavailableError:
         raise
     except Exception as error:
@@ -51,27 +53,59 @@ def decode(
 
 def _recover(
     store: Redis, jobs: Sequence[ClaimedJob], progress: Callable[[float], None]
-) -> Sequence[Result | Exception]:
+) -> list[tuple[Result | Exception, bytes]]:
+    """Each job's result, and what it learned. Every channel is decoded as a job of its own."""
     shared = jobs[0].record
-    matrix = prior = None
+    matrix = None
     if matrix_id := shared.matrix_id:
         matrix = cache.cached(
             ("uploaded", shared.tenant, matrix_id),
             lambda: _matrix(_blob(store, shared.tenant, "matrix", matrix_id)),
         )
-    if shared.learn and (learned := SENSOR_PRIOR.run(store, shared.tenant, shared.sensor_id or "")):
-        prior = Prior.from_bytes(learned)
-    elif shared.prior_id:
-        prior = Prior.from_bytes(_blob(store, shared.tenant, "prior", shared.prior_id))
-    measurements = [Measurements.from_bytes(job.measurements) for job in jobs]
-    return recover_jobs(
-        _problem(shared.problem),
-        measurements,
-        matrix=matrix,
-        prior=prior,
-        adapt=shared.learn,
-        progress=progress,
-    )
+    stored = SENSOR_PRIOR.run(store, shared.tenant, shared.sensor_id or "") if shared.learn else b""
+    learned = split_priors(stored, shared.channel_count)
+    given = b""
+    if shared.prior_id and not all(learned):
+        given = _blob(store, shared.tenant, "prior", shared.prior_id)
+
+    parts = [
+        Channels(Measurements.from_bytes(job.measurements), job.record.channel_names)
+        for job in jobs
+    ]
+    # Channels that start from the same prior share the solver's batches.
+    by_prior: dict[bytes, list[tuple[int, int]]] = {}
+    for place, part in enumerate(parts):
+        for channel in part.rows:
+            by_prior.setdefault(learned[channel] or given, []).append((place, channel))
+    results: list[dict[int, Result | SolverError]] = [{} for _ in jobs]
+    for step, (prior, members) in enumerate(by_prior.items()):
+        solved = recover_jobs(
+            _problem(shared.problem),
+            [parts[place].take(channel) for place, channel in members],
+            matrix=matrix,
+            prior=Prior.from_bytes(prior) if prior else None,
+            adapt=shared.learn,
+            progress=partial(_part_of, progress, step, len(by_prior)),
+        )
+        for (place, channel), result in zip(members, solved, strict=True):
+            results[place][channel] = result
+    return [
+        (part.join(own), _learned(own, learned)) for part, own in zip(parts, results, strict=True)
+    ]
+
+
+def _part_of(progress: Callable[[float], None], step: int, steps: int, done: float) -> None:
+    progress((step + done) / steps)
+
+
+def _learned(results: dict[int, Result | SolverError], before: list[bytes]) -> bytes:
+    """Nothing, unless a channel has learned something. The others then keep what they had."""
+    fresh = {
+        channel: result.prior.to_bytes()
+        for channel, result in results.items()
+        if isinstance(result, Result) and result.prior is not None
+    }
+    return join_priors([fresh.get(*kept) for kept in enumerate(before)]) if fresh else b""
 
 
 @lru_cache(maxsize=256)
@@ -94,16 +128,15 @@ def _discounted(result: Result | Exception, seconds: float) -> Result | Exceptio
         return result
     frames = []
     for frame in result.frames:
-        own = frame.metrics.solve_seconds - seconds
+        own = max(0, frame.metrics.solve_seconds - seconds)
         metrics = frame.metrics.model_copy(update={"solve_seconds": own})
         frames.append(frame.model_copy(update={"metrics": metrics}))
     return result.model_copy(update={"frames": frames})
 
 
-def _outcome(record: JobRecord, result: Result | Exception) -> Outcome:
+def _outcome(record: JobRecord, result: Result | Exception, learned: bytes) -> Outcome:
     if isinstance(result, Exception):
         return _failure(record, result)
-    learned = b"" if result.prior is None else result.prior.to_bytes()
     body = result.to_json(include_signal=record.include_signal)
     return Outcome(record.id, body, learned_prior=learned)
 

@@ -7,7 +7,8 @@ from enum import StrEnum
 from hashlib import blake2b
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel
+import orjson
+from pydantic import BaseModel, Json
 
 from qcs_core import Problem
 from qcs_core.sensing import Uploaded
@@ -23,6 +24,14 @@ class JobStatus(StrEnum):
     SUCCEEDED = "succeeded"
     FAILED = "failed"
     CANCELED = "canceled"
+
+
+class Timing(BaseModel, frozen=True):
+    """What a sensor's job says of when its frames were taken."""
+
+    time: float | None = None  # of the first sample, in seconds since 1970
+    arrived: float | None = None  # when the frames were first received, if that was elsewhere
+    revised: list[bool] | None = None  # which frames came before, with fewer of their packets
 
 
 class JobRecord(BaseModel, frozen=True):
@@ -51,6 +60,8 @@ class JobRecord(BaseModel, frozen=True):
     learn: bool = False
     counters: str | None = None  # JSON
     uplink: str | None = None  # JSON
+    channel_names: Json[list[str]] | None = None
+    timing: Json[Timing] | None = None
     webhook_url: str | None = None
     webhook_status: str = "pending"
     webhook_attempts: int = 0
@@ -61,6 +72,10 @@ class JobRecord(BaseModel, frozen=True):
     @property
     def finished(self) -> bool:
         return self.status not in (JobStatus.QUEUED, JobStatus.RUNNING)
+
+    @property
+    def channel_count(self) -> int:
+        return len(self.channel_names) if self.channel_names else 1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,6 +91,8 @@ class Submission:
     learn: bool = False  # start from the sensor's prior, and leave it the refined one
     counters: str | None = None
     uplink: str | None = None
+    channel_names: list[str] | None = None  # the measurements have a row for each, in each frame
+    timing: Timing | None = None
     webhook_url: str | None = None
     deadline_seconds: float | None = None
     id: str = field(default_factory=lambda: "job_" + secrets.token_hex(12))
@@ -87,14 +104,18 @@ class Submission:
         m, n = self.problem.shape
         # Roughly the multiplications in one product with every frame. A fast transform counts as
         # 64 a sample: a round number above its log2(n) passes, not a fitted one.
-        work = self.frame_count * (64 * (m + n) if sensing.matrix_free else m * n)
+        rows = self.frame_count * (len(self.channel_names) if self.channel_names else 1)
+        work = rows * (64 * (m + n) if sensing.matrix_free else m * n)
         # Jobs of very different sizes wait in different groups, so small ones pass large ones.
         # The groups hold 1 to 3 frames, 4 to 31, 32 to 255, and so on by factors of 8.
-        group = f"{problem} {self.prior_id} {self.frame_count.bit_length() // 3}"
+        group = f"{problem} {self.prior_id} {rows.bit_length() // 3}"
+        if self.channel_names:
+            group += f" {len(self.channel_names)} channels"
         if self.learn:
             group = f"{self.sensor_id}"  # its prior is its own, so it shares no batch
         fields = {
             "id": self.id,
+            "format": 2 if self.channel_names else 1,  # the oldest workers that can decode it
             "problem": problem,
             "group": blake2b(group.encode(), digest_size=12).hexdigest(),
             "frame_count": self.frame_count,
@@ -106,6 +127,8 @@ class Submission:
             "learn": self.learn or None,
             "counters": self.counters,
             "uplink": self.uplink,
+            "channel_names": self.channel_names and orjson.dumps(self.channel_names).decode(),
+            "timing": self.timing and self.timing.model_dump_json(exclude_none=True),
             "webhook_url": self.webhook_url,
             "webhook_origin": self.webhook_url and urlsplit(self.webhook_url).netloc.lower(),
             "deadline_ms": self.deadline_seconds and round(self.deadline_seconds * 1000),

@@ -14,6 +14,7 @@ from .biht import Biht
 from .biht_loss import BihtLoss
 from .bpdn import Bpdn
 from .channel import Channel
+from .channel_method import ChannelMethod
 from .chirp_stack_device import ChirpStackDevice
 from .chirp_stack_uplink import ChirpStackUplink
 from .choice import Choice
@@ -111,6 +112,7 @@ __all__ = (
     "BihtLoss",
     "Bpdn",
     "Channel",
+    "ChannelMethod",
     "ChirpStackDevice",
     "ChirpStackUplink",
     "Choice",

@@ -28,6 +28,7 @@ class FrameResult:
         metrics (Metrics): How far to trust a frame. A field that does not apply is left out.
         warnings (list[str]): What looks wrong, in plain words.
         signal (list[float] | Unset): The n samples. Left out if the request set `include_signal` to false.
+        channel (None | str | Unset): The channel that this is a frame of, if its sensor has `channels`.
     """
 
     scale: FrameResultScale
@@ -36,6 +37,7 @@ class FrameResult:
     metrics: Metrics
     warnings: list[str]
     signal: list[float] | Unset = UNSET
+    channel: None | str | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,6 +55,12 @@ class FrameResult:
         if not isinstance(self.signal, Unset):
             signal = self.signal
 
+        channel: None | str | Unset
+        if isinstance(self.channel, Unset):
+            channel = UNSET
+        else:
+            channel = self.channel
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -66,6 +74,8 @@ class FrameResult:
         )
         if signal is not UNSET:
             field_dict["signal"] = signal
+        if channel is not UNSET:
+            field_dict["channel"] = channel
 
         return field_dict
 
@@ -86,6 +96,15 @@ class FrameResult:
 
         signal = cast(list[float], d.pop("signal", UNSET))
 
+        def _parse_channel(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        channel = _parse_channel(d.pop("channel", UNSET))
+
         frame_result = cls(
             scale=scale,
             support=support,
@@ -93,6 +112,7 @@ class FrameResult:
             metrics=metrics,
             warnings=warnings,
             signal=signal,
+            channel=channel,
         )
 
         frame_result.additional_properties = d

@@ -12,15 +12,17 @@ T = TypeVar("T", bound="PriorRequest")
 
 @_attrs_define
 class PriorRequest:
-    """Where to take a prior from, other than a recording. Give exactly one field.
+    """Where to take a prior from, other than a recording. Give `job_id` or `sensor_id`.
 
     Attributes:
         job_id (None | str | Unset): A job that has succeeded.
         sensor_id (None | str | Unset): A learning sensor: what it has learned so far.
+        channel (None | str | Unset): Whose prior to take, if there are several channels.
     """
 
     job_id: None | str | Unset = UNSET
     sensor_id: None | str | Unset = UNSET
+    channel: None | str | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         job_id: None | str | Unset
@@ -35,6 +37,12 @@ class PriorRequest:
         else:
             sensor_id = self.sensor_id
 
+        channel: None | str | Unset
+        if isinstance(self.channel, Unset):
+            channel = UNSET
+        else:
+            channel = self.channel
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update({})
@@ -42,6 +50,8 @@ class PriorRequest:
             field_dict["job_id"] = job_id
         if sensor_id is not UNSET:
             field_dict["sensor_id"] = sensor_id
+        if channel is not UNSET:
+            field_dict["channel"] = channel
 
         return field_dict
 
@@ -67,9 +77,19 @@ class PriorRequest:
 
         sensor_id = _parse_sensor_id(d.pop("sensor_id", UNSET))
 
+        def _parse_channel(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        channel = _parse_channel(d.pop("channel", UNSET))
+
         prior_request = cls(
             job_id=job_id,
             sensor_id=sensor_id,
+            channel=channel,
         )
 
         return prior_request

@@ -1,12 +1,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
+from ..types import UNSET, Unset
+
 if TYPE_CHECKING:
+    from ..models.channel_method import ChannelMethod
     from ..models.choice import Choice
     from ..models.dct import Dct
     from ..models.frame_result import FrameResult
@@ -26,13 +29,16 @@ class Result:
         basis (Dct | Identity | Wavelet): The basis that `support` indexes. Under a learned prior, the one that needs
             fewest.
         chosen (Choice): The method that gave a result. Put both fields in a request to ask for it directly.
-        frames (list[FrameResult]):
+        frames (list[FrameResult]): For a sensor with `channels`, each frame has an entry for each channel in turn.
+        channels (list[ChannelMethod] | None | Unset): Channels are decoded apart. `solver`, `basis` and `chosen` are
+            then the first one's.
     """
 
     solver: str
     basis: Dct | Identity | Wavelet
     chosen: Choice
     frames: list[FrameResult]
+    channels: list[ChannelMethod] | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,6 +62,18 @@ class Result:
             frames_item = frames_item_data.to_dict()
             frames.append(frames_item)
 
+        channels: list[dict[str, Any]] | None | Unset
+        if isinstance(self.channels, Unset):
+            channels = UNSET
+        elif isinstance(self.channels, list):
+            channels = []
+            for channels_type_0_item_data in self.channels:
+                channels_type_0_item = channels_type_0_item_data.to_dict()
+                channels.append(channels_type_0_item)
+
+        else:
+            channels = self.channels
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -66,11 +84,14 @@ class Result:
                 "frames": frames,
             }
         )
+        if channels is not UNSET:
+            field_dict["channels"] = channels
 
         return field_dict
 
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
+        from ..models.channel_method import ChannelMethod  # noqa: PLC0415
         from ..models.choice import Choice  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
         from ..models.frame_result import FrameResult  # noqa: PLC0415
@@ -114,11 +135,34 @@ class Result:
 
             frames.append(frames_item)
 
+        def _parse_channels(data: object) -> list[ChannelMethod] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                channels_type_0 = []
+                _channels_type_0 = data
+                for channels_type_0_item_data in _channels_type_0:
+                    channels_type_0_item = ChannelMethod.from_dict(channels_type_0_item_data)
+
+                    channels_type_0.append(channels_type_0_item)
+
+                return channels_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[ChannelMethod] | None | Unset, data)
+
+        channels = _parse_channels(d.pop("channels", UNSET))
+
         result = cls(
             solver=solver,
             basis=basis,
             chosen=chosen,
             frames=frames,
+            channels=channels,
         )
 
         result.additional_properties = d

@@ -68,9 +68,15 @@ async def create_prior(
             with reading(request, body):
                 prior = await compute_on_file(request, lambda: sources.from_recording(read(), n))
         elif (named := await parse_json(request, body, PriorRequest)).job_id:
-            source, prior = "job", await sources.from_job(request, caller, named.job_id)
+            source, prior = (
+                "job",
+                await sources.from_job(request, caller, named.job_id, named.channel),
+            )
         else:
-            source, prior = "sensor", await sources.from_sensor(caller, named.sensor_id or "")
+            source, prior = (
+                "sensor",
+                await sources.from_sensor(caller, named.sensor_id or "", named.channel),
+            )
     except (InputError, ConflictError):
         blob = await idempotency.recall(caller.backend.store, caller.name, caller.priors.get)
         if blob is None:

@@ -11,13 +11,16 @@ PriorSource = Literal["recording", "job", "sensor"]
 
 
 class PriorRequest(Model):
-    """Where to take a prior from, other than a recording. Give exactly one field."""
+    """Where to take a prior from, other than a recording. Give `job_id` or `sensor_id`."""
 
     job_id: str | None = Field(
         None, min_length=1, max_length=100, description="A job that has succeeded."
     )
     sensor_id: str | None = Field(
         None, max_length=100, description="A learning sensor: what it has learned so far."
+    )
+    channel: str | None = Field(
+        None, max_length=64, description="Whose prior to take, if there are several channels."
     )
 
     @model_validator(mode="after")

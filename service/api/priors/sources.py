@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+import orjson
 from fastapi import Request
 
 from qcs_core import InputError, Prior, Problem, Result, calibrate
@@ -15,6 +16,7 @@ from qcs_core.operators import synthesis
 from service.http.bodies import compute, compute_on_file
 from service.http.caller import Tenant
 from workers.errors import ConflictError, NotFoundError
+from workers.store.channel_priors import split_priors
 from workers.store.job_record import JobRecord, JobStatus
 
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
@@ -26,33 +28,57 @@ def from_recording(recording: Recording, n: int | None) -> Prior:
     return _calibrated(values, n=n, shape=(len(values), values.shape[1]) if is_image else None)
 
 
-async def from_job(request: Request, caller: Tenant, id: str) -> Prior:
+async def from_job(request: Request, caller: Tenant, id: str, channel: str | None) -> Prior:
     """The prior that the job learned, or else one calibrated on the signals that it recovered."""
     with _named_by("/job_id"):
-        record, learned = await caller.jobs.get(id, "learned")
+        record, stored = await caller.jobs.get(id, "learned")
         if record.status is not JobStatus.SUCCEEDED:
             raise ConflictError(f"The job is {record.status}; expected one that has succeeded.")
-        if learned:
+        place = _place(channel, record.channel_names)
+        if learned := split_priors(stored, record.channel_count)[place]:
             return await compute(len(learned), lambda: Prior.from_bytes(learned))
         _, result = await caller.jobs.get(id, "result")
-    return await compute_on_file(request, lambda: _from_result(record, result or b""))
+    return await compute_on_file(request, lambda: _from_result(record, result or b"", place))
 
 
-async def from_sensor(caller: Tenant, id: str) -> Prior:
-    learned = await caller.sensors.learned_prior(id)
-    if learned is None:
-        with _named_by("/sensor_id"):
-            await caller.sensors.get(id)
+async def from_sensor(caller: Tenant, id: str, channel: str | None) -> Prior:
+    with _named_by("/sensor_id"):
+        channels = orjson.loads((await caller.sensors.get(id)).definition).get("channels")
+    names = channels and [each["name"] for each in channels]
+    stored = await caller.sensors.learned_prior(id)
+    learned = split_priors(stored, len(names) if names else 1)[_place(channel, names)]
+    if not learned:
         raise ConflictError("The sensor has learned nothing yet. It needs `learn` and some frames.")
     return await compute(len(learned), lambda: Prior.from_bytes(learned))
 
 
-def _from_result(record: JobRecord, stored: bytes) -> Prior:
+def _place(channel: str | None, names: list[str] | None) -> int:
+    if channel is None and len(names or ()) < 2:
+        return 0
+    if names and channel in names:
+        return names.index(channel)
+    expected = f"one of {names}, each of which has its own prior" if names else "none"
+    got = "nothing" if channel is None else repr(channel)
+    raise InputError(f"Got {got}; expected {expected}.", pointer="/channel")
+
+
+def _of_channel(result: Result, name: str) -> Result:
+    for method in result.channels or ():
+        if method.name == name:
+            frames = [f for f in result.frames if f.channel == name]
+            own = {"basis": method.basis, "chosen": method.chosen, "frames": frames}
+            return result.model_copy(update=own)
+    raise ConflictError(f"None of the measurements of the channel {name!r} arrived in this job.")
+
+
+def _from_result(record: JobRecord, stored: bytes, channel: int) -> Prior:
     result = Result.model_validate_json(stored)
+    if record.channel_names:
+        result = _of_channel(result, record.channel_names[channel])
     problem = Problem.model_validate_json(record.problem)
     n = problem.shape[1]
     if record.include_signal:
-        signals = np.stack([frame.signal for frame in result.frames])
+        signals = np.stack([frame.signal for frame in result.frames if len(frame.signal)])
     elif isinstance(result.chosen.basis, Learned):
         raise ConflictError(
             "The job kept neither a prior of its own nor its signals (include_signal was false). "

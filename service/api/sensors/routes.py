@@ -60,7 +60,9 @@ async def create_sensor(
     """Store how a sensor measures, so that its frames need no description."""
     body = await read_bytes(request)
     sensor = await parse_json(request, body, SensorRequest)
-    problem = await checked_problem(caller, sensor, frame_count=1, prior_id=sensor.prior_id)
+    problem = await checked_problem(
+        caller, sensor, frame_count=sensor.channel_count, prior_id=sensor.prior_id
+    )
     check_webhook_url(sensor.webhook_url, caller.settings)
     _check_learning(sensor)
     idempotency = await idempotency_for(request, key, body)

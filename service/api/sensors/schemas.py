@@ -48,7 +48,7 @@ class SensorRequest(SensorDefinition):
         None, ge=1, le=255, description="Take uplinks on this LoRaWAN port only; by default on any."
     )
 
-    @field_validator("sample_rate", "channels")
+    @field_validator("sample_rate")
     @classmethod
     def _library_only(cls, value: object) -> object:
         if value is not None:
@@ -73,6 +73,10 @@ class SensorRequest(SensorDefinition):
         if port is not None and info.data.get("dev_eui", "") is None:
             raise ValueError("it applies to LoRaWAN uplinks; expected a dev_eui with it")
         return port
+
+    @property
+    def channel_names(self) -> list[str] | None:
+        return [channel.name for channel in self.channels] if self.channels else None
 
 
 class Sensor(SensorRequest):

@@ -226,8 +226,8 @@ def sync_detailed(
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
-        body (PriorRequest): Where to take a prior from, other than a recording. Give exactly one
-            field.
+        body (PriorRequest): Where to take a prior from, other than a recording. Give `job_id` or
+            `sensor_id`.
         body (File):
 
     Raises:
@@ -293,8 +293,8 @@ def sync(
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
-        body (PriorRequest): Where to take a prior from, other than a recording. Give exactly one
-            field.
+        body (PriorRequest): Where to take a prior from, other than a recording. Give `job_id` or
+            `sensor_id`.
         body (File):
 
     Raises:
@@ -355,8 +355,8 @@ async def asyncio_detailed(
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
-        body (PriorRequest): Where to take a prior from, other than a recording. Give exactly one
-            field.
+        body (PriorRequest): Where to take a prior from, other than a recording. Give `job_id` or
+            `sensor_id`.
         body (File):
 
     Raises:
@@ -420,8 +420,8 @@ async def asyncio(
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
-        body (PriorRequest): Where to take a prior from, other than a recording. Give exactly one
-            field.
+        body (PriorRequest): Where to take a prior from, other than a recording. Give `job_id` or
+            `sensor_id`.
         body (File):
 
     Raises:

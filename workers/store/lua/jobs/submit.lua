@@ -20,7 +20,7 @@ local refusal = past_queued_jobs(fields.tenant, ARGV[4])
 if refusal then return refusal end
 
 local job = {id = fields.id}
-fields.format, fields.created_at, fields.attempts = FORMAT, now, 0
+fields.created_at, fields.attempts = now, 0
 fields.sequence = redis.call('INCR', SEQUENCE)
 fields.bytes = #ARGV[1] + #ARGV[2]
 if fields.deadline_ms then
