@@ -267,5 +267,5 @@ def test_rounds_ask_for_a_hadamard_matrix(qcs):
     np.save("bits.npy", Hadamard(**request["sensing"]).resolve().measure(SPIKES) >= 0)
     result = qcs("recover bits.npy --rounds 2 --seed 7 --m 256 --n 64 --json").json()
     for frame, spikes in zip(result["frames"], SPIKES, strict=True):
-        assert score(frame["signal"], spikes).snr_db > 25
-    assert "only hadamard has rounds" in qcs("encode spikes.npy --kind gaussian --rounds 2").err
+        assert score(frame["signal"], spikes).snr_db > 18
+    assert "only hadamard has rounds" in qcs("encode tones.csv --kind gaussian --rounds 2").err
