@@ -208,6 +208,44 @@ static uint8_t *write_field(uint8_t *bytes, uint32_t value, int length)
     return bytes;
 }
 
+static uint32_t channel_count(const qcs_sensor *sensor)
+{
+    return sensor->channels ? sensor->channels : 1u;
+}
+
+/* Prepare one channel's samples, and find what to divide them by. False if they cannot be sent. */
+static bool prepare(const qcs_sensor *sensor, qcs_samples *samples, qcs_real *norm)
+{
+    if (!qcs_samples_prepare(samples, (sensor->header & QCS_MEAN) != 0, sample_bits(sensor))) {
+        return false;
+    }
+    *norm = sensor->header & QCS_NORM ? qcs_samples_norm(samples) : qcs_real_from_integer(1, 0);
+    return qcs_real_to_float_bits(*norm) != QCS_FLOAT_INFINITY;
+}
+
+/* Write one channel into zeroed bytes. Returns where the next begins. */
+static uint8_t *write_channel(const qcs_sensor *sensor, const qcs_samples *samples, qcs_real norm,
+                              uint8_t *bytes, int32_t *work)
+{
+    if (sensor->header & QCS_MEAN) {
+        bytes = write_field(bytes, qcs_real_to_float_bits(samples->mean), 4);
+    }
+    if (sensor->header & QCS_NORM) {
+        bytes = write_field(bytes, qcs_real_to_float_bits(norm), 4);
+    }
+    code_writer writer = {.bytes = bytes,
+                          .code_bits = (unsigned)qcs_code_bits(&sensor->quantizer),
+                          .lsb_first = sensor->lsb_first};
+    start_cells(&writer.cells, sensor, samples->exponent,
+                norm.mantissa != 0 ? norm : qcs_real_from_integer(1, 0));
+    if (sensor->kind == QCS_HADAMARD) {
+        sense_hadamard(sensor, samples, work, &writer);
+    } else {
+        sense_dense(sensor, samples, &writer);
+    }
+    return bytes + QCS_FRAME_BYTES(sensor->m, writer.code_bits, 0);
+}
+
 static int32_t encode(const qcs_sensor *sensor, const void *data, qcs_sample_type type,
                       uint16_t counter, uint8_t *frame, size_t capacity, int32_t *work)
 {
@@ -215,40 +253,28 @@ static int32_t encode(const qcs_sensor *sensor, const void *data, qcs_sample_typ
     if (length < 0) {
         return length;
     }
-    const bool is_hadamard = sensor->kind == QCS_HADAMARD;
-    if (!data || !frame || capacity < (uint32_t)length || (is_hadamard && !work)) {
+    if (!data || !frame || capacity < (uint32_t)length || (sensor->kind == QCS_HADAMARD && !work)) {
         return QCS_BAD_BUFFER;
     }
 
-    qcs_samples samples = {.data = data, .type = type, .n = sensor->n};
-    if (!qcs_samples_prepare(&samples, (sensor->header & QCS_MEAN) != 0, sample_bits(sensor))) {
-        return QCS_BAD_SAMPLE;
-    }
-    const qcs_real one = qcs_real_from_integer(1, 0);
-    const qcs_real norm = sensor->header & QCS_NORM ? qcs_samples_norm(&samples) : one;
-    if (qcs_real_to_float_bits(norm) == QCS_FLOAT_INFINITY) {
-        return QCS_BAD_SAMPLE;
+    const uint32_t channels = channel_count(sensor);
+    qcs_samples samples = {.data = data, .type = type, .n = sensor->n, .channels = channels};
+    qcs_real norm = qcs_real_from_integer(1, 0);
+    /* Every channel is checked before a byte is written. This ends with the first one prepared. */
+    for (uint32_t left = channels; left > 0; left--) {
+        samples.channel = left - 1;
+        if (!prepare(sensor, &samples, &norm)) {
+            return QCS_BAD_SAMPLE;
+        }
     }
 
     memset(frame, 0, (size_t)length);
     if (sensor->header & QCS_COUNTER) {
         frame = write_field(frame, counter, 2);
     }
-    if (sensor->header & QCS_MEAN) {
-        frame = write_field(frame, qcs_real_to_float_bits(samples.mean), 4);
-    }
-    if (sensor->header & QCS_NORM) {
-        frame = write_field(frame, qcs_real_to_float_bits(norm), 4);
-    }
-    code_writer writer = {.bytes = frame,
-                          .code_bits = (unsigned)qcs_code_bits(&sensor->quantizer),
-                          .lsb_first = sensor->lsb_first};
-    start_cells(&writer.cells, sensor, samples.exponent, norm.mantissa != 0 ? norm : one);
-    if (is_hadamard) {
-        sense_hadamard(sensor, &samples, work, &writer);
-    } else {
-        sense_dense(sensor, &samples, &writer);
-    }
+    do {
+        frame = write_channel(sensor, &samples, norm, frame, work);
+    } while (++samples.channel < channels && prepare(sensor, &samples, &norm));
     return length;
 }
 
@@ -259,6 +285,7 @@ int32_t qcs_frame_bytes(const qcs_sensor *sensor)
     }
     if ((unsigned)sensor->kind > QCS_HADAMARD || sensor->seed > QCS_MAX_SEED || sensor->m < 1 ||
         sensor->m > QCS_MAX_M || sensor->n < 1 || sensor->n > QCS_MAX_N ||
+        sensor->channels > QCS_MAX_CHANNELS ||
         sensor->rounds > (sensor->kind == QCS_HADAMARD ? QCS_MAX_ROUNDS : 1)) {
         return QCS_BAD_SENSING;
     }
@@ -269,7 +296,8 @@ int32_t qcs_frame_bytes(const qcs_sensor *sensor)
     if (sensor->header > (QCS_COUNTER | QCS_MEAN | QCS_NORM)) {
         return QCS_BAD_HEADER;
     }
-    return (int32_t)QCS_FRAME_BYTES(sensor->m, bits, sensor->header);
+    const uint32_t channels = channel_count(sensor);
+    return (int32_t)QCS_CHANNELS_FRAME_BYTES(channels, sensor->m, bits, sensor->header);
 }
 
 uint32_t qcs_work_length(const qcs_sensor *sensor)

@@ -7,6 +7,7 @@
 
 static int32_t raw_sample(const qcs_samples *samples, uint32_t j)
 {
+    j = samples->channel + j * samples->channels;
     if (samples->type == QCS_INT16) {
         return ((const int16_t *)samples->data)[j];
     }
@@ -22,7 +23,8 @@ static int32_t raw_sample(const qcs_samples *samples, uint32_t j)
 static bool align_floats(qcs_samples *samples)
 {
     uint32_t largest = 0; /* without their signs, floats are ordered as their bits are */
-    for (uint32_t j = 0; j < samples->n; j++) {
+    const uint32_t end = samples->n * samples->channels;
+    for (uint32_t j = samples->channel; j < end; j += samples->channels) {
         const uint32_t size = qcs_float_bits((const float *)samples->data + j) & ~QCS_FLOAT_SIGN;
         largest = size > largest ? size : largest;
     }

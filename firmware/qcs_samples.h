@@ -10,6 +10,7 @@ typedef struct {
     const void *data;
     qcs_sample_type type;
     uint32_t n;
+    uint32_t channel, channels; /* sample j is data[channel + j * channels] */
 
     /* The rest is set by qcs_samples_prepare. A sample is first read as an integer `raw`, in units
      * of 2^raw_exponent, and is then ((raw >> down) - origin) * gain - mean_offset.

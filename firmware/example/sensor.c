@@ -20,13 +20,15 @@ static const char usage[] =
     "  --thresholds    for custom, such as -1,0,1\n"
     "  --dither-seed --dither-scale   either turns dither on; 0 and 1 by default\n"
     "  --header        any of counter,mean,norm\n"
+    "  --channels      how many signals the samples interleave, 1 by default\n"
+    "  --packet-bytes  write each frame as packets of this size; adds counter to the header\n"
     "  --counter       the first frame's counter, 0 by default\n"
     "  --bit-order     msb (default) or lsb\n"
     "  --samples       float (default), int16 or int32\n";
 
 enum { FLOAT, INT16, INT32 };
 
-static qcs_sensor sensor = {.kind = QCS_GAUSSIAN, .seed = 7, .m = 512, .n = 512};
+static qcs_sensor sensor = {.kind = QCS_GAUSSIAN, .seed = 7, .m = 512, .n = 512, .channels = 1};
 static float thresholds[UINT8_MAX];
 static uint16_t counter;
 static int sample_type = FLOAT;
@@ -119,6 +121,11 @@ static void set_option(const char *name, char *value)
             static const uint8_t fields[] = {QCS_COUNTER, QCS_MEAN, QCS_NORM};
             sensor.header |= fields[choice(item, "counter mean norm")];
         }
+    } else if (!strcmp(name, "--channels")) {
+        sensor.channels = (uint8_t)whole_number(value, 1, QCS_MAX_CHANNELS);
+    } else if (!strcmp(name, "--packet-bytes")) {
+        sensor.packet_bytes = (uint16_t)whole_number(value, 1, UINT16_MAX);
+        sensor.header |= QCS_COUNTER;
     } else if (!strcmp(name, "--counter")) {
         counter = (uint16_t)whole_number(value, 0, UINT16_MAX);
     } else if (!strcmp(name, "--bit-order")) {
@@ -135,7 +142,7 @@ static uint32_t acquire(void)
 {
     char text[128];
     uint32_t j = 0;
-    for (; j < sensor.n && scanf("%127s", text) == 1; j++) {
+    for (; j < sensor.n * sensor.channels && scanf("%127s", text) == 1; j++) {
         if (sample_type == INT16) {
             ((int16_t *)samples)[j] = (int16_t)whole_number(text, INT16_MIN, INT16_MAX);
         } else if (sample_type == INT32) {
@@ -158,6 +165,22 @@ static int32_t encode(size_t capacity)
     return qcs_encode_f32(&sensor, samples, counter++, frame, capacity, work);
 }
 
+static void transmit(const uint8_t *bytes, size_t length)
+{
+    if (fwrite(bytes, 1, length, stdout) != length || fflush(stdout)) {
+        fail("cannot write", strerror(errno));
+    }
+}
+
+static void transmit_packets(void)
+{
+    static uint8_t packet[UINT16_MAX];
+    for (int32_t index = 0; index < qcs_packet_count(&sensor); index++) {
+        qcs_packet(&sensor, frame, (uint32_t)index, packet, sizeof packet);
+        transmit(packet, sensor.packet_bytes);
+    }
+}
+
 int main(int argc, char **argv)
 {
     for (int i = 1; i < argc; i += 2) {
@@ -176,14 +199,18 @@ int main(int argc, char **argv)
     if (qcs_frame_bytes(&sensor) < 0) {
         fail("the quantizer's options are missing or do not fit its kind", "try --help");
     }
+    if (sensor.packet_bytes && qcs_packet_count(&sensor) < 0) {
+        fail("--packet-bytes is too small for this frame", "try --help");
+    }
     const size_t length = (size_t)qcs_frame_bytes(&sensor), work_length = qcs_work_length(&sensor);
-    samples = malloc(sensor.n * (sample_type == INT16 ? sizeof(int16_t) : sizeof(int32_t)));
+    const uint32_t frame_samples = sensor.n * sensor.channels;
+    samples = malloc(frame_samples * (sample_type == INT16 ? sizeof(int16_t) : sizeof(int32_t)));
     frame = malloc(length);
     work = work_length ? malloc(work_length * sizeof *work) : NULL;
 
     uint32_t count;
     while (samples && (count = acquire()) != 0) {
-        if (count < sensor.n) {
+        if (count < frame_samples) {
             fprintf(stderr, "sensor: the last %lu samples do not fill a frame\n",
                     (unsigned long)count);
             break;
@@ -192,8 +219,10 @@ int main(int argc, char **argv)
         if (status < 0) {
             fail("cannot encode", status == QCS_BAD_SAMPLE ? "the norm overflows" : "no memory");
         }
-        if (fwrite(frame, 1, length, stdout) != length || fflush(stdout)) {
-            fail("cannot write", strerror(errno));
+        if (sensor.packet_bytes) {
+            transmit_packets();
+        } else {
+            transmit(frame, length);
         }
     }
     return 0;

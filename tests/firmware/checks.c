@@ -36,6 +36,7 @@ static void wrong_settings_are_refused(void)
     ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .kind = (qcs_sensing_kind)3);
     ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .rounds = 2);
     ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .kind = QCS_HADAMARD, .rounds = 5);
+    ASSERT_REFUSED(QCS_BAD_SENSING, .m = 8, .n = 4, .channels = QCS_MAX_CHANNELS + 1);
     ASSERT_REFUSED(QCS_BAD_HEADER, .m = 8, .n = 4, .header = 8);
     ASSERT_BAD_QUANTIZER(.bits = 3);
     ASSERT_BAD_QUANTIZER(.dither_scale = -1);
@@ -70,8 +71,40 @@ static void an_error_leaves_the_frame_untouched(void)
     assert(qcs_encode_f32(&sensor, good, 0, frame, 6, work) == 6);
 }
 
+static void a_bad_sample_in_any_channel_leaves_the_frame_untouched(void)
+{
+    const qcs_sensor sensor = {.m = 8, .n = 2, .header = QCS_COUNTER, .channels = 3};
+    uint8_t frame[QCS_CHANNELS_FRAME_BYTES(3, 8, 1, QCS_COUNTER)];
+    assert(sizeof frame == 5);
+    for (int bad = 0; bad < 6; bad++) {
+        float samples[6] = {0};
+        samples[bad] = NAN;
+        memcpy(frame, "whole", sizeof frame);
+        assert(qcs_encode_f32(&sensor, samples, 0, frame, sizeof frame, NULL) == QCS_BAD_SAMPLE);
+        assert(!memcmp(frame, "whole", sizeof frame));
+    }
+}
+
+static void wrong_packets_are_refused(void)
+{
+    qcs_sensor sensor = {.m = 64, .n = 4, .header = QCS_COUNTER, .packet_bytes = 8};
+    const uint8_t frame[QCS_FRAME_BYTES(64, 1, QCS_COUNTER)] = {0};
+    uint8_t packet[8];
+    assert(qcs_packet(&sensor, frame, 1, packet, 8) == 8);
+    assert(qcs_packet(&sensor, frame, 2, packet, 8) == QCS_BAD_PACKET);
+    assert(qcs_packet(&sensor, frame, 0, packet, 7) == QCS_BAD_BUFFER);
+    assert(qcs_packet(&sensor, NULL, 0, packet, 8) == QCS_BAD_BUFFER);
+    assert(qcs_packet(NULL, frame, 0, packet, 8) == QCS_BAD_BUFFER);
+    sensor.packet_bytes = 4;
+    assert(qcs_packet_count(&sensor) == QCS_BAD_PACKET);
+    sensor.header = 0;
+    assert(qcs_packet_count(&sensor) == QCS_BAD_HEADER);
+}
+
 int main(void)
 {
+    a_bad_sample_in_any_channel_leaves_the_frame_untouched();
+    wrong_packets_are_refused();
     threefry_gives_the_random123_vectors();
     wrong_settings_are_refused();
     an_error_leaves_the_frame_untouched();
