@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from service.api.encoding.routes import router as encoding
@@ -24,8 +24,10 @@ from service.console.routes import router as console
 from service.http.errors import add_error_handlers
 from service.http.file_slots import FileSlots
 from service.http.openapi import DESCRIPTION, complete_schema
+from service.http.scopes import check_scope
 from service.middleware.access_log import AccessLog
 from service.middleware.admission import Admission
+from service.middleware.normalizing import JoinedHeaders, RootPath
 from workers.settings import Settings
 from workers.store.backend import Backend, open_backend
 from workers.store.durability import warn_of_risks
@@ -82,6 +84,7 @@ def create_app(settings: Settings) -> FastAPI:
         version=API_VERSION,
         license_info={"name": "MIT", "identifier": "MIT"},
         lifespan=lifespan,
+        dependencies=[Depends(check_scope)],
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
@@ -93,6 +96,9 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.file_slots = FileSlots()
     app.add_middleware(Admission, settings=settings)
     app.add_middleware(AccessLog, counts=request_counts)
+    app.add_middleware(JoinedHeaders)
+    if settings.root_path:
+        app.add_middleware(RootPath, prefix=settings.root_path)
     add_error_handlers(app)
     for router in ROUTERS:
         app.include_router(router)

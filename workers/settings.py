@@ -1,6 +1,7 @@
 """Every setting of the service. Each is a flag (`--data-dir`) and a variable (`QCS_DATA_DIR`)."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,6 +11,9 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from workers.allow_list import AllowList
 
 MIB = 2**20
+
+# A root path that began with one of these could not be told from the service's own paths.
+_OWN_PATHS = ("v1", "console", "docs", "healthz", "metrics", "openapi.json", "readyz")
 
 _Pause = Annotated[float, Field(ge=0, le=7 * 86_400)]
 
@@ -26,6 +30,7 @@ class Settings(BaseSettings):
     # Where things are
     host: str = Field("127.0.0.1", description="Address that the API listens on.")
     port: int = Field(8000, ge=0, le=65535, description="Port of the API; 0 picks a free one.")
+    root_path: str = Field("", description="Path under which a proxy serves the API, such as /qcs.")
     data_dir: Path = Field(
         Path("qcs-data"), description="Folder of the embedded Valkey's files (`qcs serve`)."
     )
@@ -131,6 +136,16 @@ class Settings(BaseSettings):
     @classmethod
     def _split_list(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_path(cls, path: str) -> str:
+        path = f"/{path.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError("expected a path such as /qcs, of letters, digits and . _ ~ -")
+        if path and (first := path.split("/")[1]) in _OWN_PATHS:
+            raise ValueError(f"/{first} is one of the service's own paths; choose another")
+        return path
 
     @field_validator("allowed_hosts")
     @classmethod

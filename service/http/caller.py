@@ -18,6 +18,10 @@ class Tenant:
     name: str
     backend: Backend
     reserve: Callable[[int], None]  # call it before spending that many bytes on this request
+    only_sensors: tuple[str, ...] = ()  # if the key is limited to some
+
+    def may_submit_to(self, sensor_id: str) -> bool:
+        return not self.only_sensors or sensor_id in self.only_sensors
 
     @property
     def settings(self) -> Settings:
@@ -49,8 +53,8 @@ def is_guarded(path: str) -> bool:
 
 async def identify(request: Request) -> Tenant:
     """The tenant whose key `Admission` checked. Raises on a path that needs no key."""
-    state = request.state
-    return Tenant(state.identity.tenant, request.app.state.backend, state.reservation.grow)
+    identity, reserve = request.state.identity, request.state.reservation.grow
+    return Tenant(identity.tenant, request.app.state.backend, reserve, identity.sensors)
 
 
 Caller = Annotated[Tenant, Depends(identify)]

@@ -20,12 +20,13 @@ PROBLEM_JSON = "application/problem+json"
 _MEANINGS = {
     400: "The body is not JSON.",
     401: "The API key is missing, unknown or revoked.",
-    403: "The request came from another web page, or by a host name that is not allowed.",
+    403: "The key's scope does not allow this, or the request came from another web page or by a "
+    "host name that is not allowed.",
     404: "There is no such thing, or it is another tenant's.",
     408: "The body stopped arriving.",
     409: "Its present state does not allow this.",
     410: "The `Idempotency-Key` has already created something, which has been removed since.",
-    413: "The body is larger than the limit.",
+    413: "The body is larger than a limit, or than the store can ever hold.",
     415: "The body is a multipart form, compressed, or otherwise not in a form that is taken.",
     422: "A field is wrong or past a limit; `errors` points at it.",
     429: "A limit on load is reached; `detail` names it. Try again after `Retry-After` seconds.",

@@ -79,7 +79,7 @@ class AccessLog:
             "client": scope["client"] and scope["client"][0][:64],
         }
         if identity := scope["state"].get("identity"):
-            fields["tenant"], fields["key_id"] = identity
+            fields["tenant"], fields["key_id"] = identity.tenant, identity.key_id
         if job := _JOB_URL.match(url):
             fields["job_id"] = job[1]
         log.log(level, "request", **fields)

@@ -23,7 +23,15 @@ def check_exposure(settings: Settings, listener: socket.socket, store_url: str) 
     A store that stays away does not stop the start: each request is checked again anyway.
     """
     address = listener.getsockname()[0]
-    if is_loopback(address) or _has_keys(store_url) is not False:
+    local = is_loopback(address)
+    if _has_keys(store_url, 0 if local else _PATIENCE_SECONDS) is not False:
+        return
+    if local and not settings.allow_keyless:
+        log.info(
+            "no API key exists, so any program on this machine is let in",
+            advice="A proxy or tunnel that adds no header looks like such a program, and lets in "
+            "everyone. Run `qcs keys create` before you set one up.",
+        )
         return
     if not settings.allow_keyless:
         raise InputError(
@@ -33,12 +41,13 @@ def check_exposure(settings: Settings, listener: socket.socket, store_url: str) 
     log.warning("no API key exists, so anyone who can connect is let in", address=address)
 
 
-def _has_keys(store_url: str) -> bool | None:
-    until = time.monotonic() + _PATIENCE_SECONDS
+def _has_keys(store_url: str, patience_seconds: float) -> bool | None:
+    until = time.monotonic() + patience_seconds
     with connect(store_url) as store:
-        while time.monotonic() < until:
+        while True:
             try:
                 return bool(KeyStore(store).entries())
             except UnavailableError:
+                if time.monotonic() >= until:
+                    return None
                 time.sleep(0.05)
-    return None

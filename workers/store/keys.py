@@ -5,6 +5,7 @@ import math
 import re
 import secrets
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from hashlib import sha256
@@ -18,14 +19,19 @@ from workers.store.connection import AsyncRedis, Redis
 from workers.store.scripts import Script
 
 DEFAULT_TENANT = "default"
+SCOPES = ("full", "submit", "read")
 # No API process admits a caller by a copy older than this, so a revocation takes at most this long.
 FRESH_SECONDS = 0.5
 
 # A tenant's name is part of Redis keys, so with a colon it could name another tenant's keys.
 _TENANT = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
 _RECENT_SECONDS = 5.0
+# Follows the hash of a limited key. Release 0.1 would give such a key every right, so after a
+# rollback it must not find it.
+_LIMITED = b":limited"
 _READ = Script("keys/read")
 _PUT = Script("keys/put")
+_SENSOR = Script("sensors/get")
 
 
 class ApiKey(BaseModel, frozen=True):
@@ -36,6 +42,8 @@ class ApiKey(BaseModel, frozen=True):
     name: str
     created_at: datetime
     revoked_at: datetime | None = None
+    scope: str = "full"
+    sensors: tuple[str, ...] = ()  # all that a `submit` key may submit to; with none, anything
     format: int = 1
 
 
@@ -58,17 +66,32 @@ class KeyStore:
 
     store: Redis
 
-    def create(self, tenant: str = DEFAULT_TENANT, name: str = "") -> tuple[str, ApiKey]:
+    def create(
+        self,
+        tenant: str = DEFAULT_TENANT,
+        name: str = "",
+        *,
+        scope: str = "full",
+        sensors: Sequence[str] = (),
+    ) -> tuple[str, ApiKey]:
         """The key and its entry. Only its hash is stored, so it cannot be shown again."""
         check_tenant(tenant)
         if len(name) > 100 or not name.isprintable():
             raise InputError(
                 f"Got the name {name[:80]!r}, expected up to 100 printable characters."
             )
+        self._check_scope(tenant, scope, sensors)
         key = "qcs_" + secrets.token_hex(32)
         digest = key_hash(key)
         id = "key_" + digest[:12].decode()
-        entry = ApiKey(id=id, tenant=tenant, name=name, created_at=datetime.now(UTC))
+        entry = ApiKey(
+            id=id,
+            tenant=tenant,
+            name=name,
+            created_at=datetime.now(UTC),
+            scope=scope,
+            sensors=tuple(dict.fromkeys(sensors)),
+        )
         self._put(digest, entry)
         return key, entry
 
@@ -84,11 +107,21 @@ class KeyStore:
                 return revoked
         raise NotFoundError("key", id_or_key[:16])
 
+    def _check_scope(self, tenant: str, scope: str, sensors: Sequence[str]) -> None:
+        if scope not in SCOPES:
+            raise InputError(f"Got the scope {scope[:80]!r}, expected one of {', '.join(SCOPES)}.")
+        if sensors and scope != "submit":
+            raise InputError(f"Only a submit key can name sensors, and the scope is {scope!r}.")
+        for id in sensors:
+            if not _SENSOR.run(self.store, tenant, id.encode(errors="replace")):
+                raise InputError(f"The tenant {tenant} has no sensor with the id {id[:80]!r}.")
+
     def _read(self) -> dict[bytes, ApiKey]:
         return _entries(_READ.run(self.store, "none")[1])
 
     def _put(self, digest: bytes, entry: ApiKey) -> None:
-        _PUT.run(self.store, digest, entry.model_dump_json(), secrets.token_hex(8))
+        field = digest if entry.scope == "full" else digest + _LIMITED
+        _PUT.run(self.store, field, entry.model_dump_json(), secrets.token_hex(8))
 
 
 class Keyring:
@@ -130,4 +163,5 @@ class Keyring:
 
 
 def _entries(flat: list[bytes]) -> dict[bytes, ApiKey]:
-    return dict(zip(flat[::2], map(ApiKey.model_validate_json, flat[1::2]), strict=True))
+    digests = [field.removesuffix(_LIMITED) for field in flat[::2]]
+    return dict(zip(digests, map(ApiKey.model_validate_json, flat[1::2]), strict=True))

@@ -8,11 +8,13 @@ from service.api.examples.schemas import ExampleList
 from service.http.bodies import BINARY
 from service.http.caller import Caller
 from service.http.errors import RefusalError, error_responses
+from service.http.scopes import allows
 
 router = APIRouter(prefix="/v1/examples", tags=["trying it"])
 
 
 @router.get("")
+@allows("read")
 async def list_examples(caller: Caller) -> ExampleList:
     """List the built-in recordings."""
     return ExampleList(items=list(EXAMPLES.values()))
@@ -26,6 +28,7 @@ async def list_examples(caller: Caller) -> ExampleList:
         **error_responses(404),
     },
 )
+@allows("read")
 async def get_example(
     name: Annotated[str, Path(description="The example's name.", examples=["ecg"])], caller: Caller
 ) -> Response:

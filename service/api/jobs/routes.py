@@ -13,6 +13,7 @@ from service.http.errors import error_responses
 from service.http.idempotency import IdempotencyKey, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
+from service.http.scopes import allows
 from workers.store.job_record import JobStatus, Submission
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(503))
@@ -23,6 +24,7 @@ JobId = Annotated[str, Path(description="The job's id.")]
 @router.post(
     "", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=json_body(JobRequest, EXAMPLES)
 )
+@allows("submit")
 async def submit_job(
     request: Request, caller: Caller, prefer: Prefer = None, key: IdempotencyKey = None
 ) -> Response:
@@ -41,6 +43,7 @@ async def submit_job(
 
 
 @router.get("/{id}", response_model=Job, responses=error_responses(404))
+@allows("read")
 async def get_job(id: JobId, caller: Caller, prefer: Prefer = None) -> Response:
     """Read a job, with its result once it has succeeded. `Prefer: wait=N` waits for it to end."""
     record, result = await caller.jobs.get(id, wait=wait_seconds(prefer, caller.settings))
@@ -48,6 +51,7 @@ async def get_job(id: JobId, caller: Caller, prefer: Prefer = None) -> Response:
 
 
 @router.get("", response_model=JobPage)
+@allows("read")
 async def list_jobs(
     caller: Caller,
     status: Annotated[JobStatus | None, Query(description="Only jobs in this state.")] = None,

@@ -7,6 +7,7 @@ from service.api.lorawan.uplinks import Arrival, accept, ignored
 from service.http.bodies import json_body, read_json
 from service.http.caller import Caller
 from service.http.errors import RefusalError, error_responses
+from service.http.scopes import IN_BODY, allows
 
 router = APIRouter(
     prefix="/v1/lorawan", tags=["lorawan"], responses=error_responses(400, 404, 413, 415, 422, 503)
@@ -16,6 +17,7 @@ router = APIRouter(
 # The Things Stack appends a path of the user's choice, for each kind of event, to the base URL.
 @router.post("/the-things-stack/{path:path}", include_in_schema=False)
 @router.post("/the-things-stack", openapi_extra=json_body(ThingsStackEvent))
+@allows("submit", sensor=IN_BODY)
 async def receive_things_stack_event(request: Request, caller: Caller) -> Acknowledgement:
     """Take a webhook of The Things Stack, here or at any path below.
 
@@ -42,6 +44,7 @@ async def receive_things_stack_event(request: Request, caller: Caller) -> Acknow
 
 
 @router.post("/chirpstack", openapi_extra=json_body(ChirpStackUplink))
+@allows("submit", sensor=IN_BODY)
 async def receive_chirpstack_event(
     request: Request,
     caller: Caller,

@@ -40,6 +40,8 @@ async def accept(caller: Tenant, arrival: Arrival) -> Acknowledgement:
     record = await caller.sensors.find(dev_eui)
     if record is None:
         raise RefusalError(404, f"No sensor has the dev_eui {dev_eui}. Create one that names it.")
+    if not caller.may_submit_to(record.id):
+        return ignored(f"This API key may not submit to the sensor of the dev_eui {dev_eui}.")
     intake = Intake.of(record)
     if intake.sensor.f_port not in (None, arrival.f_port):
         return ignored(f"The sensor takes port {intake.sensor.f_port}, not {arrival.f_port}.")

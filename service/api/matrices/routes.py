@@ -17,6 +17,7 @@ from service.http.errors import RefusalError, error_responses, invalid
 from service.http.files import CURL_HINT, FileOptions, may_be_stripped, reading
 from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
+from service.http.scopes import allows
 from service.http.validation import parameter_errors
 
 router = APIRouter(prefix="/v1", tags=["matrices"], responses=error_responses(503))
@@ -68,6 +69,7 @@ async def upload_matrix(
 
 
 @router.get("/matrices")
+@allows("read")
 async def list_matrices(
     caller: Caller, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
 ) -> MatrixPage:
@@ -77,6 +79,7 @@ async def list_matrices(
 
 
 @router.get("/matrices/{id}", responses=error_responses(404))
+@allows("read")
 async def get_matrix(id: MatrixId, caller: Caller) -> StoredMatrix:
     """Read an uploaded matrix's shape and notes."""
     return StoredMatrix.of(await caller.matrices.get(id))
@@ -93,6 +96,7 @@ async def delete_matrix(id: MatrixId, caller: Caller) -> None:
     response_class=Response,
     responses={200: {"description": "A float32 `.npy` file.", "content": BINARY}},
 )
+@allows("read")
 async def get_seeded_matrix(
     caller: Caller,
     kind: Annotated[Literal["gaussian", "rademacher", "hadamard"], Query(description="Its kind.")],

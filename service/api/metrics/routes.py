@@ -5,6 +5,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from service.api.metrics.exposition import Exposition
+from service.http.scopes import allows
 from workers.errors import UnavailableError
 from workers.store.metrics import read_figures
 
@@ -12,8 +13,9 @@ router = APIRouter(tags=["health"])
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
+@allows("read")
 async def get_metrics(request: Request) -> Response:
-    """Report on the whole service, in Prometheus's text format. Any tenant's key will do."""
+    """Report on the whole service, in Prometheus's text format. Any tenant may read it."""
     store = request.app.state.backend.store
     with suppress(UnavailableError):  # a store that takes no writes can still be read
         await request.app.state.request_counts.flush(store)

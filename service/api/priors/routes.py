@@ -15,6 +15,7 @@ from service.http.errors import error_responses
 from service.http.files import Column, FileOptions, Layout, Transpose, reading
 from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
+from service.http.scopes import allows
 from workers.errors import ConflictError
 
 router = APIRouter(prefix="/v1/priors", tags=["priors"], responses=error_responses(503))
@@ -90,6 +91,7 @@ async def create_prior(
 
 
 @router.get("")
+@allows("read")
 async def list_priors(
     caller: Caller, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
 ) -> PriorPage:
@@ -99,6 +101,7 @@ async def list_priors(
 
 
 @router.get("/{id}", responses=error_responses(404))
+@allows("read")
 async def get_prior(id: PriorId, caller: Caller) -> StoredPrior:
     """Read where a stored prior came from."""
     return StoredPrior.of(await caller.priors.get(id))

@@ -12,6 +12,7 @@ from service.http.bodies import BINARY, compute_on_file
 from service.http.caller import Caller, Tenant
 from service.http.errors import RefusalError, error_responses
 from service.http.prefer import Prefer, wait_seconds
+from service.http.scopes import allows
 from workers.errors import ConflictError
 from workers.store.job_record import JobRecord
 
@@ -36,6 +37,7 @@ def _file_response(description: str, *media_types: str) -> dict[int | str, dict[
     response_class=Response,
     responses=_file_response("The file.", *MEDIA_TYPES.values()),
 )
+@allows("read")
 async def download_result(
     id: JobId,
     request: Request,
@@ -69,6 +71,7 @@ async def download_result(
     response_class=Response,
     responses=_file_response("The picture.", *_PICTURE_TYPES.values()),
 )
+@allows("read")
 async def plot_result(
     id: JobId,
     request: Request,

@@ -15,6 +15,7 @@ from service.http.errors import error_responses
 from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
+from service.http.scopes import allows
 from workers.store.sensors import SensorRecord
 
 router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(503))
@@ -28,6 +29,7 @@ SensorId = Annotated[str, Path(description="The sensor's id.")]
     responses=SUBMIT_RESPONSES | error_responses(404),
     openapi_extra=binary_body("One or more frames, end to end, as the sensor packed them."),
 )
+@allows("submit", sensor="id")
 async def submit_frames(
     id: SensorId,
     request: Request,
@@ -79,6 +81,7 @@ async def create_sensor(
 
 
 @router.get("")
+@allows("read")
 async def list_sensors(
     caller: Caller, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
 ) -> SensorPage:
@@ -88,6 +91,7 @@ async def list_sensors(
 
 
 @router.get("/{id}", responses=error_responses(404))
+@allows("read")
 async def get_sensor(id: SensorId, caller: Caller) -> Sensor:
     """Read a sensor's definition, and how many frames it has learned from."""
     return _sensor(await caller.sensors.get(id))

@@ -5,11 +5,13 @@ from fastapi import APIRouter
 from qcs_core.solvers import SOLVERS
 from service.api.solvers.schemas import SolverEntry, SolverList
 from service.http.caller import Caller
+from service.http.scopes import allows
 
 router = APIRouter(prefix="/v1/solvers", tags=["solvers"])
 
 
 @router.get("")
+@allows("read")
 async def list_solvers(caller: Caller) -> SolverList:
     """List the solvers, each with its options and when to choose it."""
     return _catalogue()

@@ -6,6 +6,8 @@ It works on the store itself, whether or not the service is running: give it the
 examples:
   export QCS_API_KEY=$(qcs keys create)
   qcs keys create --tenant acme --name "roof gateway"
+  qcs keys create --scope submit --sensor sensor_4f1c9a0b7d2e6c35a8b1d0f2
+  qcs keys create --scope read --name dashboard
   qcs keys list
   qcs keys revoke key_5d41402abc4b
 """
@@ -18,7 +20,7 @@ import time
 from service.cli.settings import add_settings, read_settings
 from service.cli.terminal import print_table
 from service.runtime.store import open_store
-from workers.store.keys import DEFAULT_TENANT, FRESH_SECONDS, ApiKey, KeyStore
+from workers.store.keys import DEFAULT_TENANT, FRESH_SECONDS, SCOPES, ApiKey, KeyStore
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,9 +33,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="whose key it is (default: %(default)s, which owns all that was sent with no key)",
     )
     create.add_argument("--name", default="", help="a note on where the key is used")
+    create.add_argument(
+        "--scope",
+        choices=SCOPES,
+        help="what the key may do: everything (the default), only submit, or only read",
+    )
+    create.add_argument(
+        "--sensor",
+        metavar="ID",
+        action="append",
+        default=[],
+        help="let it submit only to this sensor; give it once for each sensor",
+    )
     create.set_defaults(action=_create)
 
-    listing = actions.add_parser("list", help="show each key's id, tenant and state")
+    listing = actions.add_parser("list", help="show each key's id, tenant, state and scope")
     listing.add_argument("--json", action="store_true", help="print JSON in place of a table")
     listing.set_defaults(action=_list)
 
@@ -52,7 +66,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _create(keys: KeyStore, args: argparse.Namespace) -> None:
-    key, entry = keys.create(args.tenant, args.name)
+    scope = args.scope or ("submit" if args.sensor else "full")
+    key, entry = keys.create(args.tenant, args.name, scope=scope, sensors=args.sensor)
     time.sleep(FRESH_SECONDS)
     print(key, flush=True)
     print(
@@ -76,9 +91,10 @@ def _list(keys: KeyStore, args: argparse.Namespace) -> None:
             )
         )
         return
-    print_table(("ID", "TENANT", "CREATED", "STATE", "NAME"), map(_row, entries))
+    print_table(("ID", "TENANT", "CREATED", "STATE", "SCOPE", "NAME"), map(_row, entries))
 
 
-def _row(entry: ApiKey) -> tuple[str, str, str, str, str]:
+def _row(entry: ApiKey) -> tuple[str, ...]:
     state = "revoked" if entry.revoked_at else "active"
-    return entry.id, entry.tenant, f"{entry.created_at:%Y-%m-%d}", state, entry.name
+    scope = f"{entry.scope}:{','.join(entry.sensors)}" if entry.sensors else entry.scope
+    return entry.id, entry.tenant, f"{entry.created_at:%Y-%m-%d}", state, scope, entry.name

@@ -6,9 +6,10 @@ import pytest
 from fastapi.routing import iter_route_contexts
 
 from service.app import create_app
-from tests.support.access import DEV_EUI, bearer, one_of_each, refusal, tenants
+from tests.support.access import DEV_EUI, bearer, let_keys_settle, one_of_each, refusal, tenants
 from tests.support.jobs import SENSING, job_request
 from workers.settings import Settings
+from workers.store.keys import KeyStore
 from workers.store.leases import Leases
 
 PUBLIC = {"/", "/healthz", "/readyz", "/docs", "/docs/oauth2-redirect", "/openapi.json"}
@@ -19,6 +20,12 @@ ROUTES = sorted(
     for method in route.methods or ["GET"]
 )
 GUARDED = [(m, path) for m, path in ROUTES if path not in PUBLIC and not path.startswith(STATIC)]
+# What each scope may call. A new route is closed to both until it says otherwise with `allows`.
+SECRET = ("GET", "/v1/webhooks/secret")
+READ = {route for route in GUARDED if route[0] == "GET" and route != SECRET}
+UPLINKS = {(method, path) for method, path in GUARDED if path.startswith("/v1/lorawan/")}
+SUBMIT_TO_SENSOR = {("POST", "/v1/sensors/{id}/frames"), *UPLINKS}
+SUBMIT = {("POST", "/v1/jobs"), *SUBMIT_TO_SENSOR}
 FRAME = bytes(SENSING["m"] // 8)
 
 
@@ -46,6 +53,57 @@ def test_an_anonymous_caller_gets_nothing(api, owned):
         url = filled(path, owned)
         for headers in ({}, bearer("qcs_" + "0" * 64)):
             refusal(api.request(method, url, headers=headers), 401)
+
+
+@pytest.mark.parametrize(
+    ("scope", "one_sensor", "expected"),
+    [
+        ("full", False, set(GUARDED)),
+        ("read", False, READ),
+        ("submit", False, SUBMIT),
+        ("submit", True, SUBMIT_TO_SENSOR),
+    ],
+)
+def test_a_key_may_call_the_routes_of_its_scope_and_no_other(
+    api, valkey, owned, scope, one_sensor, expected
+):
+    sensors = [owned["sensors"]] if one_sensor else []
+    key, _ = KeyStore(valkey.redis).create("alice", scope=scope, sensors=sensors)
+    let_keys_settle()
+    let_in = set()
+    for method, path in GUARDED:
+        reply = api.request(method, filled(path, owned), headers=bearer(key))
+        assert reply.status_code != 401
+        assert reply.status_code < 500
+        if reply.status_code == 403:
+            assert "insufficient_scope" in reply.headers["www-authenticate"]
+        else:
+            let_in.add((method, path))
+    assert let_in == expected
+
+
+def test_a_key_for_one_sensor_submits_to_no_other(api, valkey, callers, owned):
+    alice, own = callers[0], owned["sensors"]
+    other_eui = DEV_EUI[:-1] + "2"
+    sensor = {"sensing": SENSING, "dev_eui": other_eui}
+    other = api.post("/v1/sensors", json=sensor, headers=alice).json()["id"]
+    gateway = bearer(KeyStore(valkey.redis).create("alice", scope="submit", sensors=[own])[0])
+    let_keys_settle()
+    data = base64.b64encode(FRAME).decode()
+    for id, eui, allowed in [(own, DEV_EUI, True), (other, other_eui, False)]:
+        reply = api.post(f"/v1/sensors/{id}/frames", content=FRAME, headers=gateway)
+        assert reply.status_code == (202 if allowed else 403)
+        for server, uplink in {
+            "chirpstack": {"deviceInfo": {"devEui": eui}, "data": data},
+            "the-things-stack": {
+                "end_device_ids": {"dev_eui": eui},
+                "uplink_message": {"frm_payload": data, "f_port": 1, "f_cnt": 1},
+            },
+        }.items():
+            reply = api.post(f"/v1/lorawan/{server}", json=uplink, headers=gateway)
+            assert reply.json()["outcome"] == ("accepted" if allowed else "ignored")
+        jobs = api.get("/v1/jobs", params={"sensor_id": id}, headers=alice).json()["items"]
+        assert len(jobs) == 3 * allowed
 
 
 def test_the_public_routes_need_no_key_and_show_nothing_of_anybodys(api, owned):

@@ -44,7 +44,10 @@ def test_other_pages_can_neither_write_nor_read(api):
 
 def test_a_proxy_on_this_machine_does_not_open_the_service(api, start_api):
     proxied = {"X-Forwarded-For": "192.0.2.1"}
-    assert "qcs keys create" in refusal(api.get("/v1/jobs", headers=proxied), 401)
+    for name in ("X-Forwarded-For", "Forwarded", "X-Real-IP", "X-Forwarded-Proto", "Via"):
+        detail = refusal(api.get("/v1/jobs", headers={name: "192.0.2.1"}), 401)
+        assert name.lower() in detail
+        assert "qcs keys create" in detail
     assert start_api(allow_keyless=True).get("/v1/jobs", headers=proxied).status_code == 200
 
 
@@ -73,7 +76,10 @@ def test_it_starts_on_another_address_only_with_a_key_or_the_opt_out(valkey):
 
 
 def test_an_exposed_service_whose_store_lost_its_keys_stays_shut():
-    scope, headers = {"server": ("192.0.2.1", 8000)}, {b"host": b"192.0.2.1:8000"}
+    scope, headers = (
+        {"server": ("192.0.2.1", 8000), "http_version": "1.1"},
+        {b"host": b"192.0.2.1:8000"},
+    )
     with pytest.raises(RefusalError, match="need an API key"):
         authenticate({}, Settings(), scope, headers)
     assert authenticate({}, Settings(allow_keyless=True), scope, headers).tenant == "default"

@@ -7,7 +7,7 @@ from service.cli.main import main
 from tests.support.access import bearer, let_keys_settle, refusal, tenants
 from tests.support.jobs import job_request
 from tests.support.valkey import Valkey
-from workers.store.keys import KeyStore
+from workers.store.keys import KeyStore, key_hash
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def test_a_key_is_in_force_when_the_command_returns(keys, api, start_api, valkey
     for each in apis:
         assert "revoked" in refusal(each.get(job, headers=bearer(key)), 401)
         assert each.get(job).status_code == 401  # revoking the last key opens nothing
-    assert keys("list", *where)[1].splitlines()[1].split()[3:] == ["revoked", "roof"]
+    assert keys("list", *where)[1].splitlines()[1].split()[3:] == ["revoked", "full", "roof"]
 
 
 def test_a_key_can_be_made_before_the_first_start_and_only_its_hash_is_kept(keys, tmp_path):
@@ -64,12 +64,24 @@ def test_mistakes_get_one_line(keys, valkey, tmp_path):
     for argv, words in [
         (["create", "--tenant", "a:matrix", *where], "'a:matrix'"),
         (["create", "--name", "\x1b[2J", *where], "printable"),
+        (["create", "--sensor", "sensor_nope", *where], "no sensor"),
+        (["create", "--scope", "read", "--sensor", "sensor_a", *where], "Only a submit key"),
         (["revoke", "key_nope", *where], "no key"),
         (["list", "--data-dir", tmp_path / "absent"], "no data folder"),
     ]:
         code, out, err = keys(*argv)
         assert (code != 0, out, len(err.splitlines()), words in err) == (True, "", 1, True)
     assert KeyStore(valkey.redis).entries() == []
+
+
+def test_a_limited_key_is_listed_and_revoked_and_unknown_to_the_release(keys, valkey):
+    where = ["--redis-url", valkey.url]
+    key = keys("create", "--scope", "read", *where)[1].strip()
+    assert " read" in keys("list", *where)[1]
+    assert not valkey.redis.hexists("qcs:keys", key_hash(key))  # where release 0.1 would look
+    keys("revoke", key, *where)
+    [entry] = KeyStore(valkey.redis).entries()
+    assert (entry.scope, entry.revoked_at is not None) == ("read", True)
 
 
 def test_only_the_whole_key_as_a_bearer_token_gets_in(api, valkey):

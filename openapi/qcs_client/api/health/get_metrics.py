@@ -69,7 +69,7 @@ def sync_detailed(
 ) -> Response[ProblemDetails | str]:
     """Get Metrics
 
-     Report on the whole service, in Prometheus's text format. Any tenant's key will do.
+     Report on the whole service, in Prometheus's text format. Any tenant may read it.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -94,7 +94,7 @@ def sync(
 ) -> ProblemDetails | str | None:
     """Get Metrics
 
-     Report on the whole service, in Prometheus's text format. Any tenant's key will do.
+     Report on the whole service, in Prometheus's text format. Any tenant may read it.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -115,7 +115,7 @@ async def asyncio_detailed(
 ) -> Response[ProblemDetails | str]:
     """Get Metrics
 
-     Report on the whole service, in Prometheus's text format. Any tenant's key will do.
+     Report on the whole service, in Prometheus's text format. Any tenant may read it.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -138,7 +138,7 @@ async def asyncio(
 ) -> ProblemDetails | str | None:
     """Get Metrics
 
-     Report on the whole service, in Prometheus's text format. Any tenant's key will do.
+     Report on the whole service, in Prometheus's text format. Any tenant may read it.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
