@@ -13,6 +13,8 @@ from qcs_core.model import LARGEST
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Octets = NDArray[np.uint8]
+Codes = NDArray[Any]
+"""What a sensor sends: whole numbers or, where there is no quantizer, floats."""
 Mask = NDArray[np.bool_]
 Rows = Ints | Mask | slice
 

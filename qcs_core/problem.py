@@ -11,7 +11,7 @@ from qcs_core.model import Model
 from qcs_core.operators.hadamard import padded_size
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.priors.learned.windows import as_grid
-from qcs_core.quantizers import Quantizer, Sign
+from qcs_core.quantizers import Offsets, Quantizer, Sign
 from qcs_core.sensing import Sensing, Uploaded
 from qcs_core.solvers import AnySolver
 from qcs_core.solvers.auto import Auto
@@ -68,6 +68,8 @@ class Problem(Model):
                 f"basis.shape {list(shape)} has {math.prod(shape)} samples; expected n = {n}",
                 pointer="/basis/shape",
             )
+        if isinstance(self.quantizer.dither, Offsets):
+            self.quantizer.dither.added(self.shape[0])
         self.solver.check(self)
         if prior is None:
             return
@@ -88,4 +90,6 @@ class Problem(Model):
         else:
             operators = (8 * bases + 4) * m * n
         stored, working = 48 * frames * (m + n), 96 * min(frames * (m + n), max(m + n, 2**20))
+        if self.quantizer.fine:
+            stored += 64 * frames * m  # codes, levels and bounds in float64
         return operators + stored + working + self.solver.workspace_bytes(self)

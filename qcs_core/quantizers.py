@@ -2,18 +2,24 @@
 
 import abc
 import itertools
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Codes, Floats
+from qcs_core.errors import InputError
 from qcs_core.lloyd_max import gaussian_levels, midpoints
-from qcs_core.model import Model, Positive, Real, Seed
+from qcs_core.model import LARGEST, Model, Positive, Real, Seed
 from qcs_core.operators import seeds
 
 Bits = Annotated[int, Field(ge=1, le=8, description="Bits per measurement.", examples=[3])]
+
+# A quantizer with more cells than this is fine: its cells are computed, and not looked up.
+MOST_COARSE_CELLS = 256
+_MOST_LISTED_CELLS = 2**16
+# Offsets are part of a problem, and so of every answer that describes its job or sensor.
+_MOST_OFFSETS = 2**16
 
 
 class Dither(Model):
@@ -31,12 +37,55 @@ class Dither(Model):
         unit = seeds.gaussians(self.seed, seeds.Stream.DITHER, 1, m)[0]
         return self.scale * np.asarray(unit, np.float64)
 
+    def added(self, m: int) -> Floats:
+        return self.offsets(m)
+
+    @property
+    def is_zero(self) -> bool:
+        return False
+
+
+class Offsets(Model):
+    """Your own offsets, added to the products before the quantizer; the same for each frame."""
+
+    offsets: tuple[Real, ...] = Field(
+        min_length=1, max_length=_MOST_OFFSETS, fail_fast=True, examples=[[0.3, -1.2, 0.7]]
+    )
+    """One for each measurement. A comparator with threshold t has the offset -t."""
+
+    def added(self, m: int) -> Floats:
+        if len(self.offsets) != m:
+            raise InputError(
+                f"quantizer.dither.offsets has {len(self.offsets)} values; expected m = {m}",
+                pointer="/quantizer/dither/offsets",
+            )
+        return np.array(self.offsets)
+
+    @property
+    def is_zero(self) -> bool:
+        return not any(self.offsets)
+
+
+def _dither_kind(dither: Any) -> str:
+    is_listed = isinstance(dither, Offsets) or (isinstance(dither, dict) and "offsets" in dither)
+    return "Offsets" if is_listed else "Dither"
+
+
+AnyDither = Annotated[
+    Annotated[Dither, Tag("Dither")] | Annotated[Offsets, Tag("Offsets")],
+    Discriminator(_dither_kind),
+]
+
 
 class BaseQuantizer(Model):
-    dither: Dither | None = None
-    """Seeded offsets added before quantizing."""
+    """A code is what the sensor sends for a cell. Codes count up from `lowest_code`."""
+
+    dither: AnyDither | None = None
+    """Known offsets added before quantizing: drawn from a `seed`, or listed as `offsets`."""
     has_levels: ClassVar[bool] = True
     """Whether the output values are estimates of the products, and not mere labels."""
+    has_cells: ClassVar[bool] = True
+    """If not, each product is its own code."""
 
     @abc.abstractmethod
     def cell_levels(self) -> Floats:
@@ -51,23 +100,55 @@ class BaseQuantizer(Model):
         return len(self.cell_levels())
 
     @property
+    def lowest_code(self) -> int:
+        return 0
+
+    @property
+    def highest_code(self) -> int:
+        return self.lowest_code + self.cell_count - 1
+
+    @property
     def code_bits(self) -> int:
         """Bits that one packed code takes."""
         return (self.cell_count - 1).bit_length()
 
     @property
+    def code_type(self) -> np.dtype[Any]:
+        """The smallest NumPy type that holds every code."""
+        return np.min_scalar_type(self.lowest_code or self.highest_code)
+
+    @property
+    def fine(self) -> bool:
+        """Whether a code is as good as a number: there are over 256 cells, or none."""
+        return self.cell_count > MOST_COARSE_CELLS
+
+    @property
     def scale_free(self) -> bool:
         """Whether the codes are plain signs, which say nothing of the amplitude."""
-        return self.dither is None and not self.cell_thresholds().any()
+        is_plain = self.dither is None or self.dither.is_zero
+        return is_plain and self.cell_count == 2 and not self.cell_thresholds().any()
 
-    def quantize(self, products: Floats) -> NDArray[np.uint8]:
-        """The cell numbers of a (frames, m) array of products."""
+    def quantize(self, products: Floats) -> Codes:
+        """The codes of a (frames, m) array of products."""
         if self.dither is not None:
-            products = products + self.dither.offsets(products.shape[-1])
+            products = products + self.dither.added(products.shape[-1])
+        return self.codes_of(products)
+
+    def codes_of(self, inputs: Floats) -> Codes:
+        """The code of each input, to which any dither has been added."""
         thresholds = self.cell_thresholds()
         if len(thresholds) == 1:
-            return (products >= thresholds).view(np.uint8)
-        return np.searchsorted(thresholds, products, side="right").astype(np.uint8)
+            return (inputs >= thresholds).view(np.uint8)
+        return np.searchsorted(thresholds, inputs, side="right").astype(np.uint8)
+
+    def levels_of(self, codes: Codes) -> Floats:
+        """The output value of each code."""
+        return self.cell_levels().take(codes)
+
+    def bounds_of(self, codes: Codes) -> tuple[Floats, Floats]:
+        """The lower and the upper border of each code's cell."""
+        edges = np.concatenate([[-np.inf], self.cell_thresholds(), [np.inf]])
+        return edges[:-1].take(codes), edges[1:].take(codes)
 
 
 class Sign(BaseQuantizer):
@@ -93,18 +174,72 @@ class LloydMax(BaseQuantizer):
 
 
 class Uniform(BaseQuantizer):
-    """Cells of equal width with a threshold at zero. The two outer cells are open."""
+    """Cells of equal width, as an ADC has. The two outer cells are open."""
 
     kind: Literal["uniform"] = "uniform"
-    bits: Bits
+    bits: int = Field(ge=1, le=32, examples=[3])
+    """Bits per measurement."""
     step: Positive = Field(examples=[0.5])
     """The width of a cell."""
+    signed: bool = Field(default=False, exclude_if=lambda signed: not signed)
+    """Codes run from -2^(bits - 1), in two's complement when packed, and not from 0."""
+    rounding: Literal["floor", "nearest"] = Field(
+        default="floor", exclude_if=lambda rounding: rounding == "floor"
+    )
+    """With `nearest`, code k is k steps, plus or minus a half, so unsigned codes span a range
+    from zero up. With `floor`, the range is centred on zero, which is a threshold: a signed
+    code k is from k to k + 1 steps, and an unsigned code is 2^(bits - 1) more."""
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.fine and self.step * self.cell_count > LARGEST:
+            raise ValueError(f"2^{self.bits} steps of {self.step:g} span more than {LARGEST:g}")
+        return self
+
+    @property
+    def cell_count(self) -> int:
+        return 1 << self.bits
+
+    @property
+    def lowest_code(self) -> int:
+        return -(self.cell_count // 2) if self.signed else 0
+
+    @property
+    def _zero(self) -> float:
+        """Code k's cell starts at k minus this many steps."""
+        return 0.5 if self.rounding == "nearest" else self.lowest_code + self.cell_count / 2
 
     def cell_levels(self) -> Floats:
-        return self.step * (np.arange(1 << self.bits) - (1 << self.bits - 1) + 0.5)
+        return self.levels_of(self._every_code())
 
     def cell_thresholds(self) -> Floats:
-        return self.step * (np.arange(1.0, 1 << self.bits) - (1 << self.bits - 1))
+        return self._start(self._every_code()[1:])
+
+    def codes_of(self, inputs: Floats) -> Codes:
+        codes = np.floor(np.divide(inputs, self.step, dtype=np.float64) + self._zero)
+        # The division rounds, and can put an input on the wrong side of a threshold.
+        codes += (inputs >= self._start(codes + 1)) * 1.0 - (inputs < self._start(codes))
+        clipped: Codes = np.fmin(np.fmax(codes, self.lowest_code), self.highest_code)
+        return clipped.astype(self.code_type)
+
+    def levels_of(self, codes: Codes) -> Floats:
+        return self._start(codes + np.float64(0.5))
+
+    def bounds_of(self, codes: Codes) -> tuple[Floats, Floats]:
+        lower = np.where(codes == self.lowest_code, -np.inf, self._start(codes))
+        upper = np.where(codes == self.highest_code, np.inf, self._start(codes + np.float64(1)))
+        return lower, upper
+
+    def _start(self, codes: Codes) -> Floats:
+        starts: Floats = self.step * (codes - np.float64(self._zero))
+        return starts
+
+    def _every_code(self) -> Codes:
+        if self.cell_count > _MOST_LISTED_CELLS:
+            raise InputError(
+                f"2^{self.bits} cells are too many to list; use levels_of or bounds_of"
+            )
+        return np.arange(self.lowest_code, self.highest_code + 1)
 
 
 class Custom(BaseQuantizer):
@@ -142,4 +277,32 @@ class Custom(BaseQuantizer):
         return midpoints(np.concatenate([edges[:1] - widths[0], edges, edges[-1:] + widths[-1]]))
 
 
-Quantizer = Annotated[Sign | LloydMax | Uniform | Custom, Field(discriminator="kind")]
+class Unquantized(BaseQuantizer):
+    """No quantizer: each frame has its products as `values`. Any noise in them is learned."""
+
+    kind: Literal["none"] = "none"
+    has_cells: ClassVar[bool] = False
+
+    @property
+    def cell_count(self) -> int:
+        """As many as a float32, which is how a value is packed, has patterns."""
+        return 2**32
+
+    @property
+    def code_type(self) -> np.dtype[Any]:
+        return np.dtype(np.float64)
+
+    def cell_levels(self) -> Floats:
+        raise InputError("quantizer 'none' has no cells to list")
+
+    def codes_of(self, inputs: Floats) -> Codes:
+        return inputs.astype(np.float64)
+
+    def levels_of(self, codes: Codes) -> Floats:
+        return codes.astype(np.float64)
+
+    def bounds_of(self, codes: Codes) -> tuple[Floats, Floats]:
+        return self.levels_of(codes), self.levels_of(codes)
+
+
+Quantizer = Annotated[Sign | LloydMax | Uniform | Custom | Unquantized, Field(discriminator="kind")]

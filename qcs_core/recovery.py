@@ -7,9 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from qcs_core.arrays import Codes
 from qcs_core.bases import Identity, Learned
 from qcs_core.engine.cells import Cells, ScaledQuantizer
 from qcs_core.engine.driver import Progress, ignore_progress
+from qcs_core.engine.fine_cells import FineCells
 from qcs_core.engine.solver import SolverInput
 from qcs_core.errors import InputError, SolverError
 from qcs_core.frames.encoder import encode
@@ -20,6 +22,7 @@ from qcs_core.matrix import Matrix
 from qcs_core.operators.sensing_matrix import SensingMatrix
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
+from qcs_core.quantizers import BaseQuantizer
 from qcs_core.reporting.report import report
 from qcs_core.result import Result
 from qcs_core.sensing import Gaussian
@@ -93,14 +96,22 @@ def warm_up(data_dir: Path | None = None) -> None:
 
 
 def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]) -> Cells:
-    scale = ScaledQuantizer(problem.quantizer, matrix.shape[0], matrix.gain)
-    for job in jobs:
-        if job.codes.shape[1] != matrix.shape[0] or job.codes.max() >= scale.cell_count:
-            raise InputError("the measurements were made for another problem", pointer="/frames")
-    lost = [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]
-    return Cells(
-        scale,
-        np.concatenate([job.codes for job in jobs]),
-        np.concatenate(lost),
-        centred=np.nan_to_num(np.concatenate([job.mean for job in jobs])) != 0,
+    quantizer, m = problem.quantizer, matrix.shape[0]
+    if not all(job.codes.shape[1] == m and _are_codes(job.codes, quantizer) for job in jobs):
+        raise InputError("the measurements were made for another problem", pointer="/frames")
+    scale = ScaledQuantizer(quantizer, m, matrix.gain)
+    codes = np.concatenate([job.codes for job in jobs])
+    lost = np.concatenate(
+        [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]
     )
+    centred = np.nan_to_num(np.concatenate([job.mean for job in jobs])) != 0
+    if quantizer.fine:
+        return FineCells(scale, codes, lost, centred=centred, gaussian=matrix.seeded)
+    return Cells(scale, codes, lost, centred=centred)
+
+
+def _are_codes(codes: Codes, quantizer: BaseQuantizer) -> bool:
+    if (codes.dtype.kind == "f") == quantizer.has_cells:
+        return False
+    lowest, highest = quantizer.lowest_code, quantizer.highest_code
+    return not quantizer.has_cells or lowest <= int(codes.min()) <= int(codes.max()) <= highest

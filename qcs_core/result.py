@@ -46,7 +46,8 @@ class Metrics(_Output):
     """How far to trust a frame. A field that does not apply is left out."""
 
     hamming_error: float = Field(examples=[0.002])
-    """The share of measurements that the result would quantize to another code."""
+    """The share of measurements that the result would quantize to another code. For floats and
+    for over 8 bits, the share that it misses by more than a tenth of their root mean square."""
     iterations: int = Field(examples=[11])
     """Iterations of the solver that gave the result."""
     converged: bool
@@ -59,6 +60,9 @@ class Metrics(_Output):
     """The learned share of codes that were changed after the quantizer."""
     noise: float | None = Field(default=None, examples=[0.02])
     """The learned deviation of the noise before the quantizer, as a share of the products'."""
+    residual: float | None = Field(default=None, examples=[0.001])
+    """For floats and for over 8 bits: how far the result's products are from the measurements,
+    as a share of those. Both are root mean squares."""
     snr_db: float | None = Field(default=None, examples=[36.2])
     """With a reference: -20 log10(error)."""
     error: float | None = Field(default=None, examples=[0.0155])

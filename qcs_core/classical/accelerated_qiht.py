@@ -120,10 +120,15 @@ def _narrowed(cells: Cells, share: Floats) -> Target:
     The typical width is one over the density of thresholds where the products fall. The error of
     a consistent estimate is about k/m of it, at any number of bits.
     """
-    thresholds = cells.scale.edges[1:-1] / cells.amplitude[:, None]
-    variance = 1 + np.mean(cells.scale.offsets**2) / cells.amplitude[:, None] ** 2
-    density = np.sum(np.exp(-(thresholds**2) / (2 * variance)) / np.sqrt(2 * np.pi * variance), 1)
+    if cells.scale.quantizer.fine:
+        margin = share * np.minimum((cells.upper - cells.lower).min(axis=1), 1)
+    else:
+        amplitude = cells.amplitude[:, None]
+        thresholds = cells.scale.edges[1:-1] / amplitude
+        variance = 1 + np.mean(cells.scale.offsets**2) / amplitude**2
+        densities = np.exp(-(thresholds**2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+        margin = share / densities.sum(axis=1)
     # A margin beyond the size of the products themselves could not be met by any x.
-    margin = np.minimum(share / density, 1).astype(np.float32)[:, None]
+    margin = np.minimum(margin, 1).astype(np.float32)[:, None]
     margin = np.minimum(margin, (cells.upper - cells.lower) / 2)
     return Target(cells.lower + margin, cells.upper - margin, on_sphere=cells.scale_free)

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from qcs_core.arrays import Batch, Floats, Mask, Octets
+from qcs_core.arrays import Batch, Codes, Floats, Mask
 from qcs_core.kernels.cell import cell_slopes
 from qcs_core.quantizers import BaseQuantizer
 
 # Bounds further out than this many amplitudes are as good as open, and stay finite in float32.
-_FAR = 1e15
+FAR = 1e15
 
 
 class ScaledQuantizer:
@@ -17,12 +17,15 @@ class ScaledQuantizer:
 
     def __init__(self, quantizer: BaseQuantizer, m: int, gain: float) -> None:
         self.quantizer, self.scale_free = quantizer, quantizer.scale_free
-        self.edges: Floats = np.concatenate([[-np.inf], quantizer.cell_thresholds(), [np.inf]])
-        self.edges /= gain
-        self.cell_count = len(self.edges) - 1
-        self.gain = gain
+        self.cell_count, self.gain = quantizer.cell_count, gain
         dither = quantizer.dither
-        self.offsets: Floats = np.zeros(1) if dither is None else dither.offsets(m) / gain
+        self.offsets: Floats = np.zeros(1) if dither is None else dither.added(m) / gain
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The borders of every cell, for a quantizer that is not fine."""
+        edges: Floats = np.concatenate([[-np.inf], self.quantizer.cell_thresholds(), [np.inf]])
+        return edges / self.gain
 
     @cached_property
     def span(self) -> float:
@@ -45,12 +48,19 @@ class Cells(Batch):
     looks for an x of about unit norm. Dither has been subtracted.
     """
 
-    def __init__(self, scale: ScaledQuantizer, codes: Octets, lost: Mask, *, centred: Mask) -> None:
+    def __init__(self, scale: ScaledQuantizer, codes: Codes, lost: Mask, *, centred: Mask) -> None:
         self.scale, self.codes, self.lost = scale, codes, lost
         self.centred = centred
         """Which frames had a mean taken out before sensing."""
         self.observed: Floats = (codes.shape[1] - self.lost.sum(axis=1)).astype(np.float32)
-        self.amplitude: Floats = np.full(len(codes), scale.span)
+        self._locate()
+
+    def _locate(self) -> None:
+        """Find each frame's amplitude, and its bounds in units of that."""
+        scale = self.scale
+        if lowest := scale.quantizer.lowest_code:
+            self.codes = (self.codes - np.int16(lowest)).astype(np.uint8)  # places in `edges`
+        self.amplitude: Floats = np.full(len(self), scale.span)
         self.lower, self.upper = self._bounds()
         if not scale.scale_free:
             self.amplitude *= _likeliest_deviation(self.lower, self.upper, scale.cell_count)
@@ -76,20 +86,30 @@ class Cells(Batch):
         """Q(products), on the scale of `levels`; 0 where lost."""
         return self._levels(self.codes_of(products))
 
-    def codes_of(self, products: Floats) -> Octets:
+    def codes_of(self, products: Floats) -> Codes:
         """The codes that the sensor would send for these products."""
         if self.scale_free:
             return (products >= 0).view(np.uint8)
         sensed = products * self.amplitude[:, None] + self.scale.offsets
         return np.searchsorted(self.scale.edges[1:-1], sensed, side="right").astype(np.uint8)
 
-    def _levels(self, codes: Octets) -> Floats:
+    def missed(self, products: Floats) -> Mask:
+        """Which measurements these products do not fit."""
+        missed: Mask = self.codes_of(products) != self.codes
+        return missed
+
+    def at_zero(self) -> Mask:
+        """Which measurements fell in a cell that touches zero, before dither is subtracted."""
+        edges = self.scale.edges
+        return ((edges[:-1] <= 0) & (edges[1:] >= 0)).take(self.codes)
+
+    def _levels(self, codes: Codes) -> Floats:
         table = self.scale.levels(self.amplitude)
         if self.scale_free:
             levels = np.float32(table[0, 1]) * (2 * codes.astype(np.float32) - 1)
         else:
             dither = self.scale.offsets / self.amplitude[:, None]
-            levels = np.clip(np.take_along_axis(table, codes, 1) - dither, -_FAR, _FAR)
+            levels = np.clip(np.take_along_axis(table, codes, 1) - dither, -FAR, FAR)
         levels[self.lost] = 0
         return np.asarray(levels, np.float32)
 
@@ -102,7 +122,7 @@ class Cells(Batch):
         if self.scale_free:
             return edges.astype(np.float32).take(self.codes)
         bound = (edges.take(self.codes) - self.scale.offsets) / self.amplitude[:, None]
-        return np.where(np.isinf(bound), bound, np.clip(bound, -_FAR, _FAR)).astype(np.float32)
+        return np.where(np.isinf(bound), bound, np.clip(bound, -FAR, FAR)).astype(np.float32)
 
 
 def _likeliest_deviation(lower: Floats, upper: Floats, cell_count: int) -> Floats:

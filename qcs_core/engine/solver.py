@@ -49,7 +49,7 @@ class About:
 
 @dataclass(frozen=True)
 class SolverInput:
-    """All that a solver is given. It holds no signal and no unquantized measurement."""
+    """All that a solver is given. It holds no signal, and only what the sensor sent of it."""
 
     matrix: SensingMatrix
     basis: Basis
@@ -110,7 +110,7 @@ class Solver(Model):
         if self.about.signs_only and not problem.quantizer.scale_free:
             raise InputError(
                 f"solver {self.name!r} takes plain signs only, but the quantizer has "
-                "dither or a threshold other than zero; use 'auto' or 'qiht'",
+                "dither, a threshold other than zero, or no cells; use 'auto' or 'qiht'",
                 pointer="/solver/name",
             )
         if isinstance(problem.basis, AutoBasis) and self.name != "auto":

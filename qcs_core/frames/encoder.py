@@ -7,10 +7,10 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcs_core.arrays import Floats, Octets, real_array, unit_rows
+from qcs_core.arrays import Codes, Floats, real_array, unit_rows
 from qcs_core.errors import InputError
 from qcs_core.frames.frame import Frame
-from qcs_core.frames.packing import pack
+from qcs_core.frames.packing import to_bytes
 from qcs_core.matrix import Matrix
 from qcs_core.problem import Problem
 
@@ -23,7 +23,7 @@ def encode(
     normalize: bool = False,
     reference: bool = False,
 ) -> list[Frame]:
-    """Measure and quantize one frame of n samples, or a stack of them, into packed frames.
+    """Measure and quantize one frame of n samples, or a stack of them, into frames to send.
 
     `normalize` takes each frame's mean and norm out before sensing and sends them along, so that
     the result is in the signal's units. `reference` attaches the signal, to have the result scored.
@@ -58,15 +58,21 @@ def without_sent_mean(frames: Floats, header: Collection[str]) -> Floats:
     return frames - frames.mean(axis=1, keepdims=True) if "mean" in header else frames
 
 
-def packed_frames(problem: Problem, codes: Octets, **fields: Floats | None) -> list[Frame]:
-    """A `Frame` for each row of codes, with that row of each of the other `fields`."""
-    rows = {name: None if values is None else values.tolist() for name, values in fields.items()}
+def packed_frames(problem: Problem, codes: Codes, **fields: Floats | None) -> list[Frame]:
+    """A `Frame` for each row of codes, with that row of each of the other `fields`.
+
+    Unquantized values are not packed, which would round them to float32.
+    """
+    rows = {name: values.tolist() for name, values in fields.items() if values is not None}
+    if problem.quantizer.has_cells:
+        packed = to_bytes(problem.quantizer, codes)
+        rows["packed"] = [base64.b64encode(row.tobytes()).decode() for row in packed]
+    else:
+        rows["values"] = real_array(codes, "array of products").tolist()
+    unsent = dict.fromkeys(fields)
     return [
-        Frame(
-            packed=base64.b64encode(packed.tobytes()).decode(),
-            **{name: values and values[index] for name, values in rows.items()},
-        )
-        for index, packed in enumerate(pack(codes, problem.quantizer.code_bits))
+        Frame(**unsent | {name: values[index] for name, values in rows.items()})
+        for index in range(len(codes))
     ]
 
 

@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from qcs_core.arrays import Octets
+from qcs_core.arrays import Codes, Octets
 from qcs_core.errors import InputError
 from qcs_core.frames.measurements import Measurements
-from qcs_core.frames.packing import pack, packed_length, unpack
+from qcs_core.frames.packing import from_bytes, packed_length, to_bytes
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.problem import Problem
 
@@ -112,17 +112,11 @@ class Framing:
         channels["codes"] = self._pack(measurements.codes).reshape(*channels.shape, -1)
         return frames.tobytes()
 
-    def _pack(self, codes: Octets) -> Octets:
-        if self._sensor.bit_order == "msb":
-            return pack(codes, self._bits)
-        stream = np.unpackbits(codes[..., None], -1, count=self._bits, bitorder="little")
-        return np.packbits(stream.reshape(len(codes), -1), axis=1, bitorder="little")
+    def _pack(self, codes: Codes) -> Octets:
+        return to_bytes(self._sensor.quantizer, codes, self._sensor.bit_order)
 
-    def _unpack(self, packed: Octets) -> Octets:
-        if self._sensor.bit_order == "msb":
-            return unpack(packed, self._m, self._bits)
-        stream = np.unpackbits(packed, axis=1, count=self._m * self._bits, bitorder="little")
-        return np.packbits(stream.reshape(-1, self._m, self._bits), -1, bitorder="little")[..., 0]
+    def _unpack(self, packed: Octets) -> Codes:
+        return from_bytes(self._sensor.quantizer, packed, self._m, self._sensor.bit_order)
 
     def _hint(self, data: bytes) -> str:
         if not (length := len(data)):

@@ -4,7 +4,8 @@ import numpy as np
 
 from qcs_core.arrays import Batch, Floats
 from qcs_core.engine.driver import Belief
-from qcs_core.kernels.cell import cell_slopes
+from qcs_core.kernels.cell import cell_slopes, fine_slopes
+from qcs_core.quantizers import MOST_COARSE_CELLS
 
 _FIRST_GARBLED, _MOST_GARBLED = 0.02, 0.9
 # Counted on top of the garbled codes that were found, so that the rate never reaches zero.
@@ -13,6 +14,10 @@ _UNSEEN_GARBLED = 0.05
 _DOUBT = 1.0
 # Keeps the slopes and their squares finite in float32.
 _LEAST_VARIANCE = 1e-20
+# Fine cells can be narrower than the rounding of a float32 product, which then acts as noise.
+_ROUNDING_VARIANCE = 1e-12
+# The least share of the noise that is kept in one step, under fine cells.
+_STEEPEST_FALL = 0.1
 
 
 class Channel(Batch):
@@ -23,14 +28,18 @@ class Channel(Batch):
         self.garbled = np.full(len(lower), _FIRST_GARBLED, np.float32)
         self.noise = np.zeros(len(lower), np.float32)
         self.log_likelihood = self.baseline = np.full(len(lower), np.nan, np.float32)
-        self.updates = 0
+        self.updates, self.fine = 0, cell_count > MOST_COARSE_CELLS
 
     def update(self, mean: Floats, variance: Floats, damping: Floats) -> tuple[Floats, Floats]:
         """Slopes of the log-likelihood at N(mean, variance), and each frame's total curvature."""
-        total = np.maximum(variance + self.noise, _LEAST_VARIANCE)
-        slopes, (curvature, power, outliers, self.log_likelihood) = cell_slopes(
-            self.lower, self.upper, mean, total, self.garbled, self.cell_count
-        )
+        cells = self.lower, self.upper, mean
+        if self.fine:
+            total = variance + self.noise + np.float32(_ROUNDING_VARIANCE)
+            slopes, sums = fine_slopes(*cells, total, self.garbled)
+        else:
+            total = np.maximum(variance + self.noise, _LEAST_VARIANCE)
+            slopes, sums = cell_slopes(*cells, total, self.garbled, self.cell_count)
+        curvature, power, outliers, self.log_likelihood = sums
         # Outliers curve the likelihood the wrong way, which must not cancel the rest.
         curvature = np.maximum(curvature, 0.25 * power) + np.float32(1e-6)
         self.updates += 1
@@ -41,9 +50,12 @@ class Channel(Batch):
         self.garbled = self.garbled + damping * (garbled - self.garbled)
         # If the variance is right, the squared slopes and the curvatures have the same sum.
         excess = power / curvature - _DOUBT / np.sqrt(curvature * total)
-        self.noise = np.maximum(
-            self.noise + damping * total * (np.minimum(np.maximum(excess, 0.5), 2) - 1), 0
-        )
+        change = damping * total * (np.minimum(np.maximum(excess, 0.5), 2) - 1)
+        if self.fine:
+            # The noise may have 100 dB to fall, so a fall that is plainly due is not damped.
+            kept = np.maximum(2 * power / curvature, _STEEPEST_FALL)
+            change = np.where(kept < 1, (kept - 1) * self.noise, change)
+        self.noise = np.maximum(self.noise + change, 0)
         return slopes, curvature
 
     def belief(self, error: Floats) -> Belief:

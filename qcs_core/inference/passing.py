@@ -14,6 +14,8 @@ _SLOWER, _SLOWEST = 0.75, 0.02
 # An error with d degrees of freedom is typically d / (d + this) of its mean: rare large errors
 # make up the rest. Fitted to sparse signals with 3 to 60 coefficients.
 _SKEW = 7
+# Under fine cells, float32 rounding alone moves x by up to this share of its energy.
+_ROUNDING = 1e-13
 
 
 class Passing(Iteration):
@@ -43,7 +45,8 @@ class Passing(Iteration):
         self.x, self.variance = self.denoiser.denoise(noisy, noise)
         # Signs cannot tell a change of length, so then only a change of direction counts.
         change, agreement, energy = measure_step(self.x, old, self.last_step, self.scale_free)
-        settled: Mask = change < self.tolerance**2 * self.damping * (self.variance + 1e-12 * energy)
+        allowed = self.tolerance**2 * self.damping * (self.variance + 1e-12 * energy)
+        settled: Mask = change < allowed + self.channel.fine * np.float32(_ROUNDING) * energy
         # With fine cells x can stand still while the variances are still falling.
         previous, self.relative_noise = self.relative_noise, noise / (energy + self.variance)
         steady: Mask = ~(self.relative_noise < (1 - 2 * self.tolerance) * previous)

@@ -5,10 +5,17 @@ from numpy import float32
 
 from qcs_core.arrays import Floats
 from qcs_core.kernels.compiling import kernel
-from qcs_core.kernels.special import ONE, TAIL, ZERO, clip, density_and_tail, log
+from qcs_core.kernels.special import HALF, ONE, TAIL, ZERO, clip, density_and_tail, log
 
 # A slope below this many 1 / standard deviations is returned as zero, so products can skip it.
 NEGLIGIBLE_SLOPE = float32(2e-2)
+# A cell narrower than this many deviations is as good as noise of its own variance, and the
+# difference of its two tails would be mostly rounding.
+NARROW = float32(0.25)
+# Where a garbled number lands, per amplitude: it is spread over about ten of them.
+GARBLED_DENSITY = float32(0.1)
+# The width, in amplitudes, that an open cell counts as for a garbled number.
+OPEN_WIDTH = float32(0.01)
 
 
 @kernel
@@ -46,6 +53,59 @@ def cell_slopes(
             slope = intact * inverse * (density_a - density_b)
             observed = ZERO if (low[i] == -np.inf) & (high[i] == np.inf) else ONE
             curvature += slope * slope - intact * inverse * (a * density_a - b * density_b)
+            power += slope * slope
+            outliers += observed * floor * inverse
+            evidence += observed * log(likelihood)
+            out[i] = slope * precision if abs(slope) > NEGLIGIBLE_SLOPE else ZERO
+        sums[0, frame] = curvature * precision * precision
+        sums[1, frame] = power * precision * precision
+        sums[2, frame] = outliers
+        sums[3, frame] = evidence
+    return slopes, sums
+
+
+@kernel
+def fine_slopes(
+    lower: Floats, upper: Floats, mean: Floats, variance: Floats, garbled: Floats
+) -> tuple[Floats, Floats]:
+    """`cell_slopes` for cells of any width down to none, whose Z is a density.
+
+        Z = (1 - garbled) P(lower <= z < upper) / (upper - lower) + garbled * GARBLED_DENSITY
+
+    The bounds are in units of the products' deviation.
+    """
+    frames, m = mean.shape
+    slopes = np.empty((frames, m), float32)
+    sums = np.empty((4, frames), float32)
+    for frame in range(frames):
+        low, high, centre, out = lower[frame], upper[frame], mean[frame], slopes[frame]
+        precision = ONE / np.sqrt(variance[frame])
+        intact, floor = ONE - garbled[frame], garbled[frame] * GARBLED_DENSITY
+        curvature = power = outliers = evidence = ZERO
+        for i in range(m):
+            width = high[i] - low[i]
+            span = width * precision
+            narrow = span < NARROW
+            # A narrow cell is a Gaussian around its middle, whose deviation is 1 / sharpness.
+            sharpness = ONE / np.sqrt(ONE + (span * span if narrow else ZERO) / float32(12))
+            start = (low[i] - centre[i]) * precision
+            a = clip((start + HALF * span) * sharpness if narrow else start, TAIL)
+            b = clip((high[i] - centre[i]) * precision, TAIL)
+            density_a, tail_a = density_and_tail(a)
+            density_b, tail_b = density_and_tail(b)
+            if narrow:
+                weight = intact * precision * sharpness if abs(a) < TAIL else ZERO
+                mass, first = density_a, density_a * a * sharpness
+                second = density_a * (a * a - ONE) * sharpness * sharpness
+            else:
+                weight = intact / (width if width < np.inf else OPEN_WIDTH)
+                mass = abs(tail_a - tail_b) if a * b > ZERO else ONE - tail_a - tail_b
+                first, second = density_a - density_b, a * density_a - b * density_b
+            likelihood = weight * mass + floor
+            inverse = ONE / likelihood
+            slope = weight * inverse * first
+            observed = ZERO if (low[i] == -np.inf) & (high[i] == np.inf) else ONE
+            curvature += slope * slope - weight * inverse * second
             power += slope * slope
             outliers += observed * floor * inverse
             evidence += observed * log(likelihood)

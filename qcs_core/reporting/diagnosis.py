@@ -17,6 +17,8 @@ from qcs_core.scoring import EXACT_SNR_DB
 _CHANCE = 8.0
 _POOR_SNR_DB = 6.0
 _MANY_FLIPS = 0.15
+# Coefficients per measurement, beyond which a fit to fine cells proves nothing.
+_CROWDED = 0.35
 # With entries of +-1 and k coefficients there are only 2^k distinct measurements.
 _FEW_FOR_SIGNS = 12
 
@@ -71,11 +73,11 @@ class Fit:
         cells, belief = inputs.cells, estimate.belief
         self.sparsity = support.sum(axis=1)
         self.energy = row_dots(estimate.x, estimate.x)
-        codes = cells.codes_of(inputs.operator.forward(estimate.x))
-        self.hamming_error = self.share(codes != cells.codes)
+        self.products = inputs.operator.forward(estimate.x)
+        self.hamming_error = self.share(cells.missed(self.products))
         self.snr_db: Floats | None = None
         if belief is None:
-            self.unrelated = self._description_is_longer(codes)
+            self.unrelated = self._description_is_longer()
             return
         self.unrelated = ~(belief.evidence > chance_evidence(cells.observed))
         # The error of the direction, which is 2 - 2 cos for an angle with sin^2 as below.
@@ -96,6 +98,8 @@ class Fit:
             "iterations": estimate.iterations,
             "converged": estimate.converged,
         }
+        if self.inputs.cells.scale.quantizer.fine:
+            metrics["residual"] = self._residual()
         if belief is not None and self.snr_db is not None:
             noise = np.sqrt(belief.noise / (self.energy + belief.error + belief.noise + 1e-30))
             snr_db = np.where(self.norm == 0, EXACT_SNR_DB, self.snr_db)
@@ -104,19 +108,33 @@ class Fit:
             metrics["noise"] = noise.astype(float).round(5)
         return metrics
 
-    def _description_is_longer(self, codes: NDArray[np.uint8]) -> Mask:
+    def _residual(self) -> Floats:
+        """How far the products lie outside their cells, in amplitudes: the root mean square."""
+        cells, products = self.inputs.cells, self.products.astype(float)
+        outside = products - np.clip(products, cells.lower, cells.upper)
+        residual: Floats = np.sqrt(row_dots(outside, outside) / np.maximum(cells.observed, 1))
+        return residual
+
+    def _description_is_longer(self) -> Mask:
         """Whether naming the support takes more nats than the fit saves on the top bits."""
         cells, n = self.inputs.cells, self.estimate.x.shape[1]
         middle = cells.scale.cell_count // 2
-        upper = cells.codes >= middle
-        wrong = np.minimum(self.share(upper != (codes >= middle)), 0.5)
+        if cells.scale.quantizer.fine:
+            upper, found = cells.levels() >= 0, self.products >= 0
+        else:
+            upper, found = cells.codes >= middle, cells.codes_of(self.products) >= middle
+        wrong = np.minimum(self.share(upper != found), 0.5)
         saved = cells.observed * (_entropy(self.share(upper)) - _entropy(wrong))
         # Convex solvers leave many tiny entries, which explain nothing and cost nothing.
         squares = np.square(self.estimate.x)
         count = np.maximum((squares > 0.01 * squares.max(axis=1, keepdims=True)).sum(axis=1), 1)
         longer: Mask = saved < count * np.log(np.e * n / count) + _CHANCE
         # Few-bit cells that are all met say more than their top bits do.
-        return longer & ((middle == 1) | (self.hamming_error > 0.25))
+        doubtful = (middle == 1) | (self.hamming_error > 0.25)
+        if cells.scale.quantizer.fine:
+            # With no more measurements than samples, enough coefficients fit any numbers.
+            doubtful |= (cells.observed < n) & (count > _CROWDED * cells.observed)
+        return longer & doubtful
 
 
 def _entropy(chance: Floats) -> Floats:
@@ -138,23 +156,25 @@ def diagnose(fit: Fit) -> list[list[str]]:
 def _findings(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | None]]:
     """Each check: the frames that it marks, its words, and each frame's figure for them."""
     inputs, estimate, cells = fit.inputs, fit.estimate, fit.inputs.cells
-    matrix, count = inputs.matrix, cells.scale.cell_count
+    matrix, quantizer, count = inputs.matrix, cells.scale.quantizer, cells.scale.cell_count
     related, unsent = ~fit.unrelated, np.isnan(fit.norm)
     yield fit.unrelated, _UNRELATED, None
-    highest = (cells.codes * ~cells.lost).max(axis=1)
-    yield fit.share(cells.codes != highest[:, None]) == 0, _ONE_CODE, None
+    first = np.take_along_axis(cells.codes, cells.lost.argmin(axis=1, keepdims=True), axis=1)
+    yield fit.share(cells.codes != first) == 0, _ONE_CODE, None
     if estimate.belief is not None and fit.snr_db is not None:
         flip_rate = estimate.belief.flip_rate
         yield related & (fit.snr_db < _POOR_SNR_DB), _TOO_FEW_BITS, fit.snr_db
         yield related & (flip_rate > _MANY_FLIPS), _CORRUPTED, flip_rate
     else:
-        tolerated = _MANY_FLIPS * cells.scale.quantizer.code_bits
+        tolerated = _MANY_FLIPS * (3 if quantizer.fine else quantizer.code_bits)
         yield related & (fit.hamming_error > tolerated), _MISFIT, fit.hamming_error
     if count > 2:
-        outer = fit.share((cells.codes == 0) | (cells.codes == count - 1))
+        outer = fit.share(np.isinf(cells.lower) | np.isinf(cells.upper))
         # Halfway from an even spread over the cells to all in the outer two.
         yield outer > (2 / count + 1) / 2, _SATURATED, outer
-    if not cells.scale_free:
+    if quantizer.fine:
+        yield unsent & _only_signs(fit), _OUT_OF_RANGE.format("small"), None
+    elif not cells.scale_free:
         ratio = cells.amplitude / cells.scale.span
         yield related & unsent & (ratio > 10), _OUT_OF_RANGE.format("large"), None
         faint = ratio < 0.1 if count == 2 else _only_signs(fit)
@@ -170,9 +190,7 @@ def _findings(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | None]]:
 def _only_signs(fit: Fit) -> Mask:
     """Which frames stay in the two cells around zero, and so carry no more than their signs."""
     cells = fit.inputs.cells
-    edges = cells.scale.edges
-    inner = np.flatnonzero((edges[:-1] <= 0) & (edges[1:] >= 0))
     dither = np.abs(cells.scale.offsets).mean()
     dithered = (cells.amplitude < 10 * dither) & (dither < 10 * cells.amplitude)
-    signs: Mask = (fit.share(~np.isin(cells.codes, inner)) == 0) & ~dithered
+    signs: Mask = (fit.share(~cells.at_zero()) == 0) & ~dithered
     return signs

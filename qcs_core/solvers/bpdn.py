@@ -28,6 +28,8 @@ from qcs_core.model import LARGEST
 
 # In standard deviations. A product beyond this counts as being here.
 _TAIL = 6.0
+# A radius below this share of the measurements is not reached in float32.
+_FINEST = 1e-4
 
 
 class Bpdn(IterativeSolver):
@@ -92,6 +94,10 @@ class _Bpdn(Iteration):
 
 def _expected_distortion(cells: Cells) -> Floats:
     """The root of E ||q - z||^2 for standard normal products z that fell in these cells."""
+    if cells.scale.quantizer.fine:
+        width = np.minimum((cells.upper - cells.lower).min(axis=1), 1)
+        distortion: Floats = np.sqrt(cells.observed * np.maximum(width**2 / 12, _FINEST**2))
+        return distortion
     lower, upper = (np.clip(b, -_TAIL, _TAIL, dtype=float) for b in (cells.lower, cells.upper))
     levels = cells.levels().astype(float)
     mass = ndtr(upper) - ndtr(lower)

@@ -80,7 +80,8 @@ def _models_at(model: type[BaseModel], location: Sequence[str | int]) -> list[ty
             models = [
                 member
                 for member in models
-                if any(field.default == step for field in member.model_fields.values())
+                if step == member.__name__
+                or any(field.default == step for field in member.model_fields.values())
             ]
         elif models and isinstance(step, str):
             field = models[0].model_fields.get(step)

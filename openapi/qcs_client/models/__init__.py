@@ -59,6 +59,7 @@ from .logsum import Logsum
 from .lp import Lp
 from .matrix_page import MatrixPage
 from .metrics import Metrics
+from .offsets import Offsets
 from .plot_result_format import PlotResultFormat
 from .prior_page import PriorPage
 from .prior_request import PriorRequest
@@ -88,6 +89,8 @@ from .things_stack_device import ThingsStackDevice
 from .things_stack_event import ThingsStackEvent
 from .things_stack_uplink import ThingsStackUplink
 from .uniform import Uniform
+from .uniform_rounding import UniformRounding
+from .unquantized import Unquantized
 from .uplink import Uplink
 from .upload_matrix_decimal_type_0 import UploadMatrixDecimalType0
 from .uploaded import Uploaded
@@ -157,6 +160,7 @@ __all__ = (
     "Lp",
     "MatrixPage",
     "Metrics",
+    "Offsets",
     "PlotResultFormat",
     "PriorPage",
     "PriorRequest",
@@ -186,6 +190,8 @@ __all__ = (
     "ThingsStackEvent",
     "ThingsStackUplink",
     "Uniform",
+    "UniformRounding",
+    "Unquantized",
     "Uplink",
     "Uploaded",
     "UploadMatrixDecimalType0",

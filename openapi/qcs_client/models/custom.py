@@ -15,6 +15,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
+    from ..models.offsets import Offsets
 
 
 T = TypeVar("T", bound="Custom")
@@ -27,7 +28,8 @@ class Custom:
     Attributes:
         kind (Literal['custom']):  Default: 'custom'.
         thresholds (list[float]): The borders between cells, strictly rising.
-        dither (Dither | None | Unset): Seeded offsets added before quantizing.
+        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
+            as `offsets`.
         levels (list[float] | None | Unset): One output value inside each cell. By default its middle; an open cell's
             lies half the
             next cell's width out, or 1 from a lone threshold.
@@ -35,11 +37,12 @@ class Custom:
 
     thresholds: list[float]
     kind: Literal["custom"] = "custom"
-    dither: Dither | None | Unset = UNSET
+    dither: Dither | None | Offsets | Unset = UNSET
     levels: list[float] | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
 
         kind = self.kind
 
@@ -49,6 +52,8 @@ class Custom:
         if isinstance(self.dither, Unset):
             dither = UNSET
         elif isinstance(self.dither, Dither):
+            dither = self.dither.to_dict()
+        elif isinstance(self.dither, Offsets):
             dither = self.dither.to_dict()
         else:
             dither = self.dither
@@ -80,6 +85,7 @@ class Custom:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["custom"], d.pop("kind"))
@@ -88,7 +94,7 @@ class Custom:
 
         thresholds = cast(list[float], d.pop("thresholds"))
 
-        def _parse_dither(data: object) -> Dither | None | Unset:
+        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -96,12 +102,20 @@ class Custom:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0 = Dither.from_dict(data)
+                dither_type_0_type_0 = Dither.from_dict(data)
 
-                return dither_type_0
+                return dither_type_0_type_0
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Unset, data)
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                dither_type_0_type_1 = Offsets.from_dict(data)
+
+                return dither_type_0_type_1
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(Dither | None | Offsets | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
 

@@ -12,12 +12,17 @@ T = TypeVar("T", bound="Frame")
 
 @_attrs_define
 class Frame:
-    """The m measurements of one frame, as exactly one of `codes`, `packed` and `levels`.
+    """The m measurements of one frame, as one of `codes`, `packed`, `levels` and `values`.
 
     Attributes:
-        codes (list[int] | None | Unset): Cell numbers from 0. One-bit codes may also be -1 and +1.
-        packed (None | str | Unset): Base64 of the cell numbers, most significant bit first, padded to a whole byte.
+        codes (list[int] | None | Unset): Cell numbers from 0, or from -2^(bits - 1) if the quantizer is `signed`.
+            Unsigned one-bit
+            codes may also be -1 and +1.
+        packed (None | str | Unset): Base64 of the codes, most significant bit first, padded to a whole byte.
+            Unquantized values
+            are packed as little-endian float32.
         levels (list[float] | None | Unset): The quantizer's output values.
+        values (list[float] | None | Unset): Unquantized measurements, for the quantizer of kind `none`.
         mean (float | None | Unset): What the sensor subtracted from each sample before sensing. The result puts it
             back.
         norm (float | None | Unset): The Euclidean norm that the sensor then divided by. The result has this norm again.
@@ -29,6 +34,7 @@ class Frame:
     codes: list[int] | None | Unset = UNSET
     packed: None | str | Unset = UNSET
     levels: list[float] | None | Unset = UNSET
+    values: list[float] | None | Unset = UNSET
     mean: float | None | Unset = UNSET
     norm: float | None | Unset = UNSET
     lost: list[int] | None | Unset = UNSET
@@ -58,6 +64,15 @@ class Frame:
 
         else:
             levels = self.levels
+
+        values: list[float] | None | Unset
+        if isinstance(self.values, Unset):
+            values = UNSET
+        elif isinstance(self.values, list):
+            values = self.values
+
+        else:
+            values = self.values
 
         mean: float | None | Unset
         if isinstance(self.mean, Unset):
@@ -98,6 +113,8 @@ class Frame:
             field_dict["packed"] = packed
         if levels is not UNSET:
             field_dict["levels"] = levels
+        if values is not UNSET:
+            field_dict["values"] = values
         if mean is not UNSET:
             field_dict["mean"] = mean
         if norm is not UNSET:
@@ -156,6 +173,23 @@ class Frame:
 
         levels = _parse_levels(d.pop("levels", UNSET))
 
+        def _parse_values(data: object) -> list[float] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                values_type_0 = cast(list[float], data)
+
+                return values_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[float] | None | Unset, data)
+
+        values = _parse_values(d.pop("values", UNSET))
+
         def _parse_mean(data: object) -> float | None | Unset:
             if data is None:
                 return data
@@ -212,6 +246,7 @@ class Frame:
             codes=codes,
             packed=packed,
             levels=levels,
+            values=values,
             mean=mean,
             norm=norm,
             lost=lost,

@@ -16,7 +16,8 @@ class Metrics:
     """How far to trust a frame. A field that does not apply is left out.
 
     Attributes:
-        hamming_error (float): The share of measurements that the result would quantize to another code.
+        hamming_error (float): The share of measurements that the result would quantize to another code. For floats and
+            for over 8 bits, the share that it misses by more than a tenth of their root mean square.
         iterations (int): Iterations of the solver that gave the result.
         converged (bool): False if the solver stopped at its iteration limit.
         solve_seconds (float): This frame's share of the time that its batch took.
@@ -25,6 +26,9 @@ class Metrics:
         flip_rate (float | None | Unset): The learned share of codes that were changed after the quantizer.
         noise (float | None | Unset): The learned deviation of the noise before the quantizer, as a share of the
             products'.
+        residual (float | None | Unset): For floats and for over 8 bits: how far the result's products are from the
+            measurements,
+            as a share of those. Both are root mean squares.
         snr_db (float | None | Unset): With a reference: -20 log10(error).
         error (float | None | Unset): With a reference: the error's norm over the reference's, after taking out a sent
             `mean`.
@@ -40,6 +44,7 @@ class Metrics:
     estimated_snr_db: float | None | Unset = UNSET
     flip_rate: float | None | Unset = UNSET
     noise: float | None | Unset = UNSET
+    residual: float | None | Unset = UNSET
     snr_db: float | None | Unset = UNSET
     error: float | None | Unset = UNSET
     misses: int | None | Unset = UNSET
@@ -72,6 +77,12 @@ class Metrics:
             noise = UNSET
         else:
             noise = self.noise
+
+        residual: float | None | Unset
+        if isinstance(self.residual, Unset):
+            residual = UNSET
+        else:
+            residual = self.residual
 
         snr_db: float | None | Unset
         if isinstance(self.snr_db, Unset):
@@ -113,6 +124,8 @@ class Metrics:
             field_dict["flip_rate"] = flip_rate
         if noise is not UNSET:
             field_dict["noise"] = noise
+        if residual is not UNSET:
+            field_dict["residual"] = residual
         if snr_db is not UNSET:
             field_dict["snr_db"] = snr_db
         if error is not UNSET:
@@ -162,6 +175,15 @@ class Metrics:
 
         noise = _parse_noise(d.pop("noise", UNSET))
 
+        def _parse_residual(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        residual = _parse_residual(d.pop("residual", UNSET))
+
         def _parse_snr_db(data: object) -> float | None | Unset:
             if data is None:
                 return data
@@ -206,6 +228,7 @@ class Metrics:
             estimated_snr_db=estimated_snr_db,
             flip_rate=flip_rate,
             noise=noise,
+            residual=residual,
             snr_db=snr_db,
             error=error,
             misses=misses,

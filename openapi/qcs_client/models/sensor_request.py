@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
     from ..models.uniform import Uniform
+    from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
     from ..models.vamp import Vamp
     from ..models.wavelet import Wavelet
@@ -57,7 +58,8 @@ class SensorRequest:
 
     Attributes:
         sensing (Gaussian | Hadamard | Rademacher | Uploaded): The matrix that each frame was multiplied by.
-        quantizer (Custom | LloydMax | Sign | Uniform | Unset): How the products became codes. By default, their signs.
+        quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
+            their signs.
         basis (AutoBasis | Dct | Identity | Learned | Unset | Wavelet): The signal's structure. By default `auto` for
             the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
@@ -82,7 +84,7 @@ class SensorRequest:
     """
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
-    quantizer: Custom | LloydMax | Sign | Uniform | Unset = UNSET
+    quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
     basis: AutoBasis | Dct | Identity | Learned | Unset | Wavelet = UNSET
     solver: (
         AqihtCg
@@ -123,6 +125,7 @@ class SensorRequest:
         from ..models.auto import Auto  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
+        from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.gaussian import Gaussian  # noqa: PLC0415
@@ -161,6 +164,8 @@ class SensorRequest:
         elif isinstance(self.quantizer, LloydMax):
             quantizer = self.quantizer.to_dict()
         elif isinstance(self.quantizer, Uniform):
+            quantizer = self.quantizer.to_dict()
+        elif isinstance(self.quantizer, Custom):
             quantizer = self.quantizer.to_dict()
         else:
             quantizer = self.quantizer.to_dict()
@@ -353,6 +358,7 @@ class SensorRequest:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
@@ -392,7 +398,9 @@ class SensorRequest:
 
         sensing = _parse_sensing(d.pop("sensing"))
 
-        def _parse_quantizer(data: object) -> Custom | LloydMax | Sign | Uniform | Unset:
+        def _parse_quantizer(
+            data: object,
+        ) -> Custom | LloydMax | Sign | Uniform | Unquantized | Unset:
             if isinstance(data, Unset):
                 return data
             try:
@@ -419,11 +427,19 @@ class SensorRequest:
                 return quantizer_type_2
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                quantizer_type_3 = Custom.from_dict(data)
+
+                return quantizer_type_3
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            quantizer_type_3 = Custom.from_dict(data)
+            quantizer_type_4 = Unquantized.from_dict(data)
 
-            return quantizer_type_3
+            return quantizer_type_4
 
         quantizer = _parse_quantizer(d.pop("quantizer", UNSET))
 

@@ -15,6 +15,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
+    from ..models.offsets import Offsets
 
 
 T = TypeVar("T", bound="Sign")
@@ -26,14 +27,16 @@ class Sign:
 
     Attributes:
         kind (Literal['sign']):  Default: 'sign'.
-        dither (Dither | None | Unset): Seeded offsets added before quantizing.
+        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
+            as `offsets`.
     """
 
     kind: Literal["sign"] = "sign"
-    dither: Dither | None | Unset = UNSET
+    dither: Dither | None | Offsets | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
 
         kind = self.kind
 
@@ -41,6 +44,8 @@ class Sign:
         if isinstance(self.dither, Unset):
             dither = UNSET
         elif isinstance(self.dither, Dither):
+            dither = self.dither.to_dict()
+        elif isinstance(self.dither, Offsets):
             dither = self.dither.to_dict()
         else:
             dither = self.dither
@@ -60,13 +65,14 @@ class Sign:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["sign"], d.pop("kind"))
         if kind != "sign":
             raise ValueError(f"kind must match const 'sign', got '{kind}'")
 
-        def _parse_dither(data: object) -> Dither | None | Unset:
+        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -74,12 +80,20 @@ class Sign:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0 = Dither.from_dict(data)
+                dither_type_0_type_0 = Dither.from_dict(data)
 
-                return dither_type_0
+                return dither_type_0_type_0
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Unset, data)
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                dither_type_0_type_1 = Offsets.from_dict(data)
+
+                return dither_type_0_type_1
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(Dither | None | Offsets | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
 

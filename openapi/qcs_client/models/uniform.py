@@ -11,10 +11,12 @@ from typing import (
 
 from attrs import define as _attrs_define
 
+from ..models.uniform_rounding import UniformRounding, check_uniform_rounding
 from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
+    from ..models.offsets import Offsets
 
 
 T = TypeVar("T", bound="Uniform")
@@ -22,22 +24,32 @@ T = TypeVar("T", bound="Uniform")
 
 @_attrs_define
 class Uniform:
-    """Cells of equal width with a threshold at zero. The two outer cells are open.
+    """Cells of equal width, as an ADC has. The two outer cells are open.
 
     Attributes:
         kind (Literal['uniform']):  Default: 'uniform'.
         bits (int): Bits per measurement.
         step (float): The width of a cell.
-        dither (Dither | None | Unset): Seeded offsets added before quantizing.
+        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
+            as `offsets`.
+        signed (bool | Unset): Codes run from -2^(bits - 1), in two's complement when packed, and not from 0. Default:
+            False.
+        rounding (UniformRounding | Unset): With `nearest`, code k is k steps, plus or minus a half, so unsigned codes
+            span a range
+            from zero up. With `floor`, the range is centred on zero, which is a threshold: a signed
+            code k is from k to k + 1 steps, and an unsigned code is 2^(bits - 1) more. Default: 'floor'.
     """
 
     bits: int
     step: float
     kind: Literal["uniform"] = "uniform"
-    dither: Dither | None | Unset = UNSET
+    dither: Dither | None | Offsets | Unset = UNSET
+    signed: bool | Unset = False
+    rounding: UniformRounding | Unset = "floor"
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
 
         kind = self.kind
 
@@ -50,8 +62,16 @@ class Uniform:
             dither = UNSET
         elif isinstance(self.dither, Dither):
             dither = self.dither.to_dict()
+        elif isinstance(self.dither, Offsets):
+            dither = self.dither.to_dict()
         else:
             dither = self.dither
+
+        signed = self.signed
+
+        rounding: str | Unset = UNSET
+        if not isinstance(self.rounding, Unset):
+            rounding = self.rounding
 
         field_dict: dict[str, Any] = {}
 
@@ -64,12 +84,17 @@ class Uniform:
         )
         if dither is not UNSET:
             field_dict["dither"] = dither
+        if signed is not UNSET:
+            field_dict["signed"] = signed
+        if rounding is not UNSET:
+            field_dict["rounding"] = rounding
 
         return field_dict
 
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["uniform"], d.pop("kind"))
@@ -80,7 +105,7 @@ class Uniform:
 
         step = d.pop("step")
 
-        def _parse_dither(data: object) -> Dither | None | Unset:
+        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -88,20 +113,39 @@ class Uniform:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0 = Dither.from_dict(data)
+                dither_type_0_type_0 = Dither.from_dict(data)
 
-                return dither_type_0
+                return dither_type_0_type_0
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Unset, data)
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                dither_type_0_type_1 = Offsets.from_dict(data)
+
+                return dither_type_0_type_1
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(Dither | None | Offsets | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
+
+        signed = d.pop("signed", UNSET)
+
+        _rounding = d.pop("rounding", UNSET)
+        rounding: UniformRounding | Unset
+        if isinstance(_rounding, Unset):
+            rounding = UNSET
+        else:
+            rounding = check_uniform_rounding(_rounding)
 
         uniform = cls(
             kind=kind,
             bits=bits,
             step=step,
             dither=dither,
+            signed=signed,
+            rounding=rounding,
         )
 
         return uniform

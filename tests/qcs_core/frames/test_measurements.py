@@ -138,7 +138,7 @@ def test_the_basis_defaults_to_auto_only_for_the_auto_solver():
 
 def test_stored_measurements_of_another_format_or_cut_short_are_refused():
     data = Measurements.from_codes(SIGNS, [1, 0, 0, 1]).to_bytes()
-    for damaged, words in (data[:-1], "cut short"), (data[:4] + b"\x02" + data[5:], "format 2"):
+    for damaged, words in (data[:-1], "cut short"), (data[:4] + b"\x03" + data[5:], "format 3"):
         with pytest.raises(InputError, match=words):
             Measurements.from_bytes(damaged)
 

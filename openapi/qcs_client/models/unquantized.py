@@ -1,0 +1,105 @@
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Literal,
+    TypeVar,
+    cast,
+)
+
+from attrs import define as _attrs_define
+
+from ..types import UNSET, Unset
+
+if TYPE_CHECKING:
+    from ..models.dither import Dither
+    from ..models.offsets import Offsets
+
+
+T = TypeVar("T", bound="Unquantized")
+
+
+@_attrs_define
+class Unquantized:
+    """No quantizer: each frame has its products as `values`. Any noise in them is learned.
+
+    Attributes:
+        kind (Literal['none']):  Default: 'none'.
+        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
+            as `offsets`.
+    """
+
+    kind: Literal["none"] = "none"
+    dither: Dither | None | Offsets | Unset = UNSET
+
+    def to_dict(self) -> dict[str, Any]:
+        from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
+
+        kind = self.kind
+
+        dither: dict[str, Any] | None | Unset
+        if isinstance(self.dither, Unset):
+            dither = UNSET
+        elif isinstance(self.dither, Dither):
+            dither = self.dither.to_dict()
+        elif isinstance(self.dither, Offsets):
+            dither = self.dither.to_dict()
+        else:
+            dither = self.dither
+
+        field_dict: dict[str, Any] = {}
+
+        field_dict.update(
+            {
+                "kind": kind,
+            }
+        )
+        if dither is not UNSET:
+            field_dict["dither"] = dither
+
+        return field_dict
+
+    @classmethod
+    def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
+        from ..models.dither import Dither  # noqa: PLC0415
+        from ..models.offsets import Offsets  # noqa: PLC0415
+
+        d = dict(src_dict)
+        kind = cast(Literal["none"], d.pop("kind"))
+        if kind != "none":
+            raise ValueError(f"kind must match const 'none', got '{kind}'")
+
+        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                dither_type_0_type_0 = Dither.from_dict(data)
+
+                return dither_type_0_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                dither_type_0_type_1 = Offsets.from_dict(data)
+
+                return dither_type_0_type_1
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(Dither | None | Offsets | Unset, data)
+
+        dither = _parse_dither(d.pop("dither", UNSET))
+
+        unquantized = cls(
+            kind=kind,
+            dither=dither,
+        )
+
+        return unquantized
