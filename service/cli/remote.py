@@ -59,19 +59,23 @@ class Remote:
 @contextmanager
 def connect(url: str) -> Iterator[Remote]:
     """A wrong address fails at once. Once the service has answered, an outage is waited out."""
+    with open_service(url, retry_seconds=0) as service:
+        try:
+            Remote(service).json("GET", "/healthz")
+        except InputError:
+            raise QcsError(f"There is no qcs service at {printable(url)}.") from None
+    with open_service(url, retry_seconds=_RETRY_SECONDS) as service:
+        yield Remote(service)
+
+
+def open_service(url: str, *, retry_seconds: float) -> Service:
     key = os.environ.get("QCS_API_KEY", "").strip()
     if not (key.isascii() and key.isprintable()):
         raise InputError("QCS_API_KEY holds characters that no key has.")
     address = _address(url)
     # A proxy from the environment cannot reach this machine's loopback.
     proxies = address.host not in ("127.0.0.1", "::1", "localhost")
-    with Service(str(address), key, retry_seconds=0, trust_env=proxies) as service:
-        try:
-            Remote(service).json("GET", "/healthz")
-        except InputError:
-            raise QcsError(f"There is no qcs service at {printable(url)}.") from None
-    with Service(str(address), key, retry_seconds=_RETRY_SECONDS, trust_env=proxies) as service:
-        yield Remote(service)
+    return Service(str(address), key, retry_seconds=retry_seconds, trust_env=proxies)
 
 
 def _address(url: str) -> httpx.URL:

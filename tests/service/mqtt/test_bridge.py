@@ -1,0 +1,113 @@
+import base64
+import json
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import pytest
+
+from service.cli.main import main
+from tests.support.jobs import eventually, sparse_signals
+from tests.support.receiver import Receiver
+from tests.support.sensors import create_sensor, frames_of, mean_snr
+
+
+def jobs_at(api, count):
+    def listed():
+        jobs = api.get("/v1/jobs").json()["items"][::-1]
+        return len(jobs) >= count and jobs
+
+    return eventually(listed)
+
+
+def refused(folder):
+    with closing(sqlite3.connect(folder / "state.db", timeout=60)) as state:
+        return state.execute("SELECT payload, reason FROM refused").fetchall()
+
+
+def test_frames_and_both_servers_uplinks_come_back_as_results(api, work, broker, start_bridge):
+    sensor, signals = create_sensor(api, dev_eui="00" * 8), sparse_signals(4)
+    frames = frames_of(sensor, signals)
+    texts = [base64.b64encode(frame).decode() for frame in frames]
+    things_stack = {
+        "end_device_ids": {"dev_eui": sensor["dev_eui"]},
+        "uplink_message": {"f_port": 1, "f_cnt": 3, "frm_payload": texts[2]},
+    }
+    chirpstack = {"deviceInfo": {"devEui": sensor["dev_eui"]}, "fPort": 1, "data": texts[3]}
+    bridge = start_bridge(broker, api.base_url, "--results").logged("subscribed")
+
+    with broker.listening("qcs/sensors/+/results") as next_message:
+        broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames[:1])
+        broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames[1:2], qos=0)
+        jobs_at(api, 2)
+        broker.publish("v3/app@ttn/devices/pump/up", [json.dumps(things_stack)])
+        broker.publish("application/1/device/0000000000000000/event/up", [json.dumps(chirpstack)])
+        ids = [job["id"] for job in jobs_at(api, 4)]
+        work()
+        results = {job["id"]: job for job in (json.loads(next_message().payload) for _ in ids)}
+
+    assert mean_snr([results[id]["result"]["frames"][0]["signal"] for id in ids], signals) > 20
+    bridge.process.terminate()
+    assert bridge.process.wait(30) == 0
+
+
+def test_a_refused_message_is_kept_and_holds_up_no_other(api, broker, start_bridge, tmp_path):
+    sensor = create_sensor(api)
+    start_bridge(broker, api.base_url, "--frames", "plant/+/{sensor}").logged("subscribed")
+
+    broker.publish(f"plant/hall/{sensor['id']}", [b"short"])
+    broker.publish("plant/hall/sensor_unknown", [b"stray"])
+    broker.publish("plant/hall/..", [b"dots"])
+    broker.publish(f"plant/hall/{sensor['id']}", [bytes(32)] * 2)
+
+    assert len(jobs_at(api, 2)) == 2  # frames that are alike are not taken for one message
+    payloads, reasons = zip(*refused(tmp_path), strict=True)
+    assert payloads == (b"short", b"stray", b"dots")
+    assert "multiple of 32" in reasons[0]
+
+
+def test_a_wrong_address_takes_nothing_off_the_broker(api, broker, start_bridge, tmp_path):
+    sensor = create_sensor(api)
+    with Receiver(lambda call: 404) as other:
+        bridge = start_bridge(broker, other.url).logged("subscribed")
+        broker.publish(f"qcs/sensors/{sensor['id']}/frames", [bytes(32)], retain=True)
+        bridge.logged("waits for the service").process.terminate()
+        assert bridge.process.wait(30) == 0
+
+    start_bridge(broker, api.base_url).logged("subscribed")
+    broker.publish(f"qcs/sensors/{sensor['id']}/frames", [bytes(64)])
+
+    # The retained copy, which the second subscription brings, is no new frame.
+    assert [job["frame_count"] for job in jobs_at(api, 2)] == [1, 2]
+    assert refused(tmp_path) == []
+
+
+def test_it_logs_in_over_tls_and_names_what_is_wrong(api, start_broker, start_bridge, tmp_path):
+    certificate, key, users = (tmp_path / name for name in ("cert.pem", "key.pem", "users"))
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
+    subprocess.run([*request.split(), *names], check=True, capture_output=True)
+    subprocess.run(["mosquitto_passwd", "-b", "-c", users, "qcs", "secret"], check=True)
+    broker = start_broker(f"certfile {certificate}", f"keyfile {key}", f"password_file {users}")
+    login = broker, api.base_url, "--broker", f"mqtts://qcs@127.0.0.1:{broker.port}"
+
+    for flags, words in [([], "verify failed"), (["--ca-file", certificate], "Not authorized")]:
+        bridge = start_bridge(*login, *flags, mqtt_password="wrong")
+        assert (bridge.process.wait(60), words in bridge.log()) == (1, True)
+    start_bridge(*login, "--ca-file", certificate, mqtt_password="secret").logged("subscribed")
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--broker http://127.0.0.1", "mqtt://HOST"),
+        ("--frames plant/frames", "{sensor} as one of its levels"),
+        ("--chirpstack a/#/b", "not a topic filter"),
+        ("--results qcs/sensors/{sensor}/frames/out", "that frames come from"),
+        ("--ca-file ca.pem", "mqtts://"),
+    ],
+)
+def test_a_wrong_flag_is_named(capsys, start_broker, api, flags, words):
+    broker = f"127.0.0.1:{start_broker().port}"
+    assert main(["mqtt", "--broker", broker, "--url", str(api.base_url), *flags.split()]) == 2
+    assert words in capsys.readouterr().err
