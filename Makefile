@@ -31,7 +31,7 @@ openapi: $(VENV)/.dev ## Regenerate openapi.json and the client from the routes
 
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: ## Pin the dependencies of pyproject.toml (needs uv)
-	$(LOCK) --extra dev --output-file requirements/dev.txt
+	$(LOCK) --extra dev --extra formats --output-file requirements/dev.txt
 	$(LOCK) --constraints requirements/dev.txt --output-file requirements/runtime.txt
 
 clean: ## Remove the virtual environment and the caches

@@ -3,13 +3,14 @@
 from qcs_core.files.limits import TooLargeError
 from qcs_core.files.reading import (
     MeasurementLayout,
-    Recording,
     RecordingLayout,
     TableOptions,
+    read_channels,
     read_matrix,
     read_measurements,
     read_recording,
 )
+from qcs_core.files.recording import Recording
 from qcs_core.files.table import DecimalMark
 from qcs_core.files.writing import MEDIA_TYPES, FileFormat, write_arrays
 
@@ -22,6 +23,7 @@ __all__ = [
     "RecordingLayout",
     "TableOptions",
     "TooLargeError",
+    "read_channels",
     "read_matrix",
     "read_measurements",
     "read_recording",

@@ -25,8 +25,9 @@ def decode(data: bytes) -> str:
     # Text has a stray control character at most; in random bytes, one in ten is one.
     if len(_CONTROL.findall(sample)) > 2 + len(sample) // 50:
         raise InputError(
-            "The file is not in a known format. Expected delimited text, .npy, .npz, .mat, "
-            "Octave text, Matrix Market, .xlsx, WAV or PNG."
+            "The file is not in a known format. Expected text, .xlsx, .npy, .npz, .mat, Parquet, "
+            "EDF, TDMS, WAV, FLAC, PNG, JPEG, TIFF, or a zip of one. A WFDB .dat file needs its "
+            ".hea file, in one zip."
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

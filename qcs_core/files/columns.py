@@ -2,20 +2,32 @@
 
 import re
 import unicodedata
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
+from qcs_core.files.clock import clock_columns
 from qcs_core.files.table import Table, listing, quote
 
 _INDEX_NAME = re.compile(
     r"(?i)(?:.*[\W_])?(?:time|timestamp|datetime|date|epoch|elapsed|zeit|temps|tiempo|seconds?|"
-    r"index|idx|id|rows?|frames?|counter|samples?|unnamed: 0)(?:[\W_].*)?|"
+    r"index|idx|id|rows?|frames?|counter|samples?|seq|sequence|unnamed: 0)(?:[\W_].*)?|"
     r"(?:t|i|k|n|nr|no|s|ms|us|sec|millis|micros|#)(?:[\W_]\D*)?"
 )
 # This many values that count 0, 1, 2, ... or keep rising are unlikely to do so by chance.
 _BEYOND_CHANCE = 8
+_SETTINGS_ROWS = 32  # some oscilloscopes write this many settings beside their first samples
+
+
+class ColumnChoiceError(InputError):
+    """The file holds several signals. `choices` are the values of `column` that pick one."""
+
+    def __init__(self, message: str, choices: list[str]) -> None:
+        super().__init__(message)
+        self.choices = choices
 
 
 def counts_like_labels(line: Floats, rest: Floats) -> bool | None:
@@ -31,6 +43,7 @@ def counts_like_labels(line: Floats, rest: Floats) -> bool | None:
 
 def data_columns(table: Table, index: bool | None) -> list[int]:
     """The columns of a matrix or a stack of frames: all but the labels at either side."""
+    table = _real(table)
     columns = list(range(table.values.shape[1]))
     text = set(table.text_columns)
     if index:
@@ -54,13 +67,15 @@ def data_columns(table: Table, index: bool | None) -> list[int]:
 
 def signal_columns(table: Table, index: bool | None) -> list[int]:
     """The columns that could each be a signal."""
-    text = set(table.text_columns)
+    table = _real(table)
+    text = {*table.text_columns, *_settings_columns(table)}
     columns = [column for column in range(table.values.shape[1]) if column not in text]
     if index:
         return [column for column in columns if column != _first_filled(table)]
     if index is False or table.kind == "sound":
         return columns
-    signals = [column for column in columns if not _is_named_index(table, column)]
+    clocks = set(clock_columns(table))
+    signals = [c for c in columns if c not in clocks and not _is_named_index(table, c)]
     if len(signals) < len(columns):
         # Where the signal's column holds no numbers, the time must not stand in for it.
         return signals or table.text_columns[-1:] or columns[-1:]
@@ -76,31 +91,61 @@ def signal_columns(table: Table, index: bool | None) -> list[int]:
 def find_column(table: Table, wanted: str | int) -> int:
     """The position of the column with this name or, failing that, this number counted from 1."""
     columns = range(table.values.shape[1])
-    text = str(wanted).strip()
+    text = unquoted(str(wanted))
     if isinstance(wanted, str):
-        for fold in (str, _fold):
-            found = [c for c in columns if fold(text) in map(fold, _spellings(table, c))]
+        for spell, fold in ((_spellings, str), (_spellings, _fold), (_last_words, _fold)):
+            found = [c for c in columns if fold(text) in map(fold, spell(table, c))]
             if len(found) == 1:
                 return found[0]
             if found:
-                raise InputError(
-                    f"Several columns are named {quote(text)}. Set `column` to one of the "
-                    f"numbers {listing(str(column + 1) for column in found)}."
-                )
+                raise ask_for_column(f"Several columns are named {quote(text)}. Set", table, found)
     if re.fullmatch(r"[0-9]{1,9}", text) and int(text) - 1 in columns:
         return int(text) - 1
-    choices = describe_columns(table, [c for c in columns if c not in table.text_columns])
-    raise InputError(f"The file has no column {quote(text)}. Set `column` to one of: {choices}.")
+    numeric = [column for column in columns if column not in table.text_columns]
+    raise ask_for_column(f"The file has no column {quote(text)}. Set", table, numeric)
 
 
-def describe_columns(table: Table, columns: list[int]) -> str:
-    """The values that `column` may take."""
+def ask_for_column(
+    opening: str, table: Table, columns: list[int], closing: str = ""
+) -> ColumnChoiceError:
+    """An error that offers each column by its name, or by its number if the name is not its own."""
+    names = [" ".join(table.names(column)) for column in columns]
+    uses = Counter(names)
+    choices, shown = [], []
+    for column, name in zip(columns, names, strict=True):
+        is_named = bool(name) and uses[name] == 1
+        choices.append(name if is_named else str(column + 1))
+        shown.append(quote(name) if is_named else str(column + 1))
     if not table.headers and len(columns) > 3 and columns[-1] - columns[0] == len(columns) - 1:
-        return f"{columns[0] + 1} to {columns[-1] + 1}"
-    return listing(
-        quote(" ".join(table.names(column))) if table.names(column) else str(column + 1)
-        for column in columns
-    )
+        shown = [f"{columns[0] + 1} to {columns[-1] + 1}"]
+    return ColumnChoiceError(f"{opening} `column` to one of: {listing(shown)}.{closing}", choices)
+
+
+def unquoted(name: str) -> str:
+    """A name without the single quotes that PhysioNet and Python put around it."""
+    name = name.strip()
+    return name[1:-1].strip() if len(name) > 1 and name[0] == name[-1] == "'" else name
+
+
+def _real(table: Table) -> Table:
+    """An index is real, so for finding one the size of a complex number can stand for it."""
+    if not np.iscomplexobj(values := table.values):
+        return table
+    return replace(table, values=np.where(values.imag == 0, values.real, np.abs(values)))
+
+
+def _settings_columns(table: Table) -> list[int]:
+    if table.kind != "sheet" or table.headers or len(table.values) < 2 * _SETTINGS_ROWS:
+        return []
+    return [
+        f.column for f in table.faults if np.isnan(table.values[_SETTINGS_ROWS:, f.column]).all()
+    ]
+
+
+def _last_words(table: Table, column: int) -> list[str]:
+    """The x of "accel.x" or of "Acceleration x (m/s^2)"."""
+    words = [re.split(r"[ ./]", name)[-1] for name in _spellings(table, column)]
+    return [word for word in words if word.isalpha()]
 
 
 def _spellings(table: Table, column: int) -> list[str]:

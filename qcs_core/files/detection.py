@@ -6,27 +6,37 @@ import struct
 import zipfile
 
 from qcs_core.errors import InputError
-from qcs_core.files import isolation
+from qcs_core.files import archive, isolation
 from qcs_core.files.limits import gunzip
-from qcs_core.files.parsing import parse, reporting_damage
+from qcs_core.files.parsing import check_installed, parse, reporting_damage
 from qcs_core.files.table import Request, Table
 
 # The other formats go through compiled parsers, which a damaged file can crash or hang.
-_SAFE_IN_PROCESS = {"delimited", "npy", "octave"}
+_SAFE_IN_PROCESS = {"delimited", "lvm", "npy", "octave"}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _ACCEPTED = "Save it as CSV, .npy, .npz, .mat, Matrix Market, .xlsx, WAV or PNG."
+_LONGEST_JSON_LINE = 2**16
+_SIGNATURES = {
+    rb"\x93NUMPY": "npy",
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "image",
+    rb"(?s)(RIFF|RIFX|RF64).{4}WAVE|fLaC": "sound",
+    rb"(?s)(0 {7}|\xffBIOSEMI).{160}(\d\d\D\d\d\D..){2}\d": "edf",
+    rb"PAR1\x15": "parquet",
+    rb"TDSm": "tdms",
+}
+_TEXT_SIGNATURES = {
+    rb"(?i)%%?MatrixMarket": "matrix_market",
+    rb"(?s).*[#%] name: [^\r\n]*[\r\n]+[#%] type: ": "octave",
+    rb"LabVIEW Measurement[\t,\r\n]": "lvm",
+    rb"(#[^\n]*\n)*[-\w]+ \d[^\n]*\n(#[^\n]*\n)*[-\w]+\.(dat|mat) +\d": "wfdb",
+}
 _UNSUPPORTED = {
     rb"\xd0\xcf\x11\xe0": "an .xls workbook or one with a password",
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code when opened",
     rb"Octave-1-[LB]": "in Octave's binary format",
-    rb'\s*\{\s*"': "a JSON object, and only a bare list of numbers or of rows is read",
     rb"%PDF-": "a PDF",
-    rb"\xff\xd8\xff": "a JPEG image",
     rb"GIF8[79]a": "a GIF image",
-    rb"II\*\x00|MM\x00\*": "a TIFF image",
-    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed audio",
-    rb"PAR1\x15": "a Parquet table",
-    rb"TDSm": "a TDMS log",
+    rb"OggS|ID3[\x02-\x04]": "Ogg or MP3 audio",
     rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|\x1f\x8b": "a compressed archive",
     rb"version https://git-lfs": "a Git LFS pointer, not the data that it stands for",
     rb"(?i)\s*<(!doctype|html|\?xml)": "a web page or XML",
@@ -35,25 +45,42 @@ _UNSUPPORTED = {
 
 def read_table(data: bytes, request: Request) -> Table:
     """The numbers in a file of any supported format."""
-    if data.startswith(b"\x1f\x8b"):
-        with reporting_damage("gzip"):
-            data = gunzip(data, request.max_bytes)
-    name = detect(data)
+    name = detect(data := _gunzipped(data, request))
+    if name == "zip":
+        with reporting_damage("zip"):
+            data, request = archive.open_table(data, request)
+        name = detect(data := _gunzipped(data, request))
+        if name == "zip":
+            raise InputError("The zip archive holds another. Unpack it first.")
+    check_installed(name)
     if name in _SAFE_IN_PROCESS:
         return parse(name, data, request)
     return isolation.parse_in_child(name, data, request)
 
 
+def is_json_document(data: bytes) -> bool:
+    """Whether the text opens one JSON object, and is not JSON Lines, with one on each line."""
+    start = _as_ascii(data[:_LONGEST_JSON_LINE])
+    return start.startswith(b"{") and not re.search(rb"\}[ \t]*[\r\n]+[ \t]*\{", start)
+
+
+def _gunzipped(data: bytes, request: Request) -> bytes:
+    with reporting_damage("gzip"):
+        return gunzip(data, request.max_bytes) if data.startswith(b"\x1f\x8b") else data
+
+
+def _as_ascii(start: bytes) -> bytes:
+    """Without its NULs and byte-order mark, the start of UTF-16 text reads as ASCII."""
+    return start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+
+
 def detect(data: bytes) -> str:
-    """The key in `parsing.FORMATS` for these bytes."""
+    """The key in `parsing.FORMATS` for these bytes, or "zip" for an archive of other files."""
     if not data:
         raise InputError("The file is empty.")
-    if data.startswith(b"\x93NUMPY"):
-        return "npy"
-    if data.startswith(b"\x89PNG"):
-        return "png"
-    if data[:4] in (b"RIFF", b"RIFX", b"RF64") and data[8:12] == b"WAVE":
-        return "wav"
+    for signature, name in _SIGNATURES.items():
+        if re.match(signature, data[:256]):
+            return name
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _detect_archive(data)
     if data.startswith(_HDF5) or data.startswith(_HDF5, 512):
@@ -65,23 +92,28 @@ def detect(data: bytes) -> str:
     for signature, description in _UNSUPPORTED.items():
         if re.match(signature, data[:256]):
             raise InputError(f"The file is {description}. {_ACCEPTED}")
-    # Without its NULs and byte-order mark, the start of UTF-16 text reads as ASCII.
-    start = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if re.match(rb"(?i)%%?MatrixMarket", start):
-        return "matrix_market"
-    if re.search(rb"[#%] name: [^\r\n]*[\r\n]+[#%] type: ", start):
-        return "octave"
+    start = _as_ascii(data[:4096])
+    if re.match(rb'\{\s*"', start) and is_json_document(data):
+        raise InputError(
+            "The file is a JSON object. Expected a list of numbers, of rows or of objects, "
+            "or an object on each line."
+        )
+    for signature, name in _TEXT_SIGNATURES.items():
+        if re.match(signature, start):
+            return name
     return "delimited"
 
 
 def _detect_archive(data: bytes) -> str:
-    with reporting_damage("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
+    with reporting_damage("zip"), zipfile.ZipFile(io.BytesIO(data)) as zipped:
+        names = zipped.namelist()
     if "xl/workbook.xml" in names:
         return "xlsx"
     if any(name.endswith(".npy") for name in names):
         return "npz"
-    raise InputError(f"The file is a zip archive, but neither .npz nor .xlsx. {_ACCEPTED}")
+    if "mimetype" in names or "[Content_Types].xml" in names:
+        raise InputError(f"The file is an office document, but not .xlsx. {_ACCEPTED}")
+    return "wfdb" if any(name.endswith(".hea") for name in names) else "zip"
 
 
 def _is_matlab_v4(data: bytes) -> bool:

@@ -1,21 +1,24 @@
 """Parse a file in a child process, so that a parser that crashes or hangs takes nothing with it.
 
 SciPy's MATLAB reader and the HDF5 library both do so on files with a few wrong bytes. A message in
-either direction is one line of JSON followed by raw bytes.
+either direction is one line of JSON followed by raw bytes: the file, or the answer's arrays.
 """
 
+import io
 import json
 import os
 import subprocess
 import sys
 from dataclasses import asdict
+from typing import IO
 
 import numpy as np
+from numpy.lib import format as npy_format
 
 from qcs_core.errors import InputError, QcsError
 from qcs_core.files.limits import TooLargeError
 from qcs_core.files.parsing import parse
-from qcs_core.files.table import Request, Table
+from qcs_core.files.table import Fault, Request, Table
 
 _BASE_SECONDS = 30.0
 _SECONDS_PER_MEGABYTE = 5.0  # a workbook, by far the slowest format, needs about one
@@ -40,6 +43,7 @@ def parse_in_child(name: str, data: bytes, request: Request) -> Table:
             | {
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
                 "OPENBLAS_NUM_THREADS": "1",
+                "ARROW_DEFAULT_MEMORY_POOL": "system",  # its own reserves a gigabyte at once
                 "HDF5_PLUGIN_PRELOAD": "::",  # a file may not make HDF5 load a filter plugin
             },
             check=False,
@@ -53,13 +57,17 @@ def parse_in_child(name: str, data: bytes, request: Request) -> Table:
     if child.returncode:
         reason = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise QcsError(f"The file reader could not run: {reason}")
-    end = child.stdout.index(b"\n")
-    answer = json.loads(child.stdout[:end])
+    stream = io.BytesIO(child.stdout)
+    answer = json.loads(stream.readline())
     if "error" in answer:
         raise (TooLargeError if answer["too_large"] else InputError)(answer["error"])
-    values = np.frombuffer(child.stdout, offset=end + 1).reshape(answer.pop("shape")).copy()
-    faults = [tuple(fault) for fault in answer.pop("faults")]
-    return Table(values, faults=faults, **answer)
+    arrays = {name: np.load(stream, allow_pickle=False) for name in answer.pop("arrays")}
+    if shape := answer.pop("sparse_shape"):
+        from scipy.sparse import csr_array
+
+        arrays = {"values": csr_array(tuple(arrays.values()), shape=shape)}
+    faults = [Fault(*fault) for fault in answer.pop("faults")]
+    return Table(faults=faults, **arrays, **answer)
 
 
 def serve() -> None:
@@ -76,10 +84,21 @@ def serve() -> None:
             refusal = {"error": str(error), "too_large": isinstance(error, TooLargeError)}
             output.write(json.dumps(refusal).encode() + b"\n")
         else:
-            answer = vars(table) | {"shape": table.values.shape}
-            values = np.ascontiguousarray(answer.pop("values"), dtype=np.float64)
-            output.write(json.dumps(answer).encode() + b"\n")
-            output.write(values.data)
+            _send(table, output)
+
+
+def _send(table: Table, output: IO[bytes]) -> None:
+    answer = dict(vars(table))
+    arrays = {name: answer.pop(name) for name in ("values", "times") if answer[name] is not None}
+    is_sparse = not isinstance(table.values, np.ndarray)
+    if is_sparse:
+        arrays = {name: getattr(table.values, name) for name in ("data", "indices", "indptr")}
+    answer |= {"arrays": list(arrays), "sparse_shape": is_sparse and table.values.shape}
+    output.write(json.dumps(answer).encode() + b"\n")
+    for array in map(np.ascontiguousarray, arrays.values()):
+        # `np.save` would ask a pipe for its position.
+        npy_format.write_array_header_1_0(output, npy_format.header_data_from_array_1_0(array))
+        output.write(array.data)
 
 
 def _limit_memory(size: int) -> None:

@@ -1,6 +1,6 @@
 """Run one format's reader, and turn whatever its library raises into an `InputError`."""
 
-import importlib
+import importlib.util
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,16 +11,31 @@ from qcs_core.files.table import Request, Table, quote
 # Each key is a module in `formats` that has `read(data, request) -> Table`.
 FORMATS = {
     "delimited": "text",
+    "edf": "EDF",
     "hdf5": "MATLAB v7.3 or HDF5",
+    "image": "image",
+    "lvm": "LabVIEW",
     "matlab": "MATLAB",
     "matrix_market": "Matrix Market",
     "npy": ".npy",
     "npz": ".npz",
     "octave": "Octave text",
-    "png": "PNG",
-    "wav": "WAV",
+    "parquet": "Parquet",
+    "sound": "sound",
+    "tdms": "TDMS",
+    "wfdb": "WFDB",
     "xlsx": ".xlsx",
 }
+# The libraries that only the `formats` extra installs.
+_OPTIONAL = {"parquet": "pyarrow", "tdms": "nptdms", "wfdb": "wfdb"}
+
+
+def check_installed(name: str) -> None:
+    if name in _OPTIONAL and importlib.util.find_spec(_OPTIONAL[name]) is None:
+        raise InputError(
+            f"The file is in the {FORMATS[name]} format, whose reader is not installed. "
+            "Install it with: pip install 'qcs[formats]'"
+        )
 
 
 def parse(name: str, data: bytes, request: Request) -> Table:

@@ -1,14 +1,18 @@
 """Read a file as a sensing matrix, as a recording or as measurements."""
 
-from typing import Literal, NamedTuple, TypedDict, Unpack, get_args
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal, TypedDict, Unpack, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files import detection
-from qcs_core.files.columns import data_columns, describe_columns, find_column, signal_columns
+from qcs_core.files.channels import split_channels
+from qcs_core.files.columns import ask_for_column, data_columns, find_column, signal_columns
 from qcs_core.files.limits import DEFAULT_MAX_BYTES
+from qcs_core.files.recording import Recording, frames_of, signals_of
 from qcs_core.files.table import DecimalMark, Request, Table, quote
 
 RecordingLayout = Literal["rows", "columns", "image"]
@@ -19,7 +23,7 @@ class TableOptions(TypedDict, total=False):
     """Choices that every reader takes. One that is left out, or None, is told from the file."""
 
     variable: str | None
-    """The variable, or the sheet of a workbook, to read."""
+    """The variable to read: or the sheet of a workbook, or the file in an archive."""
     decimal: DecimalMark | None
     """The decimal mark of a text file."""
     header: bool | None
@@ -28,30 +32,31 @@ class TableOptions(TypedDict, total=False):
     """Whether the first column is an index or a time."""
 
 
-class Recording(NamedTuple):
-    """A signal (1-D), a stack of frames (frames x n) or an image (height x width)."""
-
-    values: Floats
-    is_image: bool = False
-    notes: tuple[str, ...] = ()
-    """What the reader skipped, where that may have been data."""
-
-
 def read_matrix(
     data: bytes,
     *,
     max_bytes: int = DEFAULT_MAX_BYTES,
     transpose: bool = False,
+    allow_complex: bool = False,
+    keep_sparse: bool = False,
     **options: Unpack[TableOptions],
-) -> Floats:
+) -> Any:
     """The m x n matrix in a file, whose format is told from its bytes.
+
+    It is an array of float64, or of complex128 if the file's numbers are complex and
+    `allow_complex` is set. With `keep_sparse`, a matrix that is stored sparse comes as a SciPy
+    `csr_array`, and only its entries count against `max_bytes`.
 
     Raises `InputError` if the file is damaged or ambiguous, and `TooLargeError` if its numbers
     would take more than `max_bytes` at 8 bytes each.
     """
-    table = _read(data, max_bytes, options, wants_matrix=True)
+    request = Request(max_bytes, "matrix", allow_complex=allow_complex, keep_sparse=keep_sparse)
+    table = _read(data, request, options)
+    if not isinstance(table.values, np.ndarray):
+        matrix = table.values[:, 1:] if options.get("index") else table.values
+        return matrix.T.tocsr() if transpose else matrix
     if table.kind == "sound":
-        raise InputError("The file is a WAV recording; expected a matrix.")
+        raise InputError("The file is a FLAC or a WAV recording; expected a matrix.")
     values = table.take(data_columns(table, options.get("index")))
     return np.ascontiguousarray(values.T if transpose else values)
 
@@ -64,37 +69,64 @@ def read_recording(
     column: str | int | None = None,
     layout: RecordingLayout | None = None,
     transpose: bool = False,
+    allow_complex: bool = False,
     **options: Unpack[TableOptions],
 ) -> Recording:
     """The signal, frames or image in a file.
 
     `column` picks one signal of several, by name or by number from 1. `layout` says instead that
     each row, or each column, is a frame, or that the table is an image. Rows or columns of the
-    frame length `n`, if that is given, are taken as frames.
+    frame length `n`, if that is given, are taken as frames. A signal comes in the order of its
+    times, without the samples that are missing.
     """
     _check_choice("layout", layout, get_args(RecordingLayout))
     if column is not None and layout is not None:
         raise InputError("Set `column` to read one signal or `layout` to read them all, not both.")
-    table, index = _read(data, max_bytes, options), options.get("index")
-    notes = tuple(table.notes)
+    request = Request(
+        max_bytes, "recording", allow_complex=allow_complex, picks_by_number=_is_number(column)
+    )
+    table, index = _read(data, request, options), options.get("index")
     if transpose:
         values = table.take(data_columns(table, index)).T
-        table, index = Table(values, "image" if table.kind == "image" else "array"), None
+        kind: Literal["image", "array"] = "image" if table.kind == "image" else "array"
+        table, index = Table(values, kind, notes=table.notes), None
     if column is not None:
-        return Recording(table.take([find_column(table, column)]).ravel(), notes=notes)
+        return _channels(table, [column], index, max_bytes)[0]
     if layout is None and table.kind == "image":
         layout = "image"
     if layout is None:
         signals = signal_columns(table, index)
+        if len(signals) != n:
+            table = split_channels(table, index, max_bytes)
+            signals = signal_columns(table, index)
         if not signals:
             raise InputError("The file has no column of numbers besides its index.")
-        length = len(table.values)
-        if len(signals) == 1 or (length == 1 and table.kind != "sound"):
-            return Recording(table.take(signals).ravel(), notes=notes)
+        if len(table.values) == 1 and table.kind != "sound":
+            return Recording(table.take(signals).ravel(), notes=tuple(table.notes))
+        if len(signals) == 1:
+            return signals_of(table, signals, index)[0]
         layout = _layout_of_frames(table, signals, n)
-    values = table.take(data_columns(table, index))
-    values = np.ascontiguousarray(values.T if layout == "columns" else values)
-    return Recording(values, is_image=layout == "image", notes=notes)
+    columns = data_columns(table, index)
+    if layout == "image":
+        return Recording(np.ascontiguousarray(table.take(columns)), True, tuple(table.notes))
+    return frames_of(table, columns, by_columns=layout == "columns")
+
+
+def read_channels(
+    data: bytes,
+    columns: Sequence[str | int],
+    *,
+    max_bytes: int = DEFAULT_MAX_BYTES,
+    **options: Unpack[TableOptions],
+) -> list[Recording]:
+    """Several signals of one file, sample for sample: what is missing from one is left out of all.
+
+    Each of `columns` is as `column` is for `read_recording`.
+    """
+    if not columns:
+        raise InputError("`columns` is empty; expected a name or a number for each channel.")
+    request = Request(max_bytes, "recording", picks_by_number=all(map(_is_number, columns)))
+    return _channels(_read(data, request, options), columns, options.get("index"), max_bytes)
 
 
 def read_measurements(
@@ -105,8 +137,9 @@ def read_measurements(
     max_bytes: int = DEFAULT_MAX_BYTES,
     column: str | int | None = None,
     layout: MeasurementLayout | None = None,
+    allow_complex: bool = False,
     **options: Unpack[TableOptions],
-) -> Floats:
+) -> NDArray[Any]:
     """The measurements in a file, as frames x m.
 
     `layout` says whether a frame is a row, a column, or a stretch of one long stream, where the
@@ -116,7 +149,7 @@ def read_measurements(
     _check_choice("layout", layout, get_args(MeasurementLayout))
     if m < 1:
         raise InputError(f"m is {m}; expected at least 1.")
-    table = _read(data, max_bytes, options)
+    table = _read(data, Request(max_bytes, "measurements", allow_complex=allow_complex), options)
     if table.kind in ("sound", "image"):
         raise InputError(f"The file holds {table.kind} data; expected measurements.")
     if column is None:
@@ -155,11 +188,9 @@ def read_measurements(
     raise InputError(message)
 
 
-def _read(
-    data: bytes, max_bytes: int, options: TableOptions, *, wants_matrix: bool = False
-) -> Table:
+def _read(data: bytes, request: Request, options: TableOptions) -> Table:
     _check_choice("decimal", options.get("decimal"), get_args(DecimalMark))
-    return detection.read_table(bytes(data), Request(max_bytes, wants_matrix, **options))
+    return detection.read_table(bytes(data), replace(request, **options))
 
 
 def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:
@@ -167,21 +198,32 @@ def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> N
         raise InputError(f"`{option}` is {quote(value)}; expected one of: {', '.join(choices)}.")
 
 
+def _is_number(column: str | int | None) -> bool:
+    return str(column).strip().isdigit()
+
+
+def _channels(
+    table: Table, wanted: Sequence[str | int], index: bool | None, max_bytes: int
+) -> list[Recording]:
+    table = split_channels(table, index, max_bytes)
+    return signals_of(table, [find_column(table, column) for column in wanted], index)
+
+
 def _layout_of_frames(table: Table, signals: list[int], n: int | None) -> RecordingLayout:
     """How several columns hold frames, if the frame length shows it."""
-    length, choices = len(table.values), describe_columns(table, signals)
-    if table.kind == "sound":
-        raise InputError(
-            f"The recording has {len(signals)} channels. Set `column` to one of: {choices}."
-        )
+    length = len(table.values)
+    if table.kind == "sound" or table.lengths:
+        raise ask_for_column(f"The recording has {len(signals)} channels. Set", table, signals)
     if len(signals) == n != length:
         return "rows"
     # Named columns are different quantities, unless the names only number them.
     stems = {" ".join(table.names(column)).rstrip("0123456789") for column in signals}
-    if length == n != len(signals) and stems <= {"", "signal_", "frame_"}:
+    is_log = table.times is not None and not table.headers
+    if length == n != len(signals) and stems <= {"", "signal_", "frame_"} and not is_log:
         return "columns"
-    raise InputError(
-        f"The file holds {length} rows of {len(signals)} numbers. If each column is a signal, "
-        f"set `column` to one of: {choices}. Otherwise set `layout` to rows or columns, "
-        "whichever hold one frame each, or to image."
+    raise ask_for_column(
+        f"The file holds {length} rows of {len(signals)} numbers. If each column is a signal, set",
+        table,
+        signals,
+        " Otherwise set `layout` to rows or columns, whichever hold one frame each, or to image.",
     )

@@ -1,8 +1,8 @@
 """What every format's reader is asked for, and what it gives back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,22 +12,48 @@ from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape, describe_shape
 
 DecimalMark = Literal["point", "comma"]
+FaultKind = Literal["blank", "spoiled", "complex"]
 Shape = tuple[int, ...]
 
+EVERY_COLUMN = -1
 _MOST_CHOICES = 20
 _LONGEST_QUOTE = 60
 
 
 @dataclass(frozen=True)
 class Request:
-    """The caller's limit and choices. With `wants_matrix`, a file's vectors are passed over."""
+    """The caller's limit and choices. A matrix is never a vector; a recording may be ragged."""
 
     max_bytes: int
-    wants_matrix: bool = False
+    wants: Literal["matrix", "measurements", "recording"]
     variable: str | None = None
     decimal: DecimalMark | None = None
     header: bool | None = None
     index: bool | None = None
+    allow_complex: bool = False
+    keep_sparse: bool = False
+    picks_by_number: bool = False  # whether the caller counts columns, rather than names them
+
+    def check_size(self, shape: Sequence[int], *, is_sparse: bool = False) -> None:
+        """Refuse a declared shape. A matrix that stays sparse needs only an index of each side."""
+        check_shape([sum(shape)] if is_sparse and self.keep_sparse else shape, self.max_bytes)
+
+
+class Fault(NamedTuple):
+    """A cell that is no finite number, or a row that does not fit."""
+
+    row: int
+    column: int
+    message: str
+    kind: FaultKind = "spoiled"
+
+
+class Channel(NamedTuple):
+    """One signal of a format in which each has its own length and rate."""
+
+    name: str
+    samples: NDArray[Any]
+    rate: float | None = None
 
 
 @dataclass(frozen=True)
@@ -35,29 +61,39 @@ class Table:
     """A file's numbers as rows and columns, before it is settled which columns are wanted.
 
     A bad cell is an error only if its column is used, so it is kept as NaN or infinity, and
-    `faults` holds the row, the column and a message for the first one in each column.
+    `faults` holds the first one in each column.
     """
 
-    values: Floats
+    values: Any  # an array, real unless the request allows complex; sparse if it asks for that
     # A sheet is text or a workbook: laid out by a person, who may have added an index.
     kind: Literal["array", "sheet", "sound", "image"] = "array"
     headers: list[list[str]] = field(default_factory=list)
     text_columns: list[int] = field(default_factory=list)
     blank_columns: list[int] = field(default_factory=list)  # text columns that are empty
-    faults: list[tuple[int, int, str]] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was passed over and may have been data
+    # The rest matters to recordings alone.
+    rates: list[float | None] = field(default_factory=list)  # of each column, in Hz, as stated
+    lengths: list[int] = field(default_factory=list)  # of each column, if they differ
+    times: Floats | None = None  # of each row, or of each of several equal blocks of rows
+    times_are_seconds: bool = True
+    labels: list[tuple[int, list[str]]] = field(default_factory=list)  # text columns' cells
+    restarts: list[int] = field(default_factory=list)  # rows below a header that came again
 
     def names(self, column: int) -> list[str]:
         """What each header row says above this column."""
         return [row[column] for row in self.headers if row[column]]
 
-    def take(self, columns: list[int]) -> Floats:
+    def first_fault(self, columns: Iterable[int]) -> Fault | None:
+        wanted = {EVERY_COLUMN, *columns}
+        return min((fault for fault in self.faults if fault.column in wanted), default=None)
+
+    def take(self, columns: list[int]) -> NDArray[Any]:
         """The given columns, if every cell in them is a finite number."""
-        wanted = set(columns)
-        if faults := [fault for fault in self.faults if fault[1] in wanted]:
-            raise InputError(min(faults)[2])
+        if fault := self.first_fault(columns):
+            raise InputError(fault.message)
         whole = len(columns) == self.values.shape[1]
-        values = self.values if whole else self.values[:, columns]
+        values: NDArray[Any] = self.values if whole else self.values[:, columns]
         finite = np.isfinite(values)
         if not finite.all():
             row, column = divmod(int(finite.argmin()), len(columns))
@@ -69,7 +105,7 @@ class Table:
 
 
 def from_array(array: NDArray[Any], request: Request) -> Table:
-    """An array of any real type as a table. A vector becomes one column."""
+    """An array of any numeric type as a table. A vector becomes one column."""
     if array.dtype.kind not in "biufc":
         raise InputError(f"The array holds values of type {array.dtype}; expected real numbers.")
     if array.size == 0:
@@ -85,6 +121,9 @@ def from_array(array: NDArray[Any], request: Request) -> Table:
     if array.ndim < 2:
         array = array.reshape(-1, 1)
     if array.dtype.kind == "c":
+        if array.imag.any() and request.allow_complex:
+            check_shape((*array.shape, 2), request.max_bytes)
+            return Table(np.array(array, dtype=np.complex128, order="C"))
         if array.imag.any():
             row, column = divmod(int((array.imag != 0).argmax()), array.shape[1])
             raise complex_error(f"Row {row + 1}, column {column + 1}", str(array[row, column]))
@@ -95,10 +134,43 @@ def from_array(array: NDArray[Any], request: Request) -> Table:
 
 def from_sparse(matrix: Any, request: Request) -> Table:
     """A SciPy sparse matrix as a table."""
-    check_shape(matrix.shape, request.max_bytes)
+    request.check_size(matrix.shape, is_sparse=True)
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # `toarray` trusts the indices
-    return from_array(matrix.toarray(), request)
+    if not request.keep_sparse or matrix.ndim != 2 or 0 in matrix.shape:
+        return from_array(matrix.toarray(), request)
+    from scipy.sparse import csr_array
+
+    check_shape((matrix.nnz, 2), request.max_bytes)  # a value and its index
+    entries = matrix.tocoo()
+    is_refused = ~np.isfinite(entries.data)
+    if not request.allow_complex:
+        is_refused |= entries.data.imag != 0
+    if is_refused.any():
+        at = is_refused.argmax()
+        place, value = f"Row {entries.row[at] + 1}, column {entries.col[at] + 1}", entries.data[at]
+        if np.isfinite(value):
+            raise complex_error(place, str(value))
+        raise InputError(f"{place} is {value}; expected a finite number.")
+    data = entries.data.astype(complex) if entries.data.imag.any() else entries.data.real * 1.0
+    dtype = np.result_type(data, np.float64)
+    return Table(csr_array((data.astype(dtype), entries.coords), shape=entries.shape))
+
+
+def from_channels(channels: Sequence[Channel], request: Request) -> Table:
+    """Signals side by side. The shorter ones are padded with NaN."""
+    if not any(lengths := [len(channel.samples) for channel in channels]):
+        raise InputError("The file holds no samples.")
+    check_shape((max(lengths), len(channels)), request.max_bytes)
+    columns: list[Any] = [
+        from_array(c.samples, request).values[:, 0] if len(c.samples) else [] for c in channels
+    ]
+    is_complex = any(map(np.iscomplexobj, columns))
+    values = np.full((max(lengths), len(channels)), np.nan, complex if is_complex else float)
+    for position, column in enumerate(columns):
+        values[: len(column), position] = column
+    names, rates = [c.name.strip() for c in channels], [c.rate for c in channels]
+    return Table(values, headers=[names], rates=rates, lengths=lengths)
 
 
 def complex_error(place: str, value: str) -> InputError:
@@ -139,7 +211,7 @@ def choose_variable(
         name: -1 if 0 in shape else sum(length > 1 for length in shape)
         for name, shape in shapes.items()
     }
-    least = min(2 if request.wants_matrix else 1, max(ranks.values()))
+    least = min(2 if request.wants == "matrix" else 1, max(ranks.values()))
     fitting = [name for name, rank in ranks.items() if rank >= least]
     if len(fitting) > 1:
         raise InputError(

@@ -64,7 +64,8 @@ def _csv(name: str, array: NDArray[Any], text: Mapping[str, str]) -> str:
     lines = [f"# {key}: {_inert(value)}" for key, value in text.items()]
     lines.append(",".join(names))
     # NumPy prints the fewest digits that give the same number back in the array's own precision.
-    lines.extend(",".join(map(str, row)) for row in frames.T)
+    # A complex number loses its brackets, which MATLAB does not read.
+    lines.extend(",".join(str(value).strip("()") for value in row) for row in frames.T)
     return "\n".join(lines) + "\n"
 
 

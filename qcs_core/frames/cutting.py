@@ -1,9 +1,13 @@
 """Cut a recording into frames."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
-from qcs_core.arrays import Floats
+import numpy as np
+
+from qcs_core.arrays import Floats, Ints
 from qcs_core.errors import InputError
 from qcs_core.files import Recording
 
@@ -20,6 +24,8 @@ class Framed:
     """Height and width, if the frame is an image."""
     notes: tuple[str, ...] = ()
     """What was left out."""
+    sample_rate: float | None = None
+    """In Hz, if the file tells it."""
 
     @property
     def n(self) -> int:
@@ -49,12 +55,12 @@ def cut_recording(
 ) -> Framed:
     """`cut` for a user's recording, with checks and notes. An image is one frame.
 
-    Past `max_samples` a signal is cut short and an image is shrunk.
+    No frame spans a gap. Past `max_samples` a signal is cut short and an image is shrunk.
     """
     values = recording.values
     if values.size < 2:
         raise InputError("The recording has one sample; expected at least 2.")
-    if (peak := max(values.max(), -values.min())) > _LARGEST_SAMPLE:
+    if (peak := np.abs(values).max()) > _LARGEST_SAMPLE:
         raise InputError(
             f"The recording holds a value of size {peak:.3g}; expected at most "
             f"{_LARGEST_SAMPLE:g}. Is it a marker for missing data?"
@@ -65,20 +71,55 @@ def cut_recording(
         if n not in (None, values.shape[1]):
             raise InputError(f"The file's frames have {values.shape[1]} samples, but n is {n}.")
         n = values.shape[1]
-    elif n is None:
-        n = DEFAULT_FRAME_LENGTH if values.size >= 2 * DEFAULT_FRAME_LENGTH else values.size
+    edges = [0, *(gap.before for gap in recording.gaps), values.size]
+    lengths = np.diff(edges)
+    n = n or _default_length(lengths)
     if values.size < n:
         raise InputError(f"The recording has {values.size} samples; expected at least n = {n}.")
+    if lengths.max() < max(n, 2):
+        raise InputError(
+            f"The longest run of samples without a gap has {lengths.max()}; expected at least "
+            f"n = {max(n, 2)}. {' '.join(recording.notes)} Use shorter frames. To ignore a "
+            "file's times, name the `column` and set `index` to false."
+        )
     if max_samples is not None and n > max_samples:
         raise InputError(f"A frame has {n} samples, and the limit is {max_samples} (max_samples).")
 
-    frames = cut(values.ravel()[:max_samples], n=n)
+    runs = [cut(run, n=n) for run in _runs(recording, edges, n) if len(run) >= n]
+    whole = runs[0] if len(runs) == 1 else np.concatenate(runs)
+    frames = whole[: max_samples and max_samples // n]
     notes, rest = recording.notes, values.size - frames.size
-    if rest >= n:
+    if len(frames) < len(whole):
         notes += (f"Took the first {frames.size} of {values.size} samples.",)
+    elif rest and recording.gaps:
+        notes += (f"Left out {rest} samples beside the gaps or at the end, which fill no frame.",)
     elif rest:
         notes += (f"Left out the last {rest} samples, which fill no frame.",)
-    return Framed(frames, notes=notes)
+    return Framed(frames, notes=notes, sample_rate=recording.sample_rate)
+
+
+def _default_length(lengths: Ints) -> int:
+    """512, or for a short or much broken signal the length of a run: the one that wastes least."""
+    longest = int(lengths.max())
+    if lengths.sum() >= 2 * DEFAULT_FRAME_LENGTH <= 2 * longest:
+        return DEFAULT_FRAME_LENGTH
+    choices = np.unique(lengths[2 * lengths > longest]).tolist()
+    return int(min(choices, key=lambda n: (lengths % n).sum()))
+
+
+def _runs(recording: Recording, edges: list[int], n: int) -> Iterator[Floats]:
+    """The samples between the gaps, each run from where its first frame starts.
+
+    After a few missing samples the frames stay where they would have been, unless that loses one.
+    """
+    samples, phase = recording.values.ravel(), 0
+    missing = [0, *(gap.missing for gap in recording.gaps)]
+    for (start, stop), lost in zip(pairwise(edges), missing, strict=True):
+        skip = 0 if lost is None or lost >= n else -(phase + lost) % n
+        if skip > (stop - start) % n and stop - start >= n:
+            skip = 0
+        yield samples[start + skip : stop]
+        phase = stop - start - skip
 
 
 def _image(pixels: Floats, n: int | None, max_samples: int | None) -> Framed:

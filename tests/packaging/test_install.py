@@ -85,7 +85,8 @@ def test_the_client_installs_alone(tmp_path):
 @pytest.mark.parametrize("lock", ["runtime", "dev"])
 def test_the_lock_pins_every_declared_dependency(lock):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    declared = project["dependencies"] + project["optional-dependencies"].get(lock, [])
+    extras = project["optional-dependencies"].values() if lock == "dev" else []
+    declared = project["dependencies"] + [wanted for extra in extras for wanted in extra]
     pins = [
         Requirement(line) for line in (ROOT / f"requirements/{lock}.txt").read_text().splitlines()
     ]

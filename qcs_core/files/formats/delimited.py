@@ -3,13 +3,16 @@
 import csv
 import re
 from collections.abc import Callable
-from itertools import pairwise
+from dataclasses import replace
+from functools import partial
+from itertools import compress, pairwise
 
 from qcs_core.errors import InputError
-from qcs_core.files import cell_text
 from qcs_core.files.charsets import decode
 from qcs_core.files.limits import TooLargeError
-from qcs_core.files.sheet import Row, Sheet, read_sheet, spread
+from qcs_core.files.sheets import cell_text, log_lines, printed
+from qcs_core.files.sheets.numbers import read_sheet
+from qcs_core.files.sheets.sheet import Row, Sheet, spread
 from qcs_core.files.table import DecimalMark, Request, Table, quote
 
 _SPACES = " "
@@ -21,24 +24,20 @@ _FEW_LINES = 100
 _BLANK = " \t\f\v\xa0,;"
 _COMMENT = re.compile(r"""[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)""")
 _CLOSING_COMMENT = re.compile(r"""(?m)[ \t](?<=[\d;][ \t]) {0,80}[#%] [^\n",;\t]*$""")
-_DISPLAY_SCALE = re.compile(r"(?m)^ *1\.0e[-+]\d+ \* *$")
 _EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?[,;\t]*')
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
-_BRACKETED = re.compile(r"\s*\[[-+0-9.eE,;\s\[\]]*\];?\s*")
+_SEPARATOR = re.compile(r"[,;|\t]")
 _ONE_COMMA = re.compile(r"([-+\u2212]?[0-9.\xa0\u202f]+)(?:,([0-9]+)([eE][-+]?[0-9]+)?)?")
 
 
 def read(data: bytes, request: Request) -> Table:
-    text = _without_brackets(decode(data))
+    text = decode(data)
+    ends_in_mid_line = not text.endswith(("\n", "]", ")"))
+    text = printed.as_plain_rows(log_lines.as_lines(text))
     most_lines = max(request.max_bytes // _BYTES_PER_LINE, _LINES_ALWAYS_ALLOWED)
     if text.count("\n") > most_lines:
         raise TooLargeError(f"The file has more than {most_lines:,} lines, which is the limit.")
-    if scale := _DISPLAY_SCALE.search(text, 0, _SAMPLE_CHARACTERS):
-        raise InputError(
-            f"The line {quote(scale[0].strip())} is a scale factor from MATLAB's display, which "
-            "also rounds the numbers. Save them with writematrix or save instead."
-        )
     if "#" in text or "%" in text:
         text = _CLOSING_COMMENT.sub("", text)
     lines = text.split("\n")
@@ -49,9 +48,24 @@ def read(data: bytes, request: Request) -> Table:
     _join_quoted_lines(lines)
     kept = [i for i, line in enumerate(lines) if line.strip(_BLANK) and not _COMMENT.match(line)]
     body = [lines[i] for i in kept]
+    stamps, rests = _without_stamps(body, kept, request)
+    counts_cells = request.wants != "recording" or request.picks_by_number
+    if log_lines.has_names([rests[i] for i in spread(len(rests) // 2, len(rests))]):
+        if rests[len(rests) // 2].endswith("}") or not (
+            counts_cells and _has_plain_numbers(body, kept, request)
+        ):
+            sheet = log_lines.named_sheet(rests, stamps, kept, request)
+            return read_sheet(replace(sheet, ends_in_mid_line=ends_in_mid_line), request)
+        stamps, rests = [], body
+    if stamps:  # a microcontroller prints decimal points
+        request = replace(request, decimal=request.decimal or "point")
+        kept, stamps = list(compress(kept, rests)), list(compress(stamps, rests))
+        body = list(filter(None, rests))
     separator = hint[1] if hint else _find_separator(body, kept, request)
     split = _splitter(separator)
-    if any('""' in line for line in body):  # blank rows of a file that quotes every cell
+    if not stamps and any(
+        '""' in line for line in body
+    ):  # blank rows of a file that quotes every cell
         kept = [i for i in kept if lines[i].strip(_BLANK + '"') or len(split(lines[i])) == 1]
         body = [lines[i] for i in kept]
 
@@ -62,26 +76,62 @@ def read(data: bytes, request: Request) -> Table:
         return not lines[kept[row] - 1].strip(_BLANK)
 
     comments = [line for line in lines[: kept[0] if kept else 0] if _COMMENT.match(line)]
-    comment = split(comments[-1].lstrip("#%/ \t")) if comments else None
     likely_decimal: DecimalMark | None = "comma" if separator == ";" else None
     if not any(('"' if separator == "," else ",") in line for line in body):
         likely_decimal = "point"
     sheet = Sheet(
-        len(body), lambda row: split(body[row]), place, follows_blank, comment, likely_decimal
+        len(body),
+        lambda row: split(body[row]),
+        place,
+        follows_blank,
+        comments=[split(line.lstrip("#%/ \t")) for line in comments[-_FEW_LINES:]],
+        likely_decimal=likely_decimal,
+        stamps=stamps,
+        ends_in_mid_line=ends_in_mid_line,
     )
     return read_sheet(sheet, request)
 
 
-def _without_brackets(text: str) -> str:
-    """JSON, or an array as Python or MATLAB prints it, with one row on each line."""
-    if not _BRACKETED.fullmatch(text):
-        return text
-    if text.count("[") != text.count("]") or re.match(r"\s*\[\s*\[\s*\[", text):
-        raise InputError("The brackets do not hold a list of numbers or a list of rows.")
-    # Only MATLAB's notation, which has one pair of brackets, ends a row at a line's end.
-    if text.count("[") > 1 or re.search(r",\s*\n", text):
-        text = text.replace("\n", " ")
-    return text.translate(str.maketrans("];[,", "\n\n  "))
+def _without_stamps(
+    lines: list[str], numbers: list[int], request: Request
+) -> tuple[list[str], list[str]]:
+    """The times that a terminal put before the lines, if it did, and the rest of each line."""
+    stamps, rests, is_marked = log_lines.split_stamps(lines)
+    if not stamps:
+        return [], lines
+    sample = [rests[i] for i in spread(len(rests) // 2, len(rests))]
+    if log_lines.has_names(sample):
+        return stamps, rests
+    middle = lines[len(lines) // 2]
+    is_spaced = _usual(sample, lambda line: re.search(r"\d +[-+.\d]", line))
+    if is_marked:
+        # Where spaces alone part the cells, a time of day is one of them, and is counted.
+        is_a_cell = re.search(r"\d:\d\d", middle) and not _usual(sample, _SEPARATOR.search)
+        is_apart = not is_a_cell or not (is_spaced or request.picks_by_number)
+    elif is_spaced or not _usual(sample, lambda line: re.fullmatch(r"[^\t]+[,;|][^\t]+", line)):
+        is_apart = False
+    elif _usual(sample, _is_number_with_a_comma):
+        # 10:00:00.250 516,599 has a decimal point in its time, so its comma is in doubt.
+        is_apart = bool(re.search(r":\d\d\.\d+ ", middle)) and not _is_one_column(
+            rests, numbers, request
+        )
+    else:
+        is_apart = True
+    return (stamps, rests) if is_apart else ([], lines)
+
+
+def _is_number_with_a_comma(line: str) -> bool:
+    return line.count(",") <= 1 and cell_text.is_number(line)
+
+
+def _usual(sample: list[str], test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(line)) for line in sample) >= max(len(sample), 1)
+
+
+def _has_plain_numbers(lines: list[str], numbers: list[int], request: Request) -> bool:
+    """Whether a line such as "x: 1 y: 2" is also a row of cells, some of them numbers."""
+    split = _splitter(_find_separator(lines, numbers, request))
+    return any(map(cell_text.is_number, split(lines[len(lines) // 2])))
 
 
 def _join_quoted_lines(lines: list[str]) -> None:
@@ -119,9 +169,7 @@ def _find_separator(lines: list[str], numbers: list[int], request: Request) -> s
     sample = [lines[i][:_SAMPLE_CHARACTERS] for i in spread(len(lines) // 2, len(lines))]
     sample = [line for line in sample if re.search(r"\d|(?i:true|false)", line)] or sample
     sample = [_QUOTED.sub("0", line).strip(" ") for line in sample]
-
-    def usual(test: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(test(line)) for line in sample) >= max(len(sample), 1)
+    usual = partial(_usual, sample)
 
     if usual(lambda line: ";" in line.rstrip(_BLANK)):
         return ";"
@@ -189,7 +237,7 @@ def _is_one_column(lines: list[str], numbers: list[int], request: Request) -> bo
         re.search(r"\d,[-+]?\d", line) for line in lines[max(0, start - 1) : start]
     ):
         return False
-    if is_decimal or request.wants_matrix:  # no sensing matrix has one column
+    if is_decimal or request.wants == "matrix":  # no sensing matrix has one column
         return is_decimal
     if start:
         header = _QUOTED.sub("", lines[start - 1])

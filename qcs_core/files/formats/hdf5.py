@@ -32,8 +32,8 @@ def read(data: bytes, request: Request) -> Table:
             name: shape for name, node in nodes.items() if (shape := _shape(node)) is not None
         }
         name = choose_variable(shapes, request, others=nodes)
-        check_shape(shapes[name], request.max_bytes)
         node = nodes[name]
+        request.check_size(shapes[name], is_sparse=isinstance(node, h5py.Group))
         if 0 in shapes[name]:
             raise InputError(f"The variable {quote(name)} is empty.")
         if isinstance(node, h5py.Group):

@@ -11,7 +11,7 @@ from scipy.io import loadmat, whosmat
 from scipy.sparse import issparse
 
 from qcs_core.errors import InputError
-from qcs_core.files.limits import check_shape, inflate
+from qcs_core.files.limits import inflate
 from qcs_core.files.table import Request, Shape, Table, choose_variable, from_array, from_sparse
 
 _HEADER_BYTES = 128
@@ -30,7 +30,8 @@ def _read_version_4(data: bytes, request: Request) -> Any:
     variables = whosmat(_file(data))
     shapes = {name: shape for name, shape, kind in variables if kind not in _NOT_NUMBERS}
     name = choose_variable(shapes, request, others=[name for name, _, _ in variables])
-    check_shape(shapes[name], request.max_bytes)
+    is_sparse = (name, shapes[name], "sparse") in variables
+    request.check_size(shapes[name], is_sparse=is_sparse)
     return loadmat(_file(data), variable_names=[name])[name]
 
 
@@ -71,7 +72,7 @@ def _read_version_5(data: bytes, request: Request) -> Any:
             for path, value in _fields(name, load(name, content, is_compressed)):
                 shapes[path], fields[path] = value.shape, value
     name = choose_variable(shapes, request, others=others)
-    check_shape(shapes[name], request.max_bytes)
+    request.check_size(shapes[name], is_sparse=name in sparse or issparse(fields.get(name)))
     return fields[name] if name in fields else load(name, *stored[name])
 
 

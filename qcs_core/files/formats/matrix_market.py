@@ -9,7 +9,6 @@ from threadpoolctl import threadpool_limits
 
 from qcs_core.errors import InputError
 from qcs_core.files.charsets import decode
-from qcs_core.files.limits import check_shape
 from qcs_core.files.table import Request, Table, from_array, from_sparse, quote
 
 _NOT_NUMBERS = r"(?mi)^(?![ \t]*%)(?![-+0-9.e \t]*$)(?!.*(?:nan|inf)).*"
@@ -22,8 +21,8 @@ def read(data: bytes, request: Request) -> Table:
         line = text.count("\n", 0, fault.start()) + 1
         raise InputError(f"Line {line} is {quote(fault[0])}; expected numbers with decimal points.")
     content = (text + "\n").encode()
-    rows, columns, entries, _, field, _ = mminfo(io.BytesIO(content))
-    check_shape((rows, columns), request.max_bytes)
+    rows, columns, entries, storage, field, _ = mminfo(io.BytesIO(content))
+    request.check_size((rows, columns), is_sparse=storage == "coordinate")
     # A stored entry takes at least two bytes, and a symmetric array stores only half its entries.
     if entries > 2 * len(content):
         raise InputError(f"The Matrix Market file is cut short: it declares {entries:,} entries.")

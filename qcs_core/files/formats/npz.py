@@ -36,7 +36,8 @@ def _read_sparse(
 ) -> Table:
     from scipy.sparse import load_npz
 
-    check_shape(npy.load(unzip(archive, members["shape"], 0), 1024).tolist(), request.max_bytes)
+    shape = npy.load(unzip(archive, members["shape"], 0), 1024).tolist()
+    request.check_size(shape, is_sparse=True)
     check_expansion(sum(m.file_size for m in members.values()) // _WIDEST_NUMBER, request.max_bytes)
     checked = io.BytesIO()
     with zipfile.ZipFile(checked, "w") as copy:

@@ -3,10 +3,11 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files.charsets import decode
 from qcs_core.files.limits import check_shape, describe_shape
@@ -45,7 +46,7 @@ def read(data: bytes, request: Request) -> Table:
     shapes = {name: variable.shape for name, variable in variables.items()}
     name = choose_variable(shapes, request, others=parts[::2])
     check_shape(shapes[name], request.max_bytes)
-    return from_array(_load(name, variables[name]), request)
+    return from_array(_load(name, variables[name], request), request)
 
 
 def _describe(block: str) -> _Variable | None:
@@ -65,12 +66,17 @@ def _describe(block: str) -> _Variable | None:
     return _Variable(kind, shape, body, entries=int(keywords.get("nnz", 0)))
 
 
-def _load(name: str, variable: _Variable) -> Floats:
+def _load(name: str, variable: _Variable, request: Request) -> NDArray[Any]:
     shape, words = variable.shape, variable.body.replace("NA", "NaN").split()
-    if "complex" in variable.kind:
+    is_complex = "complex" in variable.kind
+    if is_complex and not request.allow_complex:
         example = next((word for word in words if "," in word and not word.endswith(",0)")), "")
         raise complex_error(f"The variable {quote(name)}", f"such as {quote(example)}")
-    numbers = np.fromiter(map(float, words), np.float64, len(words))
+    numbers: NDArray[Any]
+    if is_complex:  # written as (1,2)
+        numbers = np.array([complex(*map(float, word.strip("()").split(","))) for word in words])
+    else:
+        numbers = np.fromiter(map(float, words), np.float64, len(words))
     if variable.kind == "range":
         return np.asarray(numbers[0] + numbers[2] * np.arange(shape[1])).reshape(shape)
     is_sparse, is_diagonal = "sparse" in variable.kind, "diagonal" in variable.kind
@@ -84,11 +90,11 @@ def _load(name: str, variable: _Variable) -> Floats:
         )
     if not is_sparse and not is_diagonal:
         return numbers.reshape(shape, order="F" if variable.by_columns else "C")
-    matrix = np.zeros(shape)
+    matrix = np.zeros(shape, numbers.dtype)
     if is_diagonal:
         matrix[np.diag_indices(len(numbers))] = numbers
     else:
-        places = numbers.reshape(-1, 3)[:, :2]
+        places = numbers.reshape(-1, 3)[:, :2].real
         if not ((places >= 1) & (places <= shape)).all():
             raise InputError(f"The variable {quote(name)} has an entry outside its shape.")
         rows, columns = places.astype(np.int64).T - 1

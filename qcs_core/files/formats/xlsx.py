@@ -8,9 +8,10 @@ from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter
 
 from qcs_core.errors import InputError
-from qcs_core.files import cell_text
 from qcs_core.files.limits import check_expansion, check_shape, unzip
-from qcs_core.files.sheet import Row, Sheet, read_sheet
+from qcs_core.files.sheets import cell_text
+from qcs_core.files.sheets.numbers import read_sheet
+from qcs_core.files.sheets.sheet import Row, Sheet
 from qcs_core.files.table import Request, Shape, Table, choose_variable, quote
 
 _MOST_ROWS = 2**20  # Excel's own limit

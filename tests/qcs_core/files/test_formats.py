@@ -168,7 +168,7 @@ REFUSALS = {
     "Cell B2 of sheet 'Data' is empty": workbook(Data=[[1.5, 2, 3], [4, None, 6], [7, 8, 9]]),
     "Line 3 is '1 1 1,5'": b"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 1,5\n",
     "an .xls workbook": b"\xd0\xcf\x11\xe0" + bytes(600),
-    "neither .npz nor .xlsx": zipped("a.csv", "1,2"),
+    "an office document, but not .xlsx": zipped("mimetype", "a spreadsheet"),
     "not in a known format": np.random.default_rng(0).bytes(2000),
     "a WAV recording; expected a matrix": wav(np.zeros(4)),
 }

@@ -37,7 +37,7 @@ def test_a_column_is_picked_by_name_or_number_whatever_the_others_hold(column):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"column": "resp"}, "Line 3, column 3 is empty"),
+        ({"column": "note"}, "Line 2, column 4 is 'ok'"),
         ({"column": "pulse"}, "no column 'pulse'. Set `column` to one of"),
         ({"column": 0}, "no column '0'"),
         ({"column": 2, "layout": "rows"}, "not both"),

@@ -1,4 +1,4 @@
-"""WAV recordings, one channel in each column, with full scale at 1."""
+"""WAV and FLAC recordings, one channel in each column, with full scale at 1."""
 
 import io
 
@@ -14,6 +14,7 @@ def read(data: bytes, request: Request) -> Table:
         with soundfile.SoundFile(io.BytesIO(data)) as file:
             check_shape((file.frames, file.channels), request.max_bytes)
             samples = file.read(file.frames, dtype="float64", always_2d=True)
+            rates: list[float | None] = [float(file.samplerate)] * file.channels
     except soundfile.LibsndfileError as error:
-        raise InputError(f"The WAV file cannot be read: {quote(error.error_string)}.") from error
-    return Table(from_array(samples, request).values, "sound")
+        raise InputError(f"The sound file cannot be read: {quote(error.error_string)}.") from error
+    return Table(from_array(samples, request).values, "sound", rates=rates)

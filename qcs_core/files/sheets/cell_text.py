@@ -1,5 +1,6 @@
 """Read single cells of a sheet: numbers as people spell them, and what stands in their place."""
 
+import cmath
 import math
 import re
 import unicodedata
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from qcs_core.arrays import Floats
-from qcs_core.files.table import DecimalMark, complex_error, quote
+from qcs_core.files.table import DecimalMark, FaultKind, complex_error, quote
 
 
 def _number(point: str, groups: str) -> re.Pattern[str]:
@@ -27,6 +28,7 @@ _COMPLEX = re.compile(
     r"(?i)\(?(?:[-+]?[\d.,]+(?:e[-+]?\d+)? ?)?"
     r"(?:[-+]{1,2} ?[\d.,]+(?:e[-+]?\d+)?)?(?<=[\d.])(?:im|\*?[ij])\)?"
 )
+_COMPLEX_PARTS = re.compile(r"(?i)(.*?[\d.](?=[-+]))??(?:\+(?=-))?([-+]?[\d.,]+(?:e[-+]?\d+)?)\D+")
 _TIME = re.compile(
     r"\d:\d\d|\d{4}[-/.]\d\d?[-/.]\d|\d[-/.]\d\d?[-/.]\d\d|\d[- ][^\W\d]{3,9}\.?[- ]\d\d"
 )
@@ -69,6 +71,16 @@ def parse_plain(cells: Sequence[str], decimal: DecimalMark) -> Floats | None:
         return None
 
 
+def parse_complex(cell: str, decimal: DecimalMark) -> complex:
+    """The value of a cell such as 1+2i, (1-2j) or 2i, or NaN."""
+    bare = cell.replace(" ", "").strip().strip("()")
+    parts = _matches(_COMPLEX, bare) and _COMPLEX_PARTS.fullmatch(bare)
+    if not parts:
+        return math.nan
+    value = complex(parse(parts[1] or "0", decimal), parse(parts[2], decimal))
+    return value if cmath.isfinite(value) else math.nan
+
+
 def is_number(cell: str) -> bool:
     """Whether it is a number with either decimal mark."""
     return not (math.isnan(parse(cell, "point")) and math.isnan(parse(cell, "comma")))
@@ -95,7 +107,8 @@ def decimal_votes(cells: Iterable[str]) -> Counter[DecimalMark]:
     votes: Counter[DecimalMark] = Counter()
     for cell in cells:
         if "," in cell or "." in cell:
-            point, comma = (not math.isnan(parse(cell, mark)) for mark in ("point", "comma"))
+            read = parse_complex if _matches(_COMPLEX, cell) else parse
+            point, comma = (not cmath.isnan(read(cell, mark)) for mark in ("point", "comma"))
             if point != comma:
                 votes["point" if point else "comma"] += 1
     return votes
@@ -111,6 +124,12 @@ def describe_fault(place: str, cell: str, decimal: DecimalMark) -> str:
     if is_number(cell) and math.isnan(parse(cell, decimal)):
         return f"{place} is {quote(cell)}, but the file is being read with a decimal {decimal}."
     return f"{place} is {quote(cell)}; expected a finite number."
+
+
+def fault_kind(cell: str) -> FaultKind:
+    if _matches(_COMPLEX, cell):
+        return "complex"
+    return "blank" if not cell.strip() or _matches(_MISSING, cell) else "spoiled"
 
 
 def _matches(pattern: re.Pattern[str], cell: str) -> bool:
