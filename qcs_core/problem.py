@@ -11,7 +11,7 @@ from qcs_core.model import Model
 from qcs_core.operators.hadamard import padded_size
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.priors.learned.windows import as_grid
-from qcs_core.quantizers import Offsets, Quantizer, Sign
+from qcs_core.quantizers import ListedDither, Quantizer, Sign
 from qcs_core.sensing import Sensing, Uploaded
 from qcs_core.solvers import AnySolver
 from qcs_core.solvers.auto import Auto
@@ -68,7 +68,7 @@ class Problem(Model):
                 f"basis.shape {list(shape)} has {math.prod(shape)} samples; expected n = {n}",
                 pointer="/basis/shape",
             )
-        if isinstance(self.quantizer.dither, Offsets):
+        if isinstance(self.quantizer.dither, ListedDither):
             self.quantizer.dither.added(self.shape[0])
         self.solver.check(self)
         if prior is None:

@@ -45,7 +45,7 @@ class Dither(Model):
         return False
 
 
-class Offsets(Model):
+class ListedDither(Model):
     """Your own offsets, added to the products before the quantizer; the same for each frame."""
 
     offsets: tuple[Real, ...] = Field(
@@ -67,12 +67,14 @@ class Offsets(Model):
 
 
 def _dither_kind(dither: Any) -> str:
-    is_listed = isinstance(dither, Offsets) or (isinstance(dither, dict) and "offsets" in dither)
-    return "Offsets" if is_listed else "Dither"
+    is_listed = isinstance(dither, ListedDither) or (
+        isinstance(dither, dict) and "offsets" in dither
+    )
+    return "ListedDither" if is_listed else "Dither"
 
 
 AnyDither = Annotated[
-    Annotated[Dither, Tag("Dither")] | Annotated[Offsets, Tag("Offsets")],
+    Annotated[Dither, Tag("Dither")] | Annotated[ListedDither, Tag("ListedDither")],
     Discriminator(_dither_kind),
 ]
 

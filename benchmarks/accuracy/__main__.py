@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import large, real, rounds, synthetic, trust
+from benchmarks.accuracy import large, real, rounds, synthetic, trust, values
 from benchmarks.accuracy.run import Run
 from benchmarks.command import command
 from benchmarks.signals import recordings
@@ -19,6 +19,7 @@ PARTS = {
     "matrices": synthetic.matrices,
     "rounds": rounds.rounds,
     "amplitude": synthetic.amplitude,
+    "values": values.values,
     "recordings": real.recordings,
     "other": real.other,
     "photograph": real.picture,

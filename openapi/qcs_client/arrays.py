@@ -57,15 +57,28 @@ def job_request(codes: ArrayLike, fields: dict[str, Any]) -> dict[str, Any]:
     if rows.ndim != 2:
         raise ValueError(f"codes have shape {rows.shape}; expected (m,) or (frames, m)")
     values, lost = rows.filled(1), np.ma.getmaskarray(rows)
-    if values.dtype.kind not in "biuf" or not (np.isfinite(values) & (values == values // 1)).all():
-        raise ValueError("codes must be whole numbers: cell numbers from 0, or -1 and +1")
-    values = values.astype(np.int64)
-
     per_frame = {name: fields.get(name) for name in ("mean", "norm", "reference")}
     request = json.loads(to_json({k: v for k, v in fields.items() if k not in per_frame}))
-    if _are_signs(values, request):
+    quantizer = request.get("quantizer")
+    is_unquantized = isinstance(quantizer, dict) and quantizer.get("kind") == "none"
+    if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+        wanted = (
+            "values must be finite numbers" if is_unquantized else "codes must be whole numbers"
+        )
+        raise ValueError(f"{wanted}; mask those that were lost, as np.ma.masked_invalid does")
+    if not is_unquantized and (values != values // 1).any():
+        raise ValueError(
+            "codes must be whole numbers: cell numbers, or -1 and +1. For unquantized "
+            'measurements, pass quantizer={"kind": "none"}'
+        )
+    values = values.astype(np.float64 if is_unquantized else np.int64)
+
+    frames: list[dict[str, Any]]
+    if is_unquantized:
+        frames = [{"values": row} for row in values.tolist()]
+    elif _are_signs(values, request):
         packed = np.packbits(values > 0, axis=1)
-        frames: list[dict[str, Any]] = [{"packed": base64.b64encode(p).decode()} for p in packed]
+        frames = [{"packed": base64.b64encode(p).decode()} for p in packed]
     else:
         frames = [{"codes": row} for row in values.tolist()]
     for name, given in per_frame.items():

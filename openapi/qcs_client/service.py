@@ -72,9 +72,11 @@ class Service:
     def submit(self, codes: ArrayLike, *, idempotency_key: str | None = None, **fields: Any) -> str:
         """Queue the codes of one frame, (m,), or of several, (frames, m). Returns the job's id.
 
-        Codes are cell numbers, or for one bit also booleans or -1 and +1; masked ones count as
-        lost. `fields` are those of a job (`sensing`, `quantizer`, `prior_id`, ...), and `mean`,
-        `norm` and `reference` with one entry for each frame.
+        Codes are cell numbers, for one bit also booleans or -1 and +1, and with
+        `quantizer={"kind": "none"}` floats. Masked ones count as lost.
+
+        `fields` are those of a job (`sensing`, `quantizer`, `prior_id`, ...), and `mean`, `norm`
+        and `reference` with one entry for each frame.
         """
         request = job_request(codes, fields)
         return self._job("POST", "/v1/jobs", json=request, headers=_key(idempotency_key)).id

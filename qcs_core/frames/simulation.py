@@ -35,8 +35,22 @@ def seeded_fields(kind: str, rounds: int | None) -> dict[str, Any]:
     return {"kind": kind, "rounds": rounds}
 
 
-def default_quantizer(bits: int, sigma: float) -> dict[str, Any]:
+def default_quantizer(
+    bits: int, sigma: float, *, signed: bool = False, rounding: str | None = None
+) -> dict[str, Any]:
+    """Cells that suit products of deviation `sigma`. Wide or signed ones are uniform."""
+    if bits > 8 or signed or rounding:
+        # The range that gives Gaussian products the least error is about this many deviations.
+        reach = 1.4 + bits / 3
+        return adc(bits, sigma * reach / 2 ** (bits - 1), signed=signed, rounding=rounding)
     return {"kind": "sign"} if bits == 1 else {"kind": "lloyd_max", "bits": bits, "sigma": sigma}
+
+
+def adc(bits: int, step: float, *, signed: bool, rounding: str | None) -> dict[str, Any]:
+    fields = {"kind": "uniform", "bits": bits, "step": step}
+    return (
+        fields | ({"signed": True} if signed else {}) | ({"rounding": rounding} if rounding else {})
+    )
 
 
 def product_deviation(frames: Floats, header: Collection[str]) -> float:

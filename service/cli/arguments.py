@@ -102,14 +102,29 @@ def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._A
     add_seeded(group)
     group.add_argument("--m", metavar="m", type=whole(1), help="measurements per frame")
     group.add_argument("--matrix", metavar="FILE", help="your own m x n matrix")
-    group.add_argument("--bits", type=whole(1, 8), help="bits per measurement (default: 1)")
+    group.add_argument("--bits", type=whole(1, 32), help="bits per measurement (default: 1)")
+    flag: dict[str, Any] = {"action": "store_const", "const": True}
+    group.add_argument("--unquantized", **flag, help="the measurements are floats")
     group.add_argument("--sigma", type=_positive, help="Lloyd-Max cells for this deviation")
     group.add_argument("--step", type=_positive, help="uniform cells of this width")
+    group.add_argument("--signed", **flag, help="uniform cells with signed codes, as from an ADC")
+    group.add_argument(
+        "--rounding",
+        choices=("floor", "nearest"),
+        help="of uniform cells; with nearest, code k is k steps (default: floor)",
+    )
     group.add_argument(
         "--thresholds", type=list_of(number), metavar="A,B,...", help="your own cell borders"
     )
     group.add_argument("--dither-seed", type=whole(0, 2**53 - 1), metavar="SEED", help="add dither")
     group.add_argument("--dither-scale", type=_positive, metavar="SCALE", help="its deviation")
+    listed = group.add_mutually_exclusive_group()
+    listed.add_argument(
+        "--dither-offsets", metavar="FILE", help="m numbers that are added before the quantizer"
+    )
+    listed.add_argument(
+        "--dither-thresholds", metavar="FILE", help="m thresholds, one for each measurement"
+    )
     return group
 
 
@@ -154,6 +169,8 @@ def add_file_options(parser: argparse.ArgumentParser, layouts: str, *others: str
             if other != "matrix" or name not in ("column", "layout"):
                 group.add_argument(f"--{other}-{name}", help=argparse.SUPPRESS, **keywords)
     if "matrix" in others:
+        for name in ("variable", "column"):
+            group.add_argument(f"--dither-{name}", help=argparse.SUPPRESS)
         group.add_argument("--transpose", action="store_true", help="the matrix is saved n x m")
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import orjson
 
 from qcs_core import InputError, Matrix
-from qcs_core.files import read_matrix, read_recording
+from qcs_core.arrays import Floats
+from qcs_core.files import read_matrix, read_measurements, read_recording
 from qcs_core.frames.cutting import Framed, cut_recording
 from service.cli.terminal import note
 
@@ -71,6 +72,20 @@ def load_frames(args: argparse.Namespace, name: str, n: int | None, role: str = 
     for text in framed.notes:
         note(text)
     return framed
+
+
+def load_numbers(args: argparse.Namespace, name: str, m: int, role: str) -> Floats:
+    """One number for each of the m measurements."""
+    data = read_file(name)
+    with reading(name, role):
+        rows = read_measurements(data, m=m, **file_options(args, role))
+        if len(rows) > 1:
+            raise InputError(
+                f"The file holds {len(rows)} sets of {m} numbers; expected one, which serves "
+                "every frame. Set `column` to choose it."
+            )
+    numbers: Floats = rows[0].astype(float)
+    return numbers
 
 
 def json_object(data: bytes) -> dict[str, Any] | None:

@@ -9,6 +9,7 @@ from qcs_core import InputError, Matrix, Problem, read_frames
 from qcs_core.arrays import Floats
 from qcs_core.files import read_measurements
 from qcs_core.frames.simulation import seeded_fields
+from qcs_core.quantizers import MOST_COARSE_CELLS
 from service.api.jobs.schemas import JobRequest
 from service.api.sensors.schemas import Sensor, SensorRequest
 from service.cli.inputs import file_options, json_object, load_frames, read_file, reading
@@ -19,6 +20,7 @@ from service.cli.problem_flags import (
     validated,
     with_method,
 )
+from service.cli.terminal import note
 
 _SEEDED_FLAGS = ("kind", "rounds", "seed", "m", "n")
 
@@ -69,20 +71,53 @@ def _from_table(args: argparse.Namespace, data: bytes, matrix: Matrix | None) ->
     else:
         kind = args.kind or ("hadamard" if args.rounds else "gaussian")
         sensing = seeded_fields(kind, args.rounds) | {"seed": args.seed, "m": args.m, "n": args.n}
-    quantizer = quantizer_fields(args, deviation=matrix.rms if matrix else 1.0)
-    fields = {"sensing": sensing, "quantizer": quantizer}
-    problem = validated(Problem, fields)
-    m, n = problem.shape
+    m, n = validated(Problem, {"sensing": sensing}).shape
+    # An ADC's codes are taken as counts, which is the unit that the result then has.
+    quantizer = quantizer_fields(args, m, deviation=matrix.rms if matrix else 1.0, default_step=1)
+    problem = validated(Problem, {"sensing": sensing, "quantizer": quantizer})
     with reading(args.measurements):
         values = read_measurements(data, m=m, n=n if matrix else None, **file_options(args))
-    form = args.values or ("codes" if _could_be_codes(values, problem) else "levels")
-    return fields | {"frames": [{form: row} for row in values.tolist()]}
+    is_stated = any(getattr(args, name) is not None for name in (*QUANTIZER_FLAGS, "values"))
+    if args.unquantized:
+        refuse_flags(args, ("values",), "--unquantized measurements are neither codes nor levels")
+        form = "values"
+    elif not is_stated and _are_unquantized(values, args.measurements):
+        quantizer, form = {"kind": "none"}, "values"
+    else:
+        form = args.values or ("codes" if _could_be_codes(values, problem) else "levels")
+    frames = [{form: row} for row in values.tolist()]
+    return {"sensing": sensing, "quantizer": quantizer, "frames": frames}
 
 
 def _could_be_codes(values: Floats, problem: Problem) -> bool:
-    if problem.quantizer.cell_count == 2:
+    quantizer = problem.quantizer
+    if quantizer.cell_count == 2 and not quantizer.lowest_code:
         return bool(np.isin(values, (-1, 0, 1)).all())
-    return bool(values.min() >= 0 and not (values % 1).any())
+    # An ADC's whole numbers are codes, so that an error asks whether negative ones are signed.
+    may_be_negative = quantizer.lowest_code or quantizer.fine
+    return bool((may_be_negative or values.min() >= 0) and not (values % 1).any())
+
+
+def _are_unquantized(values: Floats, name: str) -> bool:
+    """Whether a table for which no quantizer is stated holds anything but signs. It says so."""
+    sizes = np.abs(values.astype(float))
+    typical = np.median(sizes, axis=1, keepdims=True)
+    # Signs of any size may be printed roughly. A camera's readings, all positive, are as close.
+    is_rough = values.min() < 0 < values.max() and (abs(sizes - typical) <= 0.2 * typical).all()
+    # Signs with a few wrong entries are a mistake to point out.
+    is_mostly_signs = ((sizes == typical) & (sizes > 0)).mean() >= 0.9
+    if is_rough or is_mostly_signs or np.isin(values, (-1, 0, 1)).all():
+        return False
+    if values.min() >= 0 and values.max() < MOST_COARSE_CELLS and not (values % 1).any():
+        raise InputError(
+            f"{name} holds whole numbers from {values.min():g} to {values.max():g}. If they are "
+            "codes, say of which quantizer, as with --bits. If not, pass --unquantized."
+        )
+    note(
+        "No quantizer was stated and these are not signs, so they are taken as unquantized. "
+        "If a quantizer made them, state it, as with --bits."
+    )
+    return True
 
 
 def _from_raw_frames(

@@ -24,10 +24,13 @@ def print_summary(result: Result) -> None:
         if (snr := mean_metric(result, name)) is not None:
             fields.append((label, f"{snr:.1f} dB {source}"))
     differing = metric(result, "hamming_error").mean()
+    fit = f"{differing:.2%} of the codes differ from the result's"
+    if (residual := mean_metric(result, "residual")) is not None:
+        fit = f"the result misses the measurements by {residual:.2g} of their size"
     converged, seconds = metric(result, "converged").sum(), metric(result, "solve_seconds").sum()
     support = round(sum(len(frame.support) for frame in frames) / len(frames))
     fields += [
-        ("Fit", f"{differing:.2%} of the codes differ from the result's"),
+        ("Fit", fit),
         ("Converged", f"{converged:.0f} of {len(frames)}, in {seconds:.2f} s"),
         ("Support", f"{counted(support, 'coefficient')} a frame, in the {result.basis.kind} basis"),
     ]

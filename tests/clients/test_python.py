@@ -162,3 +162,17 @@ def test_the_manuals_examples_print_what_it_says(service, monkeypatch, capsys):
     for example in examples:
         exec(example, {})
         assert capsys.readouterr().out == example.rpartition("# ")[2]
+
+
+def test_floats_adc_counts_and_thresholds(qcs):
+    signals, thresholds = 30 * sparse_signals(2), np.linspace(-40, 40, SENSING["m"])
+    products = signals @ qcs.seeded_matrix(**SENSING).T
+    adc = models.Uniform(bits=8, step=1, signed=True, rounding="nearest")
+    for sent, quantizer, tolerance in (
+        (np.ma.masked_invalid(np.where(thresholds > 30, np.nan, products)), {"kind": "none"}, 1e-4),
+        (np.rint(products).astype(np.int8), adc, 0.05),
+        (products >= thresholds, {"kind": "sign", "dither": {"offsets": -thresholds}}, 5),
+    ):
+        recovery = qcs.recover(sent, sensing=SENSING, quantizer=quantizer)
+        np.testing.assert_allclose(recovery.signals, signals, atol=tolerance)
+        assert recovery.warnings == [[], []]

@@ -27,6 +27,7 @@ from .download_result_format import DownloadResultFormat
 from .encode_recording_decimal_type_0 import EncodeRecordingDecimalType0
 from .encode_recording_kind_type_0 import EncodeRecordingKindType0
 from .encode_recording_layout_type_0 import EncodeRecordingLayoutType0
+from .encode_recording_rounding_type_0 import EncodeRecordingRoundingType0
 from .encoding import Encoding
 from .example import Example
 from .example_basis import ExampleBasis
@@ -53,13 +54,13 @@ from .l0_prox import L0Prox
 from .l0_prox_penalty import L0ProxPenalty
 from .l1_logistic import L1Logistic
 from .learned import Learned
+from .listed_dither import ListedDither
 from .liveness import Liveness
 from .lloyd_max import LloydMax
 from .logsum import Logsum
 from .lp import Lp
 from .matrix_page import MatrixPage
 from .metrics import Metrics
-from .offsets import Offsets
 from .plot_result_format import PlotResultFormat
 from .prior_page import PriorPage
 from .prior_request import PriorRequest
@@ -128,6 +129,7 @@ __all__ = (
     "EncodeRecordingDecimalType0",
     "EncodeRecordingKindType0",
     "EncodeRecordingLayoutType0",
+    "EncodeRecordingRoundingType0",
     "Encoding",
     "Example",
     "ExampleBasis",
@@ -154,13 +156,13 @@ __all__ = (
     "L0ProxPenalty",
     "L1Logistic",
     "Learned",
+    "ListedDither",
     "Liveness",
     "LloydMax",
     "Logsum",
     "Lp",
     "MatrixPage",
     "Metrics",
-    "Offsets",
     "PlotResultFormat",
     "PriorPage",
     "PriorRequest",

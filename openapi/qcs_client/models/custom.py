@@ -15,7 +15,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
-    from ..models.offsets import Offsets
+    from ..models.listed_dither import ListedDither
 
 
 T = TypeVar("T", bound="Custom")
@@ -28,8 +28,8 @@ class Custom:
     Attributes:
         kind (Literal['custom']):  Default: 'custom'.
         thresholds (list[float]): The borders between cells, strictly rising.
-        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
-            as `offsets`.
+        dither (Dither | ListedDither | None | Unset): Known offsets added before quantizing: drawn from a `seed`, or
+            listed as `offsets`.
         levels (list[float] | None | Unset): One output value inside each cell. By default its middle; an open cell's
             lies half the
             next cell's width out, or 1 from a lone threshold.
@@ -37,12 +37,12 @@ class Custom:
 
     thresholds: list[float]
     kind: Literal["custom"] = "custom"
-    dither: Dither | None | Offsets | Unset = UNSET
+    dither: Dither | ListedDither | None | Unset = UNSET
     levels: list[float] | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         kind = self.kind
 
@@ -53,7 +53,7 @@ class Custom:
             dither = UNSET
         elif isinstance(self.dither, Dither):
             dither = self.dither.to_dict()
-        elif isinstance(self.dither, Offsets):
+        elif isinstance(self.dither, ListedDither):
             dither = self.dither.to_dict()
         else:
             dither = self.dither
@@ -85,7 +85,7 @@ class Custom:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["custom"], d.pop("kind"))
@@ -94,7 +94,7 @@ class Custom:
 
         thresholds = cast(list[float], d.pop("thresholds"))
 
-        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
+        def _parse_dither(data: object) -> Dither | ListedDither | None | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -110,12 +110,12 @@ class Custom:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0_type_1 = Offsets.from_dict(data)
+                dither_type_0_type_1 = ListedDither.from_dict(data)
 
                 return dither_type_0_type_1
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Offsets | Unset, data)
+            return cast(Dither | ListedDither | None | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
 

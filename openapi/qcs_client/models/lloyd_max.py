@@ -15,7 +15,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
-    from ..models.offsets import Offsets
+    from ..models.listed_dither import ListedDither
 
 
 T = TypeVar("T", bound="LloydMax")
@@ -28,20 +28,20 @@ class LloydMax:
     Attributes:
         kind (Literal['lloyd_max']):  Default: 'lloyd_max'.
         bits (int): Bits per measurement.
-        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
-            as `offsets`.
+        dither (Dither | ListedDither | None | Unset): Known offsets added before quantizing: drawn from a `seed`, or
+            listed as `offsets`.
         sigma (float | Unset): The products' standard deviation, which for a seeded matrix is the frame's norm. Default:
             1.0.
     """
 
     bits: int
     kind: Literal["lloyd_max"] = "lloyd_max"
-    dither: Dither | None | Offsets | Unset = UNSET
+    dither: Dither | ListedDither | None | Unset = UNSET
     sigma: float | Unset = 1.0
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         kind = self.kind
 
@@ -52,7 +52,7 @@ class LloydMax:
             dither = UNSET
         elif isinstance(self.dither, Dither):
             dither = self.dither.to_dict()
-        elif isinstance(self.dither, Offsets):
+        elif isinstance(self.dither, ListedDither):
             dither = self.dither.to_dict()
         else:
             dither = self.dither
@@ -77,7 +77,7 @@ class LloydMax:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["lloyd_max"], d.pop("kind"))
@@ -86,7 +86,7 @@ class LloydMax:
 
         bits = d.pop("bits")
 
-        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
+        def _parse_dither(data: object) -> Dither | ListedDither | None | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -102,12 +102,12 @@ class LloydMax:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0_type_1 = Offsets.from_dict(data)
+                dither_type_0_type_1 = ListedDither.from_dict(data)
 
                 return dither_type_0_type_1
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Offsets | Unset, data)
+            return cast(Dither | ListedDither | None | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
 

@@ -16,7 +16,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
-    from ..models.offsets import Offsets
+    from ..models.listed_dither import ListedDither
 
 
 T = TypeVar("T", bound="Uniform")
@@ -30,8 +30,8 @@ class Uniform:
         kind (Literal['uniform']):  Default: 'uniform'.
         bits (int): Bits per measurement.
         step (float): The width of a cell.
-        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
-            as `offsets`.
+        dither (Dither | ListedDither | None | Unset): Known offsets added before quantizing: drawn from a `seed`, or
+            listed as `offsets`.
         signed (bool | Unset): Codes run from -2^(bits - 1), in two's complement when packed, and not from 0. Default:
             False.
         rounding (UniformRounding | Unset): With `nearest`, code k is k steps, plus or minus a half, so unsigned codes
@@ -43,13 +43,13 @@ class Uniform:
     bits: int
     step: float
     kind: Literal["uniform"] = "uniform"
-    dither: Dither | None | Offsets | Unset = UNSET
+    dither: Dither | ListedDither | None | Unset = UNSET
     signed: bool | Unset = False
     rounding: UniformRounding | Unset = "floor"
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         kind = self.kind
 
@@ -62,7 +62,7 @@ class Uniform:
             dither = UNSET
         elif isinstance(self.dither, Dither):
             dither = self.dither.to_dict()
-        elif isinstance(self.dither, Offsets):
+        elif isinstance(self.dither, ListedDither):
             dither = self.dither.to_dict()
         else:
             dither = self.dither
@@ -94,7 +94,7 @@ class Uniform:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["uniform"], d.pop("kind"))
@@ -105,7 +105,7 @@ class Uniform:
 
         step = d.pop("step")
 
-        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
+        def _parse_dither(data: object) -> Dither | ListedDither | None | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -121,12 +121,12 @@ class Uniform:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0_type_1 = Offsets.from_dict(data)
+                dither_type_0_type_1 = ListedDither.from_dict(data)
 
                 return dither_type_0_type_1
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Offsets | Unset, data)
+            return cast(Dither | ListedDither | None | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
 

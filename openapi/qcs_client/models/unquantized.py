@@ -15,7 +15,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.dither import Dither
-    from ..models.offsets import Offsets
+    from ..models.listed_dither import ListedDither
 
 
 T = TypeVar("T", bound="Unquantized")
@@ -27,16 +27,16 @@ class Unquantized:
 
     Attributes:
         kind (Literal['none']):  Default: 'none'.
-        dither (Dither | None | Offsets | Unset): Known offsets added before quantizing: drawn from a `seed`, or listed
-            as `offsets`.
+        dither (Dither | ListedDither | None | Unset): Known offsets added before quantizing: drawn from a `seed`, or
+            listed as `offsets`.
     """
 
     kind: Literal["none"] = "none"
-    dither: Dither | None | Offsets | Unset = UNSET
+    dither: Dither | ListedDither | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         kind = self.kind
 
@@ -45,7 +45,7 @@ class Unquantized:
             dither = UNSET
         elif isinstance(self.dither, Dither):
             dither = self.dither.to_dict()
-        elif isinstance(self.dither, Offsets):
+        elif isinstance(self.dither, ListedDither):
             dither = self.dither.to_dict()
         else:
             dither = self.dither
@@ -65,14 +65,14 @@ class Unquantized:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.dither import Dither  # noqa: PLC0415
-        from ..models.offsets import Offsets  # noqa: PLC0415
+        from ..models.listed_dither import ListedDither  # noqa: PLC0415
 
         d = dict(src_dict)
         kind = cast(Literal["none"], d.pop("kind"))
         if kind != "none":
             raise ValueError(f"kind must match const 'none', got '{kind}'")
 
-        def _parse_dither(data: object) -> Dither | None | Offsets | Unset:
+        def _parse_dither(data: object) -> Dither | ListedDither | None | Unset:
             if data is None:
                 return data
             if isinstance(data, Unset):
@@ -88,12 +88,12 @@ class Unquantized:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                dither_type_0_type_1 = Offsets.from_dict(data)
+                dither_type_0_type_1 = ListedDither.from_dict(data)
 
                 return dither_type_0_type_1
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
-            return cast(Dither | None | Offsets | Unset, data)
+            return cast(Dither | ListedDither | None | Unset, data)
 
         dither = _parse_dither(d.pop("dither", UNSET))
 

@@ -42,6 +42,27 @@ test("a sensor takes raw bytes, once for each key", async () => {
   await qcs.DELETE("/v1/sensors/{id}", { params: { path } });
 });
 
+test("floats and an ADC's counts come back in their own units", async () => {
+  const { data: file } = await qcs.GET("/v1/seeded-matrix", {
+    params: { query: sensing },
+    parseAs: "arrayBuffer",
+  });
+  assert(file);
+  const matrix = new Float32Array(file.slice(-4 * sensing.m * sensing.n));
+  const values = [...matrix].filter((_, place) => place % sensing.n === 3).map((a) => 400 * a);
+  const adc = { kind: "uniform", bits: 12, step: 1, signed: true, rounding: "nearest" } as const;
+
+  for (const [quantizer, frame] of [
+    [{ kind: "none" }, { values }],
+    [adc, { codes: values.map(Math.round) }],
+  ] as const) {
+    const { data } = await qcs.POST("/v1/jobs", { body: { sensing, quantizer, frames: [frame] } });
+    assert(data);
+    const found = (await wait(qcs, data.id)).result?.frames[0];
+    assert.deepEqual([found?.support, found?.coefficients.map(Math.round)], [[3], [400]]);
+  }
+});
+
 test("what the types forbid, the service refuses by field", async () => {
   const { error } = await qcs.POST("/v1/jobs", {
     // @ts-expect-error: there is no such kind

@@ -8,6 +8,7 @@ from qcs_core.frames import simulation
 from qcs_core.frames.cutting import Framed, cut_recording
 from qcs_core.frames.encoder import measure
 from qcs_core.frames.framing import frame_bytes
+from qcs_core.quantizers import Unquantized
 from service.api.encoding.schemas import Encoding
 from service.api.jobs.schemas import JobRequest
 from service.api.jobs.submission import checked_problem
@@ -21,7 +22,7 @@ router = APIRouter(prefix="/v1/encode", tags=["trying it"])
 
 MAX_SAMPLES = 2**18
 
-_BYTES_PER_SAMPLE = 100  # a reference sample as a Python float in lists, then as JSON; rounded up
+_BYTES_PER_NUMBER = 100  # a sample or a value as a Python float in lists, then as JSON; rounded up
 
 
 @router.post(
@@ -34,8 +35,21 @@ async def encode_recording(
     request: Request,
     caller: Caller,
     options: FileOptions,
-    bits: Annotated[int, Query(ge=1, le=8, description="Bits per measurement.")] = 1,
-    budget: Annotated[float, Query(gt=0, le=16, description="Bits sent per sample.")] = 1,
+    bits: Annotated[
+        int, Query(ge=1, le=32, description="Bits per measurement. Above 8 the cells are uniform.")
+    ] = 1,
+    signed: Annotated[bool, Query(description="Uniform cells with signed codes.")] = False,
+    rounding: Annotated[
+        Literal["floor", "nearest"] | None, Query(description="Uniform cells, rounded so.")
+    ] = None,
+    unquantized: Annotated[
+        bool, Query(description="Send floats, which count as 32 bits each, in place of codes.")
+    ] = False,
+    budget: Annotated[float, Query(gt=0, le=32, description="Bits sent per sample.")] = 1,
+    m: Annotated[
+        int | None,
+        Query(ge=1, le=2**28, description="Measurements per frame, in place of `budget`."),
+    ] = None,
     n: Annotated[
         int | None, Query(ge=2, le=MAX_SAMPLES, description="Samples per frame; 512 by default.")
     ] = None,
@@ -60,6 +74,11 @@ async def encode_recording(
     layout: Layout = None,
 ) -> Response:
     """Measure a recording as a sensor would, and get a job request for it. Nothing is stored."""
+    if unquantized and (bits > 1 or signed or rounding):
+        raise RefusalError(422, "unquantized: Floats take no `bits`, `signed` or `rounding`.")
+    quantizer = simulation.default_quantizer(bits, sigma=1, signed=signed, rounding=rounding)
+    if unquantized:
+        quantizer, bits = {"kind": "none"}, Unquantized().code_bits
     file = await read_bytes(request)
 
     def read() -> Framed:
@@ -71,7 +90,7 @@ async def encode_recording(
 
     with reading(request, file):
         framed = await compute_on_file(request, read)
-    m = simulation.measurement_count(framed.n, bits, budget)
+    m = m or simulation.measurement_count(framed.n, bits, budget)
     kind = kind or ("hadamard" if rounds > 1 else simulation.default_kind(framed, m))
     if kind != "hadamard" and m * framed.n > simulation.DENSE_ENTRIES:
         raise RefusalError(
@@ -81,12 +100,13 @@ async def encode_recording(
         )
     fields = {
         "sensing": simulation.seeded_fields(kind, rounds) | {"seed": seed, "m": m, "n": framed.n},
-        "quantizer": simulation.default_quantizer(bits, sigma=1),
+        "quantizer": quantizer,
         "basis": {"kind": "auto", "shape": framed.shape},
     }
     problem = Problem.model_validate(fields)
     await checked_problem(caller, problem, frame_count=len(framed.frames))
-    caller.reserve(_BYTES_PER_SAMPLE * framed.frames.size * reference)
+    numbers = len(framed.frames) * (framed.n * reference + m * unquantized)
+    caller.reserve(_BYTES_PER_NUMBER * numbers)
 
     def answer() -> str:
         header = simulation.DEFAULT_HEADER

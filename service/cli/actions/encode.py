@@ -11,7 +11,7 @@ from qcs_core.frames.framing import frame_bytes
 from qcs_core.memory import check_memory
 from service.cli.inputs import load_frames, load_matrix
 from service.cli.outputs import write_json
-from service.cli.problem_flags import quantizer_fields, refuse_flags, validated
+from service.cli.problem_flags import code_bits, quantizer_fields, refuse_flags, validated
 from service.cli.terminal import counted, note, progress_bar
 
 _SAMPLES_PER_STEP = 2**20  # bounds the memory in use, and keeps the progress bar moving
@@ -59,17 +59,19 @@ def _problem_fields(
     deviation = simulation.product_deviation(framed.frames, args.frame_header)
     if matrix is not None:
         sensing = matrix.sensing.model_dump()
-        deviation *= matrix.rms
+        m, deviation = matrix.shape[0], deviation * matrix.rms
     else:
         if args.m is not None:
             refuse_flags(args, ("budget",), "--m sets the number of measurements")
-        bits = len(args.thresholds).bit_length() if args.thresholds else args.bits or 1
-        m = args.m or simulation.measurement_count(framed.n, bits, args.budget or 1)
+        bits = code_bits(args)
+        # One bit a sample would leave wide codes only a handful of measurements.
+        budget = args.budget or (1 if bits <= 8 else bits / 2)
+        m = args.m or simulation.measurement_count(framed.n, bits, budget)
         kind = args.kind or ("hadamard" if args.rounds else simulation.default_kind(framed, m))
         sensing = simulation.seeded_fields(kind, args.rounds) | {
             "seed": simulation.DEFAULT_SEED if args.seed is None else args.seed,
             "m": m,
             "n": framed.n,
         }
-    fields = {"sensing": sensing, "quantizer": quantizer_fields(args, deviation=deviation)}
+    fields = {"sensing": sensing, "quantizer": quantizer_fields(args, m, deviation=deviation)}
     return fields | ({"basis": {"kind": "auto", "shape": framed.shape}} if framed.shape else {})

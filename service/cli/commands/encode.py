@@ -29,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser, "By default: signs, one for each sample, of a Gaussian matrix with seed 7."
     )
     sensor.add_argument(
-        "--budget", type=arguments.budget, help="bits sent per sample, in place of --m (default: 1)"
+        "--budget",
+        type=arguments.budget,
+        help="bits sent per sample, in place of --m (default: 1; above 8 bits, m is half of n)",
     )
     arguments.add_file_options(parser, "rows, columns or image", "matrix")
 

@@ -6,6 +6,9 @@ examples:
   qcs recover signs.csv --matrix phi.npy --json
   qcs recover data.mat --variable y --matrix data.mat --matrix-variable Phi -o x.mat
   qcs recover codes.txt --seed 7 --m 256 --n 512 --bits 2 --solver qiht --sparsity 12
+  qcs recover floats.csv --matrix phi.npy
+  qcs recover adc.csv --matrix phi.npy --bits 12 --signed --rounding nearest
+  qcs recover signs.csv --matrix phi.npy --dither-thresholds tau.csv
   qcs recover frames.bin --sensor sensor.json -o - > signal.csv
 
 exit codes:
@@ -28,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "measurements",
         nargs="?",
         default="-",
-        help="a job request, as `qcs encode` writes, or a table of codes (default: stdin)",
+        help="a job request, as `qcs encode` writes, or a table of numbers (default: stdin)",
     )
     parser.add_argument("--url", help="decode on this service, with the key in QCS_API_KEY")
     parser.add_argument("--prior", metavar="ID", help="use a prior that is stored on that service")

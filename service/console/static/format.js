@@ -26,14 +26,17 @@ export function ago(time) {
   return unit ? `${counted(Math.floor(seconds / length), unit)} ago` : "just now";
 }
 
-export const bitsOf = (quantizer) =>
+const bitsOf = (quantizer) =>
   quantizer.bits ?? Math.ceil(Math.log2((quantizer.thresholds?.length ?? 1) + 1));
+
+const codeName = (quantizer) =>
+  quantizer.kind === "none" ? "float" : counted(bitsOf(quantizer), "bit");
 
 export const matrixName = ({ kind, rounds = 1 }) =>
   rounds > 1 ? `${kind} of ${rounds} rounds` : kind;
 
 export const measurements = ({ sensing, quantizer }) =>
-  `${whole(sensing.m)} × ${counted(bitsOf(quantizer), "bit")}`;
+  `${whole(sensing.m)} × ${codeName(quantizer)}`;
 
 export const basisName = (kind) => (kind === "dct" ? "DCT" : kind);
 

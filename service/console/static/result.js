@@ -12,7 +12,8 @@ const FORMATS = ["npy", "csv", "mat", "png", "svg"];
 const METRICS = [
   ["snr_db", "SNR against the original", format.decibels],
   ["estimated_snr_db", "SNR by the solver's own estimate", format.decibels],
-  ["hamming_error", "Codes that the result would change", format.percent],
+  ["hamming_error", "Measurements that the result misses", format.percent],
+  ["residual", "Distance from the measurements", (share) => share.toPrecision(2)],
   ["flip_rate", "Learned share of flipped codes", format.percent],
   ["noise", "Learned noise before the quantizer", format.percent],
   ["iterations", "Iterations", format.whole],

@@ -9,8 +9,9 @@ import { solverPicker } from "./solver-picker.js";
 import { sourcePicker } from "./source-picker.js";
 
 const MAX_SAMPLES = 16384; // enough to judge by, and back in seconds
-const BITS = [1, 2, 3, 4, 5, 6, 7, 8];
-const BUDGETS = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4];
+const FLOATS = "floats";
+const BITS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, FLOATS];
+const BUDGETS = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16];
 const MATRICES = {
   automatic: {},
   Gaussian: { kind: "gaussian" },
@@ -64,9 +65,10 @@ function workbench(examples, solvers) {
   });
 
   function fitSolvers() {
+    const depth = bits.value === FLOATS ? 32 : Number(bits.value);
     const sent = (length.valueAsNumber || n) * Math.min(budget.value, 2);
     const sparsity = knownSparsity ?? Math.max(1, Math.round(sent / BITS_PER_COEFFICIENT));
-    for (const picker of pickers) picker.fit({ bits: Number(bits.value), sparsity });
+    for (const picker of pickers) picker.fit({ bits: depth, sparsity });
   }
 
   async function run() {
@@ -85,7 +87,8 @@ function workbench(examples, solvers) {
     }
     try {
       const { body, query } = await source.read(signal);
-      Object.assign(query, { bits: bits.value, budget: budget.value, n: length.value });
+      Object.assign(query, bits.value === FLOATS ? { unquantized: true } : { bits: bits.value });
+      Object.assign(query, { budget: budget.value, n: length.value });
       Object.assign(query, { reference: true, max_samples: MAX_SAMPLES }, MATRICES[matrix.value]);
       const encoding = await json("v1/encode", { method: "POST", body, query, signal });
       n = encoding.request.sensing.n;

@@ -86,3 +86,14 @@ def test_rounds_reach_the_encoder_the_published_matrix_and_the_decoder(http):
     assert job["result"]["frames"][0]["metrics"]["snr_db"] > 12
     refusal = http.get("/v1/seeded-matrix", params=sensing | {"kind": "gaussian"})
     assert (refusal.status_code, "only hadamard" in refusal.text) == (422, True)
+
+
+@pytest.mark.parametrize(
+    ("query", "form", "size"),
+    [("unquantized=true", "values", 256), ("bits=12&signed=true&rounding=nearest", "packed", 96)],
+)
+def test_floats_and_wide_codes_are_encoded_and_decoded(http, query, form, size):
+    encoding = http.post(f"/v1/encode?n=128&m=64&reference=true&{query}", content=FILE).json()
+    assert (form in encoding["request"]["frames"][0], encoding["frame_bytes"]) == (True, size + 8)
+    job = http.post("/v1/jobs", json=encoding["request"], headers=WAIT).json()
+    assert job["result"]["frames"][0]["metrics"]["snr_db"] > 35

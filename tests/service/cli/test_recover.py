@@ -187,7 +187,7 @@ def test_interrupting_cancels_the_job_on_the_service(api):
         ("encode spikes.npy", "set --layout to rows"),
         ("encode tones.csv --column amps", "volts"),
         ("encode tones.csv --n 999", "256 samples"),
-        ("encode tones.csv --bits 9", "from 1 to 8"),
+        ("encode tones.csv --bits 33", "from 1 to 32"),
         ("encode tones.csv --budget nan", "expected a number"),
         ("encode tones.csv --m 8 --budget 1", "--budget does not apply"),
         ("encode tones.csv --m 268435456 --kind gaussian", "GiB of memory"),
@@ -198,7 +198,7 @@ def test_interrupting_cancels_the_job_on_the_service(api):
         ("recover tones.csv", "`qcs encode` first"),
         ("recover signs.txt --matrix phi.npy --transpose", "--transpose"),
         (
-            "recover phi.npy --matrix phi.npy --layout columns",
+            "recover phi.npy --matrix phi.npy --layout columns --bits 1",
             "expected an output of the quantizer",
         ),
         ("recover signs.txt --matrix phi.npy --seed 1", "--seed does not apply"),
@@ -269,3 +269,56 @@ def test_rounds_ask_for_a_hadamard_matrix(qcs):
     for frame, spikes in zip(result["frames"], SPIKES, strict=True):
         assert score(frame["signal"], spikes).snr_db > 18
     assert "only hadamard has rounds" in qcs("encode tones.csv --kind gaussian --rounds 2").err
+
+
+def test_floats_with_no_quantizer_are_taken_as_unquantized_with_a_note(qcs):
+    np.savetxt("y.csv", 1e-3 * SPIKES @ MATRIX.T, delimiter=",")
+    done = qcs("recover y.csv --matrix phi.npy --json")
+    assert "taken as unquantized" in done.err
+    signals = [frame["signal"] for frame in done.json()["frames"]]
+    np.testing.assert_allclose(signals, 1e-3 * SPIKES, atol=1e-8)
+    stated = qcs("recover y.csv --matrix phi.npy --unquantized")
+    assert ("unquantized" in stated.err, "misses the measurements by" in stated.out) == (
+        False,
+        True,
+    )
+
+
+def test_a_cameras_readings_are_floats_though_all_are_about_as_large(qcs):
+    masks, scene = (MATRIX > 0).astype(float), 50 + 10 * SPIKES[0]
+    masks[:, 32:] = 1 - masks[:, :32]
+    np.save("masks.npy", masks)
+    np.save("y.npy", masks @ scene)
+    assert "taken as unquantized" in qcs("recover y.npy --matrix masks.npy --json").err
+
+
+def test_signs_of_any_size_stay_signs_and_small_whole_numbers_are_not_guessed_at(qcs):
+    np.save("y.npy", 0.7979 * np.sign(SPIKES @ MATRIX.T))
+    assert qcs("recover y.npy --matrix phi.npy --json").json()["frames"][0]["scale"] == "unit_norm"
+    np.save("y.npy", np.digitize(SPIKES @ MATRIX.T, [-1, 0, 1]))
+    assert "whole numbers from 0 to 3" in qcs("recover y.npy --matrix phi.npy").err
+
+
+@pytest.mark.parametrize(("bits", "dtype", "scale"), [(8, "int8", 25), (12, "int16", 400)])
+def test_an_adcs_counts(qcs, bits, dtype, scale):
+    np.save("y.npy", np.rint(scale * SPIKES @ MATRIX.T).astype(dtype))
+    command = f"recover y.npy --matrix phi.npy --bits {bits} --rounding nearest --json"
+    signals = [frame["signal"] for frame in qcs(command, "--signed").json()["frames"]]
+    np.testing.assert_allclose(signals, scale * SPIKES, atol=0.05)
+    assert qcs(command).code == 2
+
+
+def test_thresholds_come_from_a_file(qcs):
+    thresholds = np.random.default_rng(2).normal(0, 3, 256)
+    savemat("data.mat", {"y": np.sign(MATRIX @ (3 * SPIKES[0]) - thresholds), "tau": thresholds})
+    command = "recover data.mat --variable y --matrix phi.npy --json --dither-thresholds"
+    [frame] = qcs(command, "data.mat", "--dither-variable", "tau").json()["frames"]
+    assert score(frame["signal"], 3 * SPIKES[0], absolute=True).snr_db > 18
+    assert "m = 256" in qcs(command, "spikes.npy").err
+
+
+@pytest.mark.parametrize("flags", ["--unquantized", "--bits 16", "--bits 12 --signed"])
+def test_wide_measurements_go_from_encode_to_recover(qcs, flags):
+    request = qcs(f"encode tones.csv --n 128 --reference {flags}").out
+    assert json.loads(request)["sensing"]["m"] == 64
+    assert qcs("recover --json", stdin=request).json()["frames"][0]["metrics"]["snr_db"] > 60

@@ -72,6 +72,21 @@ def test_one_click_overlays_the_original_and_the_recovered_signal(visit, http):
     assert traces(page, "The signal") == drawn
 
 
+def test_floats_through_two_hadamard_rounds(visit, http):
+    page = visit(http)
+    page.get_by_label("Matrix").select_option("Hadamard, 2 rounds")
+    button(page, "Recover a heartbeat").click()
+    first = snr(page)
+    page.get_by_label("Bits per measurement").select_option("floats")
+    page.get_by_label("Budget").select_option("16")
+    page.get_by_role("button", name="Recover", exact=True).click()
+    expect(page.get_by_text("Distance from the measurements")).to_be_attached(timeout=30_000)
+    assert snr(page) > first + 3
+    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name="job_").first.click()
+    expect(page.get_by_text("hadamard of 2 rounds, 512 × float")).to_be_visible()  # noqa: RUF001
+
+
 def test_two_solvers_are_compared_and_the_copied_request_runs(visit, http):
     page = visit(http, permissions=["clipboard-read", "clipboard-write"])
     page.get_by_label("Compare with").select_option("qiht")

@@ -14,6 +14,9 @@ from ...models.encode_recording_kind_type_0 import (
 from ...models.encode_recording_layout_type_0 import (
     EncodeRecordingLayoutType0,
 )
+from ...models.encode_recording_rounding_type_0 import (
+    EncodeRecordingRoundingType0,
+)
 from ...models.encoding import Encoding
 from ...models.problem_details import ProblemDetails
 from ...types import UNSET, File, Response, Unset
@@ -23,7 +26,11 @@ def _get_kwargs(
     *,
     body: File,
     bits: int | Unset = 1,
+    signed: bool | Unset = False,
+    rounding: EncodeRecordingRoundingType0 | None | Unset = UNSET,
+    unquantized: bool | Unset = False,
     budget: float | Unset = 1.0,
+    m: int | None | Unset = UNSET,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
     rounds: int | Unset = 1,
@@ -43,7 +50,27 @@ def _get_kwargs(
 
     params["bits"] = bits
 
+    params["signed"] = signed
+
+    json_rounding: None | str | Unset
+    if isinstance(rounding, Unset):
+        json_rounding = UNSET
+    elif isinstance(rounding, str):
+        json_rounding = rounding
+    else:
+        json_rounding = rounding
+    params["rounding"] = json_rounding
+
+    params["unquantized"] = unquantized
+
     params["budget"] = budget
+
+    json_m: int | None | Unset
+    if isinstance(m, Unset):
+        json_m = UNSET
+    else:
+        json_m = m
+    params["m"] = json_m
 
     json_n: int | None | Unset
     if isinstance(n, Unset):
@@ -200,7 +227,11 @@ def sync_detailed(
     client: AuthenticatedClient | Client,
     body: File,
     bits: int | Unset = 1,
+    signed: bool | Unset = False,
+    rounding: EncodeRecordingRoundingType0 | None | Unset = UNSET,
+    unquantized: bool | Unset = False,
     budget: float | Unset = 1.0,
+    m: int | None | Unset = UNSET,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
     rounds: int | Unset = 1,
@@ -219,8 +250,13 @@ def sync_detailed(
      Measure a recording as a sensor would, and get a job request for it. Nothing is stored.
 
     Args:
-        bits (int | Unset): Bits per measurement. Default: 1.
+        bits (int | Unset): Bits per measurement. Above 8 the cells are uniform. Default: 1.
+        signed (bool | Unset): Uniform cells with signed codes. Default: False.
+        rounding (EncodeRecordingRoundingType0 | None | Unset): Uniform cells, rounded so.
+        unquantized (bool | Unset): Send floats, which count as 32 bits each, in place of codes.
+            Default: False.
         budget (float | Unset): Bits sent per sample. Default: 1.0.
+        m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
@@ -250,7 +286,11 @@ def sync_detailed(
     kwargs = _get_kwargs(
         body=body,
         bits=bits,
+        signed=signed,
+        rounding=rounding,
+        unquantized=unquantized,
         budget=budget,
+        m=m,
         n=n,
         kind=kind,
         rounds=rounds,
@@ -277,7 +317,11 @@ def sync(
     client: AuthenticatedClient | Client,
     body: File,
     bits: int | Unset = 1,
+    signed: bool | Unset = False,
+    rounding: EncodeRecordingRoundingType0 | None | Unset = UNSET,
+    unquantized: bool | Unset = False,
     budget: float | Unset = 1.0,
+    m: int | None | Unset = UNSET,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
     rounds: int | Unset = 1,
@@ -296,8 +340,13 @@ def sync(
      Measure a recording as a sensor would, and get a job request for it. Nothing is stored.
 
     Args:
-        bits (int | Unset): Bits per measurement. Default: 1.
+        bits (int | Unset): Bits per measurement. Above 8 the cells are uniform. Default: 1.
+        signed (bool | Unset): Uniform cells with signed codes. Default: False.
+        rounding (EncodeRecordingRoundingType0 | None | Unset): Uniform cells, rounded so.
+        unquantized (bool | Unset): Send floats, which count as 32 bits each, in place of codes.
+            Default: False.
         budget (float | Unset): Bits sent per sample. Default: 1.0.
+        m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
@@ -328,7 +377,11 @@ def sync(
         client=client,
         body=body,
         bits=bits,
+        signed=signed,
+        rounding=rounding,
+        unquantized=unquantized,
         budget=budget,
+        m=m,
         n=n,
         kind=kind,
         rounds=rounds,
@@ -349,7 +402,11 @@ async def asyncio_detailed(
     client: AuthenticatedClient | Client,
     body: File,
     bits: int | Unset = 1,
+    signed: bool | Unset = False,
+    rounding: EncodeRecordingRoundingType0 | None | Unset = UNSET,
+    unquantized: bool | Unset = False,
     budget: float | Unset = 1.0,
+    m: int | None | Unset = UNSET,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
     rounds: int | Unset = 1,
@@ -368,8 +425,13 @@ async def asyncio_detailed(
      Measure a recording as a sensor would, and get a job request for it. Nothing is stored.
 
     Args:
-        bits (int | Unset): Bits per measurement. Default: 1.
+        bits (int | Unset): Bits per measurement. Above 8 the cells are uniform. Default: 1.
+        signed (bool | Unset): Uniform cells with signed codes. Default: False.
+        rounding (EncodeRecordingRoundingType0 | None | Unset): Uniform cells, rounded so.
+        unquantized (bool | Unset): Send floats, which count as 32 bits each, in place of codes.
+            Default: False.
         budget (float | Unset): Bits sent per sample. Default: 1.0.
+        m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
@@ -399,7 +461,11 @@ async def asyncio_detailed(
     kwargs = _get_kwargs(
         body=body,
         bits=bits,
+        signed=signed,
+        rounding=rounding,
+        unquantized=unquantized,
         budget=budget,
+        m=m,
         n=n,
         kind=kind,
         rounds=rounds,
@@ -424,7 +490,11 @@ async def asyncio(
     client: AuthenticatedClient | Client,
     body: File,
     bits: int | Unset = 1,
+    signed: bool | Unset = False,
+    rounding: EncodeRecordingRoundingType0 | None | Unset = UNSET,
+    unquantized: bool | Unset = False,
     budget: float | Unset = 1.0,
+    m: int | None | Unset = UNSET,
     n: int | None | Unset = UNSET,
     kind: EncodeRecordingKindType0 | None | Unset = UNSET,
     rounds: int | Unset = 1,
@@ -443,8 +513,13 @@ async def asyncio(
      Measure a recording as a sensor would, and get a job request for it. Nothing is stored.
 
     Args:
-        bits (int | Unset): Bits per measurement. Default: 1.
+        bits (int | Unset): Bits per measurement. Above 8 the cells are uniform. Default: 1.
+        signed (bool | Unset): Uniform cells with signed codes. Default: False.
+        rounding (EncodeRecordingRoundingType0 | None | Unset): Uniform cells, rounded so.
+        unquantized (bool | Unset): Send floats, which count as 32 bits each, in place of codes.
+            Default: False.
         budget (float | Unset): Bits sent per sample. Default: 1.0.
+        m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
             Hadamard for long frames and images.
@@ -476,7 +551,11 @@ async def asyncio(
             client=client,
             body=body,
             bits=bits,
+            signed=signed,
+            rounding=rounding,
+            unquantized=unquantized,
             budget=budget,
+            m=m,
             n=n,
             kind=kind,
             rounds=rounds,

@@ -5,11 +5,11 @@ from typing import Any, TypeVar, cast
 
 from attrs import define as _attrs_define
 
-T = TypeVar("T", bound="Offsets")
+T = TypeVar("T", bound="ListedDither")
 
 
 @_attrs_define
-class Offsets:
+class ListedDither:
     """Your own offsets, added to the products before the quantizer; the same for each frame.
 
     Attributes:
@@ -36,8 +36,8 @@ class Offsets:
         d = dict(src_dict)
         offsets = cast(list[float], d.pop("offsets"))
 
-        offsets = cls(
+        listed_dither = cls(
             offsets=offsets,
         )
 
-        return offsets
+        return listed_dither
