@@ -49,7 +49,7 @@ class ListedDither(Model):
     """Your own offsets, added to the products before the quantizer; the same for each frame."""
 
     offsets: tuple[Real, ...] = Field(
-        min_length=1, max_length=_MOST_OFFSETS, fail_fast=True, examples=[[0.3, -1.2, 0.7]]
+        max_length=_MOST_OFFSETS, fail_fast=True, examples=[[0.3, -1.2, 0.7]]
     )
     """One for each measurement. A comparator with threshold t has the offset -t."""
 

@@ -46,7 +46,7 @@ def _case(
         codes, missing = problem.quantizer.quantize(products), rng.random(products.shape) < lost
         unsent = np.full(len(codes), np.nan)
         result = recover(problem, Measurements(codes, unsent, unsent, missing), matrix=matrix)
-        if not snrs and problem.quantizer.fine:
+        if not snrs and problem.quantizer.code_bits > 1:
             levels = problem.quantizer.levels_of(codes)
             for x, support, y, came in zip(told, signals != 0, levels, ~missing, strict=True):
                 x[support] = np.linalg.lstsq(entries[came][:, support], y[came])[0]

@@ -54,7 +54,7 @@ class Channel(Batch):
         if self.fine:
             # The noise may have 100 dB to fall, so a fall that is plainly due is not damped.
             kept = np.maximum(2 * power / curvature, _STEEPEST_FALL)
-            change = np.where(kept < 1, (kept - 1) * self.noise, change)
+            change = np.where(kept < 0.5, (kept - 1) * self.noise, change)
         self.noise = np.maximum(self.noise + change, 0)
         return slopes, curvature
 

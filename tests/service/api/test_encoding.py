@@ -45,7 +45,7 @@ def test_each_example_is_recovered_at_the_settings_that_it_suggests(http, name):
         (b"x,y\n1,5\n7,2\n4,4\n", {}, "`column`"),
         (b"1\n9.9e37\n2\n", {}, "missing data"),
         (FILE, {"n": 301}, "300 samples"),
-        (FILE, {"bits": 9}, "bits"),
+        (FILE, {"bits": 33}, "bits"),
         (FILE, {"budget": "nan"}, "budget"),
         (FILE, {"max_samples": 100}, "max_samples"),
         (b"1\n3\n2\n" * 1000, {"n": 3000, "kind": "gaussian"}, "hadamard"),

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from qcs_core import read_frames, recover
-from tests.support.sensors import packets_of
 from qcs_core.operators import seeded_matrix
 from qcs_core.sensing import Gaussian
 from tests.support.jobs import SENSING, sparse_signals
-from tests.support.sensors import create_sensor, post_frames, signals_of
+from tests.support.sensors import create_sensor, packets_of, post_frames, signals_of
 
 SIGNALS = 400 * sparse_signals(2)
 PRODUCTS = SIGNALS @ seeded_matrix(Gaussian(**SENSING)).T
