@@ -106,7 +106,7 @@ def _may_learn(method: MessagePassing, inputs: SolverInput) -> bool:
 
 def _variety(cells: Cells) -> float:
     """How many unrelated frames the codes amount to: the effective rank of their correlations."""
-    codes = cells.levels() if cells.scale.quantizer.fine else cells.codes.astype(np.float32)
+    codes = cells.levels() if cells.scale.fine else cells.codes.astype(np.float32)
     rows = unit_rows(codes - codes.mean(axis=1, keepdims=True))
     gram = rows @ rows.T if len(rows) < rows.shape[1] else rows.T @ rows
     return float(np.trace(gram) ** 2 / (np.square(gram).sum() + 1e-9))

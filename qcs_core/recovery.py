@@ -22,7 +22,7 @@ from qcs_core.matrix import Matrix
 from qcs_core.operators.sensing_matrix import SensingMatrix
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
-from qcs_core.quantizers import BaseQuantizer
+from qcs_core.quantizers import BaseQuantizer, Unquantized
 from qcs_core.reporting.report import report
 from qcs_core.result import Result
 from qcs_core.sensing import Gaussian
@@ -90,8 +90,11 @@ def warm_up(data_dir: Path | None = None) -> None:
     if data_dir is not None:
         fall_back_on(data_dir)
     sensing = Gaussian(seed=0, m=64, n=64)
-    for basis in (Identity(), Learned()):
-        problem = Problem(sensing=sensing, basis=basis)
+    for problem in (
+        Problem(sensing=sensing, basis=Identity()),
+        Problem(sensing=sensing, basis=Learned()),
+        Problem(sensing=sensing, basis=Identity(), quantizer=Unquantized()),
+    ):
         recover(problem, encode(problem, np.eye(2, 64)))
 
 
@@ -105,7 +108,7 @@ def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]
         [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]
     )
     centred = np.nan_to_num(np.concatenate([job.mean for job in jobs])) != 0
-    if quantizer.fine:
+    if scale.fine:
         return FineCells(scale, codes, lost, centred=centred, gaussian=matrix.seeded)
     return Cells(scale, codes, lost, centred=centred)
 

@@ -120,7 +120,7 @@ def _narrowed(cells: Cells, share: Floats) -> Target:
     The typical width is one over the density of thresholds where the products fall. The error of
     a consistent estimate is about k/m of it, at any number of bits.
     """
-    if cells.scale.quantizer.fine:
+    if cells.scale.fine:
         margin = share * np.minimum((cells.upper - cells.lower).min(axis=1), 1)
     else:
         amplitude = cells.amplitude[:, None]

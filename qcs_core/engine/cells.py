@@ -18,7 +18,7 @@ class ScaledQuantizer:
     def __init__(self, quantizer: BaseQuantizer, m: int, gain: float) -> None:
         self.quantizer, self.scale_free = quantizer, quantizer.scale_free
         self.cell_count, self.gain = quantizer.cell_count, gain
-        dither = quantizer.dither
+        self.fine, dither = quantizer.fine, quantizer.dither
         self.offsets: Floats = np.zeros(1) if dither is None else dither.added(m) / gain
 
     @cached_property

@@ -46,7 +46,9 @@ class Passing(Iteration):
         # Signs cannot tell a change of length, so then only a change of direction counts.
         change, agreement, energy = measure_step(self.x, old, self.last_step, self.scale_free)
         allowed = self.tolerance**2 * self.damping * (self.variance + 1e-12 * energy)
-        settled: Mask = change < allowed + self.channel.fine * np.float32(_ROUNDING) * energy
+        if self.channel.fine:
+            allowed += _ROUNDING * energy
+        settled: Mask = change < allowed
         # With fine cells x can stand still while the variances are still falling.
         previous, self.relative_noise = self.relative_noise, noise / (energy + self.variance)
         steady: Mask = ~(self.relative_noise < (1 - 2 * self.tolerance) * previous)

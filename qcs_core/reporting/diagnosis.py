@@ -98,7 +98,7 @@ class Fit:
             "iterations": estimate.iterations,
             "converged": estimate.converged,
         }
-        if self.inputs.cells.scale.quantizer.fine:
+        if self.inputs.cells.scale.fine:
             metrics["residual"] = self._residual()
         if belief is not None and self.snr_db is not None:
             noise = np.sqrt(belief.noise / (self.energy + belief.error + belief.noise + 1e-30))
@@ -119,7 +119,7 @@ class Fit:
         """Whether naming the support takes more nats than the fit saves on the top bits."""
         cells, n = self.inputs.cells, self.estimate.x.shape[1]
         middle = cells.scale.cell_count // 2
-        if cells.scale.quantizer.fine:
+        if cells.scale.fine:
             upper, found = cells.levels() >= 0, self.products >= 0
         else:
             upper, found = cells.codes >= middle, cells.codes_of(self.products) >= middle
@@ -131,7 +131,7 @@ class Fit:
         longer: Mask = saved < count * np.log(np.e * n / count) + _CHANCE
         # Few-bit cells that are all met say more than their top bits do.
         doubtful = (middle == 1) | (self.hamming_error > 0.25)
-        if cells.scale.quantizer.fine:
+        if cells.scale.fine:
             # With no more measurements than samples, enough coefficients fit any numbers.
             doubtful |= (cells.observed < n) & (count > _CROWDED * cells.observed)
         return longer & doubtful
@@ -166,13 +166,13 @@ def _findings(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | None]]:
         yield related & (fit.snr_db < _POOR_SNR_DB), _TOO_FEW_BITS, fit.snr_db
         yield related & (flip_rate > _MANY_FLIPS), _CORRUPTED, flip_rate
     else:
-        tolerated = _MANY_FLIPS * (3 if quantizer.fine else quantizer.code_bits)
+        tolerated = _MANY_FLIPS * (3 if cells.scale.fine else quantizer.code_bits)
         yield related & (fit.hamming_error > tolerated), _MISFIT, fit.hamming_error
     if count > 2:
         outer = fit.share(np.isinf(cells.lower) | np.isinf(cells.upper))
         # Halfway from an even spread over the cells to all in the outer two.
         yield outer > (2 / count + 1) / 2, _SATURATED, outer
-    if quantizer.fine:
+    if cells.scale.fine:
         yield unsent & _only_signs(fit), _OUT_OF_RANGE.format("small"), None
     elif not cells.scale_free:
         ratio = cells.amplitude / cells.scale.span

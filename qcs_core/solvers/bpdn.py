@@ -94,7 +94,7 @@ class _Bpdn(Iteration):
 
 def _expected_distortion(cells: Cells) -> Floats:
     """The root of E ||q - z||^2 for standard normal products z that fell in these cells."""
-    if cells.scale.quantizer.fine:
+    if cells.scale.fine:
         width = np.minimum((cells.upper - cells.lower).min(axis=1), 1)
         distortion: Floats = np.sqrt(cells.observed * np.maximum(width**2 / 12, _FINEST**2))
         return distortion

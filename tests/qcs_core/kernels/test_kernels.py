@@ -5,11 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import pywt
+import scipy.stats
 from scipy.integrate import quad
 from scipy.stats import norm
 
 from qcs_core import calibrate
-from qcs_core.kernels.cell import NEGLIGIBLE_SLOPE, cell_slopes
+from qcs_core.kernels.cell import (
+    GARBLED_DENSITY,
+    NEGLIGIBLE_SLOPE,
+    OPEN_WIDTH,
+    cell_slopes,
+    fine_slopes,
+)
 from qcs_core.kernels.spike_slab import NEGLIGIBLE_MEAN, spike_slab_means
 from qcs_core.kernels.steps import add_scaled, measure_step, move_towards
 from qcs_core.priors.learned.windows import filter_windows
@@ -148,3 +155,26 @@ for sensing in *seeded, matrix.sensing:
 def test_nothing_is_compiled_after_the_warm_up():
     run = subprocess.run([sys.executable, "-c", AFTER_WARM_UP], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
+
+
+@pytest.mark.parametrize("width", [0, 1e-6, 0.02, 0.03, 0.4, np.inf])
+def test_fine_slopes_are_the_derivatives_of_the_log_density_at_any_width(width):
+    deviation, garbled, step = 0.1, 0.01, 1e-4
+
+    def log_density(mean):
+        product = scipy.stats.norm(mean, deviation)
+        below, above = product.cdf(width) - product.cdf(0), product.sf(0) - product.sf(width)
+        mass = np.where(mean > 0, below, above)
+        density = mass / (width if width < np.inf else OPEN_WIDTH) if width else product.pdf(0)
+        return np.log((1 - garbled) * density + garbled * GARBLED_DENSITY)
+
+    means = np.linspace(-0.9, 0.9, 37)
+    ones = np.ones(len(means))
+    columns = single(0 * ones[:, None], width * ones[:, None], means[:, None])
+    slopes, sums = fine_slopes(*columns, *single(deviation**2 * ones, garbled * ones))
+    before, at, after = (log_density(means + shift) for shift in (-step, 0, step))
+    np.testing.assert_allclose(sums[3], at, atol=2e-3)
+    np.testing.assert_allclose(
+        slopes[:, 0], (after - before) / (2 * step), atol=NEGLIGIBLE_SLOPE / deviation
+    )
+    np.testing.assert_allclose(sums[0], (2 * at - before - after) / step**2, atol=1, rtol=0.01)
