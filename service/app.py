@@ -16,6 +16,7 @@ from service.api.matrices.routes import router as matrices
 from service.api.metrics.routes import router as metrics
 from service.api.priors.routes import router as priors
 from service.api.results.routes import router as results
+from service.api.sensors.assembly import release_forever
 from service.api.sensors.routes import router as sensors
 from service.api.solvers.routes import router as solvers
 from service.api.webhooks.event import event_json
@@ -59,6 +60,7 @@ def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> 
     settings, store, tasks = backend.settings, backend.store, backend.tasks
     tasks.start(backend.completions.listen(store))
     tasks.start(sweep_forever(store))
+    tasks.start(release_forever(backend))
     tasks.start(warn_of_risks(store))
     tasks.start(request_counts.flush_forever(store))
     if settings.webhook_hosts:

@@ -21,11 +21,14 @@ class Order:
     """For each frame that was left out as a repeat, the index of its original."""
 
 
+def steps_between(first: int, second: int) -> int:
+    """The shorter way round from one counter to the other; negative if that is backwards."""
+    return (second - first + PERIOD // 2) % PERIOD - PERIOD // 2
+
+
 def unwrap(counters: Iterable[int]) -> Iterator[int]:
     """Each counter, plus the whole periods that bring it nearest to the one before."""
-    return itertools.accumulate(
-        counters, lambda last, counter: last + (counter - last + PERIOD // 2) % PERIOD - PERIOD // 2
-    )
+    return itertools.accumulate(counters, lambda last, counter: last + steps_between(last, counter))
 
 
 def arrange(counters: Sequence[int], same: Callable[[int, int], bool]) -> Order:

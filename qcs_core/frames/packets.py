@@ -4,7 +4,7 @@ Packets rearrange the bits of a whole frame, so they work alike for every kind o
 """
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -42,6 +42,10 @@ class PartialFrame:
     """For each channel, its packets by their part."""
     scales: dict[int, Words] = field(default_factory=dict)
     """The bits of the mean and the norm, for each channel whose packets tell them."""
+
+    @property
+    def packets(self) -> Iterator[Packet]:
+        return (packet for channel in self.channels for packet in channel.values())
 
     def __contains__(self, packet: Packet) -> bool:
         return self.channels[packet.channel].get(packet.part) == packet
@@ -140,7 +144,7 @@ class Packets:
                 for name, word in zip(self._layout.fields, scale, strict=True):
                     rows[name].view("<u4")[number, channel] = word
                 came[number, channel, list(frame.channels[channel])] = True
-            for packet in (p for channel in frame.channels for p in channel.values()):
+            for packet in frame.packets:
                 body = np.frombuffer(packet.data, np.uint8, offset=self._header.size)
                 bodies[number, packet.channel, packet.part] = body
         dealt = self._unpacked(bodies, self._slots).reshape(*shape, self._slots, self._bits)

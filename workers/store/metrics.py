@@ -4,6 +4,7 @@ import asyncio
 import secrets
 from collections import Counter
 from contextlib import suppress
+from typing import Literal
 
 import orjson
 from pydantic import BaseModel
@@ -16,6 +17,9 @@ FLUSH_SECONDS = 1.0
 
 _READ = Script("metrics/read")
 _ADD_REQUESTS = Script("metrics/add_requests")
+_COUNT = Script("metrics/count")
+
+IgnoredCause = Literal["unknown_device", "other_port", "not_allowed", "bad_payload"]
 
 
 class Figures(BaseModel, frozen=True):
@@ -29,6 +33,10 @@ class Figures(BaseModel, frozen=True):
 
 async def read_figures(store: AsyncRedis) -> Figures:
     return Figures.model_validate_json(await _READ(store))
+
+
+async def count_ignored_uplink(store: AsyncRedis, cause: IgnoredCause) -> None:
+    await _COUNT(store, f"ignored:{cause}")
 
 
 class RequestCounts:

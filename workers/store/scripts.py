@@ -23,6 +23,7 @@ _SHARED_LUA = (
     "quotas",
     "measures",
     "transitions",
+    "held",
     "learning",
 )
 

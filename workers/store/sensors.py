@@ -63,15 +63,17 @@ class Sensors:
         reply = await _PUT(self.store, given, idempotency.token, self.max_stored_bytes)
         outcome, value = accepted(idempotency.check(reply))
         if outcome == b"taken":
-            raise ConflictError(f"dev_eui: {dev_eui} belongs to the sensor {value.decode()!r}.")
+            raise ConflictError(
+                f"dev_eui: {dev_eui} belongs to the sensor {value.decode()!r}. A device can have "
+                "several sensors only if each has an f_port of its own."
+            )
         return SensorRecord.model_validate_json(value)
 
     async def get(self, id: str) -> SensorRecord:
         return SensorRecord.model_validate_json(await self._found(_GET, id))
 
-    async def find(self, dev_eui: str) -> SensorRecord | None:
-        reply = await _FIND(self.store, self.tenant, dev_eui)
-        return None if reply is None else SensorRecord.model_validate_json(reply)
+    async def of_device(self, dev_eui: str) -> list[str]:
+        return [id.decode() for id in await _FIND(self.store, self.tenant, dev_eui)]
 
     async def page(
         self, *, cursor: str | None, limit: int

@@ -20,8 +20,8 @@ class Acknowledgement:
     """What became of a network server's event.
 
     Attributes:
-        outcome (AcknowledgementOutcome): `accepted`: it is now a job. `duplicate`: it came before. `ignored`: it holds
-            no frames.
+        outcome (AcknowledgementOutcome): `accepted`: it is now in a job. `duplicate`: it came before. `ignored`: it
+            holds no frames that a sensor can use.
         job_id (None | str | Unset): The uplink's job, unless it was ignored.
         reason (None | str | Unset): Why it was ignored.
     """

@@ -15,7 +15,7 @@ class JobError:
 
     Attributes:
         code (str): `solver_failed`, `deadline_exceeded`, `time_limit`, `worker_lost`, `out_of_memory`,
-            `result_too_large` or `internal_error`.
+            `result_too_large`, `packets_lost` or `internal_error`.
         detail (str): The reason in plain words.
     """
 

@@ -80,6 +80,9 @@ class Sensor:
         webhook_url (None | str | Unset): Where to post a job when it ends. The operator must have listed the host.
         dev_eui (None | str | Unset): The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
+        packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
+            by default 5. Set it above the pause between two packets.
+        packets_per_frame (int | None | Unset): How many packets a frame takes, if the sensor has `packet_bytes`.
     """
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
@@ -120,6 +123,8 @@ class Sensor:
     webhook_url: None | str | Unset = UNSET
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
+    packet_wait_seconds: float | None | Unset = UNSET
+    packets_per_frame: int | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.aqiht_cg import AqihtCg  # noqa: PLC0415
@@ -300,6 +305,18 @@ class Sensor:
         else:
             f_port = self.f_port
 
+        packet_wait_seconds: float | None | Unset
+        if isinstance(self.packet_wait_seconds, Unset):
+            packet_wait_seconds = UNSET
+        else:
+            packet_wait_seconds = self.packet_wait_seconds
+
+        packets_per_frame: int | None | Unset
+        if isinstance(self.packets_per_frame, Unset):
+            packets_per_frame = UNSET
+        else:
+            packets_per_frame = self.packets_per_frame
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -341,6 +358,10 @@ class Sensor:
             field_dict["dev_eui"] = dev_eui
         if f_port is not UNSET:
             field_dict["f_port"] = f_port
+        if packet_wait_seconds is not UNSET:
+            field_dict["packet_wait_seconds"] = packet_wait_seconds
+        if packets_per_frame is not UNSET:
+            field_dict["packets_per_frame"] = packets_per_frame
 
         return field_dict
 
@@ -765,6 +786,24 @@ class Sensor:
 
         f_port = _parse_f_port(d.pop("f_port", UNSET))
 
+        def _parse_packet_wait_seconds(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        packet_wait_seconds = _parse_packet_wait_seconds(d.pop("packet_wait_seconds", UNSET))
+
+        def _parse_packets_per_frame(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        packets_per_frame = _parse_packets_per_frame(d.pop("packets_per_frame", UNSET))
+
         sensor = cls(
             sensing=sensing,
             id=id,
@@ -786,6 +825,8 @@ class Sensor:
             webhook_url=webhook_url,
             dev_eui=dev_eui,
             f_port=f_port,
+            packet_wait_seconds=packet_wait_seconds,
+            packets_per_frame=packets_per_frame,
         )
 
         return sensor

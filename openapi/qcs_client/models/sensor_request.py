@@ -81,6 +81,8 @@ class SensorRequest:
         webhook_url (None | str | Unset): Where to post a job when it ends. The operator must have listed the host.
         dev_eui (None | str | Unset): The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
+        packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
+            by default 5. Set it above the pause between two packets.
     """
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
@@ -117,6 +119,7 @@ class SensorRequest:
     webhook_url: None | str | Unset = UNSET
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
+    packet_wait_seconds: float | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.aqiht_cg import AqihtCg  # noqa: PLC0415
@@ -289,6 +292,12 @@ class SensorRequest:
         else:
             f_port = self.f_port
 
+        packet_wait_seconds: float | None | Unset
+        if isinstance(self.packet_wait_seconds, Unset):
+            packet_wait_seconds = UNSET
+        else:
+            packet_wait_seconds = self.packet_wait_seconds
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -326,6 +335,8 @@ class SensorRequest:
             field_dict["dev_eui"] = dev_eui
         if f_port is not UNSET:
             field_dict["f_port"] = f_port
+        if packet_wait_seconds is not UNSET:
+            field_dict["packet_wait_seconds"] = packet_wait_seconds
 
         return field_dict
 
@@ -742,6 +753,15 @@ class SensorRequest:
 
         f_port = _parse_f_port(d.pop("f_port", UNSET))
 
+        def _parse_packet_wait_seconds(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        packet_wait_seconds = _parse_packet_wait_seconds(d.pop("packet_wait_seconds", UNSET))
+
         sensor_request = cls(
             sensing=sensing,
             quantizer=quantizer,
@@ -759,6 +779,7 @@ class SensorRequest:
             webhook_url=webhook_url,
             dev_eui=dev_eui,
             f_port=f_port,
+            packet_wait_seconds=packet_wait_seconds,
         )
 
         return sensor_request

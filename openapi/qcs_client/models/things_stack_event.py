@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import datetime
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -23,10 +24,14 @@ class ThingsStackEvent:
     Attributes:
         end_device_ids (ThingsStackDevice): `EndDeviceIdentifiers`.
         uplink_message (None | ThingsStackUplink | Unset): Absent from other events.
+        received_at (datetime.datetime | None | Unset): When the server had the event.
+        simulated (bool | Unset): Whether a user made it up, as a test. Default: False.
     """
 
     end_device_ids: ThingsStackDevice
     uplink_message: None | ThingsStackUplink | Unset = UNSET
+    received_at: datetime.datetime | None | Unset = UNSET
+    simulated: bool | Unset = False
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -42,6 +47,16 @@ class ThingsStackEvent:
         else:
             uplink_message = self.uplink_message
 
+        received_at: None | str | Unset
+        if isinstance(self.received_at, Unset):
+            received_at = UNSET
+        elif isinstance(self.received_at, datetime.datetime):
+            received_at = self.received_at.isoformat()
+        else:
+            received_at = self.received_at
+
+        simulated = self.simulated
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -51,6 +66,10 @@ class ThingsStackEvent:
         )
         if uplink_message is not UNSET:
             field_dict["uplink_message"] = uplink_message
+        if received_at is not UNSET:
+            field_dict["received_at"] = received_at
+        if simulated is not UNSET:
+            field_dict["simulated"] = simulated
 
         return field_dict
 
@@ -79,9 +98,30 @@ class ThingsStackEvent:
 
         uplink_message = _parse_uplink_message(d.pop("uplink_message", UNSET))
 
+        def _parse_received_at(data: object) -> datetime.datetime | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, str):
+                    raise TypeError()
+                received_at_type_0 = datetime.datetime.fromisoformat(data)
+
+                return received_at_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(datetime.datetime | None | Unset, data)
+
+        received_at = _parse_received_at(d.pop("received_at", UNSET))
+
+        simulated = d.pop("simulated", UNSET)
+
         things_stack_event = cls(
             end_device_ids=end_device_ids,
             uplink_message=uplink_message,
+            received_at=received_at,
+            simulated=simulated,
         )
 
         things_stack_event.additional_properties = d

@@ -50,7 +50,7 @@ class JobError(BaseModel):
 
     code: str = Field(
         description="`solver_failed`, `deadline_exceeded`, `time_limit`, `worker_lost`, "
-        "`out_of_memory`, `result_too_large` or `internal_error`.",
+        "`out_of_memory`, `result_too_large`, `packets_lost` or `internal_error`.",
         examples=["deadline_exceeded"],
     )
     detail: str = Field(description="The reason in plain words.")

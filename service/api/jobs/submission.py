@@ -21,6 +21,7 @@ from workers.errors import NotFoundError
 from workers.store.blobs import Blobs
 from workers.store.idempotency import Idempotency
 from workers.store.job_record import Submission
+from workers.store.jobs import StoredJob
 
 T = TypeVar("T")
 
@@ -77,6 +78,10 @@ async def submit(
     else:
         with named_blobs():
             job = await caller.jobs.submit(submission, wait=wait, idempotency=idempotency)
+    return job_response(job, idempotency)
+
+
+def job_response(job: StoredJob, idempotency: Idempotency) -> Response:
     record, result = job
     return Response(
         job_json(record, result),

@@ -1,3 +1,4 @@
+import secrets
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
@@ -21,24 +22,25 @@ router = APIRouter(
 async def receive_things_stack_event(request: Request, caller: Caller) -> Acknowledgement:
     """Take a webhook of The Things Stack, here or at any path below.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
     """
     _require_json(request, "Set the webhook's format to JSON.")
     event = await read_json(request, ThingsStackEvent)
     device, uplink = event.end_device_ids, event.uplink_message
     if uplink is None:
         return ignored("The event is not an uplink message.")
-    if device.dev_eui is None:
-        raise RefusalError(422, "end_device_ids.dev_eui is absent. Give the device a DevEUI.")
+    session = uplink.session_key_id or device.dev_addr
+    # A simulated uplink has no counter, so nothing tells the next one from a copy.
+    simulated = event.simulated or not (session or uplink.f_cnt)
     arrival = Arrival(
         dev_eui=device.dev_eui,
         f_port=uplink.f_port,
         f_cnt=uplink.f_cnt,
         payload=uplink.frm_payload,
-        payload_pointer="/uplink_message/frm_payload",
         encrypted=bool(uplink.app_s_key),
-        received_at=uplink.received_at,
-        identity=f"{uplink.session_key_id or device.dev_addr} {uplink.f_cnt}",
+        received_at=uplink.received_at or event.received_at,
+        identity=secrets.token_hex(16) if simulated else f"{session} {uplink.f_cnt}",
     )
     return await accept(caller, arrival)
 
@@ -52,7 +54,8 @@ async def receive_chirpstack_event(
 ) -> Acknowledgement:
     """Take an event of ChirpStack 4's HTTP integration.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
     """
     if event != "up":
         return ignored("The event is not an uplink.")
@@ -63,7 +66,6 @@ async def receive_chirpstack_event(
         f_port=uplink.f_port,
         f_cnt=uplink.f_cnt,
         payload=uplink.data,
-        payload_pointer="/data",
         encrypted=bool(uplink.join_server_context),
         received_at=uplink.time,
         identity=uplink.deduplication_id or f"{uplink.dev_addr} {uplink.f_cnt}",

@@ -39,6 +39,8 @@ class ThingsStackEvent(BaseModel):
 
     end_device_ids: ThingsStackDevice
     uplink_message: ThingsStackUplink | None = Field(None, description="Absent from other events.")
+    received_at: AwareDatetime | None = Field(None, description="When the server had the event.")
+    simulated: bool = Field(False, description="Whether a user made it up, as a test.")
 
 
 class ChirpStackDevice(BaseModel):
@@ -68,8 +70,8 @@ class Acknowledgement(BaseModel):
     """What became of a network server's event."""
 
     outcome: Literal["accepted", "duplicate", "ignored"] = Field(
-        description="`accepted`: it is now a job. `duplicate`: it came before. `ignored`: it "
-        "holds no frames."
+        description="`accepted`: it is now in a job. `duplicate`: it came before. `ignored`: it "
+        "holds no frames that a sensor can use."
     )
     job_id: str | None = Field(None, description="The uplink's job, unless it was ignored.")
     reason: str | None = Field(None, description="Why it was ignored.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import get_args
 
 from prometheus_client.core import (
     CounterMetricFamily,
@@ -12,7 +13,7 @@ from prometheus_client.core import (
 )
 
 from workers.store.job_record import JobStatus
-from workers.store.metrics import Figures
+from workers.store.metrics import Figures, IgnoredCause
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +41,13 @@ class Exposition:
             if field.startswith("failed:"):
                 failures.add_metric([field.removeprefix("failed:")], count)
         yield failures
+
+        ignored = CounterMetricFamily(
+            "qcs_uplinks_ignored", "LoRaWAN uplinks that became no job.", labels=["cause"]
+        )
+        for cause in get_args(IgnoredCause):
+            ignored.add_metric([cause], measures.get(f"ignored:{cause}", 0))
+        yield ignored
 
         retries = totals.get("retries", 0)
         yield CounterMetricFamily("qcs_job_retries", "Jobs requeued after a worker died.", retries)

@@ -42,7 +42,7 @@ class Intake:
     ) -> Submission:
         """The job for whole frames, end to end. `submission_of` explains the options."""
         count = self.framing.count(data)
-        await self._check(caller, count)  # before the memory is spent
+        await self.check(caller, count)  # before the memory is spent
         size = count * self.sensor.channel_count * self.sensor.shape[0]
         measurements, counters = await compute(size, lambda: self.framing.read(data))
         return await self._submission(
@@ -66,12 +66,13 @@ class Intake:
         that was before now; by default the uplink says. A `revised` frame came before with fewer
         of its packets, and takes that one's place.
         """
-        await self._check(caller, len(measurements) // self.sensor.channel_count)
+        await self.check(caller, len(measurements) // self.sensor.channel_count)
         return await self._submission(
             measurements, counters, time=time, arrived=arrived, uplink=uplink, revised=revised
         )
 
-    async def _check(self, caller: Tenant, frames: int) -> None:
+    async def check(self, caller: Tenant, frames: int) -> None:
+        """Raises `InputError` if a job cannot hold so many frames."""
         await checked_problem(
             caller,
             self.sensor,

@@ -4,9 +4,17 @@ from fastapi import APIRouter, Path, Request, Response
 
 from qcs_core import InputError
 from qcs_core.bases import AutoBasis, Learned
+from qcs_core.frames.packets import Packets
 from qcs_core.sensing import Uploaded
-from service.api.jobs.submission import SUBMIT_RESPONSES, checked_problem, named_blobs, submit
+from service.api.jobs.submission import (
+    SUBMIT_RESPONSES,
+    checked_problem,
+    job_response,
+    named_blobs,
+    submit,
+)
 from service.api.jobs.webhook import check_webhook_url
+from service.api.sensors.assembly import accept_packets, packet_intake
 from service.api.sensors.intake import Intake, submission_for
 from service.api.sensors.schemas import EXAMPLES, Sensor, SensorPage, SensorRequest
 from service.http.bodies import binary_body, json_body, parse_json, read_bytes
@@ -27,7 +35,7 @@ SensorId = Annotated[str, Path(description="The sensor's id.")]
     "/{id}/frames",
     status_code=202,
     responses=SUBMIT_RESPONSES | error_responses(404),
-    openapi_extra=binary_body("One or more frames, end to end, as the sensor packed them."),
+    openapi_extra=binary_body("Frames or packets, end to end, as the sensor packed them."),
 )
 @allows("submit", sensor="id")
 async def submit_frames(
@@ -40,11 +48,15 @@ async def submit_frames(
     """Recover a sensor's frames, as one job.
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
-    its bytes.
+    its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
+    its frames are whole or the sensor's `packet_wait_seconds` have passed.
     """
     data = await read_bytes(request)
     idempotency = await idempotency_for(request, key, data)
     wait = wait_seconds(prefer, caller.settings)
+    if intake := await packet_intake(caller, id):
+        job_id = await accept_packets(caller, intake, data, idempotency=idempotency)
+        return job_response(await caller.jobs.get(job_id, wait=wait), idempotency)
     return await submit(
         caller, submission_for(caller, id, data), wait=wait, idempotency=idempotency
     )
@@ -132,6 +144,7 @@ def _sensor(record: SensorRecord) -> Sensor:
         **dict(intake.sensor),
         id=record.id,
         frame_bytes=intake.framing.frame_bytes,
+        packets_per_frame=intake.sensor.packet_bytes and Packets(intake.sensor).per_frame,
         frames_learned=record.frames_learned,
         created_at=record.created_at,
     )

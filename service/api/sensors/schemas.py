@@ -21,6 +21,8 @@ EXAMPLES = {
     },
 }
 
+DEFAULT_PACKET_WAIT_SECONDS = 5
+
 DevEui = Annotated[str, Field(pattern=r"^([0-9A-Fa-f]{2}[ :-]?){7}[0-9A-Fa-f]{2}$")]
 
 
@@ -47,6 +49,13 @@ class SensorRequest(SensorDefinition):
     f_port: int | None = Field(
         None, ge=1, le=255, description="Take uplinks on this LoRaWAN port only; by default on any."
     )
+    packet_wait_seconds: float | None = Field(
+        None,
+        ge=0,
+        le=3600,
+        description="Decode a frame that lacks packets once none has come for this long; by "
+        f"default {DEFAULT_PACKET_WAIT_SECONDS}. Set it above the pause between two packets.",
+    )
 
     @field_validator("sample_rate")
     @classmethod
@@ -60,12 +69,12 @@ class SensorRequest(SensorDefinition):
     def _plain(cls, dev_eui: str | None) -> str | None:
         return dev_eui and plain_dev_eui(dev_eui)
 
-    @field_validator("packet_bytes")
+    @field_validator("packet_wait_seconds")
     @classmethod
-    def _no_packets(cls, size: int | None) -> int | None:
-        if size is not None:
-            raise ValueError("only the library takes it; the service does not")
-        return size
+    def _with_packets(cls, seconds: float | None, info: ValidationInfo) -> float | None:
+        if seconds is not None and info.data.get("packet_bytes", 0) is None:
+            raise ValueError("it applies to packets; expected packet_bytes with it")
+        return seconds
 
     @field_validator("f_port")
     @classmethod
@@ -84,6 +93,9 @@ class Sensor(SensorRequest):
 
     id: str = Field(description="The sensor's id.", examples=["sensor_9d2c41f07be35a6810c4e7b3"])
     frame_bytes: int = Field(description="The length of one frame, header included.", examples=[74])
+    packets_per_frame: int | None = Field(
+        None, description="How many packets a frame takes, if the sensor has `packet_bytes`."
+    )
     frames_learned: int = Field(description="Frames learned from since it was created or reset.")
     created_at: datetime = Field(description="When it was created.")
 

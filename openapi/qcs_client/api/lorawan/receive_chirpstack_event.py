@@ -123,7 +123,8 @@ def sync_detailed(
 
      Take an event of ChirpStack 4's HTTP integration.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         event (str | Unset): The kind of event, which ChirpStack adds. Default: 'up'.
@@ -159,7 +160,8 @@ def sync(
 
      Take an event of ChirpStack 4's HTTP integration.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         event (str | Unset): The kind of event, which ChirpStack adds. Default: 'up'.
@@ -190,7 +192,8 @@ async def asyncio_detailed(
 
      Take an event of ChirpStack 4's HTTP integration.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         event (str | Unset): The kind of event, which ChirpStack adds. Default: 'up'.
@@ -224,7 +227,8 @@ async def asyncio(
 
      Take an event of ChirpStack 4's HTTP integration.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         event (str | Unset): The kind of event, which ChirpStack adds. Default: 'up'.

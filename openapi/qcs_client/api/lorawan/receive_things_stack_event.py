@@ -114,7 +114,8 @@ def sync_detailed(
 
      Take a webhook of The Things Stack, here or at any path below.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         body (ThingsStackEvent): `ApplicationUp`, the body of every webhook of The Things Stack.
@@ -147,7 +148,8 @@ def sync(
 
      Take a webhook of The Things Stack, here or at any path below.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         body (ThingsStackEvent): `ApplicationUp`, the body of every webhook of The Things Stack.
@@ -175,7 +177,8 @@ async def asyncio_detailed(
 
      Take a webhook of The Things Stack, here or at any path below.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         body (ThingsStackEvent): `ApplicationUp`, the body of every webhook of The Things Stack.
@@ -206,7 +209,8 @@ async def asyncio(
 
      Take a webhook of The Things Stack, here or at any path below.
 
-    An uplink becomes a job of the sensor that has its DevEUI. Any other event is acknowledged.
+    An uplink goes to the sensor that has its DevEUI and port. Any other event, and an uplink that
+    no sensor can use, is acknowledged as `ignored`.
 
     Args:
         body (ThingsStackEvent): `ApplicationUp`, the body of every webhook of The Things Stack.

@@ -137,7 +137,8 @@ def sync_detailed(
      Recover a sensor's frames, as one job.
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
-    its bytes.
+    its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
+    its frames are whole or the sensor's `packet_wait_seconds` have passed.
 
     Args:
         id (str): The sensor's id.
@@ -183,7 +184,8 @@ def sync(
      Recover a sensor's frames, as one job.
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
-    its bytes.
+    its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
+    its frames are whole or the sensor's `packet_wait_seconds` have passed.
 
     Args:
         id (str): The sensor's id.
@@ -224,7 +226,8 @@ async def asyncio_detailed(
      Recover a sensor's frames, as one job.
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
-    its bytes.
+    its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
+    its frames are whole or the sensor's `packet_wait_seconds` have passed.
 
     Args:
         id (str): The sensor's id.
@@ -268,7 +271,8 @@ async def asyncio(
      Recover a sensor's frames, as one job.
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
-    its bytes.
+    its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
+    its frames are whole or the sensor's `packet_wait_seconds` have passed.
 
     Args:
         id (str): The sensor's id.

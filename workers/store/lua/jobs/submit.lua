@@ -1,11 +1,11 @@
 #!lua
 -- Accept a job. ARGV: the record's first fields as JSON, the measurements, idempotency token,
 -- and the tenant's limits on waiting jobs and stored bytes.
--- A job with this id that exists already is returned as it stands.
+-- A job with this id that exists already is returned as it stands, unless it is held.
 
 local fields = cjson.decode(ARGV[1])
-local existing = job_json(fields.id)
-if existing then return {'exists', existing} end
+local held = read_job(fields.id)
+if held and not is_held(held) then return {'exists', cjson.encode(held)} end
 local earlier = replay(fields.tenant, ARGV[3], job_json)
 if earlier then return earlier end
 
@@ -17,10 +17,11 @@ if kind then return {'missing', kind, id} end
 
 local refusal = past_queued_jobs(fields.tenant, ARGV[4])
   or past_stored_bytes(fields.tenant, #ARGV[1] + #ARGV[2], ARGV[5])
-if refusal then return refusal end
+if refusal and not held then return refusal end -- a held job has been accepted already
+if held then remove_held(held) end
 
 local job = {id = fields.id}
-fields.created_at, fields.attempts = now, 0
+fields.created_at, fields.attempts = held and held.created_at or now, 0
 fields.sequence = redis.call('INCR', SEQUENCE)
 fields.bytes = #ARGV[1] + #ARGV[2]
 if fields.deadline_ms then

@@ -3,9 +3,14 @@
 
 local oldest = now
 for _, tenant in ipairs(redis.call('ZRANGE', TENANTS, 0, -1)) do
-  local id = redis.call('ZRANGE', index_key(tenant, 'queued', ''), 0, 0)[1]
-  local created_at = id and redis.call('HGET', job_key(id), 'created_at')
-  oldest = math.min(oldest, tonumber(created_at) or now)
+  -- A held job waits for packets and not for a worker. Few stay held for long.
+  for _, id in ipairs(redis.call('ZRANGE', index_key(tenant, 'queued', ''), 0, 999)) do
+    local job = redis.call('HMGET', job_key(id), 'held', 'created_at')
+    if not job[1] then
+      oldest = math.min(oldest, tonumber(job[2]) or now)
+      break
+    end
+  end
 end
 
 return cjson.encode({

@@ -15,9 +15,15 @@ if kind then return {'missing', kind, id} end
 local refusal = past_stored_bytes(tenant, #ARGV[1], ARGV[3])
 if refusal then return refusal end
 if sensor.dev_eui then
-  local owner = redis.call('HGET', devices_key(tenant), sensor.dev_eui)
-  if owner then return {'taken', owner} end
-  redis.call('HSET', devices_key(tenant), sensor.dev_eui, sensor.id)
+  local function port_of(definition) return tonumber(cjson.decode(definition).f_port) end
+  local ids, port = sensors_of_device(tenant, sensor.dev_eui), port_of(sensor.definition)
+  for _, id in ipairs(ids) do
+    -- A sensor that names no port takes them all.
+    local other = port_of(redis.call('HGET', sensor_key(tenant, id), 'definition'))
+    if not port or not other or port == other then return {'taken', id} end
+  end
+  ids[#ids + 1] = sensor.id
+  redis.call('HSET', devices_key(tenant), sensor.dev_eui, table.concat(ids, ' '))
 end
 
 sensor.format, sensor.created_at, sensor.bytes = FORMAT, now, #ARGV[1]

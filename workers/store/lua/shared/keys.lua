@@ -11,6 +11,7 @@ local TENANTS = 'qcs:tenants'     -- tenants with waiting jobs, least recently s
 local LEASES = 'qcs:leases'       -- running jobs, by the end of their lease
 local DEADLINES = 'qcs:deadlines' -- unfinished jobs that have a deadline, by that
 local EXPIRIES = 'qcs:expiries'   -- finished jobs, by the end of their retention
+local ASSEMBLIES = 'qcs:assemblies' -- held jobs, by when they stop waiting for packets
 local WORKERS = 'qcs:workers'     -- decoding processes, by when they count as dead
 local SWEEP = 'qcs:sweep'         -- hash: when the last sweep ran
 local TOTALS = 'qcs:totals'       -- hash: jobs queued and running now, outcomes and retries so far
@@ -46,10 +47,17 @@ local function blobs_key(tenant, kind) return 'qcs:blobs:' .. tenant .. ':' .. k
 local function sensor_key(tenant, id) return 'qcs:sensor:' .. tenant .. ':' .. id end
 local function sensors_key(tenant) return 'qcs:sensors:' .. tenant end
 local function sensor_prior_key(tenant, id) return 'qcs:sensor-prior:' .. tenant .. ':' .. id end
--- Hash: the sensor of each LoRaWAN DevEUI.
+-- Hash: the sensors of each LoRaWAN DevEUI, as ids with spaces.
 local function devices_key(tenant) return 'qcs:devices:' .. tenant end
 -- A learning sensor's unfinished jobs, in order of arrival.
 local function sensor_queue_key(tenant, sensor) return 'qcs:line:' .. tenant .. ':' .. sensor end
+-- Hash: for each packet with one counter, its entry: 'sequence place job'. `last` is the latest job.
+local function packets_key(tenant, sensor, counter)
+  return 'qcs:packets:' .. tenant .. ':' .. sensor .. ':' .. counter
+end
+-- Hash: how far a held job has got with collecting packets. And the set of their counters.
+local function assembly_key(id) return 'qcs:assembly:' .. id end
+local function assembly_counters_key(id) return 'qcs:assembly-counters:' .. id end
 local function idempotency_key(tenant, digest) return 'qcs:receipt:' .. tenant .. ':' .. digest end
 -- The jobs whose webhook goes to one receiver, by when it is due.
 local function outbox_key(receiver) return 'qcs:outbox:' .. receiver end
@@ -86,6 +94,12 @@ local function read_blob(tenant, kind, id)
 end
 
 local function read_sensor(tenant, id) return read_json(sensor_key(tenant, id)) end
+
+local function sensors_of_device(tenant, dev_eui)
+  local ids = {}
+  for id in (redis.call('HGET', devices_key(tenant), dev_eui) or ''):gmatch('%S+') do ids[#ids + 1] = id end
+  return ids
+end
 
 local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf') end
 

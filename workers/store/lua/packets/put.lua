@@ -1,0 +1,93 @@
+#!lua
+-- Store a sensor's packets. Each joins the held job that is collecting its frame, or else the new
+-- one. ARGV: the new job's first fields as JSON, options as JSON, idempotency token, the tenant's
+-- limits on waiting jobs and stored bytes, then the packets.
+-- Returns the id of the job to answer with, and then those of the jobs that may be whole now.
+
+local FIRST_PACKET = 6
+local MOST_FRAMES_TO_A_COUNTER = 4 -- bounds what a sensor whose counter is stuck can pile up
+
+local fields, options, token = cjson.decode(ARGV[1]), cjson.decode(ARGV[2]), ARGV[3]
+local tenant, sensor = fields.tenant, fields.sensor_id
+local function if_stored(id) return redis.call('EXISTS', job_key(id)) == 1 and id end
+local earlier = replay(tenant, token, if_stored)
+if earlier then return earlier end
+if redis.call('EXISTS', sensor_key(tenant, sensor)) == 0 then return {'missing', 'sensor', sensor} end
+
+local function key_of(counter) return packets_key(tenant, sensor, counter) end
+
+local function is_collecting(id)
+  return redis.call('HGET', assembly_key(id), 'state') == 'open'
+    and redis.call('HGET', job_key(id), 'status') == 'queued'
+end
+
+-- Decide where each packet goes before anything is written, since a quota may still refuse them.
+local fresh, seen, job_of, bytes, answer, opens = {}, {}, {}, 0, nil, false
+for place = FIRST_PACKET, #ARGV do
+  local packet = ARGV[place]
+  local counter = packet:byte(1) + 256 * packet:byte(2)
+  local entry = redis.call('HGET', key_of(counter), packet)
+  local owner = entry and entry:match('%S+$')
+  if owner and if_stored(owner) then
+    answer = answer or owner
+  elseif not seen[packet] then
+    if not job_of[counter] then
+      local last = redis.call('HGET', key_of(counter), 'last')
+      job_of[counter] = last and is_collecting(last) and last or fields.id
+    end
+    answer, opens = job_of[counter], opens or job_of[counter] == fields.id
+    seen[packet], fresh[#fresh + 1], bytes = true, {place, counter}, bytes + #packet
+  end
+end
+if #fresh == 0 then return {'replayed', answer} end
+
+local refusal = opens and past_queued_jobs(tenant, ARGV[4])
+  or past_stored_bytes(tenant, #ARGV[1] + bytes, ARGV[5])
+if refusal then return refusal end
+
+local sequence = redis.call('INCR', SEQUENCE)
+if opens then
+  answer = fields.id
+  fields.created_at, fields.sequence, fields.attempts, fields.bytes = now, sequence, 0, #ARGV[1]
+  hold({id = fields.id}, fields)
+  redis.call('HSET', assembly_key(fields.id), 'state', 'open', 'tenant', tenant, 'sensor_id', sensor)
+end
+
+local crowd, jobs = MOST_FRAMES_TO_A_COUNTER * options.per_frame, {}
+for counter, id in pairs(job_of) do
+  local key = key_of(counter)
+  local crowded, last = redis.call('HLEN', key) > crowd, redis.call('HGET', key, 'last')
+  if crowded and redis.call('EXISTS', assembly_key(last)) == 0 then
+    redis.call('UNLINK', key)
+    crowded = false
+  end
+  redis.call('HSET', key, 'last', id)
+  redis.call('PERSIST', key) -- until the job has them, however long the service may be down
+  redis.call('SADD', assembly_counters_key(id), counter)
+  jobs[id] = jobs[id] or {bytes = 0}
+  jobs[id].crowded = jobs[id].crowded or crowded
+end
+for _, item in ipairs(fresh) do
+  local packet, id = ARGV[item[1]], job_of[item[2]]
+  redis.call('HSET', key_of(item[2]), packet, string.format('%d %d %s', sequence, item[1], id))
+  jobs[id].bytes = jobs[id].bytes + #packet
+end
+
+local function may_be_whole(id)
+  for _, counter in ipairs(redis.call('SMEMBERS', assembly_counters_key(id))) do
+    if redis.call('HLEN', key_of(counter)) - 1 < options.per_frame then return false end
+  end
+  return true
+end
+
+local reply = {'created', answer}
+for id, added in pairs(jobs) do
+  redis.call('HINCRBY', job_key(id), 'bytes', added.bytes)
+  charge(tenant, added.bytes)
+  redis.call('HSET', assembly_key(id), 'version', sequence, 'last_packet_at', now)
+  if options.origin then redis.call('HSETNX', assembly_key(id), 'origin', options.origin) end
+  redis.call('ZADD', ASSEMBLIES, added.crowded and now or now + options.wait_ms, id)
+  if may_be_whole(id) then reply[#reply + 1] = id end
+end
+remember_request(tenant, token, answer)
+return reply
