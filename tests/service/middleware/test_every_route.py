@@ -166,7 +166,8 @@ def test_a_body_cannot_name_what_another_tenant_owns(api, callers, owned):
 def test_a_device_is_a_tenants_own(api, callers, owned):
     alice, bob = callers
     uplink = {"deviceInfo": {"devEui": DEV_EUI}, "data": base64.b64encode(FRAME).decode()}
-    refusal(api.post("/v1/lorawan/chirpstack", json=uplink, headers=bob), 404)
+    answer = api.post("/v1/lorawan/chirpstack", json=uplink, headers=bob).json()
+    assert answer["reason"].startswith("No sensor has the dev_eui")
     assert api.post("/v1/lorawan/chirpstack", json=uplink, headers=alice).is_success
     sensor = {"sensing": SENSING, "dev_eui": DEV_EUI}
     assert api.post("/v1/sensors", json=sensor, headers=bob).status_code == 201

@@ -11,7 +11,7 @@ def test_devices_idempotency_keys_and_secrets_are_each_tenants_own(valkey, start
 
     for key in keys:
         api.headers.update({"Authorization": f"Bearer {key}", "Idempotency-Key": "same"})
-        assert api.post("/v1/lorawan/chirpstack", json=uplink).status_code == 404
+        assert api.post("/v1/lorawan/chirpstack", json=uplink).json()["outcome"] == "ignored"
         sensor = api.post("/v1/sensors", json={"sensing": SENSING, "dev_eui": "1" * 16})
         seen += [
             sensor.json()["id"],
