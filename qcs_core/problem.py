@@ -16,6 +16,8 @@ from qcs_core.sensing import Sensing, Uploaded
 from qcs_core.solvers import AnySolver
 from qcs_core.solvers.auto import Auto
 
+LOWEST_RATE, HIGHEST_RATE = 1e-6, 1e9
+
 
 class Problem(Model):
     """How frames were measured, and how to decode them."""
@@ -28,6 +30,14 @@ class Problem(Model):
     """The signal's structure. By default `auto` for the `auto` solver, else `identity`."""
     solver: AnySolver = Field(default_factory=Auto)
     """The method and its options. By default `auto`, which needs to be told nothing."""
+    sample_rate: float | None = Field(
+        default=None,
+        ge=LOWEST_RATE,
+        le=HIGHEST_RATE,
+        examples=[256],
+        exclude_if=lambda rate: rate is None,
+    )
+    """Samples a second in each channel. It gives plots a time axis; decoding does not use it."""
 
     @model_validator(mode="before")
     @classmethod

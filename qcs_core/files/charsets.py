@@ -1,6 +1,7 @@
 """Turn a text file's bytes into text with plain line ends."""
 
 import codecs
+import json
 import re
 
 from qcs_core.errors import InputError
@@ -32,6 +33,17 @@ def decode(data: bytes) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "")  # joining files leaves marks in the middle
+
+
+def json_as_utf8(data: bytes) -> bytes:
+    """JSON in plain UTF-8. PowerShell writes UTF-16, and Notepad a byte order mark.
+
+    Raises `UnicodeError`, a `ValueError`, if UTF-16 or UTF-32 is cut short or malformed.
+    """
+    encoding = json.detect_encoding(data)
+    if encoding.startswith("utf-8"):
+        return data.removeprefix(codecs.BOM_UTF8)
+    return data.decode(encoding).encode()
 
 
 def _decode(data: bytes) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from qcs_core.arrays import Floats, Ints
 from qcs_core.errors import InputError
 from qcs_core.files import Recording
+from qcs_core.problem import HIGHEST_RATE, LOWEST_RATE
 
 DEFAULT_FRAME_LENGTH = 512
 
@@ -25,7 +26,7 @@ class Framed:
     notes: tuple[str, ...] = ()
     """What was left out."""
     sample_rate: float | None = None
-    """In Hz, if the file tells it."""
+    """In Hz, if the file tells it and a `Problem` can hold it."""
 
     @property
     def n(self) -> int:
@@ -95,7 +96,9 @@ def cut_recording(
         notes += (f"Left out {rest} samples beside the gaps or at the end, which fill no frame.",)
     elif rest:
         notes += (f"Left out the last {rest} samples, which fill no frame.",)
-    return Framed(frames, notes=notes, sample_rate=recording.sample_rate)
+    rate = recording.sample_rate
+    is_usable = rate is not None and LOWEST_RATE <= rate <= HIGHEST_RATE
+    return Framed(frames, notes=notes, sample_rate=rate if is_usable else None)
 
 
 def _default_length(lengths: Ints) -> int:

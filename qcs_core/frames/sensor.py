@@ -9,7 +9,7 @@ from qcs_core.errors import InputError
 from qcs_core.frames.packet_layout import PacketLayout
 from qcs_core.model import Model
 from qcs_core.priors.learned.prior import Prior
-from qcs_core.problem import Problem
+from qcs_core.problem import HIGHEST_RATE, LOWEST_RATE, Problem
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -61,8 +61,13 @@ class SensorDefinition(Problem):
     bit_order: Literal["msb", "lsb"] = Field(
         "msb", description="Whether bytes and codes begin with their most or least significant bit."
     )
+    # Unlike a job, a sensor shows every field, even one that is not set.
     sample_rate: float | None = Field(
-        None, ge=1e-6, le=1e9, description="Samples a second in each channel.", examples=[256]
+        None,
+        ge=LOWEST_RATE,
+        le=HIGHEST_RATE,
+        description="Samples a second in each channel.",
+        examples=[256],
     )
     channels: list[Channel] | None = Field(
         None,

@@ -29,6 +29,8 @@ class Plan:
     """Samples per frame."""
     frame_count: int
     """How many of the recording's frames each sensor was scored on."""
+    sample_rate: float | None = None
+    """In Hz: the given sensor's, or else the recording's."""
     trials: list[Trial]
     """By `frame_bytes`, and then by `bits`."""
     chosen: Trial | None
@@ -73,7 +75,8 @@ def plan(
 
     `sensor` is a definition to start from, whole or in part, as the API takes or returns it. The
     plan replaces its m and its quantizer, and keeps its header (by default the mean and the norm),
-    bit order, n, matrix kind, rounds, seed, basis and solver. `progress` is as for `recover`.
+    bit order, n, matrix kind, rounds, seed, basis, solver and sample rate. `progress` is as
+    for `recover`.
     """
     options = checked(
         _Options,
@@ -108,6 +111,7 @@ def plan(
     largest_m = 8 * (max(sizes) - header) // min(bits)
     kind = given.get("kind") or simulation.default_kind(framed, largest_m)
     basis = base.basis.model_copy(update={"shape": base.basis.shape or framed.shape})
+    rate = base.sample_rate or framed.sample_rate
     deviation = simulation.product_deviation(frames, base.header)
 
     def candidate(depth: int, size: int) -> SensorDefinition:
@@ -117,6 +121,7 @@ def plan(
             "sensing": sensing | {"kind": kind, "m": 8 * (size - header) // depth, "n": framed.n},
             "quantizer": simulation.default_quantizer(depth, deviation),
             "basis": basis,
+            "sample_rate": rate,
         }
         definition = SensorDefinition.of(fields | changes)
         definition.check()
@@ -143,7 +148,12 @@ def plan(
         trials.append(chosen)
     trials.sort(key=lambda trial: (trial.frame_bytes, trial.bits))
     return Plan(
-        n=framed.n, frame_count=len(frames), trials=trials, chosen=chosen, notes=framed.notes
+        n=framed.n,
+        frame_count=len(frames),
+        sample_rate=rate,
+        trials=trials,
+        chosen=chosen,
+        notes=framed.notes,
     )
 
 

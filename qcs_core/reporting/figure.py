@@ -14,7 +14,12 @@ _MOST_STEMS = 2000  # more than a figure has pixels across
 
 
 def result_figure(
-    result: Result, measurements: Measurements, n: int, *, frame: int | None = None
+    result: Result,
+    measurements: Measurements,
+    n: int,
+    *,
+    frame: int | None = None,
+    sample_rate: float | None = None,
 ) -> Figure:
     """All frames end to end, or one, above the coefficients of the first that is shown."""
     if frame is None and result.basis.shape:
@@ -34,7 +39,7 @@ def result_figure(
         if result.basis.shape:
             plots.draw_image(upper, recovered, original, result.basis.shape)
         else:
-            plots.draw_signal(upper, recovered, original)
+            plots.draw_signal(upper, recovered, original, sample_rate)
     _draw_coefficients(bottom, shown, n)
     if len(result.frames) > 1:
         bottom.set_xlabel(f"{bottom.get_xlabel()}, frame {frame or 0}")

@@ -21,22 +21,28 @@ def new_figure(*, height: float) -> Figure:
     return Figure(figsize=(9, height), dpi=130, layout="constrained")
 
 
-def draw_signal(area: FigureBase, recovered: ArrayLike, original: ArrayLike | None) -> Axes:
+def draw_signal(
+    area: FigureBase,
+    recovered: ArrayLike,
+    original: ArrayLike | None,
+    sample_rate: float | None = None,
+) -> Axes:
     """The recovered signal, over the original and above their difference if that is known."""
     found = np.asarray(recovered, float).ravel()
+    step = 1 / (sample_rate or 1)
     top: Axes
     if original is None:
         top = bottom = area.subplots()
     else:
         known = np.asarray(original, float).ravel()
         top, bottom = area.subplots(2, sharex=True, height_ratios=(4, 1))
-        top.plot(*_envelope(known), color=ORIGINAL, linewidth=2.6, label="original")
-        bottom.plot(*_envelope(found - known), color=ERROR, linewidth=0.8)
+        top.plot(*_envelope(known, step), color=ORIGINAL, linewidth=2.6, label="original")
+        bottom.plot(*_envelope(found - known, step), color=ERROR, linewidth=0.8)
         bottom.set_ylabel("error")
         tidy(bottom)
-    top.plot(*_envelope(found), color=RECOVERED, linewidth=1.0, label="recovered")
+    top.plot(*_envelope(found, step), color=RECOVERED, linewidth=1.0, label="recovered")
     top.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, frameon=False)
-    bottom.set_xlabel("sample")
+    bottom.set_xlabel(f"seconds, at {sample_rate:,.10g} Hz" if sample_rate else "sample")
     tidy(top)
     return top
 
@@ -68,10 +74,10 @@ def render(figure: Figure, format: Literal["png", "svg"]) -> bytes:
     return file.getvalue()
 
 
-def _envelope(values: Floats) -> tuple[ArrayLike, Floats]:
+def _envelope(values: Floats, step: float) -> tuple[ArrayLike, Floats]:
     """Places and values of a line that looks the same, with a bounded number of points."""
     if len(values) <= 4 * _COLUMNS:
-        return np.arange(len(values)), values
+        return step * np.arange(len(values)), values
     starts = np.linspace(0, len(values), _COLUMNS, endpoint=False).astype(int)
     extremes = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-    return starts.repeat(2), np.column_stack(extremes).ravel()
+    return step * starts.repeat(2), np.column_stack(extremes).ravel()

@@ -1,8 +1,10 @@
 """Read the files that a command names. An error names the file, and options as their flags."""
 
 import argparse
+import io
 import re
 import sys
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +15,8 @@ import orjson
 from qcs_core import InputError, Matrix
 from qcs_core.arrays import Floats
 from qcs_core.files import read_matrix, read_measurements, read_recording
+from qcs_core.files.charsets import json_as_utf8
+from qcs_core.files.detection import is_json_document
 from qcs_core.frames.cutting import Framed, cut_recording
 from service.cli.terminal import note
 
@@ -29,9 +33,23 @@ def read_file(name: str) -> bytes:
             raise InputError("Nothing came on standard input.")
         return data
     try:
-        return Path(name).read_bytes()
+        return _wfdb_record(Path(name)) or Path(name).read_bytes()
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}.") from None
+
+
+def _wfdb_record(path: Path) -> bytes | None:
+    """A zip of a WFDB header and its signal files, if the path names either, or their record."""
+    if path.suffix not in (".hea", ".dat", "") or (not path.suffix and path.exists()):
+        return None
+    if not (header := path.with_suffix(".hea")).is_file():
+        return None
+    named = re.findall(r"(?m)^([-\w]+\.\w+)\s", header.read_text(errors="replace"))
+    record = io.BytesIO()
+    with zipfile.ZipFile(record, "w", strict_timestamps=False) as archive:
+        for file in filter(Path.is_file, {header, *map(header.with_name, named)}):
+            archive.write(file, file.name)
+    return record.getvalue()
 
 
 def file_options(args: argparse.Namespace, role: str = "") -> dict[str, Any]:
@@ -90,12 +108,10 @@ def load_numbers(args: argparse.Namespace, name: str, m: int, role: str) -> Floa
 
 def json_object(data: bytes) -> dict[str, Any] | None:
     """The JSON object in a file, or None if the file does not start like one."""
-    # PowerShell's `>` writes UTF-16, and Notepad a byte order mark.
-    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    if not data[:256].decode(encoding, "ignore").lstrip().startswith("{"):
+    if not is_json_document(data):
         return None
     try:
-        document: dict[str, Any] = orjson.loads(data.decode(encoding))
+        document: dict[str, Any] = orjson.loads(json_as_utf8(data))
     except ValueError as error:
         raise InputError(f"The file is not valid JSON: {error}.") from None
     return document

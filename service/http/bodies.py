@@ -8,6 +8,7 @@ import asyncio
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import pydantic_core
@@ -16,6 +17,7 @@ from pydantic import BaseModel, ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 
+from qcs_core.files.charsets import json_as_utf8
 from service.http.errors import RefusalError, invalid
 from service.http.json_size import parsed_size
 from service.http.validation import body_errors
@@ -98,12 +100,15 @@ async def read_json(request: Request, model: type[Model]) -> Model:
 async def parse_json(request: Request, body: bytes, model: type[Model]) -> Model:
     """For a route that needs the bytes too."""
     settings = request.app.state.backend.settings
+    try:
+        body = await compute(len(body), partial(json_as_utf8, body))
+    except UnicodeError as error:
+        raise RefusalError(400, f"The body is not JSON: {error}.") from None
     request.state.reservation.grow(await compute(len(body), lambda: parsed_size(body, settings)))
     return await compute(len(body), lambda: _validated(body, model))
 
 
 def _validated(body: bytes, model: type[Model]) -> Model:
-    body = body.removeprefix(b"\xef\xbb\xbf")  # PowerShell and Notepad write a byte order mark
     try:
         # In two steps: `model_validate_json` would also build a tree of 32 bytes a value.
         document = _parsed(body)

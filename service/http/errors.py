@@ -11,12 +11,14 @@ from starlette.exceptions import HTTPException
 
 from qcs_core import InputError, QcsError
 from qcs_core.files import TooLargeError
+from qcs_core.files.columns import ColumnChoiceError
 from service.http.validation import FieldError, parameter_errors
 from workers.errors import ConflictError, LimitError, NotFoundError, UnavailableError
 from workers.store.idempotency import GoneError, KeyReusedError
 
 PROBLEM_JSON = "application/problem+json"
 
+_MOST_CHOICES = 256
 _MEANINGS = {
     400: "The body is not JSON.",
     401: "The API key is missing, unknown or revoked.",
@@ -108,6 +110,9 @@ async def answer_error(request: Request, error: Exception) -> Response:
         error = RefusalError(413, f"{str(error).removesuffix('.')} (max_matrix_bytes).")
     elif isinstance(error, KeyReusedError):
         error = invalid([FieldError(detail=str(error), parameter="Idempotency-Key")])
+    elif isinstance(error, ColumnChoiceError):
+        fault = FieldError(detail=str(error), pointer="", choices=error.choices[:_MOST_CHOICES])
+        error = invalid([fault])
     elif isinstance(error, InputError):
         error = invalid([FieldError(detail=str(error), pointer=error.pointer or "")])
     match error:

@@ -20,6 +20,9 @@ class FieldError(BaseModel):
         None, description="Its JSON pointer, if it is in the body.", examples=["/frames/0/codes"]
     )
     parameter: str | None = Field(None, description="Its name, if it is in the URL or a header.")
+    choices: list[str] | None = Field(
+        None, description="The values that would do, where a file has several columns."
+    )
 
     def sentence(self) -> str:
         parts = (self.pointer or "").split("/")[1:]

@@ -100,7 +100,11 @@ class Submission:
     def fields(self) -> dict[str, str]:
         """The part of the record that is known before the store has seen the job."""
         sensing = self.problem.sensing
-        problem = self.problem.model_dump_json(include=set(Problem.model_fields))
+        # Jobs that differ only in their sample rate are decoded together.
+        decoding = self.problem.model_dump_json(include=set(Problem.model_fields) - {"sample_rate"})
+        problem = decoding
+        if self.problem.sample_rate:
+            problem = self.problem.model_dump_json(include=set(Problem.model_fields))
         m, n = self.problem.shape
         # Roughly the multiplications in one product with every frame. A fast transform counts as
         # 64 a sample: a round number above its log2(n) passes, not a fitted one.
@@ -108,14 +112,15 @@ class Submission:
         work = rows * (64 * (m + n) if sensing.matrix_free else m * n)
         # Jobs of very different sizes wait in different groups, so small ones pass large ones.
         # The groups hold 1 to 3 frames, 4 to 31, 32 to 255, and so on by factors of 8.
-        group = f"{problem} {self.prior_id} {rows.bit_length() // 3}"
+        group = f"{decoding} {self.prior_id} {rows.bit_length() // 3}"
         if self.channel_names:
             group += f" {len(self.channel_names)} channels"
         if self.learn:
             group = f"{self.sensor_id}"  # its prior is its own, so it shares no batch
         fields = {
             "id": self.id,
-            "format": 2 if self.channel_names else 1,  # the oldest workers that can decode it
+            # The oldest workers that can decode it.
+            "format": 2 if self.channel_names or self.problem.sample_rate else 1,
             "problem": problem,
             "group": blake2b(group.encode(), digest_size=12).hexdigest(),
             "frame_count": self.frame_count,

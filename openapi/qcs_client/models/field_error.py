@@ -19,11 +19,13 @@ class FieldError:
         detail (str): What is wrong with it.
         pointer (None | str | Unset): Its JSON pointer, if it is in the body.
         parameter (None | str | Unset): Its name, if it is in the URL or a header.
+        choices (list[str] | None | Unset): The values that would do, where a file has several columns.
     """
 
     detail: str
     pointer: None | str | Unset = UNSET
     parameter: None | str | Unset = UNSET
+    choices: list[str] | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -41,6 +43,15 @@ class FieldError:
         else:
             parameter = self.parameter
 
+        choices: list[str] | None | Unset
+        if isinstance(self.choices, Unset):
+            choices = UNSET
+        elif isinstance(self.choices, list):
+            choices = self.choices
+
+        else:
+            choices = self.choices
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -52,6 +63,8 @@ class FieldError:
             field_dict["pointer"] = pointer
         if parameter is not UNSET:
             field_dict["parameter"] = parameter
+        if choices is not UNSET:
+            field_dict["choices"] = choices
 
         return field_dict
 
@@ -78,10 +91,28 @@ class FieldError:
 
         parameter = _parse_parameter(d.pop("parameter", UNSET))
 
+        def _parse_choices(data: object) -> list[str] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                choices_type_0 = cast(list[str], data)
+
+                return choices_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[str] | None | Unset, data)
+
+        choices = _parse_choices(d.pop("choices", UNSET))
+
         field_error = cls(
             detail=detail,
             pointer=pointer,
             parameter=parameter,
+            choices=choices,
         )
 
         field_error.additional_properties = d

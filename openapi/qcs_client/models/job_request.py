@@ -58,6 +58,8 @@ class JobRequest:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
+        sample_rate (float | None | Unset): Samples a second in each channel. It gives plots a time axis; decoding does
+            not use it.
         include_signal (bool | Unset): False leaves `signal` out of the result, which is much smaller then. Default:
             True.
         prior_id (None | str | Unset): A stored prior to use, in place of learning one.
@@ -89,6 +91,7 @@ class JobRequest:
         | Unset
         | Vamp
     ) = UNSET
+    sample_rate: float | None | Unset = UNSET
     include_signal: bool | Unset = True
     prior_id: None | str | Unset = UNSET
     webhook_url: None | str | Unset = UNSET
@@ -201,6 +204,12 @@ class JobRequest:
         else:
             solver = self.solver.to_dict()
 
+        sample_rate: float | None | Unset
+        if isinstance(self.sample_rate, Unset):
+            sample_rate = UNSET
+        else:
+            sample_rate = self.sample_rate
+
         include_signal = self.include_signal
 
         prior_id: None | str | Unset
@@ -235,6 +244,8 @@ class JobRequest:
             field_dict["basis"] = basis
         if solver is not UNSET:
             field_dict["solver"] = solver
+        if sample_rate is not UNSET:
+            field_dict["sample_rate"] = sample_rate
         if include_signal is not UNSET:
             field_dict["include_signal"] = include_signal
         if prior_id is not UNSET:
@@ -561,6 +572,15 @@ class JobRequest:
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
+        def _parse_sample_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
+
         include_signal = d.pop("include_signal", UNSET)
 
         def _parse_prior_id(data: object) -> None | str | Unset:
@@ -596,6 +616,7 @@ class JobRequest:
             quantizer=quantizer,
             basis=basis,
             solver=solver,
+            sample_rate=sample_rate,
             include_signal=include_signal,
             prior_id=prior_id,
             webhook_url=webhook_url,

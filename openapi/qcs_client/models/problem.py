@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import define as _attrs_define
 
@@ -56,6 +56,8 @@ class Problem:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
+        sample_rate (float | None | Unset): Samples a second in each channel. It gives plots a time axis; decoding does
+            not use it.
     """
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
@@ -80,6 +82,7 @@ class Problem:
         | Unset
         | Vamp
     ) = UNSET
+    sample_rate: float | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.aqiht_cg import AqihtCg  # noqa: PLC0415
@@ -183,6 +186,12 @@ class Problem:
         else:
             solver = self.solver.to_dict()
 
+        sample_rate: float | None | Unset
+        if isinstance(self.sample_rate, Unset):
+            sample_rate = UNSET
+        else:
+            sample_rate = self.sample_rate
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -196,6 +205,8 @@ class Problem:
             field_dict["basis"] = basis
         if solver is not UNSET:
             field_dict["solver"] = solver
+        if sample_rate is not UNSET:
+            field_dict["sample_rate"] = sample_rate
 
         return field_dict
 
@@ -506,11 +517,21 @@ class Problem:
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
+        def _parse_sample_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
+
         problem = cls(
             sensing=sensing,
             quantizer=quantizer,
             basis=basis,
             solver=solver,
+            sample_rate=sample_rate,
         )
 
         return problem

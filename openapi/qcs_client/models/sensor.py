@@ -64,12 +64,12 @@ class Sensor:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
+        sample_rate (float | None | Unset): Samples a second in each channel.
         name (None | str | Unset): A label of your own.
         header (list[SensorHeaderItem] | Unset): What comes before the codes of each frame, in this order, little-
             endian: `counter` (uint16), `mean` (float32), `norm` (float32).
         bit_order (SensorBitOrder | Unset): Whether bytes and codes begin with their most or least significant bit.
             Default: 'msb'.
-        sample_rate (float | None | Unset): Samples a second in each channel.
         channels (list[Channel] | None | Unset): The signals that are sampled together; by default one, with no name. A
             frame is the counter once, and then each channel's mean, norm and codes in turn.
         packet_bytes (int | None | Unset): Frames travel as packets of this size, any of which may be lost. A packet
@@ -111,10 +111,10 @@ class Sensor:
         | Unset
         | Vamp
     ) = UNSET
+    sample_rate: float | None | Unset = UNSET
     name: None | str | Unset = UNSET
     header: list[SensorHeaderItem] | Unset = UNSET
     bit_order: SensorBitOrder | Unset = "msb"
-    sample_rate: float | None | Unset = UNSET
     channels: list[Channel] | None | Unset = UNSET
     packet_bytes: int | None | Unset = UNSET
     prior_id: None | str | Unset = UNSET
@@ -236,6 +236,12 @@ class Sensor:
         else:
             solver = self.solver.to_dict()
 
+        sample_rate: float | None | Unset
+        if isinstance(self.sample_rate, Unset):
+            sample_rate = UNSET
+        else:
+            sample_rate = self.sample_rate
+
         name: None | str | Unset
         if isinstance(self.name, Unset):
             name = UNSET
@@ -252,12 +258,6 @@ class Sensor:
         bit_order: str | Unset = UNSET
         if not isinstance(self.bit_order, Unset):
             bit_order = self.bit_order
-
-        sample_rate: float | None | Unset
-        if isinstance(self.sample_rate, Unset):
-            sample_rate = UNSET
-        else:
-            sample_rate = self.sample_rate
 
         channels: list[dict[str, Any]] | None | Unset
         if isinstance(self.channels, Unset):
@@ -334,14 +334,14 @@ class Sensor:
             field_dict["basis"] = basis
         if solver is not UNSET:
             field_dict["solver"] = solver
+        if sample_rate is not UNSET:
+            field_dict["sample_rate"] = sample_rate
         if name is not UNSET:
             field_dict["name"] = name
         if header is not UNSET:
             field_dict["header"] = header
         if bit_order is not UNSET:
             field_dict["bit_order"] = bit_order
-        if sample_rate is not UNSET:
-            field_dict["sample_rate"] = sample_rate
         if channels is not UNSET:
             field_dict["channels"] = channels
         if packet_bytes is not UNSET:
@@ -681,6 +681,15 @@ class Sensor:
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
+        def _parse_sample_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
+
         def _parse_name(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -705,15 +714,6 @@ class Sensor:
             bit_order = UNSET
         else:
             bit_order = check_sensor_bit_order(_bit_order)
-
-        def _parse_sample_rate(data: object) -> float | None | Unset:
-            if data is None:
-                return data
-            if isinstance(data, Unset):
-                return data
-            return cast(float | None | Unset, data)
-
-        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
 
         def _parse_channels(data: object) -> list[Channel] | None | Unset:
             if data is None:
@@ -813,10 +813,10 @@ class Sensor:
             quantizer=quantizer,
             basis=basis,
             solver=solver,
+            sample_rate=sample_rate,
             name=name,
             header=header,
             bit_order=bit_order,
-            sample_rate=sample_rate,
             channels=channels,
             packet_bytes=packet_bytes,
             prior_id=prior_id,

@@ -65,12 +65,12 @@ class SensorRequest:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
+        sample_rate (float | None | Unset): Samples a second in each channel.
         name (None | str | Unset): A label of your own.
         header (list[SensorRequestHeaderItem] | Unset): What comes before the codes of each frame, in this order,
             little-endian: `counter` (uint16), `mean` (float32), `norm` (float32).
         bit_order (SensorRequestBitOrder | Unset): Whether bytes and codes begin with their most or least significant
             bit. Default: 'msb'.
-        sample_rate (float | None | Unset): Samples a second in each channel.
         channels (list[Channel] | None | Unset): The signals that are sampled together; by default one, with no name. A
             frame is the counter once, and then each channel's mean, norm and codes in turn.
         packet_bytes (int | None | Unset): Frames travel as packets of this size, any of which may be lost. A packet
@@ -107,10 +107,10 @@ class SensorRequest:
         | Unset
         | Vamp
     ) = UNSET
+    sample_rate: float | None | Unset = UNSET
     name: None | str | Unset = UNSET
     header: list[SensorRequestHeaderItem] | Unset = UNSET
     bit_order: SensorRequestBitOrder | Unset = "msb"
-    sample_rate: float | None | Unset = UNSET
     channels: list[Channel] | None | Unset = UNSET
     packet_bytes: int | None | Unset = UNSET
     prior_id: None | str | Unset = UNSET
@@ -223,6 +223,12 @@ class SensorRequest:
         else:
             solver = self.solver.to_dict()
 
+        sample_rate: float | None | Unset
+        if isinstance(self.sample_rate, Unset):
+            sample_rate = UNSET
+        else:
+            sample_rate = self.sample_rate
+
         name: None | str | Unset
         if isinstance(self.name, Unset):
             name = UNSET
@@ -239,12 +245,6 @@ class SensorRequest:
         bit_order: str | Unset = UNSET
         if not isinstance(self.bit_order, Unset):
             bit_order = self.bit_order
-
-        sample_rate: float | None | Unset
-        if isinstance(self.sample_rate, Unset):
-            sample_rate = UNSET
-        else:
-            sample_rate = self.sample_rate
 
         channels: list[dict[str, Any]] | None | Unset
         if isinstance(self.channels, Unset):
@@ -311,14 +311,14 @@ class SensorRequest:
             field_dict["basis"] = basis
         if solver is not UNSET:
             field_dict["solver"] = solver
+        if sample_rate is not UNSET:
+            field_dict["sample_rate"] = sample_rate
         if name is not UNSET:
             field_dict["name"] = name
         if header is not UNSET:
             field_dict["header"] = header
         if bit_order is not UNSET:
             field_dict["bit_order"] = bit_order
-        if sample_rate is not UNSET:
-            field_dict["sample_rate"] = sample_rate
         if channels is not UNSET:
             field_dict["channels"] = channels
         if packet_bytes is not UNSET:
@@ -648,6 +648,15 @@ class SensorRequest:
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
+        def _parse_sample_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
+
         def _parse_name(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -672,15 +681,6 @@ class SensorRequest:
             bit_order = UNSET
         else:
             bit_order = check_sensor_request_bit_order(_bit_order)
-
-        def _parse_sample_rate(data: object) -> float | None | Unset:
-            if data is None:
-                return data
-            if isinstance(data, Unset):
-                return data
-            return cast(float | None | Unset, data)
-
-        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
 
         def _parse_channels(data: object) -> list[Channel] | None | Unset:
             if data is None:
@@ -767,10 +767,10 @@ class SensorRequest:
             quantizer=quantizer,
             basis=basis,
             solver=solver,
+            sample_rate=sample_rate,
             name=name,
             header=header,
             bit_order=bit_order,
-            sample_rate=sample_rate,
             channels=channels,
             packet_bytes=packet_bytes,
             prior_id=prior_id,

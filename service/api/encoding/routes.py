@@ -102,6 +102,7 @@ async def encode_recording(
         "sensing": simulation.seeded_fields(kind, rounds) | {"seed": seed, "m": m, "n": framed.n},
         "quantizer": quantizer,
         "basis": {"kind": "auto", "shape": framed.shape},
+        "sample_rate": framed.sample_rate,
     }
     problem = Problem.model_validate(fields)
     await checked_problem(caller, problem, frame_count=len(framed.frames))

@@ -1,4 +1,3 @@
-import re
 from functools import partial
 from hashlib import blake2b
 from typing import Annotated
@@ -7,6 +6,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from qcs_core import InputError
 from qcs_core.files import read_recording
+from qcs_core.files.detection import is_json_document
 from service.api.priors import sources
 from service.api.priors.schemas import PriorPage, PriorRequest, PriorSource, StoredPrior
 from service.http.bodies import BINARY, compute_on_file, json_body, parse_json, read_bytes
@@ -25,7 +25,6 @@ PriorId = Annotated[str, Path(description="The prior's id.")]
 _BODY = json_body(PriorRequest)
 _BODY["requestBody"]["content"] |= BINARY
 # JSON is told from a recording by its first character, since curl labels every body as a form.
-_JSON_OBJECT = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 
 
 @router.post(
@@ -64,7 +63,7 @@ async def create_prior(
     )
     source: PriorSource
     try:
-        if not _JSON_OBJECT.match(body):
+        if not is_json_document(body):
             source = "recording"
             with reading(request, body):
                 prior = await compute_on_file(request, lambda: sources.from_recording(read(), n))

@@ -11,7 +11,7 @@ from qcs_core import InputError, Prior, Problem, Result, calibrate
 from qcs_core.arrays import Floats
 from qcs_core.bases import Learned
 from qcs_core.files import Recording
-from qcs_core.frames.cutting import cut
+from qcs_core.frames.cutting import cut, cut_recording
 from qcs_core.operators import synthesis
 from service.http.bodies import compute, compute_on_file
 from service.http.caller import Tenant
@@ -25,6 +25,8 @@ MAX_FRAME_SAMPLES = 2**22
 
 def from_recording(recording: Recording, n: int | None) -> Prior:
     values, is_image = recording.values, recording.is_image
+    if recording.gaps:
+        values = cut_recording(recording, n=n).frames
     return _calibrated(values, n=n, shape=(len(values), values.shape[1]) if is_image else None)
 
 

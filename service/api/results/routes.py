@@ -94,11 +94,13 @@ async def plot_result(
         from qcs_core.reporting.figure import result_figure
         from qcs_core.reporting.plots import render
 
+        problem = Problem.model_validate_json(record.problem)
         figure = result_figure(
             Result.model_validate_json(result),
             Measurements.from_bytes(measurements or b""),
-            Problem.model_validate_json(record.problem).shape[1],
+            problem.shape[1],
             frame=frame,
+            sample_rate=problem.sample_rate,
         )
         return render(figure, format)
 

@@ -73,5 +73,9 @@ def _problem_fields(
             "m": m,
             "n": framed.n,
         }
-    fields = {"sensing": sensing, "quantizer": quantizer_fields(args, m, deviation=deviation)}
+    fields: dict[str, Any] = {
+        "sensing": sensing,
+        "quantizer": quantizer_fields(args, m, deviation=deviation),
+    }
+    fields |= {"sample_rate": framed.sample_rate} if framed.sample_rate else {}
     return fields | ({"basis": {"kind": "auto", "shape": framed.shape}} if framed.shape else {})

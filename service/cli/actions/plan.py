@@ -25,11 +25,13 @@ def plan_sensor(args: argparse.Namespace) -> bool:
     found = _planned(args)
     trials, chosen = found.trials, found.chosen
     subject = f"{counted(found.frame_count, 'frame')} of {found.n} samples"
+    subject += f" at {found.sample_rate:,.10g} Hz" if found.sample_rate else ""
 
     if args.json:
         document = {
             "n": found.n,
             "frames": found.frame_count,
+            "sample_rate": found.sample_rate,
             "trials": [_as_json(trial) for trial in trials],
             "chosen": chosen and _as_json(chosen),
             "sensor": found.sensor,
@@ -38,7 +40,7 @@ def plan_sensor(args: argparse.Namespace) -> bool:
     else:
         header = header_bytes(args.frame_header)
         print(f"Mean SNR in dB over {subject}. Sizes include {header} bytes of header.\n")
-        _print_trials(trials, found.n)
+        _print_trials(trials, found.n, found.sample_rate)
         if chosen:
             _print_choice(chosen, args.snr)
         elif args.snr is None:
@@ -77,7 +79,9 @@ def _planned(args: argparse.Namespace) -> Plan:
     try:
         with progress_bar("Trying sensors") as progress:
             return plan(
-                Recording(values, is_image=framed.shape is not None),
+                Recording(
+                    values, is_image=framed.shape is not None, sample_rate=framed.sample_rate
+                ),
                 snr_db=args.snr,
                 sensor=sensor,
                 bits=args.bits,
@@ -96,14 +100,24 @@ def _as_json(trial: Trial) -> dict[str, Any]:
     return {name: getattr(trial, name) for name in names}
 
 
-def _print_trials(trials: list[Trial], n: int) -> None:
+def _print_trials(trials: list[Trial], n: int, rate: float | None) -> None:
     depths = sorted({trial.bits for trial in trials})
     cells = {(trial.frame_bytes, trial.bits): f"{trial.snr_db:.1f}" for trial in trials}
     rows = (
-        (size, f"{8 * size / n:.2f}", *(cells.get((size, bits), "") for bits in depths))
+        (
+            size,
+            f"{8 * size / n:.2f}",
+            *([f"{size * rate / n:,.1f}"] if rate else []),
+            *(cells.get((size, bits), "") for bits in depths),
+        )
         for size in sorted({trial.frame_bytes for trial in trials})
     )
-    head = ("bytes/frame", "bits/sample", *(counted(bits, "bit") for bits in depths))
+    head = (
+        "bytes/frame",
+        "bits/sample",
+        *(["bytes/s"] if rate else []),
+        *(counted(bits, "bit") for bits in depths),
+    )
     print_table(head, rows, align=">")
 
 

@@ -35,7 +35,9 @@ def recover_measurements(args: argparse.Namespace) -> Result:
         from qcs_core.reporting.plots import render
 
         measurements = Measurements.from_frames(problem, request.frames)
-        figure = result_figure(result, measurements, problem.shape[1])
+        figure = result_figure(
+            result, measurements, problem.shape[1], sample_rate=problem.sample_rate
+        )
         write(args.plot, render(figure, format_of(args.plot)))
     if args.json:
         write(STDOUT, result.to_json(request.include_signal) + b"\n")

@@ -14,10 +14,11 @@ export function storeKey(key, remember) {
 }
 
 export class ApiError extends Error {
-  /** `status` is 0 if the service gave no answer. */
-  constructor(message, status) {
+  /** `status` is 0 if the service gave no answer. `choices` are a file's columns, to pick from. */
+  constructor(message, status, choices) {
     super(message);
     this.status = status;
+    this.choices = choices;
   }
 
   get mayPass() {
@@ -49,7 +50,7 @@ export async function send(path, { query, headers, ...options } = {}) {
     if (response.status === 401) dispatchEvent(new CustomEvent("keyrefused", { detail }));
     const wait = Number(response.headers.get("Retry-After") ?? Infinity);
     if (response.status !== 429 || !(wait <= 5) || tries === MOST_TRIES) {
-      throw new ApiError(detail, response.status);
+      throw new ApiError(detail, response.status, problem.errors?.[0]?.choices);
     }
     await pause(wait, options.signal);
   }

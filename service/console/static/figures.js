@@ -14,31 +14,33 @@ const line = (name, y, color, width, rest = {}) => ({
   ...rest,
 });
 
-/** Recovered signals over the original, and below them their errors. */
-export const signalFigure = (series, original) => (color) => {
+/** Recovered signals over the original, and below them their errors. `rate` is in Hz, if known. */
+export const signalFigure = (series, original, rate) => (color) => {
+  const dx = 1 / (rate ?? 1);
+  const title = rate ? `seconds, at ${rate.toLocaleString("en", { maximumSignificantDigits: 10 })} Hz` : "sample";
   const colors = SERIES_COLORS.map(color);
   // The first is the one that was asked for, so it is drawn last, on top.
   const lines = (trace) => series.map(trace).reverse();
   const traces = lines(({ name, values }, index) =>
-    line(name, values, colors[index], 1.5, { legendgroup: name, legendrank: 2 + index }),
+    line(name, values, colors[index], 1.5, { dx, legendgroup: name, legendrank: 2 + index }),
   );
-  const layout = { hovermode: "x unified", xaxis: { title: "sample" }, yaxis: {} };
+  const layout = { hovermode: "x unified", xaxis: { title }, yaxis: {} };
   if (!original) return { traces, layout };
 
   const errors = lines(({ name, values }, index) => {
     const error = values.map((value, place) => value - original[place]);
-    const rest = { yaxis: "y2", legendgroup: name, showlegend: false };
+    const rest = { dx, yaxis: "y2", legendgroup: name, showlegend: false };
     return line(`error of ${name}`, error, colors[index], 1, rest);
   });
   return {
     traces: [
-      line("original", original, color("original"), 4, { legendrank: 1 }),
+      line("original", original, color("original"), 4, { dx, legendrank: 1 }),
       ...traces,
       ...errors,
     ],
     layout: {
       ...layout,
-      xaxis: { title: "sample", anchor: "y2" },
+      xaxis: { title, anchor: "y2" },
       yaxis: { domain: [0.26, 1] },
       yaxis2: { domain: [0, 0.2], title: "error", nticks: 4 },
     },

@@ -119,7 +119,7 @@ function plots(jobs, names, originals) {
       values: job.result.frames.slice(start, end).flatMap((frame) => frame.signal),
     }));
     const original = originals?.slice(start, end).flat();
-    if (!shape) return top.show(signalFigure(series, original));
+    if (!shape) return top.show(signalFigure(series, original, problem.sample_rate));
     fill(
       top,
       pictures(original ? [{ name: "original", values: original }, ...series] : series, shape),

@@ -65,7 +65,7 @@ export function sensorPage({ id, signal }) {
     if (isImage) fill(image, pictures(series, shape));
     else
       latest.show(
-        frame.signal ? signalFigure(series) : coefficientFigure(series, sensor.sensing.n),
+        frame.signal ? signalFigure(series, undefined, sensor.sample_rate) : coefficientFigure(series, sensor.sensing.n),
       );
     fill(summary, tiles(job), warnings([job]));
     if (!shownId) {

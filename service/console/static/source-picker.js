@@ -1,10 +1,12 @@
 // What to measure: a built-in example, or the user's own file and how to read it.
 
 import { send } from "./api.js";
-import { field, fill, h, select } from "./dom.js";
+import { button, emptyState, field, fill, h, select } from "./dom.js";
 
 const PHOTO_TYPES = ["image/jpeg", "image/webp", "image/gif", "image/bmp", "image/avif"];
 const PHOTO_SIDE = 1024;
+const MOST_COLUMN_BUTTONS = 32; // the menu has the rest
+const LAYOUTS = { rows: "A frame in each row", columns: "A frame in each column", image: "An image" };
 
 /** `chosen` is called with the example, or with nothing for a file. */
 export function sourcePicker(examples, chosen) {
@@ -32,19 +34,26 @@ export function sourcePicker(examples, chosen) {
     {},
     h("input", { type: "file", onchange }),
     fileName,
-    h("span", {}, "CSV, Excel, .npy, .mat, WAV or an image"),
+    h("span", {}, "A table, a log, a sound or an image"),
   );
 
   const told = (...choices) => select({}, [["", "from the file"], ...choices.map((c) => [c, c])]);
   const options = {
     column: h("input", { placeholder: "name or number" }),
-    variable: h("input", { placeholder: "or sheet" }),
+    variable: h("input", { placeholder: "sheet or file" }),
     layout: told("rows", "columns", "image"),
     decimal: told("point", "comma"),
     header: told("true", "false"),
     index: told("true", "false"),
   };
   const fields = Object.entries(options).map(([name, input]) => field(name, input));
+  // Once the file's columns are known, this takes the place of typing one.
+  const onpick = ({ target }) => {
+    setOptions({ column: target.value });
+    target.form.requestSubmit();
+  };
+  const menu = h("select", { onchange: onpick });
+  const menuField = h("div", { hidden: true }, field("Signal to recover", menu));
   const details = h(
     "details",
     { hidden: true },
@@ -52,18 +61,24 @@ export function sourcePicker(examples, chosen) {
     h("div.pair", {}, fields),
   );
 
+  function setOptions({ column = "", layout = "" }) {
+    menu.value = options.column.value = column;
+    options.layout.value = layout;
+  }
+
   function choose(source) {
     current = source;
     buttons.forEach((button, index) => (button.ariaPressed = examples[index] === source.example));
     fill(fileName, source.file?.name ?? "Drop your own file, or browse");
     drop.classList.toggle("chosen", Boolean(source.file));
     details.hidden = !source.file;
+    menuField.hidden = true;
     for (const input of Object.values(options)) input.value = "";
     chosen(source.example);
   }
 
   return {
-    element: h("div.stack.tight", {}, h("div.examples", {}, buttons), drop, details),
+    element: h("div.stack.tight", {}, h("div.examples", {}, buttons), drop, menuField, details),
     chooseFile: (file) => choose({ file }),
     chooseFirst: () => buttons[0].click(),
     isEmpty: () => !current,
@@ -78,6 +93,33 @@ export function sourcePicker(examples, chosen) {
       const query = Object.entries(options).map(([name, input]) => [name, input.value]);
       const body = PHOTO_TYPES.includes(file.type) ? await asPng(file) : await readable(file);
       return { body, query: Object.fromEntries(query) };
+    },
+
+    /** The question that the service's `choices` ask. `picked` is called once it is answered. */
+    columnPicker({ choices, message }, picked) {
+      const label = (choice) => (/^\d+$/.test(choice) ? `Column ${choice}` : choice);
+      const answer = (text, values) =>
+        button(text, () => {
+          setOptions(values);
+          picked();
+        });
+      const typed = options.column.value;
+      const items = choices.map((value) => h("option", { value }, label(value)));
+      fill(menu, items).value = "";
+      menuField.hidden = false;
+      const group = (name, items) => h("div.row.choices", { role: "group", "aria-label": name }, items);
+      const columns = choices.slice(0, MOST_COLUMN_BUTTONS).map((column) => answer(label(column), { column }));
+      const layouts = Object.entries(LAYOUTS).map(([layout, text]) => answer(text, { layout }));
+      return emptyState(
+        "Which column is the signal?",
+        h("p", {}, typed ? `“${typed}” does not name one column.` : `${current.file.name} has several.`),
+        group("Columns", columns),
+        choices.length > columns.length && h("p.hint", {}, "The menu below the file lists more."),
+        message.includes("`layout`") && [
+          h("p.hint", {}, "Or read the whole table as:"),
+          group("Layouts", layouts),
+        ],
+      );
     },
 
     /** If a message asks for one of the options, put the cursor there. */
@@ -101,7 +143,7 @@ async function readable(file) {
   return file;
 }
 
-/** The service reads PNG alone, and the browser reads the rest. */
+/** The browser reads more kinds of photo than the service, and shrinks one before it is sent. */
 async function asPng(file) {
   const photo = await createImageBitmap(file).catch(() => {
     throw new Error("The image cannot be read.");

@@ -108,6 +108,11 @@ function workbench(examples, solvers) {
       if (!signal.aborted) fill(output, outcomeView(encoding, requests, outcomes));
     } catch (error) {
       if (signal.aborted) return;
+      if (error.choices?.length) {
+        fill(output, source.columnPicker(error, run));
+        output.querySelector("button").focus({ preventScroll: true });
+        return;
+      }
       fill(output, errorState(error, error.mayPass && run));
       source.answer(error.message);
     }

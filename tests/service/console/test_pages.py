@@ -127,14 +127,33 @@ def test_a_dropped_file_asks_which_column_and_its_names_stay_text(visit, http):
         [text, HOSTILE],
     )
     page.locator(".drop").dispatch_event("drop", {"dataTransfer": files})
-    expect(page.get_by_role("alert")).to_contain_text(name)
+    expect(page.get_by_role("group", name="Columns").get_by_role("button")).to_have_text(
+        [name, "volts"]
+    )
+    expect(page.get_by_role("alert")).to_have_count(0)
+    assert fits_the_screen(page)
     expect(page.locator(".drop")).to_contain_text(HOSTILE)
-    expect(page.get_by_label("column", exact=True)).to_be_focused()
-    page.keyboard.type("volts\n")
+    expect(page.locator(".choices button").first).to_be_focused()
+    button(page, "volts").click()
     assert traces(page, "The signal")["original"] == wave.tolist()
     assert 15 < snr(page) < 100  # the silent frame, which scores 300 dB, does not count
     assert page.locator("main img").count() == 0
     assert fits_the_screen(page)
+
+
+def test_a_log_is_drawn_in_seconds_and_its_other_channel_is_in_a_menu(visit, http):
+    page = visit(http)
+    waves = np.cos(np.arange(256)[:, None] / [7, 11]).round(4)
+    text = "time,x,y\n" + "".join(f"{i / 50},{x},{y}\n" for i, (x, y) in enumerate(waves))
+    page.get_by_label("Drop your own file").set_input_files(
+        {"name": "log.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    )
+    page.get_by_role("group", name="Columns").get_by_role("button", name="x").click()
+    assert traces(page, "The signal")["original"] == waves[:, 0].tolist()
+    expect(page.get_by_text("seconds, at 50 Hz")).to_be_visible()
+    with page.expect_response("**/v1/jobs"):
+        page.get_by_label("Signal to recover").select_option("y")
+    assert traces(page, "The signal")["original"] == waves[:, 1].tolist()
 
 
 def test_a_photograph_shows_as_an_image(visit, http):
