@@ -18,6 +18,7 @@ from service.api.priors.routes import router as priors
 from service.api.results.routes import router as results
 from service.api.sensors.assembly import release_forever
 from service.api.sensors.routes import router as sensors
+from service.api.signal.routes import router as signal
 from service.api.solvers.routes import router as solvers
 from service.api.webhooks.event import event_json
 from service.api.webhooks.routes import router as webhooks
@@ -33,7 +34,9 @@ from workers.settings import Settings
 from workers.store.backend import Backend, open_backend
 from workers.store.durability import warn_of_risks
 from workers.store.metrics import FLUSH_SECONDS, RequestCounts
+from workers.store.sensors import index_older_sensors
 from workers.store.sweep import sweep_forever
+from workers.store.upkeep import tend_history
 from workers.webhooks.delivery import WebhookDelivery
 
 API_VERSION = "1"
@@ -51,6 +54,7 @@ ROUTERS = (
     priors,
     results,
     sensors,
+    signal,
     solvers,
     webhooks,
 )
@@ -63,8 +67,12 @@ def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> 
     tasks.start(release_forever(backend))
     tasks.start(warn_of_risks(store))
     tasks.start(request_counts.flush_forever(store))
+    tasks.start(index_older_sensors(store))
+    if backend.database:
+        tasks.start(tend_history(store, backend.database, settings))
     if settings.webhook_hosts:
-        tasks.start(WebhookDelivery(store, settings, event_json).run(tasks))
+        delivery = WebhookDelivery(store, settings, event_json, database=backend.database)
+        tasks.start(delivery.run(tasks))
 
 
 def create_app(settings: Settings) -> FastAPI:

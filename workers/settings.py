@@ -39,6 +39,12 @@ class Settings(BaseSettings):
         repr=False,
         description="An external Redis 7+ or Valkey: redis://, rediss:// or unix://.",
     )
+    database_url: str | None = Field(
+        None,
+        repr=False,
+        description="The database of the sensors' history: postgresql:// or sqlite:///. Without "
+        "it, `qcs serve` with its own store keeps SQLite in the data folder.",
+    )
     log_level: Literal["debug", "info", "warning", "error"] = Field(
         "info", description="Least severe level that is logged."
     )
@@ -67,6 +73,9 @@ class Settings(BaseSettings):
     # Time
     retention_seconds: float = Field(
         86_400, gt=0, le=1e10, description="How long a finished job and its result are kept."
+    )
+    history_retention_seconds: float = Field(
+        30 * 86_400, gt=0, le=1e10, description="How long a frame stays in its sensor's history."
     )
     lease_seconds: float = Field(
         10, ge=1, description="How long a silent worker keeps its jobs before others take them."
@@ -103,6 +112,12 @@ class Settings(BaseSettings):
     max_stored_bytes: int = Field(
         8192 * MIB, ge=1, description="Most that one tenant keeps in the store."
     )
+    max_history_bytes: int | None = Field(
+        None,
+        ge=1,
+        description="Most that one tenant keeps in the history. By default 1 TiB, or "
+        "max_stored_bytes if that is set.",
+    )
     max_queued_jobs: int = Field(10_000, ge=1, description="Most waiting jobs of one tenant.")
     max_requests_per_second: float = Field(
         10_000, gt=0, le=1e9, description="Request rate of one tenant at one API process."
@@ -131,6 +146,20 @@ class Settings(BaseSettings):
         validate_default=True,
         description="The pause before each further attempt at a webhook, with commas between.",
     )
+
+    @property
+    def history_limit(self) -> int:
+        """Whoever has set a quota on tenants does not expect the history to be outside it."""
+        chosen = "max_stored_bytes" in self.model_fields_set
+        return self.max_history_bytes or (self.max_stored_bytes if chosen else 2**40)
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, url: str | None) -> str | None:
+        server = r"postgres(ql)?(\+\w+)?://([^/]*@)?(\[[^/]*\]|[^/:@]*)(:\d+)?([/?].*)?"
+        if url is not None and not re.fullmatch(rf"{server}|sqlite:///[^:].*", url):
+            raise ValueError("expected postgresql://user:password@host/name, or sqlite:///file")
+        return url
 
     @field_validator("allowed_hosts", "webhook_hosts", "webhook_retry_seconds", mode="before")
     @classmethod

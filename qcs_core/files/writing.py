@@ -61,7 +61,7 @@ def _csv(name: str, array: NDArray[Any], text: Mapping[str, str]) -> str:
     frames = np.atleast_2d(array)
     frames = frames.reshape(len(frames), -1)
     names = [name] if len(frames) == 1 else [f"{name}_{i + 1}" for i in range(len(frames))]
-    lines = [f"# {key}: {_inert(value)}" for key, value in text.items()]
+    lines = [f"# {key}: {inert(value)}" for key, value in text.items()]
     lines.append(",".join(names))
     # NumPy prints the fewest digits that give the same number back in the array's own precision.
     # A complex number loses its brackets, which MATLAB does not read.
@@ -69,7 +69,7 @@ def _csv(name: str, array: NDArray[Any], text: Mapping[str, str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _inert(value: str) -> str:
+def inert(value: str) -> str:
     """Text that stays on its line and starts no formula, whichever separator opens the file."""
     one_line = "".join(character if character.isprintable() else " " for character in value)
     return _FORMULA_START.sub("'", one_line)

@@ -22,12 +22,12 @@ _CROWDED = 0.35
 # With entries of +-1 and k coefficients there are only 2^k distinct measurements.
 _FEW_FOR_SIGNS = 12
 
-_UNRELATED = (
+UNRELATED = (
     "The bits do not fit the matrix better than chance, so do not use this signal. Check the "
     "seed, m and n, the quantizer and the bit order. If those are right, there are too few bits "
     "for this signal."
 )
-_ONE_CODE = (
+ONE_CODE = (
     "Every measurement has the same code, so the signal is not identifiable. The sensor may be "
     "silent or stuck, or the quantizer's range may not suit it."
 )
@@ -158,9 +158,9 @@ def _findings(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | None]]:
     inputs, estimate, cells = fit.inputs, fit.estimate, fit.inputs.cells
     matrix, quantizer, count = inputs.matrix, cells.scale.quantizer, cells.scale.cell_count
     related, unsent = ~fit.unrelated, np.isnan(fit.norm)
-    yield fit.unrelated, _UNRELATED, None
+    yield fit.unrelated, UNRELATED, None
     first = np.take_along_axis(cells.codes, cells.lost.argmin(axis=1, keepdims=True), axis=1)
-    yield fit.share(cells.codes != first) == 0, _ONE_CODE, None
+    yield fit.share(cells.codes != first) == 0, ONE_CODE, None
     if estimate.belief is not None and fit.snr_db is not None:
         flip_rate = estimate.belief.flip_rate
         yield related & (fit.snr_db < _POOR_SNR_DB), _TOO_FEW_BITS, fit.snr_db

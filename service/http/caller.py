@@ -29,8 +29,14 @@ class Tenant:
 
     @property
     def jobs(self) -> Jobs:
+        backend = self.backend
         return Jobs(
-            self.backend.store, self.backend.completions, self.settings, self.name, self.reserve
+            backend.store,
+            backend.completions,
+            self.settings,
+            self.name,
+            self.reserve,
+            backend.database,
         )
 
     @property

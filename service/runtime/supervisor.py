@@ -18,6 +18,7 @@ from service.runtime.listener import listen, print_address
 from workers.embedded.data_files import repair_append_only_file
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
+from workers.history.database import embedded_database_url
 from workers.settings import Settings
 from workers.store.connection import connect
 from workers.store.leases import workers_on_this_host
@@ -46,10 +47,11 @@ def supervise(settings: Settings) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(listen(settings.host, settings.port))
         stores: list[Child] = []
-        url = settings.redis_url
+        url, env = settings.redis_url, {"QCS_MIN_WORKERS": "1", **os.environ}
         if url is None:
             lock = stack.enter_context(locked_data_dir(settings.data_dir))
             url = embedded_url(settings.data_dir)
+            env["QCS_DATABASE_URL"] = embedded_database_url(settings)
             command = valkey_command(settings.data_dir, max_bytes=settings.store_bytes)
             repair = partial(repair_append_only_file, settings.data_dir)
             stores.append(Child("valkey", command, pass_fds=[lock], before_start=repair))
@@ -57,7 +59,7 @@ def supervise(settings: Settings) -> None:
 
         check_exposure(settings, listener, url)
 
-        env = {"QCS_MIN_WORKERS": "1", **os.environ, "QCS_REDIS_URL": url}
+        env["QCS_REDIS_URL"] = url
         fd = listener.fileno()
         parts: list[Child] = []
         stack.callback(_stop, parts, settings.drain_seconds + _EXIT_SECONDS, hurried)

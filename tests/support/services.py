@@ -1,7 +1,7 @@
 """Fixtures for the service, from the cheapest to the most complete. Nothing in them is a mock."""
 
 import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 import pytest
@@ -66,7 +66,9 @@ def work(valkey):
     """`work()` decodes, in this process, every job that waits in `valkey`."""
 
     def work(**settings):
-        Worker(Settings(redis_url=valkey.url, **settings)).work()
+        worker = Worker(Settings(redis_url=valkey.url, **settings))
+        with closing(worker.history):
+            worker.work()
 
     return work
 

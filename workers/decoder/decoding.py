@@ -12,6 +12,7 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
 from workers.decoder.channels import Channels
+from workers.decoder.findings import findings_of, findings_of_failure
 from workers.errors import UnavailableError
 from workers.store.blobs import BLOB_DATA, BlobKind
 from workers.store.channel_priors import join_priors, split_priors
@@ -138,15 +139,22 @@ def _outcome(record: JobRecord, result: Result | Exception, learned: bytes) -> O
     if isinstance(result, Exception):
         return _failure(record, result)
     body = result.to_json(include_signal=record.include_signal)
-    return Outcome(record.id, body, learned_prior=learned)
+    findings = findings_of(result.frames, record.channel_count) if record.sensor_id else None
+    return Outcome(record.id, body, learned_prior=learned, result=result, findings=findings)
 
 
 def _failure(record: JobRecord, error: Exception) -> Outcome:
+    code, detail = _explained(record, error)
+    findings = findings_of_failure(record.frame_count, detail) if record.sensor_id else None
+    return Outcome(record.id, detail, code, findings=findings)
+
+
+def _explained(record: JobRecord, error: Exception) -> tuple[str, str]:
     if isinstance(error, QcsError):
-        return Outcome(record.id, str(error), "solver_failed")
+        return "solver_failed", str(error)
     if isinstance(error, MemoryError):
         detail = "The worker ran out of memory. Send fewer frames in a job."
-        return Outcome(record.id, detail, "out_of_memory")
+        return "out_of_memory", detail
     log.error("solver crashed", job_id=record.id, exc_info=error)
     detail = f"The solver crashed with {type(error).__name__}. The worker's log has the trace."
-    return Outcome(record.id, detail, "internal_error")
+    return "internal_error", detail

@@ -16,6 +16,7 @@ import structlog
 
 from workers.decoder import pauses
 from workers.decoder.decoding import Interruption, decode
+from workers.decoder.history_writer import HistoryWriter
 from workers.decoder.pauses import PauseSchedule
 from workers.errors import UnavailableError
 from workers.settings import Settings
@@ -37,6 +38,7 @@ class Worker:
     def __init__(self, settings: Settings) -> None:
         store = connect(store_url(settings))
         self.leases = Leases(store, settings, worker_name(os.getpid()))
+        self.history = HistoryWriter(settings)
         self.held: list[ClaimedBatch] = []  # the batch being solved, then in a pause a short one
         self.busy = threading.Lock()
         self.last_step = time.monotonic()
@@ -65,7 +67,7 @@ class Worker:
     def _work_once(self, max_work: int | None = None) -> bool:
         if self.stopping:
             return False
-        batch = self.leases.claim(max_work=max_work)
+        batch = self.leases.claim(max_work=max_work, history=self.history.ready())
         if batch is None:
             return False
         self.last_step = time.monotonic()
@@ -85,6 +87,11 @@ class Worker:
         solve = partial(decode, self.leases.store, batch.jobs, progress, batch.stopwatch)
         outcomes = self._retrying(solve)
         outcomes = [outcome.within(self.leases.settings.max_result_bytes) for outcome in outcomes]
+        try:
+            outcomes = self.history.write(batch, outcomes)
+        except UnavailableError as error:
+            log.warning("jobs wait for the history", job_ids=batch.ids, reason=str(error))
+            raise Interruption from error
         seconds = round(batch.stopwatch.running_seconds, 4)
         finished = self._retrying(partial(self.leases.finish, batch, outcomes, pace=batch.pace))
         log.info("batch decoded", job_ids=sorted(finished), frames=batch.frames, seconds=seconds)

@@ -75,7 +75,11 @@ class Assemblies:
         has come before, `idempotency` says that the request was replayed.
         """
         retention_ms = str(round(self.settings.retention_seconds * 1000))
-        options = {"per_frame": per_frame, "wait_ms": round(wait_seconds * 1000)}
+        options = {
+            "per_frame": per_frame,
+            "wait_ms": round(wait_seconds * 1000),
+            "history_limit": self.settings.history_limit,
+        }
         origins = {"origin": orjson.dumps(tuple(origin)).decode()} if origin else {}
         reply = await _PUT(
             self.store,

@@ -1,5 +1,6 @@
 """A job as it is handed in, and as it is stored."""
 
+import math
 import secrets
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -62,6 +63,8 @@ class JobRecord(BaseModel, frozen=True):
     uplink: str | None = None  # JSON
     channel_names: Json[list[str]] | None = None
     timing: Json[Timing] | None = None
+    sample_rate: float | None = None  # if its frames go into the history
+    retention_ms: int = 0
     webhook_url: str | None = None
     webhook_status: str = "pending"
     webhook_attempts: int = 0
@@ -93,6 +96,7 @@ class Submission:
     uplink: str | None = None
     channel_names: list[str] | None = None  # the measurements have a row for each, in each frame
     timing: Timing | None = None
+    sample_rate: float | None = None
     webhook_url: str | None = None
     deadline_seconds: float | None = None
     id: str = field(default_factory=lambda: "job_" + secrets.token_hex(12))
@@ -117,12 +121,14 @@ class Submission:
             group += f" {len(self.channel_names)} channels"
         if self.learn:
             group = f"{self.sensor_id}"  # its prior is its own, so it shares no batch
+        group = blake2b(group.encode(), digest_size=12).hexdigest()
+        rate = self.sample_rate
         fields = {
             "id": self.id,
             # The oldest workers that can decode it.
             "format": 2 if self.channel_names or self.problem.sample_rate else 1,
             "problem": problem,
-            "group": blake2b(group.encode(), digest_size=12).hexdigest(),
+            "group": f"history-{group}" if rate else group,
             "frame_count": self.frame_count,
             "work": work,
             "include_signal": int(self.include_signal),
@@ -134,6 +140,8 @@ class Submission:
             "uplink": self.uplink,
             "channel_names": self.channel_names and orjson.dumps(self.channel_names).decode(),
             "timing": self.timing and self.timing.model_dump_json(exclude_none=True),
+            "sample_rate": rate,
+            "duration_ms": rate and math.ceil(min(1000 * self.frame_count * n / rate, 1e11)),
             "webhook_url": self.webhook_url,
             "webhook_origin": self.webhook_url and urlsplit(self.webhook_url).netloc.lower(),
             "deadline_ms": self.deadline_seconds and round(self.deadline_seconds * 1000),

@@ -3,23 +3,25 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import orjson
 
 from workers.errors import ConflictError, LimitError, UnavailableError
+from workers.history.archive import Payload
+from workers.history.database import Database
 from workers.settings import Settings
+from workers.store.archived import archived_bytes, is_stub, whole_job, whole_records
 from workers.store.completions import Completions
 from workers.store.connection import AsyncRedis
 from workers.store.idempotency import Idempotency
 from workers.store.job_record import JobRecord, JobStatus, Submission
-from workers.store.replies import accepted, found, read_page
+from workers.store.replies import accepted, found
 from workers.store.scripts import Script
-
-Payload = Literal["input", "result", "learned"]
 
 _SMALL_BYTES = 256 * 1024  # a larger payload travels alone, and is read once there is memory
 _PAYLOAD_COPIES = 3  # the parser's buffer, the bytes, and the answer made of them
+_UNPACKED_COPIES = 8  # of its size in the history, where a result is compressed to under half
 
 _SUBMIT = Script("jobs/submit")
 _GET = Script("jobs/get")
@@ -42,6 +44,7 @@ class Jobs:
     settings: Settings
     tenant: str
     reserve: Callable[[int], None] = lambda size: None  # raises `LimitError` to refuse memory
+    database: Database | None = None
 
     async def submit(
         self, submission: Submission, *, wait: float = 0, idempotency: Idempotency | None = None
@@ -62,6 +65,7 @@ class Jobs:
                 idempotency.token,
                 self.settings.max_queued_jobs,
                 self.settings.max_stored_bytes,
+                self.settings.history_limit,
                 small=len(submission.measurements) <= _SMALL_BYTES,
             )
             outcome, stored = accepted(idempotency.check(reply))
@@ -69,6 +73,8 @@ class Jobs:
                 await watch.changed(until)
         if watch.reply:
             return StoredJob(JobRecord.model_validate_json(watch.reply[0]), watch.reply[1])
+        if is_stub(stored):
+            return await self.get(orjson.loads(stored)["id"])
         record = JobRecord.model_validate_json(stored)
         if outcome == b"created" and not wait:
             return StoredJob(record)
@@ -92,6 +98,9 @@ class Jobs:
                     self.store, self.tenant, id, payload or "", room, small=room == _SMALL_BYTES
                 )
                 stored, data = found(reply, "job", id)
+                if is_stub(stored):
+                    self.reserve(_UNPACKED_COPIES * archived_bytes(stored) * bool(payload))
+                    return StoredJob(*await whole_job(self.database, stored, payload))
                 if isinstance(data, int):  # the size of a payload that needs more room
                     room = data
                     self.reserve(_PAYLOAD_COPIES * room)
@@ -110,15 +119,14 @@ class Jobs:
         limit: int,
     ) -> tuple[list[JobRecord], str | None]:
         filters = (status or "", sensor_id or "")
-        reply = await _LIST(self.store, self.tenant, *filters, cursor or "", limit)
-        return read_page(JobRecord, reply)
+        stored, following = await _LIST(self.store, self.tenant, *filters, cursor or "", limit)
+        return await whole_records(self.database, stored), following and following.decode()
 
     async def cancel(self, id: str) -> JobRecord:
         reply = found(await _CANCEL(self.store, self.tenant, id), "job", id)
-        record = JobRecord.model_validate_json(reply)
-        if record.status is not JobStatus.CANCELED:
-            raise ConflictError(f"The job has already {record.status}, so it cannot be canceled.")
-        return record
+        if (status := orjson.loads(reply)["status"]) != JobStatus.CANCELED:
+            raise ConflictError(f"The job has already {status}, so it cannot be canceled.")
+        return JobRecord.model_validate_json(reply)
 
     async def delete(self, id: str) -> None:
         found(await _DELETE(self.store, self.tenant, id), "job", id)

@@ -4,8 +4,11 @@ import secrets
 import socket
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import orjson
+
+from qcs_core import Result
 from workers.settings import Settings
 from workers.store.connection import Redis
 from workers.store.job_record import JobRecord
@@ -19,6 +22,7 @@ _RELEASE = Script("jobs/release")
 _ANNOUNCE = Script("workers/announce")
 _FORFEIT = Script("workers/forfeit")
 _WORKERS = Script("workers/list")
+_MAX_REPLY_BYTES = 65_536  # as in lua/jobs/finish.lua
 
 
 def worker_name(pid: int) -> str:
@@ -46,6 +50,18 @@ class Outcome(NamedTuple):
     body: bytes | str
     error_code: str = ""
     learned_prior: bytes = b""
+    result: Result | None = None
+    findings: dict[str, Any] | None = (
+        None  # for its sensor's health, and `history` once it is there
+    )
+
+    def arguments(self) -> tuple[str, str, bytes | str, bytes, bytes]:
+        """For `finish.lua`. Of a job in the history, Redis passes on a short result at most."""
+        body, findings = self.body, self.findings
+        if findings and "history" in findings and len(body) > _MAX_REPLY_BYTES:
+            body = b""
+        found = orjson.dumps(findings) if findings else b""
+        return self.id, self.error_code, body, self.learned_prior, found
 
     def within(self, max_bytes: int) -> "Outcome":
         """This outcome, or a failure if it is too large. The API cannot foresee every size."""
@@ -100,10 +116,15 @@ class Leases:
     def _lease_ms(self) -> int:
         return round(self.settings.lease_seconds * 1000)
 
-    def claim(self, *, max_work: int | None = None) -> ClaimedBatch | None:
-        """Take what is waiting now; never wait for a batch to fill."""
+    def claim(self, *, max_work: int | None = None, history: bool = False) -> ClaimedBatch | None:
+        """Take what is waiting now; never wait for a batch to fill.
+
+        Jobs whose frames go into the history are left alone unless `history` is true.
+        """
         token = secrets.token_hex(8)
-        reply = _CLAIM.run(self.store, token, self.worker, self._lease_ms, max_work or "")
+        reply = _CLAIM.run(
+            self.store, token, self.worker, self._lease_ms, max_work or "", int(history)
+        )
         jobs = [ClaimedJob(JobRecord.model_validate_json(job), data) for job, data in reply]
         return ClaimedBatch(token, jobs) if jobs else None
 
@@ -115,11 +136,7 @@ class Leases:
 
     def finish(self, batch: ClaimedBatch, outcomes: Sequence[Outcome], *, pace: float) -> set[str]:
         """Store the outcomes of the jobs that are still held, and return their ids."""
-        fields = [
-            value
-            for outcome in outcomes
-            for value in (outcome.id, outcome.error_code, outcome.body, outcome.learned_prior)
-        ]
+        fields = [value for outcome in outcomes for value in outcome.arguments()]
         finished = _FINISH.run(self.store, batch.token, pace, batch.paused_ms, *fields)
         return {id.decode() for id in finished}
 

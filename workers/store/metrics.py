@@ -26,6 +26,7 @@ class Figures(BaseModel, frozen=True):
     totals: dict[str, int] = {}  # jobs by status, and `retries`
     measures: dict[str, int] = {}  # the fields of `lua/shared/measures.lua`
     requests: dict[str, int] = {}  # by "operation status"
+    sensors: dict[str, int]  # by state
     buckets_ms: list[int]
     queue_age_ms: int
     workers: int

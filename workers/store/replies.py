@@ -25,6 +25,12 @@ def accepted(reply: list[Any]) -> list[Any]:
                 "(max_stored_bytes). Delete jobs or matrices, or wait for results to expire.",
                 retry_after=30,
             )
+        case [b"limit", b"max_history_bytes", used, limit]:
+            raise LimitError(
+                f"Your history takes {used} bytes, and the limit is {int(limit)} "
+                "(max_history_bytes). Delete sensors or old signal, or wait for it to expire.",
+                retry_after=30,
+            )
     return reply
 
 

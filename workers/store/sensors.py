@@ -1,14 +1,16 @@
 """Stored sensors: a definition that never changes, and what its decoder has learned."""
 
+import asyncio
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 import orjson
-from pydantic import BaseModel
+from pydantic import BaseModel, Json
 
-from workers.errors import ConflictError
+from workers.errors import ConflictError, UnavailableError
 from workers.store.connection import AsyncRedis
 from workers.store.idempotency import Idempotency
 from workers.store.replies import accepted, found, read_page
@@ -21,6 +23,9 @@ _FIND = Script("sensors/find")
 _LIST = Script("sensors/list")
 _RESET = Script("sensors/reset")
 _DELETE = Script("sensors/delete")
+_INDEX = Script("sensors/index")
+
+HealthState = Literal["ok", "new", "lossy", "poor", "flat", "wrong_seed", "failing", "silent"]
 
 
 class SensorRecord(BaseModel, frozen=True):
@@ -31,6 +36,24 @@ class SensorRecord(BaseModel, frozen=True):
     definition: str  # JSON
     frames_learned: int
     created_at: datetime
+    state: HealthState  # this and the rest are from `lua/shared/health.lua`
+    last_seen: datetime | None = None
+    frames_received: int = 0
+    frames_lost: int = 0
+    frames_repeated: int = 0
+    recent: Json[dict[str, float]] = {}
+    warnings: Json[list[str]] = []
+    history_bytes: int = 0
+
+
+async def index_older_sensors(store: AsyncRedis) -> None:
+    """Once for each store: /metrics then counts the sensors that release 0.1 stored."""
+    while True:
+        try:
+            if await _INDEX(store):
+                return
+        except UnavailableError:
+            await asyncio.sleep(1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +71,7 @@ class Sensors:
         matrix_id: str | None,
         prior_id: str | None,
         dev_eui: str | None,
+        silent_after_seconds: float | None,
         idempotency: Idempotency,
     ) -> SensorRecord:
         """The matrix and the prior cannot be deleted for as long as the sensor exists."""
@@ -58,6 +82,7 @@ class Sensors:
             "matrix_id": matrix_id,
             "prior_id": prior_id,
             "dev_eui": dev_eui,
+            "silent_after_ms": silent_after_seconds and round(silent_after_seconds * 1000),
         }
         given = orjson.dumps({name: value for name, value in fields.items() if value is not None})
         reply = await _PUT(self.store, given, idempotency.token, self.max_stored_bytes)
@@ -76,9 +101,17 @@ class Sensors:
         return [id.decode() for id in await _FIND(self.store, self.tenant, dev_eui)]
 
     async def page(
-        self, *, cursor: str | None, limit: int
+        self, *, cursor: str | None, limit: int, states: Sequence[HealthState] = ()
     ) -> tuple[list[SensorRecord], str | None]:
-        return read_page(SensorRecord, await _LIST(self.store, self.tenant, cursor or "", limit))
+        records: list[SensorRecord] = []
+        while True:
+            reply = await _LIST(
+                self.store, self.tenant, cursor or "", limit - len(records), *states
+            )
+            more, cursor = read_page(SensorRecord, reply)
+            records += more
+            if cursor is None or len(records) == limit:
+                return records, cursor
 
     async def learned_prior(self, id: str) -> bytes | None:
         prior: bytes | None = await SENSOR_PRIOR(self.store, self.tenant, id)

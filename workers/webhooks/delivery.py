@@ -16,8 +16,10 @@ import structlog
 
 from workers.allow_list import AllowList
 from workers.background import BackgroundTasks
-from workers.errors import UnavailableError
+from workers.errors import NotFoundError, UnavailableError
+from workers.history.database import Database
 from workers.settings import MIB, Settings
+from workers.store.archived import archived_bytes, is_stub, whole_job
 from workers.store.connection import AsyncRedis, store_errors
 from workers.store.job_record import JobRecord
 from workers.store.scripts import Script
@@ -45,7 +47,7 @@ log = structlog.get_logger()
 @dataclass(frozen=True, slots=True)
 class _Webhook:
     receiver: str
-    job: JobRecord
+    job: bytes  # its record or its stub
     secrets: list[bytes]
 
 
@@ -58,7 +60,9 @@ class WebhookDelivery:
         settings: Settings,
         render: Render,
         resolve: Resolver = system_resolver,
+        database: Database | None = None,
     ) -> None:
+        self._database = database
         self._store = store
         self._settings = settings
         self._render = render
@@ -96,10 +100,7 @@ class WebhookDelivery:
         busy = orjson.dumps(self._under_way)
         try:
             taken = await _TAKE(self._store, lease_ms, room, MAX_UNDER_WAY_PER_RECEIVER, busy)
-            return [
-                _Webhook(receiver.decode(), JobRecord.model_validate_json(job), secrets)
-                for receiver, job, secrets in taken
-            ]
+            return [_Webhook(receiver.decode(), job, secrets) for receiver, job, secrets in taken]
         except UnavailableError:
             return []
         except Exception:
@@ -108,17 +109,30 @@ class WebhookDelivery:
 
     async def _deliver(self, webhook: _Webhook) -> None:
         try:
-            with suppress(UnavailableError):  # the lease brings it back
-                await self._settle(webhook.job, await self._attempt(webhook))
+            # After an outage the lease brings it back. A job that is gone needs no webhook.
+            with suppress(UnavailableError, NotFoundError):
+                job, result = await self._read(webhook.job)
+                await self._settle(job, await self._attempt(webhook, job, result))
         except Exception:
-            log.exception("settling a webhook failed", job_id=webhook.job.id)
+            log.exception("settling a webhook failed", job_id=orjson.loads(webhook.job)["id"])
         finally:
             self._under_way -= Counter([webhook.receiver])
             self._check_outbox.set()
 
-    async def _attempt(self, webhook: _Webhook) -> Fault | None:
-        job = webhook.job
-        result = await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
+    async def _read(self, stored: bytes) -> tuple[JobRecord, bytes | None]:
+        """The job, and its result unless that is too long."""
+        if not is_stub(stored):
+            job = JobRecord.model_validate_json(stored)
+            return job, await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
+        may_fit = (
+            archived_bytes(stored) <= 8 * MAX_RESULT_BYTES
+        )  # it counts the input and prior too
+        job, result = await whole_job(self._database, stored, "result" if may_fit else None)
+        return job, result if result and len(result) <= MAX_RESULT_BYTES else None
+
+    async def _attempt(
+        self, webhook: _Webhook, job: JobRecord, result: bytes | None
+    ) -> Fault | None:
         secrets = [secret.decode() for secret in webhook.secrets]
         secrets = secrets or [await current_secret(self._store, job.tenant)]
         try:

@@ -40,10 +40,14 @@ from .frame_result_scale import FrameResultScale
 from .gamp import Gamp
 from .gaussian import Gaussian
 from .get_seeded_matrix_kind import GetSeededMatrixKind
+from .get_signal_format import GetSignalFormat
 from .hadamard import Hadamard
+from .health import Health
+from .health_state import HealthState
 from .identity import Identity
 from .iht import Iht
 from .iht_acceleration import IhtAcceleration
+from .interval import Interval
 from .job import Job
 from .job_error import JobError
 from .job_page import JobPage
@@ -54,6 +58,7 @@ from .l0_prox import L0Prox
 from .l0_prox_penalty import L0ProxPenalty
 from .l1_logistic import L1Logistic
 from .learned import Learned
+from .list_sensors_state_type_0_item import ListSensorsStateType0Item
 from .listed_dither import ListedDither
 from .liveness import Liveness
 from .lloyd_max import LloydMax
@@ -78,6 +83,8 @@ from .sensor_page import SensorPage
 from .sensor_request import SensorRequest
 from .sensor_request_bit_order import SensorRequestBitOrder
 from .sensor_request_header_item import SensorRequestHeaderItem
+from .sensor_signal import SensorSignal
+from .sensor_signal_scale import SensorSignalScale
 from .sign import Sign
 from .single_threshold import SingleThreshold
 from .solver_entry import SolverEntry
@@ -142,10 +149,14 @@ __all__ = (
     "Gamp",
     "Gaussian",
     "GetSeededMatrixKind",
+    "GetSignalFormat",
     "Hadamard",
+    "Health",
+    "HealthState",
     "Identity",
     "Iht",
     "IhtAcceleration",
+    "Interval",
     "Job",
     "JobError",
     "JobPage",
@@ -157,6 +168,7 @@ __all__ = (
     "L1Logistic",
     "Learned",
     "ListedDither",
+    "ListSensorsStateType0Item",
     "Liveness",
     "LloydMax",
     "Logsum",
@@ -180,6 +192,8 @@ __all__ = (
     "SensorRequest",
     "SensorRequestBitOrder",
     "SensorRequestHeaderItem",
+    "SensorSignal",
+    "SensorSignalScale",
     "Sign",
     "SingleThreshold",
     "SolverEntry",

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ..models.gamp import Gamp
     from ..models.gaussian import Gaussian
     from ..models.hadamard import Hadamard
+    from ..models.health import Health
     from ..models.identity import Identity
     from ..models.iht import Iht
     from ..models.l0_prox import L0Prox
@@ -57,6 +58,8 @@ class Sensor:
         frame_bytes (int): The length of one frame, header included.
         frames_learned (int): Frames learned from since it was created or reset.
         created_at (datetime.datetime): When it was created.
+        health (Health): How a sensor and its link are doing.
+        history_bytes (int): What its signal takes in the history.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
         basis (AutoBasis | Dct | Identity | Learned | Unset | Wavelet): The signal's structure. By default `auto` for
@@ -78,6 +81,8 @@ class Sensor:
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
         webhook_url (None | str | Unset): Where to post a job when it ends. The operator must have listed the host.
+        silent_after_seconds (float | None | Unset): It counts as `silent` once nothing has come for this long. By
+            default, five of its usual pauses.
         dev_eui (None | str | Unset): The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
         packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
@@ -90,6 +95,8 @@ class Sensor:
     frame_bytes: int
     frames_learned: int
     created_at: datetime.datetime
+    health: Health
+    history_bytes: int
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
     basis: AutoBasis | Dct | Identity | Learned | Unset | Wavelet = UNSET
     solver: (
@@ -121,6 +128,7 @@ class Sensor:
     learn: bool | Unset = False
     include_signal: bool | Unset = True
     webhook_url: None | str | Unset = UNSET
+    silent_after_seconds: float | None | Unset = UNSET
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
     packet_wait_seconds: float | None | Unset = UNSET
@@ -171,6 +179,10 @@ class Sensor:
         frames_learned = self.frames_learned
 
         created_at = self.created_at.isoformat()
+
+        health = self.health.to_dict()
+
+        history_bytes = self.history_bytes
 
         quantizer: dict[str, Any] | Unset
         if isinstance(self.quantizer, Unset):
@@ -293,6 +305,12 @@ class Sensor:
         else:
             webhook_url = self.webhook_url
 
+        silent_after_seconds: float | None | Unset
+        if isinstance(self.silent_after_seconds, Unset):
+            silent_after_seconds = UNSET
+        else:
+            silent_after_seconds = self.silent_after_seconds
+
         dev_eui: None | str | Unset
         if isinstance(self.dev_eui, Unset):
             dev_eui = UNSET
@@ -326,6 +344,8 @@ class Sensor:
                 "frame_bytes": frame_bytes,
                 "frames_learned": frames_learned,
                 "created_at": created_at,
+                "health": health,
+                "history_bytes": history_bytes,
             }
         )
         if quantizer is not UNSET:
@@ -354,6 +374,8 @@ class Sensor:
             field_dict["include_signal"] = include_signal
         if webhook_url is not UNSET:
             field_dict["webhook_url"] = webhook_url
+        if silent_after_seconds is not UNSET:
+            field_dict["silent_after_seconds"] = silent_after_seconds
         if dev_eui is not UNSET:
             field_dict["dev_eui"] = dev_eui
         if f_port is not UNSET:
@@ -380,6 +402,7 @@ class Sensor:
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.gaussian import Gaussian  # noqa: PLC0415
         from ..models.hadamard import Hadamard  # noqa: PLC0415
+        from ..models.health import Health  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.iht import Iht  # noqa: PLC0415
         from ..models.l0_prox import L0Prox  # noqa: PLC0415
@@ -441,6 +464,10 @@ class Sensor:
         frames_learned = d.pop("frames_learned")
 
         created_at = datetime.datetime.fromisoformat(d.pop("created_at"))
+
+        health = Health.from_dict(d.pop("health"))
+
+        history_bytes = d.pop("history_bytes")
 
         def _parse_quantizer(
             data: object,
@@ -768,6 +795,15 @@ class Sensor:
 
         webhook_url = _parse_webhook_url(d.pop("webhook_url", UNSET))
 
+        def _parse_silent_after_seconds(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        silent_after_seconds = _parse_silent_after_seconds(d.pop("silent_after_seconds", UNSET))
+
         def _parse_dev_eui(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -810,6 +846,8 @@ class Sensor:
             frame_bytes=frame_bytes,
             frames_learned=frames_learned,
             created_at=created_at,
+            health=health,
+            history_bytes=history_bytes,
             quantizer=quantizer,
             basis=basis,
             solver=solver,
@@ -823,6 +861,7 @@ class Sensor:
             learn=learn,
             include_signal=include_signal,
             webhook_url=webhook_url,
+            silent_after_seconds=silent_after_seconds,
             dev_eui=dev_eui,
             f_port=f_port,
             packet_wait_seconds=packet_wait_seconds,

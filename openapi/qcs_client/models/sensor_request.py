@@ -79,6 +79,8 @@ class SensorRequest:
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
         webhook_url (None | str | Unset): Where to post a job when it ends. The operator must have listed the host.
+        silent_after_seconds (float | None | Unset): It counts as `silent` once nothing has come for this long. By
+            default, five of its usual pauses.
         dev_eui (None | str | Unset): The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
         packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
@@ -117,6 +119,7 @@ class SensorRequest:
     learn: bool | Unset = False
     include_signal: bool | Unset = True
     webhook_url: None | str | Unset = UNSET
+    silent_after_seconds: float | None | Unset = UNSET
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
     packet_wait_seconds: float | None | Unset = UNSET
@@ -280,6 +283,12 @@ class SensorRequest:
         else:
             webhook_url = self.webhook_url
 
+        silent_after_seconds: float | None | Unset
+        if isinstance(self.silent_after_seconds, Unset):
+            silent_after_seconds = UNSET
+        else:
+            silent_after_seconds = self.silent_after_seconds
+
         dev_eui: None | str | Unset
         if isinstance(self.dev_eui, Unset):
             dev_eui = UNSET
@@ -331,6 +340,8 @@ class SensorRequest:
             field_dict["include_signal"] = include_signal
         if webhook_url is not UNSET:
             field_dict["webhook_url"] = webhook_url
+        if silent_after_seconds is not UNSET:
+            field_dict["silent_after_seconds"] = silent_after_seconds
         if dev_eui is not UNSET:
             field_dict["dev_eui"] = dev_eui
         if f_port is not UNSET:
@@ -735,6 +746,15 @@ class SensorRequest:
 
         webhook_url = _parse_webhook_url(d.pop("webhook_url", UNSET))
 
+        def _parse_silent_after_seconds(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        silent_after_seconds = _parse_silent_after_seconds(d.pop("silent_after_seconds", UNSET))
+
         def _parse_dev_eui(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -777,6 +797,7 @@ class SensorRequest:
             learn=learn,
             include_signal=include_signal,
             webhook_url=webhook_url,
+            silent_after_seconds=silent_after_seconds,
             dev_eui=dev_eui,
             f_port=f_port,
             packet_wait_seconds=packet_wait_seconds,

@@ -31,6 +31,11 @@ class Exposition:
         ):
             yield GaugeMetricFamily(name, meaning, value)
 
+        sensors = GaugeMetricFamily("qcs_sensors", "Sensors in each state.", labels=["state"])
+        for state, count in sorted(figures.sensors.items()):
+            sensors.add_metric([state], count)
+        yield sensors
+
         outcomes = CounterMetricFamily("qcs_jobs", "Jobs that ended.", labels=["outcome"])
         for status in (JobStatus.SUCCEEDED, JobStatus.FAILED, JobStatus.CANCELED):
             outcomes.add_metric([status.value], totals.get(status, 0))

@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
@@ -11,13 +11,13 @@ from service.api.jobs.routes import JobId
 from service.http.bodies import BINARY, compute_on_file
 from service.http.caller import Caller, Tenant
 from service.http.errors import RefusalError, error_responses
+from service.http.negotiation import negotiated
 from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
 from workers.errors import ConflictError
 from workers.store.job_record import JobRecord
 
 PictureFormat = Literal["png", "svg"]
-Format = TypeVar("Format", FileFormat, PictureFormat)
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(404, 409, 503))
 
@@ -50,7 +50,7 @@ async def download_result(
     `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
     the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
     """
-    format = _negotiated(request, format, MEDIA_TYPES)
+    format = negotiated(request, format, MEDIA_TYPES)
     record, result = await _succeeded(caller, id, prefer)
     if not record.include_signal:
         raise ConflictError("The job has no signal: its request set `include_signal` to false.")
@@ -83,7 +83,7 @@ async def plot_result(
     prefer: Prefer = None,
 ) -> Response:
     """Plot the recovered signal and its coefficients, with the reference if the job has one."""
-    format = _negotiated(request, format, _PICTURE_TYPES)
+    format = negotiated(request, format, _PICTURE_TYPES)
     record, result = await _succeeded(caller, id, prefer)
     if frame is not None and frame >= record.frame_count:
         raise RefusalError(422, f"frame: Got {frame}, expected 0 to {record.frame_count - 1}.")
@@ -111,16 +111,6 @@ async def plot_result(
             "Content-Disposition": f'inline; filename="{record.id}.{format}"',
             "Vary": "Accept",
         },
-    )
-
-
-def _negotiated(request: Request, format: Format, media_types: Mapping[Format, str]) -> Format:
-    """A list of types, such as a browser sends, leaves the default."""
-    if "format" in request.query_params:
-        return format
-    wanted = request.headers.get("accept", "").partition(";")[0].strip().lower()
-    return next(
-        (name for name, kind in media_types.items() if kind.partition(";")[0] == wanted), format
     )
 
 

@@ -109,6 +109,7 @@ class Intake:
             counters=orjson.dumps(counters).decode() if counters else None,
             uplink=orjson.dumps(uplink).decode() if uplink else None,
             channel_names=sensor.channel_names,
+            sample_rate=sensor.sample_rate,
             timing=timing if timing.model_dump(exclude_none=True) else None,
             webhook_url=sensor.webhook_url,
         )

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
 from qcs_core import InputError
 from qcs_core.bases import AutoBasis, Learned
@@ -15,6 +15,7 @@ from service.api.jobs.submission import (
 )
 from service.api.jobs.webhook import check_webhook_url
 from service.api.sensors.assembly import accept_packets, packet_intake
+from service.api.sensors.health import Health
 from service.api.sensors.intake import Intake, submission_for
 from service.api.sensors.schemas import EXAMPLES, Sensor, SensorPage, SensorRequest
 from service.http.bodies import binary_body, json_body, parse_json, read_bytes
@@ -24,7 +25,9 @@ from service.http.idempotency import IdempotencyKey, creation_headers, idempoten
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
-from workers.store.sensors import SensorRecord
+from service.http.times import Time
+from workers.history.database import NO_DATABASE
+from workers.store.sensors import HealthState, SensorRecord
 
 router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(503))
 
@@ -42,6 +45,10 @@ async def submit_frames(
     id: SensorId,
     request: Request,
     caller: Caller,
+    time: Annotated[
+        Time | None,
+        Query(description="RFC 3339: when the first sample of the first frame was taken."),
+    ] = None,
     prefer: Prefer = None,
     key: IdempotencyKey = None,
 ) -> Response:
@@ -55,10 +62,10 @@ async def submit_frames(
     idempotency = await idempotency_for(request, key, data)
     wait = wait_seconds(prefer, caller.settings)
     if intake := await packet_intake(caller, id):
-        job_id = await accept_packets(caller, intake, data, idempotency=idempotency)
+        job_id = await accept_packets(caller, intake, data, idempotency=idempotency, time=time)
         return job_response(await caller.jobs.get(job_id, wait=wait), idempotency)
     return await submit(
-        caller, submission_for(caller, id, data), wait=wait, idempotency=idempotency
+        caller, submission_for(caller, id, data, time=time), wait=wait, idempotency=idempotency
     )
 
 
@@ -79,6 +86,10 @@ async def create_sensor(
     )
     check_webhook_url(sensor.webhook_url, caller.settings)
     _check_learning(sensor)
+    if sensor.sample_rate and caller.backend.database is None:
+        raise InputError(
+            f"sample_rate turns the history on, but {NO_DATABASE}", pointer="/sample_rate"
+        )
     idempotency = await idempotency_for(request, key, body)
     with named_blobs():
         record = await caller.sensors.put(
@@ -86,6 +97,7 @@ async def create_sensor(
             matrix_id=sensor.sensing.matrix_id if isinstance(sensor.sensing, Uploaded) else None,
             prior_id=sensor.prior_id,
             dev_eui=sensor.dev_eui,
+            silent_after_seconds=sensor.silent_after_seconds,
             idempotency=idempotency,
         )
     response.headers.update(creation_headers(f"/v1/sensors/{record.id}", idempotency))
@@ -95,17 +107,26 @@ async def create_sensor(
 @router.get("")
 @allows("read")
 async def list_sensors(
-    caller: Caller, cursor: Cursor = None, limit: Limit = DEFAULT_LIMIT
+    caller: Caller,
+    state: Annotated[
+        list[HealthState] | None,
+        Query(
+            max_length=16,
+            description="Only sensors in this state of health. Repeat it for several.",
+        ),
+    ] = None,
+    cursor: Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
 ) -> SensorPage:
     """List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one."""
-    records, following = await caller.sensors.page(cursor=cursor, limit=limit)
+    records, following = await caller.sensors.page(cursor=cursor, limit=limit, states=state or ())
     return SensorPage(items=[_sensor(record) for record in records], next_cursor=following)
 
 
 @router.get("/{id}", responses=error_responses(404))
 @allows("read")
 async def get_sensor(id: SensorId, caller: Caller) -> Sensor:
-    """Read a sensor's definition, and how many frames it has learned from."""
+    """Read a sensor's definition, its health, and how many frames it has learned from."""
     return _sensor(await caller.sensors.get(id))
 
 
@@ -117,7 +138,7 @@ async def reset_sensor(id: SensorId, caller: Caller) -> Sensor:
 
 @router.delete("/{id}", status_code=204, responses=error_responses(404))
 async def delete_sensor(id: SensorId, caller: Caller) -> None:
-    """Remove a sensor and what it has learned. Its jobs stay, and are still decoded."""
+    """Remove a sensor, its history and its priors. Its jobs stay, and are still decoded."""
     await caller.sensors.delete(id)
 
 
@@ -147,4 +168,6 @@ def _sensor(record: SensorRecord) -> Sensor:
         packets_per_frame=intake.sensor.packet_bytes and Packets(intake.sensor).per_frame,
         frames_learned=record.frames_learned,
         created_at=record.created_at,
+        health=Health.of(record),
+        history_bytes=record.history_bytes,
     )

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, ValidationInfo, field_validator
 
 from qcs_core.frames.sensor import SensorDefinition
 from service.api.jobs.webhook import WebhookUrl
+from service.api.sensors.health import Health
 from service.http.paging import NextCursor
 
 EXAMPLES = {
@@ -41,6 +42,13 @@ class SensorRequest(SensorDefinition):
     )
     include_signal: bool = Field(True, description="False leaves `signal` out of the results.")
     webhook_url: WebhookUrl = None
+    silent_after_seconds: float | None = Field(
+        None,
+        ge=0.001,
+        le=1e9,
+        description="It counts as `silent` once nothing has come for this long. By default, five "
+        "of its usual pauses.",
+    )
     dev_eui: DevEui | None = Field(
         None,
         description="The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.",
@@ -56,13 +64,6 @@ class SensorRequest(SensorDefinition):
         description="Decode a frame that lacks packets once none has come for this long; by "
         f"default {DEFAULT_PACKET_WAIT_SECONDS}. Set it above the pause between two packets.",
     )
-
-    @field_validator("sample_rate")
-    @classmethod
-    def _library_only(cls, value: object) -> object:
-        if value is not None:
-            raise ValueError("only the library takes it; the service does not")
-        return value
 
     @field_validator("dev_eui")
     @classmethod
@@ -98,6 +99,8 @@ class Sensor(SensorRequest):
     )
     frames_learned: int = Field(description="Frames learned from since it was created or reset.")
     created_at: datetime = Field(description="When it was created.")
+    health: Health
+    history_bytes: int = Field(description="What its signal takes in the history.")
 
 
 class SensorPage(BaseModel):

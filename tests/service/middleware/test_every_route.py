@@ -124,7 +124,7 @@ def test_another_tenants_id_is_like_one_that_does_not_exist(api, callers, owned)
     alice, bob = callers
     named = [(method, path) for method, path in GUARDED if "{id}" in path]
     assert {path.split("/")[2] for _, path in named} == set(owned)
-    for method, path in sorted(named, key=lambda route: route[0] == "DELETE"):
+    for method, path in sorted(named, key=lambda route: (route[0] == "DELETE", -len(route[1]))):
         id = owned[path.split("/")[2]]
         unknown = id[:-4] + "0000"
         body = FRAME if method == "POST" else None

@@ -85,7 +85,7 @@ def sync_detailed(
 ) -> Response[Any | ProblemDetails]:
     """Delete Sensor
 
-     Remove a sensor and what it has learned. Its jobs stay, and are still decoded.
+     Remove a sensor, its history and its priors. Its jobs stay, and are still decoded.
 
     Args:
         id (str): The sensor's id.
@@ -116,7 +116,7 @@ def sync(
 ) -> Any | ProblemDetails | None:
     """Delete Sensor
 
-     Remove a sensor and what it has learned. Its jobs stay, and are still decoded.
+     Remove a sensor, its history and its priors. Its jobs stay, and are still decoded.
 
     Args:
         id (str): The sensor's id.
@@ -142,7 +142,7 @@ async def asyncio_detailed(
 ) -> Response[Any | ProblemDetails]:
     """Delete Sensor
 
-     Remove a sensor and what it has learned. Its jobs stay, and are still decoded.
+     Remove a sensor, its history and its priors. Its jobs stay, and are still decoded.
 
     Args:
         id (str): The sensor's id.
@@ -171,7 +171,7 @@ async def asyncio(
 ) -> Any | ProblemDetails | None:
     """Delete Sensor
 
-     Remove a sensor and what it has learned. Its jobs stay, and are still decoded.
+     Remove a sensor, its history and its priors. Its jobs stay, and are still decoded.
 
     Args:
         id (str): The sensor's id.

@@ -87,7 +87,7 @@ def sync_detailed(
 ) -> Response[ProblemDetails | Sensor]:
     """Get Sensor
 
-     Read a sensor's definition, and how many frames it has learned from.
+     Read a sensor's definition, its health, and how many frames it has learned from.
 
     Args:
         id (str): The sensor's id.
@@ -118,7 +118,7 @@ def sync(
 ) -> ProblemDetails | Sensor | None:
     """Get Sensor
 
-     Read a sensor's definition, and how many frames it has learned from.
+     Read a sensor's definition, its health, and how many frames it has learned from.
 
     Args:
         id (str): The sensor's id.
@@ -144,7 +144,7 @@ async def asyncio_detailed(
 ) -> Response[ProblemDetails | Sensor]:
     """Get Sensor
 
-     Read a sensor's definition, and how many frames it has learned from.
+     Read a sensor's definition, its health, and how many frames it has learned from.
 
     Args:
         id (str): The sensor's id.
@@ -173,7 +173,7 @@ async def asyncio(
 ) -> ProblemDetails | Sensor | None:
     """Get Sensor
 
-     Read a sensor's definition, and how many frames it has learned from.
+     Read a sensor's definition, its health, and how many frames it has learned from.
 
     Args:
         id (str): The sensor's id.

@@ -5,6 +5,9 @@ import httpx
 
 from ... import errors
 from ...client import AuthenticatedClient, Client
+from ...models.list_sensors_state_type_0_item import (
+    ListSensorsStateType0Item,
+)
 from ...models.problem_details import ProblemDetails
 from ...models.sensor_page import SensorPage
 from ...types import UNSET, Response, Unset
@@ -12,11 +15,25 @@ from ...types import UNSET, Response, Unset
 
 def _get_kwargs(
     *,
+    state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
 ) -> dict[str, Any]:
 
     params: dict[str, Any] = {}
+
+    json_state: list[str] | None | Unset
+    if isinstance(state, Unset):
+        json_state = UNSET
+    elif isinstance(state, list):
+        json_state = []
+        for state_type_0_item_data in state:
+            state_type_0_item: str = state_type_0_item_data
+            json_state.append(state_type_0_item)
+
+    else:
+        json_state = state
+    params["state"] = json_state
 
     json_cursor: None | str | Unset
     if isinstance(cursor, Unset):
@@ -91,6 +108,7 @@ def _build_response(
 def sync_detailed(
     *,
     client: AuthenticatedClient | Client,
+    state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
 ) -> Response[ProblemDetails | SensorPage]:
@@ -99,6 +117,8 @@ def sync_detailed(
      List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
+        state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
+            health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
 
@@ -111,6 +131,7 @@ def sync_detailed(
     """
 
     kwargs = _get_kwargs(
+        state=state,
         cursor=cursor,
         limit=limit,
     )
@@ -125,6 +146,7 @@ def sync_detailed(
 def sync(
     *,
     client: AuthenticatedClient | Client,
+    state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
 ) -> ProblemDetails | SensorPage | None:
@@ -133,6 +155,8 @@ def sync(
      List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
+        state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
+            health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
 
@@ -146,6 +170,7 @@ def sync(
 
     return sync_detailed(
         client=client,
+        state=state,
         cursor=cursor,
         limit=limit,
     ).parsed
@@ -154,6 +179,7 @@ def sync(
 async def asyncio_detailed(
     *,
     client: AuthenticatedClient | Client,
+    state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
 ) -> Response[ProblemDetails | SensorPage]:
@@ -162,6 +188,8 @@ async def asyncio_detailed(
      List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
+        state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
+            health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
 
@@ -174,6 +202,7 @@ async def asyncio_detailed(
     """
 
     kwargs = _get_kwargs(
+        state=state,
         cursor=cursor,
         limit=limit,
     )
@@ -186,6 +215,7 @@ async def asyncio_detailed(
 async def asyncio(
     *,
     client: AuthenticatedClient | Client,
+    state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
 ) -> ProblemDetails | SensorPage | None:
@@ -194,6 +224,8 @@ async def asyncio(
      List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
+        state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
+            health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
 
@@ -208,6 +240,7 @@ async def asyncio(
     return (
         await asyncio_detailed(
             client=client,
+            state=state,
             cursor=cursor,
             limit=limit,
         )

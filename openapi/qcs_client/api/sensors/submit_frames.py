@@ -1,3 +1,4 @@
+import datetime
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import quote
@@ -15,6 +16,7 @@ def _get_kwargs(
     id: str,
     *,
     body: File,
+    time: datetime.datetime | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> dict[str, Any]:
@@ -25,11 +27,25 @@ def _get_kwargs(
     if not isinstance(idempotency_key, Unset):
         headers["Idempotency-Key"] = idempotency_key
 
+    params: dict[str, Any] = {}
+
+    json_time: None | str | Unset
+    if isinstance(time, Unset):
+        json_time = UNSET
+    elif isinstance(time, datetime.datetime):
+        json_time = time.isoformat()
+    else:
+        json_time = time
+    params["time"] = json_time
+
+    params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
+
     _kwargs: dict[str, Any] = {
         "method": "post",
         "url": "/v1/sensors/{id}/frames".format(
             id=quote(str(id), safe=""),
         ),
+        "params": params,
     }
 
     _kwargs["content"] = body.payload
@@ -129,6 +145,7 @@ def sync_detailed(
     *,
     client: AuthenticatedClient | Client,
     body: File,
+    time: datetime.datetime | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Response[Job | ProblemDetails]:
@@ -142,6 +159,8 @@ def sync_detailed(
 
     Args:
         id (str): The sensor's id.
+        time (datetime.datetime | None | Unset): RFC 3339: when the first sample of the first
+            frame was taken.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
@@ -160,6 +179,7 @@ def sync_detailed(
     kwargs = _get_kwargs(
         id=id,
         body=body,
+        time=time,
         prefer=prefer,
         idempotency_key=idempotency_key,
     )
@@ -176,6 +196,7 @@ def sync(
     *,
     client: AuthenticatedClient | Client,
     body: File,
+    time: datetime.datetime | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Job | ProblemDetails | None:
@@ -189,6 +210,8 @@ def sync(
 
     Args:
         id (str): The sensor's id.
+        time (datetime.datetime | None | Unset): RFC 3339: when the first sample of the first
+            frame was taken.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
@@ -208,6 +231,7 @@ def sync(
         id=id,
         client=client,
         body=body,
+        time=time,
         prefer=prefer,
         idempotency_key=idempotency_key,
     ).parsed
@@ -218,6 +242,7 @@ async def asyncio_detailed(
     *,
     client: AuthenticatedClient | Client,
     body: File,
+    time: datetime.datetime | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Response[Job | ProblemDetails]:
@@ -231,6 +256,8 @@ async def asyncio_detailed(
 
     Args:
         id (str): The sensor's id.
+        time (datetime.datetime | None | Unset): RFC 3339: when the first sample of the first
+            frame was taken.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
@@ -249,6 +276,7 @@ async def asyncio_detailed(
     kwargs = _get_kwargs(
         id=id,
         body=body,
+        time=time,
         prefer=prefer,
         idempotency_key=idempotency_key,
     )
@@ -263,6 +291,7 @@ async def asyncio(
     *,
     client: AuthenticatedClient | Client,
     body: File,
+    time: datetime.datetime | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Job | ProblemDetails | None:
@@ -276,6 +305,8 @@ async def asyncio(
 
     Args:
         id (str): The sensor's id.
+        time (datetime.datetime | None | Unset): RFC 3339: when the first sample of the first
+            frame was taken.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
@@ -296,6 +327,7 @@ async def asyncio(
             id=id,
             client=client,
             body=body,
+            time=time,
             prefer=prefer,
             idempotency_key=idempotency_key,
         )

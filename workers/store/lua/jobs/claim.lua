@@ -1,8 +1,8 @@
 #!lua flags=allow-oom
 -- Lease a batch of waiting jobs that share a problem. Tenants take turns, and so do the groups
 -- of a tenant, so that no backlog holds up anybody else.
--- ARGV: token, worker, lease in ms, and for a worker that is pausing a long job, the most
--- work that it will take on.
+-- ARGV: token, worker, lease in ms, for a worker that is pausing a long job the most work that it
+-- will take on, and '1' if it can write to the history.
 
 -- These numbers are chosen, not fitted. A batch is sized to take about BATCH_SECONDS: enough to
 -- fill the matrix products, and little enough that results come soon and other workers get a share.
@@ -15,7 +15,7 @@ local MAX_BATCH_WORK = 2 ^ 28 -- matrix entries times frames, which bounds a bat
 local LOOKAHEAD = 32 -- tenants, and groups of each, that one call looks at
 
 local token, worker, lease_ms = ARGV[1], ARGV[2], tonumber(ARGV[3])
-local spare_work = tonumber(ARGV[4])
+local spare_work, has_history = tonumber(ARGV[4]), ARGV[5] == '1'
 
 local function head(tenant, group)
   local id = redis.call('ZRANGE', queue_key(tenant, group), 0, 0)[1]
@@ -30,6 +30,7 @@ local function pace_of(job) return tonumber(redis.call('GET', pace_key(job.tenan
 
 local function suits(job)
   if tonumber(job.format) > FORMAT then return false end -- for a newer worker
+  if job.sample_rate and not has_history then return false end
   if not spare_work then return true end
   -- A job whose worker has died once may kill this one too, and the paused job with it.
   if job.attempts ~= '0' or tonumber(job.work) > spare_work then return false end
@@ -37,10 +38,21 @@ local function suits(job)
   return not pace or job.frame_count / pace <= SHORT_SECONDS
 end
 
+-- A line keeps its order within a batch, so jobs that need no more than that can share one.
+local function next_in_line(job)
+  if job.learn or not job.sample_rate then return end
+  local line = sensor_queue_key(job.tenant, job.sensor_id)
+  local id = redis.call('ZRANGEBYSCORE', line, '(' .. job.sequence, '+inf', 'LIMIT', 0, 1)[1]
+  local following = id and read_job(id)
+  if following and following.status == 'queued' and following.group == job.group then return following end
+end
+
 local function next_job()
-  for _, tenant in ipairs(redis.call('ZRANGE', TENANTS, 0, LOOKAHEAD - 1)) do
-    for _, group in ipairs(redis.call('ZRANGE', groups_key(tenant), 0, LOOKAHEAD - 1)) do
-      local job = head(tenant, group)
+  -- While the history is down its groups pile up in front, and must hide no other.
+  local last = has_history and LOOKAHEAD - 1 or -1
+  for _, tenant in ipairs(redis.call('ZRANGE', TENANTS, 0, last)) do
+    for _, group in ipairs(redis.call('ZRANGE', groups_key(tenant), 0, last)) do
+      local job = (has_history or not group:find('^history')) and head(tenant, group)
       if job and suits(job) then return job end
     end
   end
@@ -52,6 +64,9 @@ if not job then return {} end
 local tenant, group = job.tenant, job.group
 local pace = pace_of(job) or FIRST_PACE
 local waiting = redis.call('ZCARD', queue_key(tenant, group)) * job.frame_count
+if job.sample_rate then
+  waiting = math.max(waiting, redis.call('ZCARD', sensor_queue_key(tenant, job.sensor_id)) * job.frame_count)
+end
 local share = waiting / math.max(1, redis.call('ZCARD', WORKERS))
 local frames = math.min(MAX_BATCH_FRAMES, BATCH_SECONDS * pace, math.max(share, UNSHARED_SECONDS * pace))
 local work = spare_work or MAX_BATCH_WORK
@@ -63,7 +78,7 @@ repeat
   })
   redis.call('ZADD', LEASES, now + lease_ms, job.id)
   batch[#batch + 1] = {cjson.encode(job), redis.call('GET', input_key(job.id))}
-  job = head(tenant, group)
+  job = next_in_line(job) or head(tenant, group)
 until not (job and suits(job) and tonumber(job.frame_count) <= frames and tonumber(job.work) <= work)
 
 local turn = redis.call('INCR', SEQUENCE)

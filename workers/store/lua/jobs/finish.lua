@@ -2,27 +2,40 @@
 -- Store a batch's outcomes. Returns the ids that this call finished; any other has been
 -- canceled, finished before, or handed to another worker.
 -- ARGV: token, the batch's pace, ms that it was paused, then for each job: id, error code or '',
--- the result or the error's detail, the learned prior or ''.
+-- the result or the error's detail, the learned prior or '', and for a sensor's job its findings.
 
 local MAX_REPLY_BYTES = 65536 -- a larger result is not published, and its submitter reads it
 
 local token, finished, last = ARGV[1], {}, nil
-for i = 4, #ARGV, 4 do
+for i = 4, #ARGV, 5 do
   local job = read_leased_job(ARGV[i], token)
   local code, body, learned = ARGV[i + 1], ARGV[i + 2], ARGV[i + 3]
+  local findings = ARGV[i + 4] ~= '' and cjson.decode(ARGV[i + 4])
+  local history = findings and findings.history -- which holds the result and the prior already
+  -- The job or its sensor may have been deleted just before the worker wrote to the history.
+  if history and not note_history_bytes(history.tenant, history.sensor_id, history.sensor_bytes) then
+    discard_from_history(history.sensor_id)
+  end
+  if history and redis.call('EXISTS', job_key(ARGV[i])) == 0 then discard_from_history(ARGV[i]) end
   if job then
+    if findings then note_findings(job, findings) end
     if code == '' then
-      redis.call('SET', result_key(job.id), body)
       if job.learn and learned ~= '' then -- one copy on the sensor, not one on each of its jobs
         keep_learned_prior(job, learned)
         learned = ''
       end
-      if learned ~= '' then redis.call('SET', learned_key(job.id), learned) end
-      charge(job.tenant, #body + #learned)
-      conclude(job, {status = 'succeeded', progress = 1, bytes = job.bytes + #body + #learned},
-        ARGV[3])
+      local bytes = history and STUB_BYTES or job.bytes + #body + #learned
+      charge(job.tenant, bytes - job.bytes)
+      conclude(job, {status = 'succeeded', progress = 1, bytes = bytes}, ARGV[3])
+      if history then
+        unindex(job, '')
+        reduce_to_stub(job, history.job_bytes)
+      else
+        redis.call('SET', result_key(job.id), body)
+        if learned ~= '' then redis.call('SET', learned_key(job.id), learned) end
+      end
       -- The submitter is waiting, and is spared a round trip. If this is lost, it reads the job.
-      if job.reply_to and #body <= MAX_REPLY_BYTES then
+      if job.reply_to and body ~= '' and #body <= MAX_REPLY_BYTES then
         redis.call('PUBLISH', job.reply_to, job.id .. '\n' .. cjson.encode(job) .. '\n' .. body)
       end
     else

@@ -1,6 +1,6 @@
 #!lua
 -- Accept a job. ARGV: the record's first fields as JSON, the measurements, idempotency token,
--- and the tenant's limits on waiting jobs and stored bytes.
+-- and the tenant's limits on waiting jobs, stored bytes and its history's bytes.
 -- A job with this id that exists already is returned as it stands, unless it is held.
 
 local fields = cjson.decode(ARGV[1])
@@ -17,6 +17,7 @@ if kind then return {'missing', kind, id} end
 
 local refusal = past_queued_jobs(fields.tenant, ARGV[4])
   or past_stored_bytes(fields.tenant, #ARGV[1] + #ARGV[2], ARGV[5])
+  or fields.sample_rate and past_history_bytes(fields.tenant, ARGV[6])
 if refusal and not held then return refusal end -- a held job has been accepted already
 if held then remove_held(held) end
 
@@ -33,5 +34,7 @@ enqueue(job, fields)
 index(job, '')
 pin_blobs(job, 1)
 charge(job.tenant, job.bytes)
+if job.sensor_id and not held then note_arrival(job.tenant, job.sensor_id, job.duration_ms) end
+if job.sensor_id and not job.sample_rate then count_frames(job) end
 remember_request(job.tenant, ARGV[3], job.id)
 return {'created', cjson.encode(job)}

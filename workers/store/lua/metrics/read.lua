@@ -13,7 +13,14 @@ for _, tenant in ipairs(redis.call('ZRANGE', TENANTS, 0, -1)) do
   end
 end
 
+local sensors = {silent = 0}
+for _, condition in ipairs(CONDITIONS) do
+  sensors[condition] = redis.call('ZCOUNT', condition_key(condition), '(' .. now, '+inf')
+  sensors.silent = sensors.silent + redis.call('ZCOUNT', condition_key(condition), '-inf', now)
+end
+
 return cjson.encode({
+  sensors = sensors,
   totals = read_hash(TOTALS),
   measures = read_hash(MEASURES),
   requests = read_hash(REQUESTS),

@@ -43,6 +43,7 @@ if #fresh == 0 then return {'replayed', answer} end
 
 local refusal = opens and past_queued_jobs(tenant, ARGV[4])
   or past_stored_bytes(tenant, #ARGV[1] + bytes, ARGV[5])
+  or opens and fields.sample_rate and past_history_bytes(tenant, options.history_limit)
 if refusal then return refusal end
 
 local sequence = redis.call('INCR', SEQUENCE)
@@ -89,5 +90,6 @@ for id, added in pairs(jobs) do
   redis.call('ZADD', ASSEMBLIES, added.crowded and now or now + options.wait_ms, id)
   if may_be_whole(id) then reply[#reply + 1] = id end
 end
+note_arrival(tenant, sensor, fields.duration_ms)
 remember_request(tenant, token, answer)
 return reply

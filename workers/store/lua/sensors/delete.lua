@@ -1,5 +1,6 @@
 #!lua flags=allow-oom
--- Remove a sensor. Its jobs stay, and those that wait are still decoded. ARGV: tenant, id.
+-- Remove a sensor and its history. Its jobs stay, and those that wait are still decoded.
+-- ARGV: tenant, id.
 
 local tenant, id = unpack(ARGV)
 local sensor = read_hash(sensor_key(tenant, id))
@@ -13,6 +14,11 @@ if sensor.dev_eui then
   if #others > 0 then redis.call('HSET', devices_key(tenant), sensor.dev_eui, table.concat(others, ' ')) end
 end
 forget_prior(tenant, id)
+unindex_condition(sensor)
+if sensor.history_bytes then
+  charge_history(tenant, -sensor.history_bytes)
+  discard_from_history(id)
+end
 pin_blobs(sensor, -1)
 charge(tenant, -sensor.bytes)
 redis.call('ZREM', sensors_key(tenant), id)

@@ -30,6 +30,7 @@ sensor.format, sensor.created_at, sensor.bytes = FORMAT, now, #ARGV[1]
 sensor.frames_learned, sensor.learns_after = 0, 0
 for name, value in pairs(sensor) do redis.call('HSET', sensor_key(tenant, sensor.id), name, value) end
 redis.call('ZADD', sensors_key(tenant), redis.call('INCR', SEQUENCE), sensor.id)
+index_condition(sensor)
 pin_blobs(sensor, 1)
 charge(tenant, sensor.bytes)
 remember_request(tenant, token, sensor.id)

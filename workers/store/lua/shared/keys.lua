@@ -17,6 +17,8 @@ local SWEEP = 'qcs:sweep'         -- hash: when the last sweep ran
 local TOTALS = 'qcs:totals'       -- hash: jobs queued and running now, outcomes and retries so far
 local MEASURES = 'qcs:measures'   -- hash: histograms of times, frames, failures by code
 local REQUESTS = 'qcs:requests'   -- hash: requests answered, by operation and status
+local DISCARDS = 'qcs:discards'   -- jobs and sensors to remove from the history, in turn
+local INDEXING = 'qcs:indexing'   -- how far the sensors of release 0.1 have been indexed
 local API_KEYS = 'qcs:keys'       -- hash: each API key's entry, by the key's hash
 local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever an API key does
 local FINISHED = 'qcs:finished'   -- channel: the ids of jobs that end, with spaces
@@ -28,7 +30,7 @@ local function input_key(id) return 'qcs:input:' .. id end     -- the measuremen
 local function result_key(id) return 'qcs:result:' .. id end   -- the result, JSON
 local function learned_key(id) return 'qcs:learned:' .. id end -- the prior it learned, binary
 
--- Hash: the tenant's stored `bytes`, and its jobs `queued` and `running`.
+-- Hash: the tenant's stored `bytes` and `history_bytes`, and its jobs `queued` and `running`.
 local function usage_key(tenant) return 'qcs:usage:' .. tenant end
 -- A tenant's groups with waiting jobs, least recently served first. A group is the jobs that can
 -- share a batch.
@@ -49,7 +51,9 @@ local function sensors_key(tenant) return 'qcs:sensors:' .. tenant end
 local function sensor_prior_key(tenant, id) return 'qcs:sensor-prior:' .. tenant .. ':' .. id end
 -- Hash: the sensors of each LoRaWAN DevEUI, as ids with spaces.
 local function devices_key(tenant) return 'qcs:devices:' .. tenant end
--- A learning sensor's unfinished jobs, in order of arrival.
+-- Every tenant's sensors in one condition, by when they count as silent.
+local function condition_key(condition) return 'qcs:condition:' .. condition end
+-- The unfinished jobs of a sensor that learns or has a history, in order of arrival.
 local function sensor_queue_key(tenant, sensor) return 'qcs:line:' .. tenant .. ':' .. sensor end
 -- Hash: for each packet with one counter, its entry: 'sequence place job'. `last` is the latest job.
 local function packets_key(tenant, sensor, counter)
@@ -93,7 +97,16 @@ local function read_blob(tenant, kind, id)
   return cjson.encode({format = blob[1], id = id, about = blob[2], bytes = blob[3], created_at = blob[4]})
 end
 
-local function read_sensor(tenant, id) return read_json(sensor_key(tenant, id)) end
+local function state_of(sensor)
+  return sensor.silent_at and tonumber(sensor.silent_at) <= now and 'silent' or sensor.condition or 'new'
+end
+
+local function read_sensor(tenant, id)
+  local sensor = read_hash(sensor_key(tenant, id))
+  if not sensor then return false end
+  sensor.state = state_of(sensor)
+  return cjson.encode(sensor)
+end
 
 local function sensors_of_device(tenant, dev_eui)
   local ids = {}
@@ -103,12 +116,24 @@ end
 
 local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf') end
 
--- One page of an index, newest first, and the cursor of the next page if there is one.
--- `read` gives an id's record as JSON, or false if it is gone.
-local function page(index, cursor, limit, read)
-  local from, most = cursor == '' and '+inf' or '(' .. cursor, tonumber(limit)
-  local found = redis.call('ZREVRANGEBYSCORE', index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
-  local records = {}
-  for i = 1, math.min(most, #found / 2) do records[#records + 1] = read(found[2 * i - 1]) or nil end
-  return {records, #found / 2 > most and found[2 * most]}
+-- One page of the union of some indexes, newest first, and the cursor of the next page if there is one.
+-- `read` gives an id's record as JSON, or false to leave it out. `reach` ids are looked at, which
+-- by default is the limit.
+local function page(indexes, cursor, limit, read, reach)
+  local from, most = cursor == '' and '+inf' or '(' .. cursor, reach or tonumber(limit)
+  local ids, scores, records = {}, {}, {}
+  for _, index in ipairs(indexes) do
+    local found = redis.call('ZREVRANGEBYSCORE', index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
+    for i = 1, #found, 2 do
+      if not scores[found[i]] then ids[#ids + 1] = found[i] end
+      scores[found[i]] = found[i + 1]
+    end
+  end
+  table.sort(ids, function(a, b) return tonumber(scores[a]) > tonumber(scores[b]) end)
+  local taken = 0
+  while taken < math.min(most, #ids) and #records < tonumber(limit) do
+    taken = taken + 1
+    records[#records + 1] = read(ids[taken]) or nil
+  end
+  return {records, #ids > taken and scores[ids[taken]]}
 end

@@ -10,6 +10,11 @@ local function past_stored_bytes(tenant, bytes, limit)
   if used + bytes > tonumber(limit) then return {'limit', 'max_stored_bytes', used, limit} end
 end
 
+local function past_history_bytes(tenant, limit)
+  local used = usage(tenant, 'history_bytes')
+  if used >= tonumber(limit) then return {'limit', 'max_history_bytes', used, limit} end
+end
+
 local function past_queued_jobs(tenant, limit)
   local queued = usage(tenant, 'queued')
   if queued >= tonumber(limit) then return {'limit', 'max_queued_jobs', queued, limit} end

@@ -79,8 +79,10 @@ local function join_queue(job)
   wake_worker()
 end
 
--- Each job of a learning sensor starts from the prior that the one before it left, so only the
--- first of them is ever in its group's queue.
+-- A job may need the one before it: for the prior that it learned, or for the time of its frames.
+local function stands_in_line(job) return job.learn or job.sample_rate end
+
+-- Only the first job of a sensor's line is ever in its group's queue.
 local function advance_sensor_queue(sensor_queue)
   local id = redis.call('ZRANGE', sensor_queue, 0, 0)[1]
   if not id then return end
@@ -95,7 +97,7 @@ end
 local function enqueue(job, fields)
   fields.status, fields.progress = 'queued', 0
   move(job, fields)
-  if not job.learn then return join_queue(job) end
+  if not stands_in_line(job) then return join_queue(job) end
   redis.call('ZADD', sensor_queue_key(job.tenant, job.sensor_id), job.sequence, job.id)
   advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
 end
@@ -108,7 +110,7 @@ local function conclude(job, fields, paused_ms)
   pin_blobs(job, -1)
   if job.deadline_at then redis.call('ZREM', DEADLINES, job.id) end
   redis.call('ZADD', EXPIRIES, job.expires_at, job.id)
-  if job.learn then
+  if stands_in_line(job) then
     redis.call('ZREM', sensor_queue_key(job.tenant, job.sensor_id), job.id)
     advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
   end
@@ -125,7 +127,9 @@ end
 
 local function erase(job)
   if UNFINISHED[job.status] then conclude(job, {status = 'canceled'}) end
-  if job.webhook_url then unschedule_delivery(job) end
+  if job.webhook_origin then unschedule_delivery(job) end
+  if job.archived then charge_history(job.tenant, -job.archived) end
+  if job.archived or job.sample_rate then discard_from_history(job.id) end
   unindex(job, job.status)
   unindex(job, '')
   charge(job.tenant, -job.bytes)

@@ -1,0 +1,138 @@
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping
+from typing import Any, TypeVar, cast
+
+from attrs import define as _attrs_define
+from attrs import field as _attrs_field
+
+from ..models.health_state import HealthState, check_health_state
+
+T = TypeVar("T", bound="Health")
+
+
+@_attrs_define
+class Health:
+    """How a sensor and its link are doing.
+
+    Attributes:
+        state (HealthState): The first that applies. `silent`: nothing has come for too long. `new`: no frame has been
+            decoded yet. `failing`: its jobs fail. `flat`: a channel is constant. `wrong_seed`: its bits do not fit the
+            matrix. `poor`: most frames have warnings. `lossy`: over a tenth of its latest frames were lost. Otherwise `ok`.
+        last_seen (datetime.datetime | None): When frames were last accepted.
+        frames_received (int): Frames that came, not counting repeats.
+        frames_lost (int): Frames that the counter skipped and that never came.
+        frames_repeated (int): Frames that came again.
+        estimated_snr_db (float | None): The mean error estimate of its latest frames.
+        warnings (list[str]): The warnings of its latest frames.
+    """
+
+    state: HealthState
+    last_seen: datetime.datetime | None
+    frames_received: int
+    frames_lost: int
+    frames_repeated: int
+    estimated_snr_db: float | None
+    warnings: list[str]
+    additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        state: str = self.state
+
+        last_seen: None | str
+        if isinstance(self.last_seen, datetime.datetime):
+            last_seen = self.last_seen.isoformat()
+        else:
+            last_seen = self.last_seen
+
+        frames_received = self.frames_received
+
+        frames_lost = self.frames_lost
+
+        frames_repeated = self.frames_repeated
+
+        estimated_snr_db: float | None
+        estimated_snr_db = self.estimated_snr_db
+
+        warnings = self.warnings
+
+        field_dict: dict[str, Any] = {}
+        field_dict.update(self.additional_properties)
+        field_dict.update(
+            {
+                "state": state,
+                "last_seen": last_seen,
+                "frames_received": frames_received,
+                "frames_lost": frames_lost,
+                "frames_repeated": frames_repeated,
+                "estimated_snr_db": estimated_snr_db,
+                "warnings": warnings,
+            }
+        )
+
+        return field_dict
+
+    @classmethod
+    def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
+        d = dict(src_dict)
+        state = check_health_state(d.pop("state"))
+
+        def _parse_last_seen(data: object) -> datetime.datetime | None:
+            if data is None:
+                return data
+            try:
+                if not isinstance(data, str):
+                    raise TypeError()
+                last_seen_type_0 = datetime.datetime.fromisoformat(data)
+
+                return last_seen_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(datetime.datetime | None, data)
+
+        last_seen = _parse_last_seen(d.pop("last_seen"))
+
+        frames_received = d.pop("frames_received")
+
+        frames_lost = d.pop("frames_lost")
+
+        frames_repeated = d.pop("frames_repeated")
+
+        def _parse_estimated_snr_db(data: object) -> float | None:
+            if data is None:
+                return data
+            return cast(float | None, data)
+
+        estimated_snr_db = _parse_estimated_snr_db(d.pop("estimated_snr_db"))
+
+        warnings = cast(list[str], d.pop("warnings"))
+
+        health = cls(
+            state=state,
+            last_seen=last_seen,
+            frames_received=frames_received,
+            frames_lost=frames_lost,
+            frames_repeated=frames_repeated,
+            estimated_snr_db=estimated_snr_db,
+            warnings=warnings,
+        )
+
+        health.additional_properties = d
+        return health
+
+    @property
+    def additional_keys(self) -> list[str]:
+        return list(self.additional_properties.keys())
+
+    def __getitem__(self, key: str) -> Any:
+        return self.additional_properties[key]
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        self.additional_properties[key] = value
+
+    def __delitem__(self, key: str) -> None:
+        del self.additional_properties[key]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.additional_properties

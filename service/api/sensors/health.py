@@ -1,0 +1,40 @@
+"""A sensor's health on the wire."""
+
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel, Field
+
+from workers.store.sensors import HealthState, SensorRecord
+
+
+class Health(BaseModel):
+    """How a sensor and its link are doing."""
+
+    state: HealthState = Field(
+        description="The first that applies. `silent`: nothing has come for too long. `new`: no "
+        "frame has been decoded yet. `failing`: its jobs fail. `flat`: a channel is constant. "
+        "`wrong_seed`: its bits do not fit the matrix. `poor`: most frames have warnings. "
+        "`lossy`: over a tenth of its latest frames were lost. Otherwise `ok`."
+    )
+    last_seen: datetime | None = Field(description="When frames were last accepted.")
+    frames_received: int = Field(description="Frames that came, not counting repeats.")
+    frames_lost: int = Field(description="Frames that the counter skipped and that never came.")
+    frames_repeated: int = Field(description="Frames that came again.")
+    estimated_snr_db: float | None = Field(
+        description="The mean error estimate of its latest frames.", examples=[18.5]
+    )
+    warnings: list[str] = Field(description="The warnings of its latest frames.")
+
+    @classmethod
+    def of(cls, record: SensorRecord) -> Self:
+        snr = record.recent.get("snr_db")
+        return cls(
+            state=record.state,
+            last_seen=record.last_seen,
+            frames_received=record.frames_received,
+            frames_lost=record.frames_lost,
+            frames_repeated=record.frames_repeated,
+            estimated_snr_db=None if snr is None else round(snr, 1),
+            warnings=record.warnings,
+        )

@@ -1,0 +1,1 @@
+"""A sensor's signal over time, from the history."""

@@ -1,0 +1,172 @@
+"""A signal as JSON, CSV, .npy or WAV, written a part at a time."""
+
+import csv
+import io
+import struct
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import orjson
+from numpy.lib.format import write_array_header_1_0
+
+from qcs_core import InputError
+from qcs_core.files.writing import inert
+from qcs_core.frames.sensor import Channel
+from service.api.signal.schemas import SignalFormat
+from service.http.times import time_text
+from workers.history.window import Samples, Window
+
+_NUMPY = orjson.OPT_SERIALIZE_NUMPY
+
+
+@dataclass(frozen=True)
+class Writer:
+    """A part is rows x channels. With `points` there is one, of rows x channels x (min, max)."""
+
+    media_type: ClassVar[str]
+    value_bytes: ClassVar[int] = 48  # the most memory that a value takes while it is written
+
+    window: Window
+    channels: list[Channel]
+    points: int | None
+
+    @property
+    def rows(self) -> int:
+        return self.window.count if self.points is None else self.points
+
+    @property
+    def step_seconds(self) -> float:
+        return (self.window.count / self.rows if self.rows else 1) / self.window.state.sample_rate
+
+    def head(self) -> bytes:
+        raise NotImplementedError
+
+    def part(self, first_row: int, values: Samples) -> bytes:
+        raise NotImplementedError
+
+    def tail(self) -> bytes:
+        return b""
+
+    def length(self) -> int | None:
+        """In bytes, if that is known beforehand."""
+        return None
+
+
+class JsonWriter(Writer):
+    media_type = "application/json"
+
+    def head(self) -> bytes:
+        window = self.window
+        about = {
+            "sensor_id": window.sensor_id,
+            "start": time_text(window.start),
+            "end": time_text(window.start + window.count / window.state.sample_rate),
+            "sample_rate": window.state.sample_rate,
+            "step_seconds": self.step_seconds,
+            "channels": [channel.model_dump() for channel in self.channels],
+            "scale": window.state.scale,
+            "doubtful": [
+                {"start": time_text(a), "end": time_text(b)} for a, b in window.doubtful()
+            ],
+        }
+        return orjson.dumps(about)[:-1] + (b',"signal":[' if self.points is None else b",")
+
+    def part(self, first_row: int, values: Samples) -> bytes:
+        if self.points is None:
+            return b"," * (first_row > 0) + orjson.dumps(values, option=_NUMPY)[1:-1]
+        both = {"min": values[..., 0].copy(), "max": values[..., 1].copy()}
+        return orjson.dumps(both, option=_NUMPY)[1:-1]
+
+    def tail(self) -> bytes:
+        return b"]}" if self.points is None else b"}"
+
+
+class CsvWriter(Writer):
+    media_type = "text/csv; charset=utf-8"
+    value_bytes = 256
+
+    def head(self) -> bytes:
+        names = ["time"]
+        for channel in self.channels:
+            unit = f" ({channel.unit})" if channel.unit else ""
+            kinds = [""] if self.points is None else [" min", " max"]
+            names += [inert(channel.name + kind + unit) for kind in kinds]
+        line = io.StringIO()
+        csv.writer(line, lineterminator="\n").writerow(names)
+        return line.getvalue().encode()
+
+    def part(self, first_row: int, values: Samples) -> bytes:
+        if not len(values):
+            return b""
+        unit, ticks = ("us", 10**6) if self.step_seconds >= 1e-5 else ("ns", 10**9)
+        offsets = np.arange(first_row, first_row + len(values)) * (self.step_seconds * ticks)
+        counts = round(self.window.start * 10**6) * (ticks // 10**6) + offsets.round().astype("i8")
+        times = counts.view(f"M8[{unit}]").astype("S").tolist()
+        # orjson writes the fewest digits that give each number back, far faster than NumPy does.
+        text = orjson.dumps(values.reshape(len(values), -1), option=_NUMPY)
+        rows = text[2:-2].replace(b"null", b"").split(b"],[")
+        return b"\n".join(map(b"Z,".join, zip(times, rows, strict=True))) + b"\n"
+
+
+class NpyWriter(Writer):
+    media_type = "application/octet-stream"
+    value_bytes = 24
+
+    def head(self) -> bytes:
+        file = io.BytesIO()
+        about: Any = {"descr": self.window.dtype, "fortran_order": False, "shape": self._shape}
+        write_array_header_1_0(file, about)
+        return file.getvalue()
+
+    def part(self, first_row: int, values: Samples) -> bytes:
+        return values.tobytes()
+
+    def length(self) -> int:
+        return len(self.head()) + int(np.prod(self._shape)) * np.dtype(self.window.dtype).itemsize
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return (self.rows, len(self.channels)) + (() if self.points is None else (2,))
+
+
+class WavWriter(Writer):
+    """32-bit floats in the sensor's units. A player can make nothing of NaN, so gaps are silent."""
+
+    media_type = "audio/wav"
+    value_bytes = 24
+
+    def head(self) -> bytes:
+        rate, row = round(self.window.state.sample_rate), 4 * len(self.channels)
+        if not 0 < rate * row < 2**32:
+            raise InputError(
+                f"A WAV file cannot have {self.window.state.sample_rate:g} samples a second. "
+                "Use the format npy or csv."
+            )
+        size = self.rows * row
+        chunks = (
+            struct.pack(
+                "<4sIHHIIHHH", b"fmt ", 18, 3, len(self.channels), rate, rate * row, row, 32, 0
+            )
+            + struct.pack("<4sII", b"fact", 4, self.rows)
+            + struct.pack("<4sI", b"data", size)
+        )
+        return struct.pack("<4sI4s", b"RIFF", 4 + len(chunks) + size, b"WAVE") + chunks
+
+    def part(self, first_row: int, values: Samples) -> bytes:
+        with np.errstate(over="ignore"):
+            samples = values.astype("<f4")
+        np.nan_to_num(samples, copy=False)
+        return samples.tobytes()
+
+    def length(self) -> int:
+        return len(self.head()) + self.rows * 4 * len(self.channels)
+
+
+WRITERS: Mapping[SignalFormat, type[Writer]] = {
+    "json": JsonWriter,
+    "csv": CsvWriter,
+    "npy": NpyWriter,
+    "wav": WavWriter,
+}

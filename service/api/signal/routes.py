@@ -1,0 +1,186 @@
+import math
+from collections.abc import AsyncIterator
+from datetime import datetime
+from typing import Annotated
+
+import numpy as np
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
+
+from qcs_core.frames.sensor import Channel
+from service.api.sensors.intake import Intake
+from service.api.sensors.routes import SensorId
+from service.api.sensors.schemas import SensorRequest
+from service.api.signal.formats import WRITERS, Writer
+from service.api.signal.schemas import SensorSignal, SignalFormat
+from service.http.bodies import BINARY
+from service.http.caller import Caller, Tenant
+from service.http.errors import RefusalError, error_responses, invalid
+from service.http.negotiation import negotiated
+from service.http.scopes import allows
+from service.http.times import Time, time_text
+from service.http.validation import FieldError
+from workers.errors import ConflictError
+from workers.history.chart import chart
+from workers.history.database import Connection, Database, required
+from workers.history.state import SensorState
+from workers.history.window import Window
+from workers.store.upkeep import remove_frames
+
+MAX_VALUES = 10**9  # samples times channels: just within the 4 GiB of a WAV file
+MAX_POINTS = 100_000
+MAX_POINT_VALUES = 300_000  # points times channels
+
+_MEDIA_TYPES = {format: writer.media_type for format, writer in WRITERS.items()}
+_FILES = dict.fromkeys(("text/csv", *BINARY, "audio/wav"), *BINARY.values())
+_BIN_BYTES = 4096  # for each point and channel, while a chart is made
+
+router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(404, 409, 503))
+
+Start = Annotated[Time | None, Query(description="RFC 3339. By default, the first sample.")]
+End = Annotated[
+    Time | None, Query(description="RFC 3339, and not included. By default, after the last sample.")
+]
+
+
+@router.get(
+    "/{id}/signal",
+    response_model=SensorSignal,
+    responses={200: {"description": "The signal.", "content": _FILES}},
+)
+@allows("read")
+async def get_signal(
+    id: SensorId,
+    request: Request,
+    caller: Caller,
+    start: Start = None,
+    end: End = None,
+    channel: Annotated[
+        list[str] | None,
+        Query(description="Only these channels, in this order. Repeat it, or use commas."),
+    ] = None,
+    points: Annotated[
+        int | None,
+        Query(
+            ge=1,
+            le=MAX_POINTS,
+            description="For a chart: at most this many rows, each with the least and the "
+            "greatest sample of its time.",
+        ),
+    ] = None,
+    format: Annotated[SignalFormat, Query(description="The answer's format.")] = "json",
+) -> Response:
+    """Read the signal of a sensor that has a `sample_rate`, as evenly spaced samples.
+
+    A gap is null in `json`, an empty cell in `csv`, NaN in `npy` and silence in `wav`. `npy` is
+    samples x channels, or with `points`, points x channels x (min, max). The headers
+    `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between rows.
+    """
+    format = negotiated(request, format, _MEDIA_TYPES)
+    sensor, database = await _with_history(caller, id)
+    every = sensor.channels or [Channel(name="signal")]
+    columns = _columns(every, channel)
+    if points is not None and format == "wav":
+        raise _wrong("points", "A WAV file holds samples, not an envelope. Use another format.")
+    if (points or 0) * len(every) > MAX_POINT_VALUES:
+        most = MAX_POINT_VALUES // len(every)
+        raise _wrong("points", f"Got {points}, and the limit is {most} for so many channels.")
+
+    blank = SensorState(n=sensor.shape[1], channels=len(every), sample_rate=sensor.sample_rate or 1)
+    limits = _seconds(start, end)
+    window = await database.read(Window.open, id, blank, *limits)
+    if points is None and window.count * len(columns) > MAX_VALUES:
+        raise _wrong(
+            "end",
+            f"From {time_text(window.start)} that is {window.count * len(columns)} values, and "
+            f"the limit is {MAX_VALUES}. Give a start and an end that are closer, or give points.",
+        )
+    rows = None if points is None else min(points, window.count)
+    writer = WRITERS[format](window, [every[column] for column in columns], rows)
+    headers = {
+        "Signal-Start": time_text(window.start),
+        "Signal-Step": repr(writer.step_seconds),
+        "Signal-Doubtful": str(len(window.doubtful())),
+        "Vary": "Accept",
+    }
+    if format != "json":
+        headers["Content-Disposition"] = f'attachment; filename="{id}.{format}"'
+    part_values = window.part_samples * len(every)
+    caller.reserve(writer.value_bytes * part_values + _BIN_BYTES * (rows or 0) * len(every))
+
+    if rows is not None:
+        body = await database.read(_chart, writer, columns)
+        return Response(body, media_type=writer.media_type, headers=headers)
+    if (length := writer.length()) is not None:
+        headers["Content-Length"] = str(length)
+    parts = _stream(database, writer, columns, writer.head())
+    return StreamingResponse(parts, media_type=writer.media_type, headers=headers)
+
+
+@router.delete("/{id}/signal", status_code=204)
+async def delete_signal(id: SensorId, caller: Caller, start: Start = None, end: End = None) -> None:
+    """Remove from the history every frame that has a sample in this time. Their jobs stay."""
+    _, database = await _with_history(caller, id)
+    since, until = _seconds(start, end)
+    await remove_frames(
+        caller.backend.store,
+        database,
+        caller.name,
+        id,
+        -math.inf if since is None else since,
+        math.inf if until is None else until,
+    )
+
+
+async def _with_history(caller: Tenant, id: str) -> tuple[SensorRequest, Database]:
+    sensor = Intake.of(await caller.sensors.get(id)).sensor
+    if sensor.sample_rate is None:
+        raise ConflictError(
+            "The sensor keeps no history, because it has no sample_rate. Create one that has."
+        )
+    return sensor, required(caller.backend.database)
+
+
+def _seconds(start: datetime | None, end: datetime | None) -> tuple[float | None, float | None]:
+    if start and end and end < start:
+        raise _wrong("end", f"Got {end.isoformat()}, which is before start, {start.isoformat()}.")
+    return start.timestamp() if start else None, end.timestamp() if end else None
+
+
+def _columns(channels: list[Channel], asked: list[str] | None) -> list[int]:
+    """A channel is given by its name, or by its place from 0."""
+    if not asked:
+        return list(range(len(channels)))
+    names = {channel.name: place for place, channel in enumerate(channels)}
+    places = {str(place): place for place in names.values()} | names
+    wanted = [name.strip() for each in asked for name in each.split(",")]
+    for name in wanted:
+        if name not in places:
+            raise _wrong("channel", f"Got {name[:80]!r}, expected one of {list(names)}.")
+    return list(dict.fromkeys(places[name] for name in wanted))
+
+
+def _wrong(parameter: str, detail: str) -> RefusalError:
+    return invalid([FieldError(detail=detail, parameter=parameter)])
+
+
+def _chart(connection: Connection, writer: Writer, columns: list[int]) -> bytes:
+    bins = chart(connection, writer.window, writer.rows)[:, :, columns]
+    values = np.ascontiguousarray(bins.transpose(0, 2, 1), writer.window.dtype)
+    return writer.head() + writer.part(0, values) + writer.tail()
+
+
+async def _stream(
+    database: Database, writer: Writer, columns: list[int], head: bytes
+) -> AsyncIterator[bytes]:
+    """Each part has a transaction of its own, so a slow reader holds nothing in the database."""
+    every = columns == list(range(writer.window.state.channels))
+
+    def part(connection: Connection, begin: int, end: int) -> bytes:
+        samples = writer.window.read(connection, begin, end)
+        return writer.part(begin, samples if every else samples.take(columns, axis=1))
+
+    yield head
+    for begin, end in writer.window.parts():
+        yield await database.read(part, begin, end)
+    yield writer.tail()

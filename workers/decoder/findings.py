@@ -1,0 +1,64 @@
+"""What a job's results say of its sensor's health. `lua/shared/health.lua` blends them in."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import orjson
+
+from qcs_core.reporting.diagnosis import ONE_CODE, UNRELATED
+from qcs_core.result import FrameResult
+
+Findings = dict[str, Any]
+
+_RECENT_FRAMES = 8
+_MEMORY = 0.7  # the weight that the past keeps at each frame: two bad frames outweigh it
+_MOST_WARNINGS = 5
+
+
+def is_flat(frame: FrameResult) -> bool:
+    return ONE_CODE in frame.warnings or (len(frame.signal) > 1 and not np.ptp(frame.signal))
+
+
+def is_unrelated(frame: FrameResult) -> bool:
+    return UNRELATED in frame.warnings
+
+
+def findings_of(rows: Sequence[FrameResult], channels: int) -> Findings:
+    """Each share is that of the worst channel, so that one dead axis of three shows."""
+    rows = rows[-_RECENT_FRAMES * channels :]
+    frames = len(rows) // channels
+    flat = [is_flat(row) for row in rows]
+    marks = {
+        "flat": flat,
+        "unrelated": [is_unrelated(row) for row in rows],
+        "warned": [bool(row.warnings) for row in rows],
+    }
+    means = {
+        name: max(sum(marked[channel::channels]) for channel in range(channels)) / frames
+        for name, marked in marks.items()
+    }
+    estimates = [
+        snr
+        for row, constant in zip(rows, flat, strict=True)
+        if (snr := row.metrics.estimated_snr_db) is not None and not constant
+    ]
+    if estimates:
+        means["snr_db"] = sum(estimates) / len(estimates)
+    warnings = [
+        f"{row.channel}: {warning}" if row.channel else warning
+        for row in reversed(rows)
+        for warning in row.warnings
+    ]
+    return _findings(frames, means | {"failed": 0}, warnings)
+
+
+def findings_of_failure(frames: int, detail: str) -> Findings:
+    return _findings(frames, {"flat": 0, "unrelated": 0, "warned": 1, "failed": 1}, [detail])
+
+
+def _findings(frames: int, means: dict[str, float], warnings: list[str]) -> Findings:
+    findings: Findings = {"weight": 1 - _MEMORY**frames, "means": means}
+    if warnings:
+        findings["warnings"] = orjson.dumps([*dict.fromkeys(warnings)][:_MOST_WARNINGS]).decode()
+    return findings

@@ -1,0 +1,1 @@
+"""Alembic's versioned migrations. `Database` applies them when it first connects."""

@@ -1,0 +1,75 @@
+-- A sensor's health, kept in its record: when it was last heard, and what its frames were like.
+-- The limits here are chosen, not fitted.
+
+local CONDITIONS = {'new', 'ok', 'lossy', 'poor', 'flat', 'wrong_seed', 'failing'}
+local SILENT_PAUSES = 5 -- a sensor is silent after this many of its usual pauses
+local LEAST_SILENCE_MS = 15000
+local UNKNOWN_SILENCE_MS = 3600000 -- while nothing tells how often it sends
+
+local function index_condition(sensor)
+  redis.call('ZADD', condition_key(sensor.condition or 'new'), sensor.silent_at or '+inf', sensor.id)
+end
+
+local function unindex_condition(sensor)
+  redis.call('ZREM', condition_key(sensor.condition or 'new'), sensor.id)
+end
+
+local function read_health(tenant, id, ...)
+  local names, sensor = {'id', 'tenant', 'condition', 'silent_at', ...}, {}
+  for i, value in ipairs(redis.call('HMGET', sensor_key(tenant, id), unpack(names))) do
+    sensor[names[i]] = value or nil
+  end
+  return sensor.id and sensor
+end
+
+local function write_health(sensor, fields)
+  local flat = {}
+  for name, value in pairs(fields) do
+    flat[#flat + 1], flat[#flat + 2] = name, value
+  end
+  redis.call('HSET', sensor_key(sensor.tenant, sensor.id), unpack(flat))
+  if fields.condition and fields.condition ~= sensor.condition then unindex_condition(sensor) end
+  sensor.condition, sensor.silent_at = fields.condition or sensor.condition, fields.silent_at or sensor.silent_at
+  index_condition(sensor)
+end
+
+-- Something has come from the sensor, with `duration_ms` of signal if that is known.
+local function note_arrival(tenant, id, duration_ms)
+  local sensor = read_health(tenant, id, 'last_seen', 'usual_ms', 'longest_ms', 'longest_at', 'silent_after_ms')
+  local fields, usual = {last_seen = now}, tonumber(sensor.usual_ms) or 0
+  if sensor.last_seen then
+    -- A long pause is usual once it has come twice, so a sleep is learned and an outage is not.
+    local pause, longest = now - sensor.last_seen, tonumber(sensor.longest_ms) or 0
+    if pause >= longest / 2 or now - sensor.longest_at > 3 * longest then
+      usual = math.min(pause, longest)
+      fields.usual_ms, fields.longest_ms, fields.longest_at = usual, pause, now
+    end
+  end
+  local pause = math.max(usual, tonumber(duration_ms) or 0)
+  local silence = pause > 0 and math.max(LEAST_SILENCE_MS, SILENT_PAUSES * pause) or UNKNOWN_SILENCE_MS
+  fields.silent_at = now + (sensor.silent_after_ms or silence)
+  write_health(sensor, fields)
+end
+
+local function condition_of(recent)
+  if recent.failed > 0.5 then return 'failing' end
+  if recent.flat > 0.5 then return 'flat' end
+  if recent.unrelated > 0.5 then return 'wrong_seed' end
+  if recent.warned > 0.5 then return 'poor' end
+  return (recent.loss or 0) > 0.1 and 'lossy' or 'ok'
+end
+
+-- Blend in what a worker saw in a job's frames: see `workers/decoder/findings.py`.
+local function note_findings(job, findings)
+  local sensor = read_health(job.tenant, job.sensor_id, 'recent')
+  if not sensor then return end
+  local recent, fields = cjson.decode(sensor.recent or '{}'), findings.totals or {}
+  for name, value in pairs(findings.means) do
+    local before = recent[name] or value
+    recent[name] = math.floor(1000 * (before + findings.weight * (value - before)) + 0.5) / 1000
+  end
+  recent.loss = findings.loss or recent.loss
+  fields.recent, fields.condition = cjson.encode(recent), condition_of(recent)
+  if findings.warnings or recent.warned < 0.02 then fields.warnings = findings.warnings or '[]' end
+  write_health(sensor, fields)
+end
