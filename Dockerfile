@@ -1,3 +1,4 @@
+# docs/operations.md has the command that runs it.
 FROM python:3.12-slim
 
 COPY requirements/runtime.txt /tmp/runtime.txt
@@ -15,6 +16,7 @@ ENV NUMBA_CACHE_DIR=/home/qcs/numba
 RUN python -c "from qcs_core.recovery import warm_up; warm_up()"
 
 ENV QCS_DATA_DIR=/data
+VOLUME /data
 EXPOSE 8000
 ENTRYPOINT ["qcs"]
 CMD ["serve", "--host", "0.0.0.0"]

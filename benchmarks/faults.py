@@ -1,11 +1,13 @@
-"""Submit jobs while parts of `qcs serve` are killed, then check that none was lost.
+"""Submit jobs through kills, failovers and a slow link, then check that none was lost.
 
-    python -m benchmarks.faults --jobs 2000 --kills 30
+    python -m benchmarks.faults kills --jobs 2000 --kills 30
+    python -m benchmarks.faults failover link --server redis-server
 
 Each kill is a SIGKILL, after a seeded number of accepted jobs. The sender behaves as a gateway
 does: it repeats a request until it sees 202, and never after.
 """
 
+import argparse
 import asyncio
 import itertools
 import sys
@@ -25,6 +27,7 @@ import psutil
 
 from benchmarks.command import command, header, row
 from benchmarks.load import PATIENCE_SECONDS, Sender, job, request
+from benchmarks.remote_store import print_failovers, print_transfers
 from benchmarks.signals import sparse_signals
 from benchmarks.subject import PARTS, parts
 from qcs_core import Frame, Problem, encode, recover
@@ -186,24 +189,37 @@ async def time_restarts(folder: Path, victims: Sequence[str], *, after: float) -
                 await sender.insist(request(f"DELETE /v1/jobs/{id}"))
 
 
+def print_kills(folder: Path, args: argparse.Namespace) -> bool:
+    jobs, kills = (20, 1) if args.quick else (args.jobs, args.kills)
+    victims, after = (["decoder"], 0) if args.quick else (list(RESTARTED), 3)
+    report = run(jobs=jobs, kills=kills, seed=args.seed, folder=folder)
+    header("Figure", "Measured")
+    bad = report.lost + report.stuck + report.failed
+    row("Jobs lost, stuck or failed", f"{bad} of {report.accepted:,}")
+    row("Jobs that were decoded again after a kill", report.retried)
+    difference = f"{report.largest_difference:.4f}"
+    row("Largest difference of a sample from the library's, at unit norm", difference)
+    asyncio.run(time_restarts(folder, victims, after=after))
+    return report.clean
+
+
 def main() -> int:
-    parser = command(__doc__)
+    parser = command(__doc__, parts=("kills", "failover", "link"))
     parser.add_argument("--jobs", type=int, default=2000)
     parser.add_argument("--kills", type=int, default=30)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--server", help="the store for failover and link; by default, Valkey")
     args = parser.parse_args()
-    jobs, kills = (20, 1) if args.quick else (args.jobs, args.kills)
-    victims, after = (["decoder"], 0) if args.quick else (list(RESTARTED), 3)
-    with tempfile.TemporaryDirectory(prefix="qcs-faults-") as folder:
-        report = run(jobs=jobs, kills=kills, seed=args.seed, folder=Path(folder))
-        header("Figure", "Measured")
-        bad = report.lost + report.stuck + report.failed
-        row("Jobs lost, stuck or failed", f"{bad} of {report.accepted:,}")
-        row("Jobs that were decoded again after a kill", report.retried)
-        difference = f"{report.largest_difference:.4f}"
-        row("Largest difference of a sample from the library's, at unit norm", difference)
-        asyncio.run(time_restarts(Path(folder), victims, after=after))
-    return 0 if report.clean else 1
+    clean = True
+    with tempfile.TemporaryDirectory(prefix="qcs-faults-") as name:
+        folder = Path(name)
+        if "kills" in args.parts:
+            clean &= print_kills(folder, args)
+        if "failover" in args.parts:
+            clean &= print_failovers(folder, quick=args.quick, program=args.server)
+        if "link" in args.parts:
+            print_transfers(folder, quick=args.quick, program=args.server)
+    return 0 if clean else 1
 
 
 if __name__ == "__main__":

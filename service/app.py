@@ -32,10 +32,11 @@ from service.middleware.admission import Admission
 from service.middleware.normalizing import JoinedHeaders, RootPath
 from workers.settings import Settings
 from workers.store.backend import Backend, open_backend
-from workers.store.durability import warn_of_risks
+from workers.store.capacity import warn_of_filling
+from workers.store.durability import follow_sentinels, warn_of_risks
 from workers.store.metrics import FLUSH_SECONDS, RequestCounts
 from workers.store.sensors import index_older_sensors
-from workers.store.sweep import sweep_forever
+from workers.store.sweep import apply_retention, sweep_forever
 from workers.store.upkeep import tend_history
 from workers.webhooks.delivery import WebhookDelivery
 
@@ -65,7 +66,10 @@ def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> 
     tasks.start(backend.completions.listen(store))
     tasks.start(sweep_forever(store))
     tasks.start(release_forever(backend))
-    tasks.start(warn_of_risks(store))
+    tasks.start(apply_retention(store, settings))
+    tasks.start(follow_sentinels(store))
+    tasks.start(warn_of_risks(store, settings))
+    tasks.start(warn_of_filling(store))
     tasks.start(request_counts.flush_forever(store))
     tasks.start(index_older_sensors(store))
     if backend.database:

@@ -20,6 +20,24 @@ class UnavailableError(QcsError):
     """The store is down, stalled or full. The same call may succeed later."""
 
 
+class FullError(UnavailableError):
+    """The store has no memory left."""
+
+    def __init__(self, finding: str = "The job store is full.") -> None:
+        super().__init__(
+            f"{finding} Delete finished jobs (`qcs jobs delete --older-than 1h`) or matrices, "
+            "lower retention_seconds, or give it more memory (store_bytes, or Redis's maxmemory)."
+        )
+
+
+class MisconfiguredError(UnavailableError):
+    """The store cannot be used until somebody changes its settings or the service's."""
+
+
+class NeverFitsError(QcsError):
+    """The value is larger than the store, or the tenant's share of it, even when that is empty."""
+
+
 class LimitError(QcsError):
     """The tenant or the process is at a limit. The same call may succeed later."""
 

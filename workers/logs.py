@@ -4,7 +4,8 @@ import json
 import logging
 import re
 import sys
-from typing import Any
+from contextlib import suppress
+from typing import Any, TextIO, cast
 
 import orjson
 import structlog
@@ -25,6 +26,21 @@ _SECRETS = re.compile(
 _SIGNS_OF_SECRETS = ("qcs_", "whsec_", "://", "password=")
 
 
+class _Forgiving:
+    """Drops what it cannot write. A log on a full disk must not stop the service."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def write(self, text: str) -> None:
+        with suppress(OSError):
+            self._file.write(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._file.flush()
+
+
 def configure_logging(settings: Settings) -> None:
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     enrich: list[Processor] = [
@@ -36,7 +52,7 @@ def configure_logging(settings: Settings) -> None:
     structlog.configure(
         processors=[*enrich, _render],
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=structlog.WriteLoggerFactory(cast(TextIO, _Forgiving(sys.stderr))),
         cache_logger_on_first_use=True,
     )
 

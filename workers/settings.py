@@ -1,6 +1,5 @@
 """Every setting of the service. Each is a flag (`--data-dir`) and a variable (`QCS_DATA_DIR`)."""
 
-import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,9 +7,11 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from qcs_core.machine import usable_cores, usable_memory
 from workers.allow_list import AllowList
 
 MIB = 2**20
+_WORKER_BYTES = 512 * MIB  # the least memory for each decoding process, with its part of the store
 
 # A root path that began with one of these could not be told from the service's own paths.
 _OWN_PATHS = ("v1", "console", "docs", "healthz", "metrics", "openapi.json", "readyz")
@@ -18,10 +19,9 @@ _OWN_PATHS = ("v1", "console", "docs", "healthz", "metrics", "openapi.json", "re
 _Pause = Annotated[float, Field(ge=0, le=7 * 86_400)]
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _default_workers() -> int:
+    # A container with a limit on memory and none on cores sees all of its host's.
+    return max(1, min(usable_cores(), usable_memory() // _WORKER_BYTES))
 
 
 class Settings(BaseSettings):
@@ -37,7 +37,7 @@ class Settings(BaseSettings):
     redis_url: str | None = Field(
         None,
         repr=False,
-        description="An external Redis 7+ or Valkey: redis://, rediss:// or unix://.",
+        description="An external Redis 7+ or Valkey: redis://, rediss://, redis+sentinel:// or unix://.",
     )
     database_url: str | None = Field(
         None,
@@ -59,7 +59,9 @@ class Settings(BaseSettings):
 
     # Processes
     workers: int = Field(
-        default_factory=_cores, ge=1, description="Decoding processes; one per core by default."
+        default_factory=_default_workers,
+        ge=1,
+        description="Decoding processes; one per core by default.",
     )
     api_processes: int = Field(1, ge=1, description="API processes of `qcs serve`, on one port.")
     threads: int = Field(1, ge=1, description="BLAS threads of each decoding process.")
@@ -192,6 +194,9 @@ class Settings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _known_scheme(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("expected a URL that starts with redis://, rediss:// or unix://")
+        if url is not None and not re.match(r"(rediss?(\+sentinel)?|unix)://", url):
+            raise ValueError(
+                "expected a URL that starts with redis://, rediss:// or unix://, or one like "
+                "redis+sentinel://host1:26379,host2:26379/mymaster"
+            )
         return url

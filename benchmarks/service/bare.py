@@ -23,7 +23,6 @@ from fastapi import FastAPI
 
 from service.runtime.child import Child
 from service.runtime.listener import listen, url_of
-from workers.decoder.celery_app import broker_url
 from workers.embedded.valkey import embedded_url, socket_path, valkey_command
 
 MODULE = "benchmarks.service.bare"
@@ -85,9 +84,10 @@ def _celery(*, results: bool, durable: bool) -> Iterator[tuple[dict[str, str], r
         while not socket_path(folder).exists():
             time.sleep(0.01)
         url = embedded_url(folder)
-        env = os.environ | {"CELERY_BROKER_URL": broker_url(url), "PYTHONWARNINGS": "ignore"}
+        broker = f"redis+socket://{socket_path(folder)}"
+        env = os.environ | {"CELERY_BROKER_URL": broker, "PYTHONWARNINGS": "ignore"}
         if results:
-            env["CELERY_RESULT_BACKEND"] = broker_url(url)
+            env["CELERY_RESULT_BACKEND"] = broker
         command = [sys.executable, "-m", "celery", "--quiet", f"--app={MODULE}:celery", "worker"]
         options = ["--concurrency=2", "--without-mingle", "--without-gossip", "--without-heartbeat"]
         stack.callback(Child("worker", command + options, env=env).kill)

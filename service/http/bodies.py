@@ -74,7 +74,9 @@ async def read_bytes(request: Request, limit_name: str = "max_body_bytes") -> by
                 detail = f"No more of the body came for {STALL_SECONDS:g} s."
                 raise RefusalError(408, detail, headers={"Connection": "close"}) from None
             if chunk is None:
-                return b"".join(chunks)
+                # Joining releases the GIL, but only from a megabyte up.
+                join = partial(b"".join, chunks)
+                return join() if size < _UNINTERRUPTED_BYTES else await run_in_threadpool(join)
             request.state.reservation.grow(_BODY_COPIES * len(chunk))
             chunks.append(chunk)
             size += len(chunk)

@@ -13,7 +13,13 @@ from qcs_core import InputError, QcsError
 from qcs_core.files import TooLargeError
 from qcs_core.files.columns import ColumnChoiceError
 from service.http.validation import FieldError, parameter_errors
-from workers.errors import ConflictError, LimitError, NotFoundError, UnavailableError
+from workers.errors import (
+    ConflictError,
+    LimitError,
+    NeverFitsError,
+    NotFoundError,
+    UnavailableError,
+)
 from workers.store.idempotency import GoneError, KeyReusedError
 
 PROBLEM_JSON = "application/problem+json"
@@ -126,9 +132,12 @@ async def answer_error(request: Request, error: Exception) -> Response:
             return error_answer(409, str(error))
         case GoneError():
             return error_answer(410, str(error))
+        case NeverFitsError():
+            return error_answer(413, str(error))
         case LimitError():
             return error_answer(429, str(error), headers={"Retry-After": str(error.retry_after)})
         case UnavailableError():
+            request.state.reason = str(error)  # for the access log
             return error_answer(503, str(error), headers={"Retry-After": "2"})
         case HTTPException():
             detail = f"{request.method} {request.url.path[:200]}: {error.detail}. See /docs."

@@ -80,6 +80,8 @@ class AccessLog:
         }
         if identity := scope["state"].get("identity"):
             fields["tenant"], fields["key_id"] = identity.tenant, identity.key_id
+        if reason := scope["state"].get("reason"):
+            fields["reason"] = reason
         if job := _JOB_URL.match(url):
             fields["job_id"] = job[1]
         log.log(level, "request", **fields)

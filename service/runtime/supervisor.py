@@ -13,8 +13,10 @@ import structlog
 from qcs_core import QcsError
 from service.runtime.child import Child
 from service.runtime.data_folder import locked_data_dir
+from service.runtime.disk_watch import DiskWatch
 from service.runtime.exposure import check_exposure
 from service.runtime.listener import listen, print_address
+from workers.disk import disk_fault
 from workers.embedded.data_files import repair_append_only_file
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
@@ -22,6 +24,7 @@ from workers.history.database import embedded_database_url
 from workers.settings import Settings
 from workers.store.connection import connect
 from workers.store.leases import workers_on_this_host
+from workers.store.readiness import check_store
 
 # -P keeps a `service` or `workers` folder in the user's directory from being imported.
 QCS = [sys.executable, "-P", "-m", "service"]
@@ -50,12 +53,14 @@ def supervise(settings: Settings) -> None:
         url, env = settings.redis_url, {"QCS_MIN_WORKERS": "1", **os.environ}
         if url is None:
             lock = stack.enter_context(locked_data_dir(settings.data_dir))
-            url = embedded_url(settings.data_dir)
+            url = embedded_url(settings.data_dir, watch_disk=True)
             env["QCS_DATABASE_URL"] = embedded_database_url(settings)
             command = valkey_command(settings.data_dir, max_bytes=settings.store_bytes)
             repair = partial(repair_append_only_file, settings.data_dir)
             stores.append(Child("valkey", command, pass_fds=[lock], before_start=repair))
             stack.callback(_stop, stores, _EXIT_SECONDS, hurried)
+        else:
+            check_store(url)
 
         check_exposure(settings, listener, url)
 
@@ -70,8 +75,11 @@ def supervise(settings: Settings) -> None:
 
         if _await_workers(settings, url, stores + parts, lambda: bool(signals)):
             print_address(listener)
+        disk = DiskWatch(settings.data_dir)
         while not signals:
-            _restart_the_dead(stores + parts)
+            # On a full disk Valkey would only die again.
+            waiting = stores and disk.keeps_down(stores[0])
+            _restart_the_dead(parts if waiting else stores + parts)
             time.sleep(_TICK_SECONDS)
 
 
@@ -82,7 +90,10 @@ def _await_workers(
     with connect(url) as store:
         while not stopped():
             for child in children:
-                if (code := child.process.poll()) is not None and code >= 0:
+                code = child.process.poll()
+                if code is not None and (fault := disk_fault(settings.data_dir)):
+                    raise QcsError(f"{settings.data_dir}: {fault}")
+                if code is not None and code >= 0:
                     raise QcsError(_start_failure(settings, child))
             _restart_the_dead(children)
             try:

@@ -6,6 +6,10 @@ import socket
 
 import pytest
 
+from benchmarks.network import free_port
+
+__all__ = ["free_port", "listens", "system_program"]
+
 
 def system_program(name):
     """Its path. Without it the test is skipped, except in CI, which installs it."""
@@ -13,11 +17,6 @@ def system_program(name):
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
     return path
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def listens(port):

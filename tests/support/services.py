@@ -1,5 +1,6 @@
 """Fixtures for the service, from the cheapest to the most complete. Nothing in them is a mock."""
 
+import os
 import threading
 from contextlib import ExitStack, closing, contextmanager
 
@@ -10,6 +11,7 @@ from qcs_client import Client
 from service.runtime.launch import launch
 from service.runtime.listener import listen, url_of
 from service.runtime.run import Server
+from tests.support.programs import system_program
 from tests.support.valkey import Valkey
 from workers.decoder.worker import Worker
 from workers.settings import Settings
@@ -21,9 +23,15 @@ def http_client(url):
 
 
 @pytest.fixture
-def valkey(tmp_path_factory):
+def store_program():
+    """None stands for the Valkey that comes with qcs. The store's own tests run on Redis too."""
+    return system_program("redis-server") if os.environ.get("TEST_ON_REDIS") else None
+
+
+@pytest.fixture
+def valkey(tmp_path_factory, store_program):
     """An empty Valkey of this test's own."""
-    server = Valkey(tmp_path_factory.mktemp("valkey"))
+    server = Valkey(tmp_path_factory.mktemp("valkey"), store_program)
     yield server
     server.kill()
 

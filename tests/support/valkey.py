@@ -9,14 +9,17 @@ from workers.store.connection import connect, store_errors
 
 
 class Valkey:
-    def __init__(self, folder):
+    def __init__(self, folder, program=None):
+        """`program` is another server that takes the same flags, such as redis-server."""
+        self.command = valkey_command(folder)
+        self.command[0] = program or self.command[0]
         self.folder = folder
         self.url = embedded_url(folder)
         self.redis = connect(self.url)
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(valkey_command(self.folder))
+        self.process = subprocess.Popen(self.command)
         until = time.monotonic() + 30
         while True:
             try:

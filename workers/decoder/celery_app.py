@@ -5,31 +5,37 @@ sends them, and the sweep sends another whenever jobs are waiting.
 """
 
 from collections.abc import Callable
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from typing import Any
 
 from celery import Celery
 from celery.worker import WorkController
 from kombu import Queue
+from kombu.transport import redis
+
+from workers.store.connection import pool_options
 
 QUEUE = "qcs:wakeups"
 TASK = "qcs.decode"
 
 
-def broker_url(url: str) -> str:
-    """redis-py's spelling of a URL in Kombu's."""
-    parts = urlsplit(url)
-    query = dict(parse_qsl(parts.query))
-    if parts.scheme == "unix":
-        return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={query.get('db', 0)}"
-    if parts.scheme == "rediss":
-        query.setdefault("ssl_cert_reqs", "required")  # redis-py's default, but not Kombu's
-    path = f"/{query.pop('db')}" if "db" in query else parts.path
-    return parts._replace(path=path, query=urlencode(query)).geturl()
+class _Channel(redis.Channel):  # type: ignore[misc]
+    """Connects as the rest of the service does. Kombu reads URLs its own way, and takes fewer."""
+
+    def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+        options = pool_options(self.connection.client.transport_options["store_url"])
+        self.connection_class = options["connection_class"]
+        # Kombu derives a class from that one, which tells its event loop of a disconnection.
+        derived = super()._connparams(asynchronous)["connection_class"]
+        return {"db": 0, **options, "connection_class": derived}
+
+
+class Transport(redis.Transport):  # type: ignore[misc]
+    Channel = _Channel
 
 
 def consume_wakeups(url: str, on_wakeup: Callable[[], None]) -> None:
     """Run a Celery worker in this thread, for as long as the process lives."""
-    app = Celery("qcs", broker=broker_url(url))
+    app = Celery("qcs")
     app.conf.update(
         accept_content=["json"],
         # Declaring a queue is a write, which a full Redis would refuse to the workers that
@@ -40,12 +46,11 @@ def consume_wakeups(url: str, on_wakeup: Callable[[], None]) -> None:
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
+        broker_transport=f"{__name__}:Transport",
         broker_transport_options={
             "ack_emulation": False,  # leases do this job
             "priority_steps": [0],
-            "socket_timeout": 10,
-            "socket_connect_timeout": 3,
-            "socket_keepalive": True,
+            "store_url": url,
         },
     )
 

@@ -14,12 +14,11 @@ from qcs_core.recovery import recover_jobs
 from workers.decoder.channels import Channels
 from workers.decoder.findings import findings_of, findings_of_failure
 from workers.errors import UnavailableError
-from workers.store.blobs import BLOB_DATA, BlobKind
+from workers.store.blobs import read_blob
 from workers.store.channel_priors import join_priors, split_priors
 from workers.store.connection import Redis
 from workers.store.job_record import JobRecord
 from workers.store.leases import ClaimedJob, Outcome
-from workers.store.replies import found
 from workers.store.sensors import SENSOR_PRIOR
 from workers.store.stopwatch import Stopwatch
 
@@ -61,13 +60,13 @@ def _recover(
     if matrix_id := shared.matrix_id:
         matrix = cache.cached(
             ("uploaded", shared.tenant, matrix_id),
-            lambda: _matrix(_blob(store, shared.tenant, "matrix", matrix_id)),
+            lambda: _matrix(read_blob(store, shared.tenant, "matrix", matrix_id)),
         )
     stored = SENSOR_PRIOR.run(store, shared.tenant, shared.sensor_id or "") if shared.learn else b""
     learned = split_priors(stored, shared.channel_count)
     given = b""
     if shared.prior_id and not all(learned):
-        given = _blob(store, shared.tenant, "prior", shared.prior_id)
+        given = read_blob(store, shared.tenant, "prior", shared.prior_id)
 
     parts = [
         Channels(Measurements.from_bytes(job.measurements), job.record.channel_names)
@@ -112,11 +111,6 @@ def _learned(results: dict[int, Result | SolverError], before: list[bytes]) -> b
 @lru_cache(maxsize=256)
 def _problem(text: str) -> Problem:
     return Problem.model_validate_json(text)
-
-
-def _blob(store: Redis, tenant: str, kind: BlobKind, id: str) -> bytes:
-    data: bytes = found(BLOB_DATA.run(store, tenant, kind, id), kind, id)
-    return data
 
 
 def _matrix(npy: bytes) -> Matrix:

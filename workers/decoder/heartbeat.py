@@ -15,6 +15,7 @@ import structlog
 from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
 from workers.store.leases import ClaimedBatch
+from workers.store.outages import OutageLog
 from workers.store.sweep import SWEEP, after_sweep
 
 BEAT_SECONDS = 0.25  # a quarter of the shortest `lease_seconds`
@@ -38,15 +39,18 @@ class Heartbeat(threading.Thread):
         self._parent = pool.pid if pool else os.getppid()
 
     def run(self) -> None:
+        outages = OutageLog()
         while True:
             try:
                 self._renew()
                 if time.monotonic() >= self._sweep_at:
                     self._sweep()
-            except UnavailableError:
+                    outages.worked()
+            except UnavailableError as error:
+                outages.failed(error)
                 self._no_wakeup_at = time.monotonic()
             except Exception:
-                log.exception("pulse failed")
+                log.exception("heartbeat failed")
             self._end_if_due()
             time.sleep(BEAT_SECONDS)
 

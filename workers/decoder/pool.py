@@ -17,6 +17,7 @@ import structlog
 from threadpoolctl import threadpool_limits
 
 from qcs_core import cache
+from qcs_core.machine import usable_memory
 from qcs_core.recovery import warm_up
 from workers.decoder.celery_app import consume_wakeups
 from workers.decoder.heartbeat import Heartbeat
@@ -26,6 +27,7 @@ from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection import connect, store_url
 from workers.store.leases import forfeit, worker_name
+from workers.store.readiness import check_store
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.
@@ -38,9 +40,9 @@ log = structlog.get_logger()
 
 def run_pool(settings: Settings) -> None:
     """Serve until SIGTERM or SIGINT. A second signal cuts the drain short."""
-    store_url(settings)  # without one, say so before anything is compiled
+    check_store(store_url(settings))  # before anything is compiled
     with shared_matrix_folder() as folder, threadpool_limits(settings.threads):
-        cache.configure(max_bytes=settings.cache_bytes, directory=folder)
+        cache.configure(max_bytes=_cache_bytes(settings), directory=folder)
         # Before the fork: no job waits for the compiler, and the processes share these pages.
         warm_up(settings.data_dir if settings.data_dir.is_dir() else None)
         gc.freeze()
@@ -67,6 +69,13 @@ def run_pool(settings: Settings) -> None:
         for process in processes:
             process.kill()
             process.join()
+
+
+def _cache_bytes(settings: Settings) -> int:
+    """Unless a size is given, all caches together keep to a quarter of the memory."""
+    if "cache_bytes" in settings.model_fields_set:
+        return settings.cache_bytes
+    return min(settings.cache_bytes, usable_memory() // (4 * settings.workers))
 
 
 def _report_death(settings: Settings, process: BaseProcess) -> None:

@@ -22,10 +22,14 @@ from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection import connect, store_url
 from workers.store.leases import ClaimedBatch, Leases, worker_name
+from workers.store.outages import log_fields
 
 T = TypeVar("T")
 
-RETRY_SECONDS = 0.25
+RETRY_SECONDS = (0.25, 2.0)  # the first pause, which doubles, and the longest
+# A worker waits this long for the store, or as long as its solve took. The batch's leases then run
+# out, which counts as an attempt.
+PATIENCE_SECONDS = 120.0
 
 log = structlog.get_logger()
 
@@ -61,7 +65,7 @@ class Worker:
                 while self._work_once():
                     pass
             except UnavailableError as error:
-                log.warning("job store unavailable", reason=str(error))
+                log.warning("job store unavailable", **log_fields(error))
             self.last_step = time.monotonic()
 
     def _work_once(self, max_work: int | None = None) -> bool:
@@ -85,7 +89,8 @@ class Worker:
     def _solve(self, batch: ClaimedBatch) -> None:
         progress = partial(self._between_steps, batch, PauseSchedule(batch))
         solve = partial(decode, self.leases.store, batch.jobs, progress, batch.stopwatch)
-        outcomes = self._retrying(solve)
+        self._retrying(batch, partial(self.leases.fetch_measurements, batch))
+        outcomes = self._retrying(batch, solve)
         outcomes = [outcome.within(self.leases.settings.max_result_bytes) for outcome in outcomes]
         try:
             outcomes = self.history.write(batch, outcomes)
@@ -93,7 +98,8 @@ class Worker:
             log.warning("jobs wait for the history", job_ids=batch.ids, reason=str(error))
             raise Interruption from error
         seconds = round(batch.stopwatch.running_seconds, 4)
-        finished = self._retrying(partial(self.leases.finish, batch, outcomes, pace=batch.pace))
+        finish = partial(self.leases.finish, batch, outcomes, pace=batch.pace)
+        finished = self._retrying(batch, finish)
         log.info("batch decoded", job_ids=sorted(finished), frames=batch.frames, seconds=seconds)
         for outcome in outcomes:
             if outcome.error_code and outcome.id in finished:
@@ -121,13 +127,18 @@ class Worker:
     def _out_of_time(self) -> bool:
         return time.monotonic() >= self._hand_back_at
 
-    def _retrying(self, action: Callable[[], T]) -> T:
+    def _retrying(self, batch: ClaimedBatch, action: Callable[[], T]) -> T:
         """Wait for an outage of the store to end, rather than throw away work."""
+        (pause, longest), until = RETRY_SECONDS, math.inf
         while True:
             try:
                 return action()
-            except UnavailableError:
-                if self._out_of_time():
+            except UnavailableError as error:
+                now, fields = time.monotonic(), log_fields(error)
+                until = min(until, now + max(PATIENCE_SECONDS, batch.stopwatch.running_seconds))
+                if now > until or batch.abandoned or self._out_of_time():
+                    log.error("gave up on the job store", job_ids=batch.ids, **fields)
                     raise
-                time.sleep(RETRY_SECONDS)
-                self.last_step = time.monotonic()
+                log.warning("job store unavailable; trying again", job_ids=batch.ids, **fields)
+                time.sleep(pause)
+                pause, self.last_step = min(2 * pause, longest), time.monotonic()

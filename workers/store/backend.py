@@ -10,9 +10,6 @@ from workers.settings import Settings
 from workers.store.completions import Completions
 from workers.store.connection import AsyncRedis, connect_async, store_url
 from workers.store.keys import Keyring
-from workers.store.scripts import Script
-
-_HEALTH = Script("health")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,10 +20,6 @@ class Backend:
     completions: Completions
     keyring: Keyring
     database: Database | None  # the history's
-
-    async def live_workers(self) -> int:
-        """Raises `UnavailableError` whenever a submission would."""
-        return int(await _HEALTH(self.store))
 
 
 @asynccontextmanager

@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any, Literal
 
 import orjson
 from pydantic import BaseModel, Json
 
 from workers.errors import ConflictError
-from workers.store.connection import AsyncRedis
+from workers.store.chunks import BLOB_CHUNK, CHUNK_BYTES, fetch, fetch_async, put_value
+from workers.store.connection import AsyncRedis, Redis
 from workers.store.idempotency import Idempotency
 from workers.store.replies import accepted, found, read_page
 from workers.store.scripts import Script
 
 BlobKind = Literal["matrix", "prior"]
 
-BLOB_DATA = Script("blobs/data")
+_DATA = Script("blobs/data")
 _PUT = Script("blobs/put")
 _GET = Script("blobs/get")
 _LIST = Script("blobs/list")
@@ -28,6 +30,12 @@ class BlobRecord(BaseModel, frozen=True):
     about: Json[dict[str, Any]]
     bytes: int
     created_at: datetime
+
+
+def read_blob(store: Redis, tenant: str, kind: BlobKind, id: str) -> bytes:
+    """A worker's way to a blob's bytes."""
+    data: bytes = found(fetch(store, _DATA.run(store, tenant, kind, id, CHUNK_BYTES)), kind, id)
+    return data
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,15 +51,17 @@ class Blobs:
         self, id: str, data: bytes, about: dict[str, Any], *, idempotency: Idempotency | None = None
     ) -> BlobRecord:
         idempotency = idempotency or Idempotency()
-        blob = (self.tenant, self.kind, id, orjson.dumps(about), data)
-        reply = await _PUT(self.store, *blob, idempotency.token, self.max_stored_bytes)
+        blob = (self.tenant, self.kind, id, orjson.dumps(about))
+        take = partial(_PUT, self.store, *blob, idempotency.token, self.max_stored_bytes)
+        reply = await put_value(self.store, data, BLOB_CHUNK, take)
         return BlobRecord.model_validate_json(accepted(idempotency.check(reply))[1])
 
     async def get(self, id: str) -> BlobRecord:
         return BlobRecord.model_validate_json(await self._found(_GET, id))
 
     async def data(self, id: str) -> bytes:
-        data: bytes = await self._found(BLOB_DATA, id)
+        reply = await _DATA(self.store, self.tenant, self.kind, id, CHUNK_BYTES)
+        data: bytes = found(await fetch_async(self.store, reply), self.kind, id)
         return data
 
     async def page(self, *, cursor: str | None, limit: int) -> tuple[list[BlobRecord], str | None]:

@@ -4,12 +4,14 @@ import asyncio
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import cast
 
 from workers.errors import UnavailableError
 from workers.store.connection import AsyncRedis, store_errors
+from workers.store.links import AsyncLink
 
 _CHANNEL = "qcs:finished"
-_QUIET_SECONDS = 5.0  # after this much silence the connection is pinged
+_QUIET_SECONDS = 3.0  # after this much silence the connection is pinged
 _RECONNECT_SECONDS = 0.25
 
 
@@ -68,11 +70,11 @@ class Completions:
             await asyncio.sleep(_RECONNECT_SECONDS)
 
     async def _relay(self, store: AsyncRedis) -> None:
-        """Pass endings on until the connection fails or stops answering pings."""
+        """Pass endings on until the connection fails, is retired or stops answering pings."""
         async with store.pubsub() as subscription:
             await subscription.subscribe(_CHANNEL, self.channel)
             pinged = False
-            while True:
+            while not cast(AsyncLink, subscription.connection).retired:
                 message = await subscription.get_message(timeout=_QUIET_SECONDS)
                 if message is None:
                     if pinged:

@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -12,6 +13,7 @@ from workers.history.archive import Payload
 from workers.history.database import Database
 from workers.settings import Settings
 from workers.store.archived import archived_bytes, is_stub, whole_job, whole_records
+from workers.store.chunks import INPUT_CHUNK, Place, fetch_async, put_value
 from workers.store.completions import Completions
 from workers.store.connection import AsyncRedis
 from workers.store.idempotency import Idempotency
@@ -20,7 +22,9 @@ from workers.store.replies import accepted, found
 from workers.store.scripts import Script
 
 _SMALL_BYTES = 256 * 1024  # a larger payload travels alone, and is read once there is memory
-_PAYLOAD_COPIES = 3  # the parser's buffer, the bytes, and the answer made of them
+_PAYLOAD_COPIES = 3  # the chunks, their join, and the answer made of them
+_EPOCH = datetime.fromtimestamp(0, UTC)
+_FINAL = (JobStatus.SUCCEEDED, JobStatus.FAILED, JobStatus.CANCELED)
 _UNPACKED_COPIES = 8  # of its size in the history, where a result is compressed to under half
 
 _SUBMIT = Script("jobs/submit")
@@ -28,6 +32,7 @@ _GET = Script("jobs/get")
 _LIST = Script("jobs/list")
 _CANCEL = Script("jobs/cancel")
 _DELETE = Script("jobs/delete")
+_DELETE_MANY = Script("jobs/delete_many")
 
 
 class StoredJob(NamedTuple):
@@ -56,18 +61,21 @@ class Jobs:
         fields["retention_ms"] = str(round(self.settings.retention_seconds * 1000))
         if wait:
             fields["reply_to"] = self.completions.channel
+        record_json = orjson.dumps(fields)
+        limits = (
+            self.settings.max_queued_jobs,
+            self.settings.max_stored_bytes,
+            self.settings.history_limit,
+        )
+
+        async def take(data: bytes, upload: str) -> Any:
+            args = (record_json, data, idempotency.token, *limits, upload)
+            small = len(record_json) + len(data) <= _SMALL_BYTES
+            return await _SUBMIT(self.store, *args, small=small)
+
         until = asyncio.get_running_loop().time() + wait
         with self.completions.watch(submission.id) as watch:
-            reply = await _SUBMIT(
-                self.store,
-                orjson.dumps(fields),
-                submission.measurements,
-                idempotency.token,
-                self.settings.max_queued_jobs,
-                self.settings.max_stored_bytes,
-                self.settings.history_limit,
-                small=len(submission.measurements) <= _SMALL_BYTES,
-            )
+            reply = await put_value(self.store, submission.measurements, INPUT_CHUNK, take)
             outcome, stored = accepted(idempotency.check(reply))
             if outcome == b"created" and wait:
                 await watch.changed(until)
@@ -91,20 +99,17 @@ class Jobs:
     ) -> StoredJob:
         """The job with one of its payloads, after up to `wait` seconds for it to end."""
         until = asyncio.get_running_loop().time() + wait
-        room = _SMALL_BYTES
         with self.completions.watch(id) as watch:
             while True:
-                reply = await _GET(
-                    self.store, self.tenant, id, payload or "", room, small=room == _SMALL_BYTES
-                )
-                stored, data = found(reply, "job", id)
+                args = (self.tenant, id, payload or "", _SMALL_BYTES)
+                stored, data = found(await _GET(self.store, *args, small=True), "job", id)
                 if is_stub(stored):
                     self.reserve(_UNPACKED_COPIES * archived_bytes(stored) * bool(payload))
                     return StoredJob(*await whole_job(self.database, stored, payload))
-                if isinstance(data, int):  # the size of a payload that needs more room
-                    room = data
-                    self.reserve(_PAYLOAD_COPIES * room)
-                    continue
+                if isinstance(data, list):
+                    self.reserve(_PAYLOAD_COPIES * Place(*data).size)
+                    if (data := await fetch_async(self.store, data)) is None:
+                        continue  # it has just been removed, and the record will say how
                 record = JobRecord.model_validate_json(stored)
                 if record.finished or watch.over(until):
                     return StoredJob(record, data)
@@ -115,11 +120,16 @@ class Jobs:
         *,
         status: JobStatus | None = None,
         sensor_id: str | None = None,
+        since: datetime | None = None,
+        until: datetime | None = None,
         cursor: str | None = None,
         limit: int,
     ) -> tuple[list[JobRecord], str | None]:
         filters = (status or "", sensor_id or "")
-        stored, following = await _LIST(self.store, self.tenant, *filters, cursor or "", limit)
+        times = (_milliseconds(since), _milliseconds(until))
+        stored, following = await _LIST(
+            self.store, self.tenant, *filters, cursor or "", limit, *times
+        )
         return await whole_records(self.database, stored), following and following.decode()
 
     async def cancel(self, id: str) -> JobRecord:
@@ -130,3 +140,20 @@ class Jobs:
 
     async def delete(self, id: str) -> None:
         found(await _DELETE(self.store, self.tenant, id), "job", id)
+
+    async def delete_many(
+        self, *, status: JobStatus | None, sensor_id: str | None, until: datetime | None
+    ) -> int:
+        """How many there were. Unfinished jobs go only if `status` names them."""
+        deleted = 0
+        for each in [status] if status else _FINAL:
+            args, more = (self.tenant, each, sensor_id or "", _milliseconds(until)), True
+            while more:
+                count, more = await _DELETE_MANY(self.store, *args)
+                deleted += count
+        return deleted
+
+
+def _milliseconds(time: datetime | None) -> int | str:
+    """Rounded up, so that it compares with whole milliseconds as the exact time does."""
+    return "" if time is None else -((_EPOCH - time) // timedelta(milliseconds=1))

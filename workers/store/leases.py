@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import orjson
 
 from qcs_core import Result
+from workers.errors import NeverFitsError, UnavailableError
 from workers.settings import Settings
+from workers.store.chunks import CHUNK_BYTES, fetch, upload_result
 from workers.store.connection import Redis
 from workers.store.job_record import JobRecord
 from workers.store.scripts import Script
@@ -55,10 +57,18 @@ class Outcome(NamedTuple):
         None  # for its sensor's health, and `history` once it is there
     )
 
+    @property
+    def in_history(self) -> bool:
+        return "history" in (self.findings or ())
+
+    @property
+    def needs_upload(self) -> bool:
+        return len(self.body) > CHUNK_BYTES and not self.in_history
+
     def arguments(self) -> tuple[str, str, bytes | str, bytes, bytes]:
         """For `finish.lua`. Of a job in the history, Redis passes on a short result at most."""
         body, findings = self.body, self.findings
-        if findings and "history" in findings and len(body) > _MAX_REPLY_BYTES:
+        if self.in_history and len(body) > _MAX_REPLY_BYTES:
             body = b""
         found = orjson.dumps(findings) if findings else b""
         return self.id, self.error_code, body, self.learned_prior, found
@@ -80,6 +90,7 @@ class ClaimedBatch:
 
     token: str
     jobs: list[ClaimedJob]
+    unfetched: dict[str, Any] = field(default_factory=dict)  # where large measurements are, by job
     progress: float = 0.0
     lost: set[str] = field(default_factory=set)  # canceled, timed out or given to another worker
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
@@ -125,8 +136,21 @@ class Leases:
         reply = _CLAIM.run(
             self.store, token, self.worker, self._lease_ms, max_work or "", int(history)
         )
-        jobs = [ClaimedJob(JobRecord.model_validate_json(job), data) for job, data in reply]
-        return ClaimedBatch(token, jobs) if jobs else None
+        batch = ClaimedBatch(token, [])
+        for stored, data in reply:
+            record = JobRecord.model_validate_json(stored)
+            if isinstance(data, list):
+                batch.unfetched[record.id], data = data, b""
+            batch.jobs.append(ClaimedJob(record, data))
+        return batch if batch.jobs else None
+
+    def fetch_measurements(self, batch: ClaimedBatch) -> None:
+        """Those that were too large to come with the claim. Renew the lease meanwhile."""
+        for index, (record, _) in enumerate(batch.jobs):
+            if place := batch.unfetched.get(record.id):
+                # A job that was deleted meanwhile fails to decode, and that outcome is dropped.
+                batch.jobs[index] = ClaimedJob(record, fetch(self.store, place) or b"")
+                del batch.unfetched[record.id]
 
     def renew(self, batch: ClaimedBatch) -> None:
         max_solve_ms = round(self.settings.max_solve_seconds * 1000)
@@ -136,8 +160,31 @@ class Leases:
 
     def finish(self, batch: ClaimedBatch, outcomes: Sequence[Outcome], *, pace: float) -> set[str]:
         """Store the outcomes of the jobs that are still held, and return their ids."""
-        fields = [value for outcome in outcomes for value in outcome.arguments()]
+        small = [(each, "") for each in outcomes if not each.needs_upload]
+        finished = self._finish(batch, small, pace) if small else set()
+        for outcome in outcomes:
+            if outcome.needs_upload:
+                finished |= self._finish(batch, [self._uploaded(batch, outcome)], pace)
+        return finished
+
+    def _uploaded(self, batch: ClaimedBatch, outcome: Outcome) -> tuple[Outcome, str]:
+        body = outcome.body.encode() if isinstance(outcome.body, str) else outcome.body
+        if outcome.error_code:
+            return outcome._replace(body=body[:CHUNK_BYTES].decode(errors="ignore")), ""
+        try:
+            upload = upload_result(self.store, batch.token + outcome.id, body)
+        except NeverFitsError as error:
+            detail = f"The result takes {len(body)} bytes. {error} Send fewer frames in a job."
+            return Outcome(outcome.id, detail, "result_too_large"), ""
+        return outcome._replace(body=b""), upload
+
+    def _finish(
+        self, batch: ClaimedBatch, outcomes: Sequence[tuple[Outcome, str]], pace: float
+    ) -> set[str]:
+        fields = [value for each, upload in outcomes for value in (*each.arguments(), upload)]
         finished = _FINISH.run(self.store, batch.token, pace, batch.paused_ms, *fields)
+        if finished is None:
+            raise UnavailableError("The job store lost part of a result, as it may in a failover.")
         return {id.decode() for id in finished}
 
     def release(self, batch: ClaimedBatch, *, pace: float | None = None) -> None:

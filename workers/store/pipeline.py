@@ -7,6 +7,8 @@ import redis
 import redis.asyncio
 
 from workers.background import BackgroundTasks
+from workers.store.links import AsyncLink
+from workers.store.primary import Primary
 
 Argument = bytes | str | int | float
 _Call = tuple[tuple[Argument, ...], "asyncio.Future[Any]"]
@@ -24,8 +26,8 @@ class PipeliningRedis(redis.asyncio.Redis):
         self._waiting: list[_Call] = []
         self._tasks = BackgroundTasks()
         self._sender: asyncio.Task[None] | None = None
-        self._connection: redis.asyncio.Connection | None = None
-        self._timeout = self.connection_pool.connection_kwargs["socket_timeout"]
+        self._connection: AsyncLink | None = None
+        self.primary: Primary = self.connection_pool.connection_kwargs["primary"]
 
     def evalsha_soon(self, sha: str, args: tuple[Argument, ...]) -> "asyncio.Future[Any]":
         reply = asyncio.get_running_loop().create_future()
@@ -42,27 +44,26 @@ class PipeliningRedis(redis.asyncio.Redis):
         while self._waiting:
             calls, self._waiting = self._waiting, []
             try:
-                async with asyncio.timeout(self._timeout):
-                    try:
-                        await self._exchange(calls)
-                    except redis.ConnectionError:  # a restart has closed it; try a new one
-                        await self._exchange(calls)
-            except (TimeoutError, redis.TimeoutError):
+                try:
+                    await self._exchange(calls)
+                except redis.ConnectionError:  # a restart or a failover has ended it
+                    await self._exchange(calls)
+            except redis.TimeoutError as error:
                 # Those that came meanwhile fail too, rather than wait for a second timeout.
                 calls, self._waiting = calls + self._waiting, []
-                _fail(calls, redis.TimeoutError())
+                _fail(calls, error)
             except Exception as error:
                 _fail(calls, error)
 
     async def _exchange(self, calls: list[_Call]) -> None:
         """Settle the calls that are still open. After a failure the connection starts afresh."""
-        if self._connection is None:
-            # Kept for good. Its timeouts are off, since setting one costs more than a call.
+        if self._connection is None:  # kept for good
             self._connection = await self.connection_pool.get_connection()  # type: ignore[no-untyped-call]
-            self._connection.socket_timeout = None
         connection = self._connection
         calls = [call for call in calls if not call[1].done()]
         try:
+            if connection.retired:
+                await connection.disconnect(nowait=True)
             packed = connection.pack_commands(command for command, _ in calls)
             await connection.send_packed_command(packed)
             for call in calls:

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from workers.errors import LimitError, NotFoundError
+from workers.errors import LimitError, NeverFitsError, NotFoundError
 
 Record = TypeVar("Record", bound=BaseModel)
 
@@ -14,6 +14,11 @@ def accepted(reply: list[Any]) -> list[Any]:
     match reply:
         case [b"missing", kind, id]:
             raise NotFoundError(kind.decode(), id.decode())
+        case [b"never", size, limit]:
+            raise NeverFitsError(
+                f"This takes {size} bytes in the store, and a tenant may keep {int(limit)} in all "
+                "(max_stored_bytes)."
+            )
         case [b"limit", b"max_queued_jobs", queued, limit]:
             raise LimitError(
                 f"{queued} of your jobs are waiting, and the limit is {int(limit)} "

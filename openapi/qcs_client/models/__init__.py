@@ -22,6 +22,7 @@ from .create_prior_decimal_type_0 import CreatePriorDecimalType0
 from .create_prior_layout_type_0 import CreatePriorLayoutType0
 from .custom import Custom
 from .dct import Dct
+from .deletion import Deletion
 from .dither import Dither
 from .download_result_format import DownloadResultFormat
 from .encode_recording_decimal_type_0 import EncodeRecordingDecimalType0
@@ -131,6 +132,7 @@ __all__ = (
     "CreatePriorLayoutType0",
     "Custom",
     "Dct",
+    "Deletion",
     "Dither",
     "DownloadResultFormat",
     "EncodeRecordingDecimalType0",

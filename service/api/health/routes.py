@@ -4,6 +4,7 @@ from service.api.health.schemas import Liveness, Readiness
 from service.http.errors import error_responses
 from workers.errors import UnavailableError
 from workers.store.backend import Backend
+from workers.store.readiness import live_workers
 
 router = APIRouter(tags=["health"])
 
@@ -20,7 +21,7 @@ async def check_liveness() -> Liveness:
 async def check_readiness(request: Request) -> Readiness:
     """Answer 200 if a job would be accepted now, and otherwise 503 with the reason."""
     backend: Backend = request.app.state.backend
-    workers, needed = await backend.live_workers(), backend.settings.min_workers
+    workers, needed = await live_workers(backend.store), backend.settings.min_workers
     if workers < needed:
         raise UnavailableError(f"{workers} workers are alive, and min_workers is {needed}.")
     return Readiness(status="ready", workers=workers)

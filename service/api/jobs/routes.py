@@ -2,14 +2,23 @@ from typing import Annotated
 
 import orjson
 from fastapi import APIRouter, Path, Query, Request, Response
+from pydantic import AwareDatetime
 
 from qcs_core.frames.measurements import Measurements
-from service.api.jobs.schemas import EXAMPLES, Job, JobPage, JobRequest, job_json, job_summary
+from service.api.jobs.schemas import (
+    EXAMPLES,
+    Deletion,
+    Job,
+    JobPage,
+    JobRequest,
+    job_json,
+    job_summary,
+)
 from service.api.jobs.submission import SUBMIT_RESPONSES, checked_problem, submit
 from service.api.jobs.webhook import check_webhook_url
 from service.http.bodies import compute, json_body, parse_json, read_bytes
 from service.http.caller import Caller, Tenant
-from service.http.errors import error_responses
+from service.http.errors import RefusalError, error_responses
 from service.http.idempotency import IdempotencyKey, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
@@ -19,6 +28,14 @@ from workers.store.job_record import JobStatus, Submission
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(503))
 
 JobId = Annotated[str, Path(description="The job's id.")]
+InState = Annotated[JobStatus | None, Query(description="Only jobs in this state.")]
+OfSensor = Annotated[str | None, Query(description="Only this sensor's jobs.")]
+Since = Annotated[
+    AwareDatetime | None, Query(description="Only jobs created at this time or later (RFC 3339).")
+]
+Until = Annotated[
+    AwareDatetime | None, Query(description="Only jobs created before this time (RFC 3339).")
+]
 
 
 @router.post(
@@ -54,14 +71,16 @@ async def get_job(id: JobId, caller: Caller, prefer: Prefer = None) -> Response:
 @allows("read")
 async def list_jobs(
     caller: Caller,
-    status: Annotated[JobStatus | None, Query(description="Only jobs in this state.")] = None,
-    sensor_id: Annotated[str | None, Query(description="Only this sensor's jobs.")] = None,
+    status: InState = None,
+    sensor_id: OfSensor = None,
     cursor: Cursor = None,
     limit: Limit = DEFAULT_LIMIT,
+    since: Since = None,
+    until: Until = None,
 ) -> Response:
     """List jobs, newest first, without their results."""
     records, following = await caller.jobs.page(
-        status=status, sensor_id=sensor_id, cursor=cursor, limit=limit
+        status=status, sensor_id=sensor_id, since=since, until=until, cursor=cursor, limit=limit
     )
     page = {"items": [job_summary(record) for record in records], "next_cursor": following}
     return Response(orjson.dumps(page), media_type="application/json")
@@ -78,6 +97,30 @@ async def cancel_job(id: JobId, caller: Caller) -> Response:
 async def delete_job(id: JobId, caller: Caller) -> None:
     """Remove a job with its measurements and result, and stop it if it has not ended."""
     await caller.jobs.delete(id)
+
+
+@router.delete("")
+async def delete_jobs(
+    request: Request,
+    caller: Caller,
+    status: InState = None,
+    sensor_id: OfSensor = None,
+    until: Until = None,
+) -> Deletion:
+    """Remove every job that matches, even when the store is full.
+
+    It needs `status` or `until`. Without `status`, only jobs that have ended are removed.
+    """
+    # A filter that was silently ignored would remove more than was meant.
+    for name, value in request.query_params.items():
+        if name not in ("status", "sensor_id", "until") or not value:
+            raise RefusalError(
+                422, f"{name[:40]}: Expected status, sensor_id or until, with a value."
+            )
+    if status is None and until is None:
+        raise RefusalError(422, "status, until: Give at least one, to say which jobs to remove.")
+    deleted = await caller.jobs.delete_many(status=status, sensor_id=sensor_id, until=until)
+    return Deletion(deleted=deleted)
 
 
 async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submission:

@@ -91,6 +91,12 @@ class Job(JobSummary):
     result: Result | None = Field(description="The recovered frames; null until it succeeds.")
 
 
+class Deletion(BaseModel):
+    """What `DELETE /v1/jobs` did."""
+
+    deleted: int = Field(description="How many jobs were removed.", examples=[1200])
+
+
 class JobPage(BaseModel):
     """Jobs, newest first."""
 

@@ -12,6 +12,7 @@ from prometheus_client.core import (
     Metric,
 )
 
+from workers.store.capacity import Memory
 from workers.store.job_record import JobStatus
 from workers.store.metrics import Figures, IgnoredCause
 
@@ -19,6 +20,7 @@ from workers.store.metrics import Figures, IgnoredCause
 @dataclass(frozen=True, slots=True)
 class Exposition:
     figures: Figures
+    memory: Memory
 
     def collect(self) -> Iterator[Metric]:
         figures = self.figures
@@ -30,6 +32,10 @@ class Exposition:
             ("qcs_workers", "Decoding processes that are alive.", figures.workers),
         ):
             yield GaugeMetricFamily(name, meaning, value)
+        if used := self.memory.used:
+            yield GaugeMetricFamily("qcs_store_used_bytes", "Memory that the store uses.", used)
+        if limit := self.memory.limit:
+            yield GaugeMetricFamily("qcs_store_limit_bytes", "The most that it may use.", limit)
 
         sensors = GaugeMetricFamily("qcs_sensors", "Sensors in each state.", labels=["state"])
         for state, count in sorted(figures.sensors.items()):

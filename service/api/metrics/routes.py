@@ -7,6 +7,7 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_late
 from service.api.metrics.exposition import Exposition
 from service.http.scopes import allows
 from workers.errors import UnavailableError
+from workers.store.capacity import read_memory
 from workers.store.metrics import read_figures
 
 router = APIRouter(tags=["health"])
@@ -19,5 +20,5 @@ async def get_metrics(request: Request) -> Response:
     store = request.app.state.backend.store
     with suppress(UnavailableError):  # a store that takes no writes can still be read
         await request.app.state.request_counts.flush(store)
-    text = generate_latest(Exposition(await read_figures(store)))
+    text = generate_latest(Exposition(await read_figures(store), await read_memory(store)))
     return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -22,7 +22,7 @@ from service.api.sensors.intake import Intake, intake_for
 from service.api.sensors.schemas import DEFAULT_PACKET_WAIT_SECONDS
 from service.http.bodies import compute
 from service.http.caller import Tenant
-from workers.errors import LimitError, NotFoundError, UnavailableError
+from workers.errors import LimitError, NeverFitsError, NotFoundError, UnavailableError
 from workers.store.assemblies import LATE_SECONDS, Assemblies, Assembly, Origin
 from workers.store.backend import Backend
 from workers.store.idempotency import Idempotency
@@ -125,7 +125,8 @@ async def _release(backend: Backend, id: str, *, only_if_whole: bool) -> None:
         )
         with named_blobs():
             await owner.jobs.submit(replace(submission, id=id))
-    except (InputError, NotFoundError) as error:  # the sensor is deleted, or a limit was lowered
+    except (InputError, NeverFitsError, NotFoundError) as error:
+        # The sensor is deleted, or a limit was lowered.
         return await assemblies.settle(id, "packets_lost", str(error))
     return await assemblies.settle(id)
 

@@ -1,9 +1,9 @@
 """`qcs jobs`."""
 
 import argparse
-from datetime import datetime
+from datetime import UTC, datetime
 
-from qcs_core import QcsError, Result
+from qcs_core import InputError, QcsError, Result
 from service.cli.outputs import STDOUT, format_of, prints_signal, write, write_json
 from service.cli.remote import Json, Remote, connect, job_path
 from service.cli.summary import print_summary
@@ -14,14 +14,21 @@ _LONGEST_PAGE = 1000
 
 def act(args: argparse.Namespace) -> int:
     with connect(args.url) as remote:
-        return {"list": _list, "show": _show, "cancel": _cancel}[args.action](remote, args)
+        actions = {"list": _list, "show": _show, "cancel": _cancel, "delete": _delete}
+        return actions[args.action](remote, args)
+
+
+def _filters(args: argparse.Namespace) -> Json:
+    until = None if args.older_than is None else (datetime.now(UTC) - args.older_than).isoformat()
+    query = {"status": args.status, "sensor_id": args.sensor, "until": until}
+    return {name: value for name, value in query.items() if value is not None}
 
 
 def _list(remote: Remote, args: argparse.Namespace) -> int:
     jobs: list[Json] = []
     cursor = None
     while len(jobs) < args.limit:
-        query = {"status": args.status, "sensor_id": args.sensor, "cursor": cursor}
+        query = _filters(args) | {"cursor": cursor}
         query["limit"] = min(args.limit - len(jobs), _LONGEST_PAGE)
         page = remote.json("GET", "/v1/jobs", params={k: v for k, v in query.items() if v})
         jobs += page["items"]
@@ -86,6 +93,17 @@ def _cancel(remote: Remote, args: argparse.Namespace) -> int:
         for job in canceled:
             print(printable(f"{job['id']} canceled"))
     return 0 if len(canceled) == len(args.ids) else 1
+
+
+def _delete(remote: Remote, args: argparse.Namespace) -> int:
+    if args.status is None and args.older_than is None:
+        raise InputError("Say which jobs to delete, with --older-than or --status.")
+    answer = remote.json("DELETE", "/v1/jobs", params=_filters(args))
+    if args.json:
+        write_json(STDOUT, answer)
+    else:
+        print(f"Deleted {counted(answer['deleted'], 'job')}.")
+    return 0
 
 
 def _print_job(job: Json) -> None:

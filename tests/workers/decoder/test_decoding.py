@@ -2,7 +2,6 @@ import pytest
 
 from qcs_core import SolverError
 from workers.decoder import decoding
-from workers.decoder.celery_app import broker_url
 
 
 def test_a_damaged_job_fails_alone_and_the_worker_carries_on(bench, work):
@@ -39,16 +38,3 @@ def test_a_solver_that_raises_fails_its_job_with_a_reason(
     assert words in record.error_detail
     assert "secret" not in record.error_detail
     assert bench.get(good).record.status == "succeeded"
-
-
-@pytest.mark.parametrize(
-    ("url", "broker"),
-    [
-        ("redis://:pw@localhost:6380/2", "redis://:pw@localhost:6380/2"),
-        ("redis://localhost?db=3", "redis://localhost/3"),
-        ("rediss://localhost/0", "rediss://localhost/0?ssl_cert_reqs=required"),
-        ("unix:///run/valkey.sock?db=1", "redis+socket:///run/valkey.sock?virtual_host=1"),
-    ],
-)
-def test_celery_is_sent_to_the_same_database(url, broker):
-    assert broker_url(url) == broker

@@ -1,3 +1,4 @@
+import datetime
 from http import HTTPStatus
 from typing import Any
 
@@ -17,6 +18,8 @@ def _get_kwargs(
     sensor_id: None | str | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    since: datetime.datetime | None | Unset = UNSET,
+    until: datetime.datetime | None | Unset = UNSET,
 ) -> dict[str, Any]:
 
     params: dict[str, Any] = {}
@@ -45,6 +48,24 @@ def _get_kwargs(
     params["cursor"] = json_cursor
 
     params["limit"] = limit
+
+    json_since: None | str | Unset
+    if isinstance(since, Unset):
+        json_since = UNSET
+    elif isinstance(since, datetime.datetime):
+        json_since = since.isoformat()
+    else:
+        json_since = since
+    params["since"] = json_since
+
+    json_until: None | str | Unset
+    if isinstance(until, Unset):
+        json_until = UNSET
+    elif isinstance(until, datetime.datetime):
+        json_until = until.isoformat()
+    else:
+        json_until = until
+    params["until"] = json_until
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -114,6 +135,8 @@ def sync_detailed(
     sensor_id: None | str | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    since: datetime.datetime | None | Unset = UNSET,
+    until: datetime.datetime | None | Unset = UNSET,
 ) -> Response[JobPage | ProblemDetails]:
     """List Jobs
 
@@ -124,6 +147,9 @@ def sync_detailed(
         sensor_id (None | str | Unset): Only this sensor's jobs.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        since (datetime.datetime | None | Unset): Only jobs created at this time or later (RFC
+            3339).
+        until (datetime.datetime | None | Unset): Only jobs created before this time (RFC 3339).
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -138,6 +164,8 @@ def sync_detailed(
         sensor_id=sensor_id,
         cursor=cursor,
         limit=limit,
+        since=since,
+        until=until,
     )
 
     response = client.get_httpx_client().request(
@@ -154,6 +182,8 @@ def sync(
     sensor_id: None | str | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    since: datetime.datetime | None | Unset = UNSET,
+    until: datetime.datetime | None | Unset = UNSET,
 ) -> JobPage | ProblemDetails | None:
     """List Jobs
 
@@ -164,6 +194,9 @@ def sync(
         sensor_id (None | str | Unset): Only this sensor's jobs.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        since (datetime.datetime | None | Unset): Only jobs created at this time or later (RFC
+            3339).
+        until (datetime.datetime | None | Unset): Only jobs created before this time (RFC 3339).
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -179,6 +212,8 @@ def sync(
         sensor_id=sensor_id,
         cursor=cursor,
         limit=limit,
+        since=since,
+        until=until,
     ).parsed
 
 
@@ -189,6 +224,8 @@ async def asyncio_detailed(
     sensor_id: None | str | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    since: datetime.datetime | None | Unset = UNSET,
+    until: datetime.datetime | None | Unset = UNSET,
 ) -> Response[JobPage | ProblemDetails]:
     """List Jobs
 
@@ -199,6 +236,9 @@ async def asyncio_detailed(
         sensor_id (None | str | Unset): Only this sensor's jobs.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        since (datetime.datetime | None | Unset): Only jobs created at this time or later (RFC
+            3339).
+        until (datetime.datetime | None | Unset): Only jobs created before this time (RFC 3339).
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -213,6 +253,8 @@ async def asyncio_detailed(
         sensor_id=sensor_id,
         cursor=cursor,
         limit=limit,
+        since=since,
+        until=until,
     )
 
     response = await client.get_async_httpx_client().request(**kwargs)
@@ -227,6 +269,8 @@ async def asyncio(
     sensor_id: None | str | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    since: datetime.datetime | None | Unset = UNSET,
+    until: datetime.datetime | None | Unset = UNSET,
 ) -> JobPage | ProblemDetails | None:
     """List Jobs
 
@@ -237,6 +281,9 @@ async def asyncio(
         sensor_id (None | str | Unset): Only this sensor's jobs.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        since (datetime.datetime | None | Unset): Only jobs created at this time or later (RFC
+            3339).
+        until (datetime.datetime | None | Unset): Only jobs created before this time (RFC 3339).
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -253,5 +300,7 @@ async def asyncio(
             sensor_id=sensor_id,
             cursor=cursor,
             limit=limit,
+            since=since,
+            until=until,
         )
     ).parsed

@@ -12,6 +12,7 @@ local FIRST_PACE = 16 -- frames a second, until the group's own is known: a firs
 local SHORT_SECONDS = 2 -- a paused worker takes a job only if it is expected to end within this
 local MAX_BATCH_FRAMES = 256
 local MAX_BATCH_WORK = 2 ^ 28 -- matrix entries times frames, which bounds a batch's memory
+local INLINE_BYTES = 2 ^ 19 -- the worker fetches larger measurements once it holds the lease
 local LOOKAHEAD = 32 -- tenants, and groups of each, that one call looks at
 
 local token, worker, lease_ms = ARGV[1], ARGV[2], tonumber(ARGV[3])
@@ -77,7 +78,7 @@ repeat
     status = 'running', started_at = now, attempts = job.attempts + 1, token = token, worker = worker,
   })
   redis.call('ZADD', LEASES, now + lease_ms, job.id)
-  batch[#batch + 1] = {cjson.encode(job), redis.call('GET', input_key(job.id))}
+  batch[#batch + 1] = {cjson.encode(job), value_or_place(input_key(job.id), INLINE_BYTES)}
   job = next_in_line(job) or head(tenant, group)
 until not (job and suits(job) and tonumber(job.frame_count) <= frames and tonumber(job.work) <= work)
 

@@ -1,10 +1,9 @@
 #!lua flags=no-writes
 -- Read a job and one of its payloads. One that is larger than the caller has room for comes as
--- its size. ARGV: tenant, id, 'input' | 'result' | 'learned' | '', the room in bytes.
+-- its place. ARGV: tenant, id, 'input' | 'result' | 'learned' | '', the room in bytes.
 
 local job = read_own_job(ARGV[1], ARGV[2])
 if not job then return false end
 local key = ({input = input_key, result = result_key, learned = learned_key})[ARGV[3]]
 if not key then return {cjson.encode(job), false} end
-local size = redis.call('STRLEN', key(job.id))
-return {cjson.encode(job), size > tonumber(ARGV[4]) and size or redis.call('GET', key(job.id))}
+return {cjson.encode(job), value_or_place(key(job.id), ARGV[4])}

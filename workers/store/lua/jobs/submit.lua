@@ -1,6 +1,7 @@
 #!lua
 -- Accept a job. ARGV: the record's first fields as JSON, the measurements, idempotency token,
--- and the tenant's limits on waiting jobs, stored bytes and its history's bytes.
+-- the tenant's limits on waiting jobs, stored bytes and its history's bytes, and the upload that
+-- holds the measurements if they are many.
 -- A job with this id that exists already is returned as it stands, unless it is held.
 
 local fields = cjson.decode(ARGV[1])
@@ -15,21 +16,24 @@ end
 local kind, id = missing_blob(fields)
 if kind then return {'missing', kind, id} end
 
+local bytes = #ARGV[1] + value_size(ARGV[2], ARGV[7])
 local refusal = past_queued_jobs(fields.tenant, ARGV[4])
-  or past_stored_bytes(fields.tenant, #ARGV[1] + #ARGV[2], ARGV[5])
+  or past_stored_bytes(fields.tenant, bytes, ARGV[5])
   or fields.sample_rate and past_history_bytes(fields.tenant, ARGV[6])
 if refusal and not held then return refusal end -- a held job has been accepted already
+if incomplete(ARGV[7]) then return {'incomplete'} end
 if held then remove_held(held) end
 
 local job = {id = fields.id}
 fields.created_at, fields.attempts = held and held.created_at or now, 0
 fields.sequence = redis.call('INCR', SEQUENCE)
-fields.bytes = #ARGV[1] + #ARGV[2]
+fields.first_sequence = held and held.sequence
+fields.bytes = bytes
 if fields.deadline_ms then
   fields.deadline_at = now + fields.deadline_ms
   redis.call('ZADD', DEADLINES, fields.deadline_at, job.id)
 end
-redis.call('SET', input_key(job.id), ARGV[2])
+keep_value(input_key(job.id), ARGV[2], ARGV[7])
 enqueue(job, fields)
 index(job, '')
 pin_blobs(job, 1)

@@ -2,7 +2,7 @@
 
 local STUB_BYTES = 1024 -- what a stub is charged, with its indexes
 local STUB_FIELDS = {
-  'id', 'tenant', 'status', 'sensor_id', 'sequence', 'finished_at', 'expires_at',
+  'id', 'tenant', 'status', 'sensor_id', 'sequence', 'created_at', 'finished_at', 'expires_at',
   'webhook_origin', 'webhook_status', 'webhook_due_at',
 }
 

@@ -21,6 +21,7 @@ local DISCARDS = 'qcs:discards'   -- jobs and sensors to remove from the history
 local INDEXING = 'qcs:indexing'   -- how far the sensors of release 0.1 have been indexed
 local API_KEYS = 'qcs:keys'       -- hash: each API key's entry, by the key's hash
 local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever an API key does
+local REFUSED = 'qcs:refused'     -- exists for a while after a write was refused for want of memory
 local FINISHED = 'qcs:finished'   -- channel: the ids of jobs that end, with spaces
 local RECEIVERS = 'qcs:lanes'     -- receivers of webhooks, by when their next delivery is due
 local DELIVERY_WAKEUPS = 'qcs:courier' -- list: not empty when a delivery has just fallen due
@@ -42,8 +43,10 @@ local function pace_key(tenant, group) return 'qcs:pace:' .. tenant .. ':' .. gr
 local function index_key(tenant, status, sensor)
   return 'qcs:jobs:' .. tenant .. ':' .. status .. ':' .. sensor
 end
+local function upload_key(name) return 'qcs:upload:' .. name end -- a large value on its way in
 -- Marks one batch of request counts as added.
 local function counted_key(token) return 'qcs:counted:' .. token end
+-- Hash: the record, and the bytes in `data`, or if they are many in chunks named `data:<offset>`.
 local function blob_key(tenant, kind, id) return 'qcs:blob:' .. tenant .. ':' .. kind .. ':' .. id end
 local function blobs_key(tenant, kind) return 'qcs:blobs:' .. tenant .. ':' .. kind end
 local function sensor_key(tenant, id) return 'qcs:sensor:' .. tenant .. ':' .. id end
@@ -118,12 +121,12 @@ local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. 
 
 -- One page of the union of some indexes, newest first, and the cursor of the next page if there is one.
 -- `read` gives an id's record as JSON, or false to leave it out. `reach` ids are looked at, which
--- by default is the limit.
-local function page(indexes, cursor, limit, read, reach)
+-- by default is the limit. `least` is the lowest score, if any.
+local function page(indexes, cursor, limit, read, reach, least)
   local from, most = cursor == '' and '+inf' or '(' .. cursor, reach or tonumber(limit)
   local ids, scores, records = {}, {}, {}
   for _, index in ipairs(indexes) do
-    local found = redis.call('ZREVRANGEBYSCORE', index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
+    local found = redis.call('ZREVRANGEBYSCORE', index, from, least or '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
     for i = 1, #found, 2 do
       if not scores[found[i]] then ids[#ids + 1] = found[i] end
       scores[found[i]] = found[i + 1]
@@ -136,4 +139,20 @@ local function page(indexes, cursor, limit, read, reach)
     records[#records + 1] = read(ids[taken]) or nil
   end
   return {records, #ids > taken and scores[ids[taken]]}
+end
+
+-- The score of the first job in these indexes that was created at this time or later, or '+inf'.
+-- An index is in order of arrival, so this is a binary search.
+local function first_since(indexes, time)
+  local first = '+inf'
+  for _, index in ipairs(indexes) do
+    local low, high = 0, redis.call('ZCOUNT', index, '-inf', '(' .. first)
+    while low < high do
+      local middle = math.floor((low + high) / 2)
+      local id, score = unpack(redis.call('ZRANGE', index, middle, middle, 'WITHSCORES'))
+      local created_at = tonumber(redis.call('HGET', job_key(id), 'created_at')) or 0
+      if created_at >= tonumber(time) then high, first = middle, score else low = middle + 1 end
+    end
+  end
+  return first
 end

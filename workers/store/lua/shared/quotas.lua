@@ -6,6 +6,7 @@ local function usage(tenant, field)
 end
 
 local function past_stored_bytes(tenant, bytes, limit)
+  if bytes > tonumber(limit) then return {'never', bytes, limit} end
   local used = usage(tenant, 'bytes')
   if used + bytes > tonumber(limit) then return {'limit', 'max_stored_bytes', used, limit} end
 end

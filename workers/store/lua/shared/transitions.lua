@@ -17,11 +17,11 @@ local function update(job, fields)
   redis.call('HSET', job_key(job.id), unpack(flat))
 end
 
+-- A job that was held keeps its first place, so that an index is in order of `created_at`.
 local function index(job, status)
-  redis.call('ZADD', index_key(job.tenant, status, ''), job.sequence, job.id)
-  if job.sensor_id then
-    redis.call('ZADD', index_key(job.tenant, status, job.sensor_id), job.sequence, job.id)
-  end
+  local place = job.first_sequence or job.sequence
+  redis.call('ZADD', index_key(job.tenant, status, ''), place, job.id)
+  if job.sensor_id then redis.call('ZADD', index_key(job.tenant, status, job.sensor_id), place, job.id) end
 end
 
 local function unindex(job, status)
