@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -28,11 +28,13 @@ def write_arrays(
     format: FileFormat,
     *,
     text: Mapping[str, str] | None = None,
+    columns: Sequence[str] | None = None,
 ) -> bytes:
     """A file of named arrays, of which the first, frames x n, is the main one.
 
     A .npy file holds the main array alone. A CSV file holds it with one frame in each column,
     below `text` as comments. A MATLAB file holds every array, and `text` as character arrays.
+    `columns` heads a CSV file's columns, which are otherwise numbered.
     """
     text = text or {}
     for name in (*arrays, *text):
@@ -46,7 +48,7 @@ def write_arrays(
         case "npy":
             np.save(file, np.asarray(main), allow_pickle=False)
         case "csv":
-            file.write(_csv(name, np.asarray(main), text).encode(errors="replace"))
+            file.write(_csv(name, np.asarray(main), text, columns).encode(errors="replace"))
         case "mat":
             from scipy.io import savemat
 
@@ -57,12 +59,14 @@ def write_arrays(
     return bytes(file.getvalue())
 
 
-def _csv(name: str, array: NDArray[Any], text: Mapping[str, str]) -> str:
+def _csv(
+    name: str, array: NDArray[Any], text: Mapping[str, str], columns: Sequence[str] | None
+) -> str:
     frames = np.atleast_2d(array)
     frames = frames.reshape(len(frames), -1)
     names = [name] if len(frames) == 1 else [f"{name}_{i + 1}" for i in range(len(frames))]
     lines = [f"# {key}: {inert(value)}" for key, value in text.items()]
-    lines.append(",".join(names))
+    lines.append(",".join(map(inert, columns or names)))
     # NumPy prints the fewest digits that give the same number back in the array's own precision.
     # A complex number loses its brackets, which MATLAB does not read.
     lines.extend(",".join(str(value).strip("()") for value in row) for row in frames.T)

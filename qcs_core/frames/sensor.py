@@ -1,9 +1,16 @@
 """A sensor's definition: its problem, and how it packs a frame."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
-from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from qcs_core.errors import InputError
 from qcs_core.frames.packet_layout import PacketLayout
@@ -49,6 +56,19 @@ class Channel(Model):
         return name
 
 
+def _named_apart(channels: list[Channel]) -> list[Channel]:
+    names = [channel.name for channel in channels]
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"two channels are called {name!r}; expected a name for each")
+    return channels
+
+
+ChannelList = Annotated[
+    list[Channel], Field(min_length=1, max_length=MAX_CHANNELS), AfterValidator(_named_apart)
+]
+
+
 class SensorDefinition(Problem):
     """How a sensor measures and packs its frames."""
 
@@ -70,10 +90,8 @@ class SensorDefinition(Problem):
         description="Samples a second in each channel.",
         examples=[256],
     )
-    channels: list[Channel] | None = Field(
+    channels: ChannelList | None = Field(
         None,
-        min_length=1,
-        max_length=MAX_CHANNELS,
         description="The signals that are sampled together; by default one, with no name. A frame "
         "is the counter once, and then each channel's mean, norm and codes in turn.",
     )
@@ -95,15 +113,6 @@ class SensorDefinition(Problem):
         if not isinstance(header, list | tuple) or "counter" in header:
             return data
         return data | {"header": ["counter", *header]}
-
-    @field_validator("channels")
-    @classmethod
-    def _named_apart(cls, channels: list[Channel] | None) -> list[Channel] | None:
-        names = [channel.name for channel in channels or ()]
-        for name in names:
-            if names.count(name) > 1:
-                raise ValueError(f"two channels are called {name!r}; expected a name for each")
-        return channels
 
     @field_validator("header")
     @classmethod

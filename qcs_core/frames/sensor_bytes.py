@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,15 +45,15 @@ def read_frames(sensor: AnySensor, data: bytes, *, matrix: Matrix | None = None)
     and is left out if too little has come to tell its mean and its norm.
     """
     definition = _definition(sensor, matrix)
-    rows, counters = read_rows(definition, bytes(memoryview(data)))
+    frames, lost, counters = read_rows(definition, bytes(memoryview(data)))
     count = definition.channel_count
 
     def of_channels(start: int, stop: int) -> SensorFrames:
-        groups = [rows[first + start : first + stop] for first in range(0, len(rows), count)]
-        kept = [index for index, group in enumerate(groups) if all(group)]
+        rows = [range(first + start, first + stop) for first in range(0, len(frames), count)]
+        kept = [index for index, own in enumerate(rows) if lost.isdisjoint(own)]
         return SensorFrames(
             problem=definition.problem,
-            frames=[frame for index in kept for frame in groups[index] if frame],
+            frames=[frames[row] for index in kept for row in rows[index]],
             counters=None if counters is None else [counters[index] for index in kept],
         )
 
@@ -62,15 +62,22 @@ def read_frames(sensor: AnySensor, data: bytes, *, matrix: Matrix | None = None)
     return replace(of_channels(0, count), channels=channels)
 
 
-def read_rows(sensor: SensorDefinition, data: bytes) -> tuple[list[Frame | None], list[int] | None]:
-    """Each channel of each frame in turn, or None where it was lost; and the frames' counters."""
+class Rows(NamedTuple):
+    frames: list[Frame]
+    """Each channel of each frame in turn."""
+    lost: set[int]
+    """The rows of channels that never came. What stands there only holds their place."""
+    counters: list[int] | None
+
+
+def read_rows(sensor: SensorDefinition, data: bytes) -> Rows:
     counters: list[int] | None
     if sensor.packet_bytes is None:
         measurements, counters = Framing(sensor).read(data)
     else:
         packets = Packets(sensor)
         if not (partial := packets.decodable(packets.gather(packets.split(data)))):
-            return [], []
+            return Rows([], set(), [])
         measurements, counters = packets.measurements(partial), [one.counter for one in partial]
     frames = packed_frames(
         sensor,
@@ -78,11 +85,13 @@ def read_rows(sensor: SensorDefinition, data: bytes) -> tuple[list[Frame | None]
         mean=measurements.mean if "mean" in sensor.header else None,
         norm=measurements.norm if "norm" in sensor.header else None,
     )
-    rows: list[Frame | None] = list(frames)
-    for index, lost in enumerate(() if measurements.lost is None else measurements.lost):
-        places = np.flatnonzero(lost).tolist() or None
-        rows[index] = None if lost.all() else frames[index].model_copy(update={"lost": places})
-    return rows, counters
+    never_came = set()
+    for row, lost in enumerate(() if measurements.lost is None else measurements.lost):
+        if lost.all():
+            never_came.add(row)
+        elif lost.any():
+            frames[row] = frames[row].model_copy(update={"lost": np.flatnonzero(lost).tolist()})
+    return Rows(frames, never_came, counters)
 
 
 def write_frames(

@@ -1,15 +1,26 @@
 """A result as arrays, as a file and in a line of words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qcs_core.arrays import Floats
 from qcs_core.files import FileFormat, write_arrays
-from qcs_core.result import Metrics, Result
+from qcs_core.reporting.channels import NEVER_CAME
+from qcs_core.reporting.joining import channel_names, join
+from qcs_core.result import ChannelMethod, FrameResult, Metrics, Result
 
 
 def signals(result: Result) -> Floats:
-    """Frames x n. It has no columns if the request left the signal out."""
-    return np.stack([frame.signal for frame in result.frames])
+    """Frames x n, with NaN for a channel that never came. It has no columns without the signal."""
+    longest = max((frame.signal for frame in result.frames), key=len)
+    missing = np.full_like(longest, np.nan)
+    return np.stack([frame.signal if len(frame.signal) else missing for frame in result.frames])
+
+
+def decoded(result: Result) -> list[FrameResult]:
+    """Its frames, without those that stand for a channel that never came."""
+    return [frame for frame in result.frames if NEVER_CAME.warnings[0] not in frame.warnings]
 
 
 def metric(result: Result, name: str) -> Floats:
@@ -26,16 +37,23 @@ def mean_metric(result: Result, name: str) -> float | None:
 
 
 def method(result: Result) -> str:
-    kind = result.chosen.basis.kind
-    return f"{result.solver}, " + ("learned prior" if kind == "learned" else f"{kind} basis")
+    kinds = dict.fromkeys(one.chosen.basis.kind for one in _methods(result))
+    models = ("learned prior" if kind == "learned" else f"{kind} basis" for kind in kinds)
+    return f"{result.solver}, {' and '.join(models)}"
+
+
+def _methods(result: Result) -> Sequence[ChannelMethod | Result]:
+    return result.channels if result.channels else (result,)
 
 
 def warnings(result: Result) -> list[str]:
     """Each warning once, with the frames that have it."""
-    places: dict[str, list[int]] = {}
-    for index, frame in enumerate(result.frames):
+    places: dict[str, list[str]] = {}
+    channels = len(channel_names(result)) or 1
+    for row, frame in enumerate(result.frames):
+        place = f"{row // channels} (channel {frame.channel})" if frame.channel else str(row)
         for warning in frame.warnings:
-            places.setdefault(warning, []).append(index)
+            places.setdefault(warning, []).append(place)
     if len(result.frames) == 1:
         return list(places)
     return [
@@ -44,25 +62,38 @@ def warnings(result: Result) -> list[str]:
     ]
 
 
-def result_file(result: Result, format: FileFormat) -> bytes:
-    arrays: dict[str, np.ndarray] = {"signal": signals(result)}
+def result_file(result: Result, format: FileFormat, counters: Sequence[int] | None = None) -> bytes:
+    """With `counters`, frames are in order and once each, and those that are missing are NaN.
+
+    A signal with channels is samples x channels, and any other frames x n.
+    """
+    joined, names = join(result, counters), channel_names(result)
+
+    def laid_out(rows: Floats) -> Floats:
+        placed = joined.lay_out(rows)
+        return placed.swapaxes(1, 2).reshape(-1, len(names)) if names else placed[:, 0]
+
+    recovered = signals(result)
+    signal = laid_out(recovered)
+    arrays: dict[str, np.ndarray] = {"signal": signal.T if names and format == "csv" else signal}
     if format == "mat":
         # A mask reads the same whether indices count from 0 or, as MATLAB's do, from 1.
-        support = arrays["support"] = np.zeros(arrays["signal"].shape, bool)
-        coefficients = arrays["coefficients"] = np.zeros(support.shape)
+        support, coefficients = np.zeros((2, *recovered.shape))
         for row, frame in enumerate(result.frames):
-            support[row, frame.support] = True
+            support[row, frame.support] = 1
             coefficients[row, frame.support] = frame.coefficients
+        arrays |= {"support": laid_out(support) > 0, "coefficients": laid_out(coefficients)}
         if result.basis.shape:
             arrays["shape"] = np.array(result.basis.shape, float)
         for name in Metrics.model_fields:
             if not np.isnan(values := metric(result, name)).all():
                 # `error` would hide MATLAB's function of that name.
-                arrays["relative_error" if name == "error" else name] = values[:, None]
+                arrays["relative_error" if name == "error" else name] = joined.lay_out(values)
     text = {
         "solver": result.solver,
-        "basis": result.basis.kind,
-        "scale": " and ".join(sorted({frame.scale for frame in result.frames})),
-        "warnings": " ".join(warnings(result)[:20]) or "none",
+        "basis": ", ".join(one.basis.kind for one in _methods(result)),
+        "scale": " and ".join(sorted({frame.scale for frame in decoded(result)})),
+        "warnings": " ".join(warnings(joined.result)[:20]) or "none",
     }
-    return write_arrays(arrays, format, text=text)
+    text |= {"channels": ", ".join(names)} if names and format == "mat" else {}
+    return write_arrays(arrays, format, text=text, columns=names or None)

@@ -1,5 +1,7 @@
 """The picture of a result."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,10 +9,12 @@ from matplotlib.figure import Figure
 from qcs_core.arrays import Floats, unit_rows
 from qcs_core.frames.measurements import Measurements
 from qcs_core.reporting import plots
-from qcs_core.reporting.export import mean_metric, method, signals, warnings
+from qcs_core.reporting.export import decoded, mean_metric, method, signals, warnings
+from qcs_core.reporting.joining import channel_names, join
 from qcs_core.result import Result
 
 _MOST_STEMS = 2000  # more than a figure has pixels across
+_MOST_CHANNELS = 8
 
 
 def result_figure(
@@ -20,29 +24,39 @@ def result_figure(
     *,
     frame: int | None = None,
     sample_rate: float | None = None,
+    counters: Sequence[int] | None = None,
 ) -> Figure:
-    """All frames end to end, or one, above the coefficients of the first that is shown."""
+    """All frames end to end, or one, above the coefficients of the first that is shown.
+
+    With `counters`, frames are in order and once each, and gaps are shaded.
+    """
     if frame is None and result.basis.shape:
         frame = 0
-    rows = slice(None) if frame is None else slice(frame, frame + 1)
+    names = channel_names(result)
+    count = len(names) or 1
+    rows = slice(None) if frame is None else slice(frame * count, (frame + 1) * count)
     shown = result.model_copy(update={"frames": result.frames[rows]})
-    recovered, original = signals(shown), _originals(result, measurements, rows)
+    joined = join(shown, counters if frame is None else None)
+    recovered, original = joined.lay_out(signals(shown)), _originals(result, measurements, rows)
+    panels = min(count, _MOST_CHANNELS) if recovered.size else 0
 
-    figure = plots.new_figure(height=6 if recovered.size else 3)
-    figure.suptitle(_title(shown), x=0.01, ha="left", parse_math=False)
-    if not recovered.size:
-        bottom = figure.subplots()
-    else:
-        grid = figure.add_gridspec(2, height_ratios=(5, 2))
-        upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-        bottom = lower.subplots()
+    figure = plots.new_figure(height=4 + 2 * panels if panels else 3)
+    title = _title(joined.result) + f"  ·  {panels} of {count} channels" * (0 < panels < count)
+    figure.suptitle(title, x=0.01, ha="left", parse_math=False)
+    grid = figure.add_gridspec(panels + 1, height_ratios=(*[5 if count == 1 else 3] * panels, 2))
+    for channel in range(panels):
+        area, found = figure.add_subfigure(grid[channel]), recovered[:, channel]
+        known = None if original is None else joined.lay_out(original)[:, channel]
         if result.basis.shape:
-            plots.draw_image(upper, recovered, original, result.basis.shape)
+            plots.draw_image(area, found, known, result.basis.shape)
         else:
-            plots.draw_signal(upper, recovered, original, sample_rate)
-    _draw_coefficients(bottom, shown, n)
+            plots.draw_signal(area, found, known, sample_rate)
+        if names:
+            area.supylabel(names[channel], parse_math=False)
+    bottom = figure.add_subfigure(grid[panels]).subplots()
+    _draw_coefficients(bottom, joined.result, n)
     if len(result.frames) > 1:
-        bottom.set_xlabel(f"{bottom.get_xlabel()}, frame {frame or 0}")
+        bottom.set_xlabel(f"{bottom.get_xlabel()}, frame {frame or 0}", parse_math=False)
     return figure
 
 
@@ -70,7 +84,8 @@ def _title(result: Result) -> str:
 
 
 def _draw_coefficients(axes: Axes, result: Result, n: int) -> None:
-    frame = result.frames[0]
+    frame = (decoded(result) or result.frames)[0]
+    basis = next((c.basis for c in result.channels or () if c.name == frame.channel), result.basis)
     largest = np.argsort(np.abs(frame.coefficients))[-_MOST_STEMS:]
     places, values = frame.support[largest], frame.coefficients[largest]
     axes.vlines(places, 0, values, color=plots.RECOVERED, linewidth=0.8)
@@ -78,4 +93,7 @@ def _draw_coefficients(axes: Axes, result: Result, n: int) -> None:
     axes.axhline(0, color=plots.ORIGINAL, linewidth=0.8)
     plots.tidy(axes)
     axes.set_xlim(-0.01 * n, 1.01 * n)
-    axes.set_xlabel(f"{result.basis.kind} coefficient: {len(frame.support)} of {n} in the support")
+    label = f"{basis.kind} coefficient: {len(frame.support)} of {n} in the support"
+    axes.set_xlabel(
+        f"{label}, channel {frame.channel}" if frame.channel else label, parse_math=False
+    )

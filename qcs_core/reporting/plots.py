@@ -41,7 +41,12 @@ def draw_signal(
         bottom.set_ylabel("error")
         tidy(bottom)
     top.plot(*_envelope(found, step), color=RECOVERED, linewidth=1.0, label="recovered")
-    top.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, frameon=False)
+    edges = step * np.flatnonzero(np.diff(np.isnan(found), prepend=False, append=False))
+    if len(edges):
+        gaps = list(zip(edges[::2], edges[1::2] - edges[::2], strict=True))
+        across = top.get_xaxis_transform()
+        top.broken_barh(gaps, (0, 1), transform=across, color=ERROR, alpha=0.12, label="missing")
+    top.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, frameon=False)
     bottom.set_xlabel(f"seconds, at {sample_rate:,.10g} Hz" if sample_rate else "sample")
     tidy(top)
     return top

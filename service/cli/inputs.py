@@ -7,14 +7,16 @@ import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import orjson
 
 from qcs_core import InputError, Matrix
 from qcs_core.arrays import Floats
-from qcs_core.files import read_matrix, read_measurements, read_recording
+from qcs_core.files import read_channels, read_matrix, read_measurements, read_recording
 from qcs_core.files.charsets import json_as_utf8
 from qcs_core.files.detection import is_json_document
 from qcs_core.frames.cutting import Framed, cut_recording
@@ -90,6 +92,42 @@ def load_frames(args: argparse.Namespace, name: str, n: int | None, role: str = 
     for text in framed.notes:
         note(text)
     return framed
+
+
+def load_channels(
+    args: argparse.Namespace,
+    name: str,
+    n: int | None,
+    role: str = "",
+    columns: list[str] | None = None,
+) -> tuple[Framed, list[str] | None]:
+    """Frames, and the names in `--column x,y,z`, or else in `columns`, if there are several.
+
+    The frames then have a row for each channel in turn.
+    """
+    data, options = read_file(name), file_options(args, role)
+    if listed := options.get("column"):
+        columns = [column.strip() for column in listed.split(",")]
+    with reading(name, role):
+        recordings = []
+        if listed or len(columns or ()) < 2:
+            try:
+                recordings = [read_recording(data, n=n, **options)]
+            except InputError:  # a column's own name may hold a comma, so that is tried first
+                if len(columns or ()) < 2:
+                    raise
+        if not recordings:
+            if "layout" in options:
+                raise InputError("Set `column` to read channels or `layout` for frames, not both.")
+            others = {key: value for key, value in options.items() if key != "column"}
+            recordings = read_channels(data, columns or [], **others)
+        framed, *others_framed = (cut_recording(recording, n=n) for recording in recordings)
+    for text in dict.fromkeys(text for one in (framed, *others_framed) for text in one.notes):
+        note(text)
+    if not others_framed:
+        return framed, None
+    rows = np.stack([one.frames for one in (framed, *others_framed)], axis=1)
+    return replace(framed, frames=rows.reshape(-1, framed.n)), columns
 
 
 def load_numbers(args: argparse.Namespace, name: str, m: int, role: str) -> Floats:

@@ -1,18 +1,20 @@
 """A job request from what `qcs recover` was given: a request, a table of codes or raw frames."""
 
 import argparse
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qcs_core import InputError, Matrix, Problem, read_frames
+from qcs_core import InputError, Matrix, Problem
 from qcs_core.arrays import Floats
 from qcs_core.files import read_measurements
+from qcs_core.frames.sensor_bytes import read_rows
 from qcs_core.frames.simulation import seeded_fields
 from qcs_core.quantizers import MOST_COARSE_CELLS
 from service.api.jobs.schemas import JobRequest
 from service.api.sensors.schemas import Sensor, SensorRequest
-from service.cli.inputs import file_options, json_object, load_frames, read_file, reading
+from service.cli.inputs import file_options, json_object, load_channels, read_file, reading
 from service.cli.problem_flags import (
     QUANTIZER_FLAGS,
     quantizer_fields,
@@ -25,10 +27,26 @@ from service.cli.terminal import note
 _SEEDED_FLAGS = ("kind", "rounds", "seed", "m", "n")
 
 
-def load_request(args: argparse.Namespace, matrix: Matrix | None) -> JobRequest:
-    data = read_file(args.measurements)
+@dataclass(frozen=True, slots=True)
+class Received:
+    request: JobRequest
+    counters: list[int] | None
+    lost: set[int]
+    """The request's frames that only hold the place of a channel that never came."""
+
+
+def load_request(args: argparse.Namespace, matrix: Matrix | None) -> Received:
+    data, counters, lost = read_file(args.measurements), None, set[int]()
     if args.sensor is not None:
-        fields = _from_raw_frames(args, data, matrix)
+        sensor = load_sensor(args, matrix, "values")
+        with reading(args.measurements):
+            frames, lost, counters = read_rows(sensor, data)
+            if len(lost) == len(frames):
+                raise InputError("No frame has the two packets that tell its mean and its norm.")
+        fields = sensor.model_dump(
+            mode="json", include={*Problem.model_fields, "prior_id", "channels"}
+        )
+        fields["frames"] = [frame.model_dump(exclude_none=True) for frame in frames]
     else:
         with reading(args.measurements):
             document = json_object(data)
@@ -42,7 +60,9 @@ def load_request(args: argparse.Namespace, matrix: Matrix | None) -> JobRequest:
     if args.prior is not None:
         fields["prior_id"] = args.prior
     request = validated(JobRequest, with_method(args, fields))
-    return request if args.reference is None else _with_reference(args, request)
+    if args.reference is not None:
+        request = _with_reference(args, request)
+    return Received(request, counters, lost)
 
 
 def _with_matrix(fields: dict[str, Any], matrix: Matrix | None) -> dict[str, Any]:
@@ -120,26 +140,24 @@ def _are_unquantized(values: Floats, name: str) -> bool:
     return True
 
 
-def _from_raw_frames(
-    args: argparse.Namespace, data: bytes, matrix: Matrix | None
-) -> dict[str, Any]:
-    refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, "values"), "--sensor says it")
+def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) -> SensorRequest:
+    """The definition in `--sensor`. It leaves no use for the sensor's flags, nor for `flags`."""
+    refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, *flags), "--sensor says it")
     definition = read_file(args.sensor)
     with reading(args.sensor):
         if (document := json_object(definition)) is None:
             raise InputError("Expected a sensor's definition, as JSON.")
         # A sensor as the service returns it has an id and counts besides.
         sensor = validated(Sensor if "id" in document else SensorRequest, document)
-    if matrix is not None:
-        sensor = sensor.sized(*matrix.shape)
-    with reading(args.measurements):
-        frames = [frame.model_dump(exclude_none=True) for frame in read_frames(sensor, data).frames]
-    fields = sensor.model_dump(mode="json", include={*Problem.model_fields, "prior_id"})
-    return _with_matrix(fields | {"frames": frames}, matrix)
+    if matrix is None:
+        return sensor
+    _with_matrix(sensor.model_dump(mode="json", include={"sensing"}), matrix)
+    return sensor.sized(*matrix.shape)
 
 
 def _with_reference(args: argparse.Namespace, request: JobRequest) -> JobRequest:
-    signals = load_frames(args, args.reference, request.sensing.n, "reference").frames
+    n, names = request.sensing.n, request.channel_names
+    signals = load_channels(args, args.reference, n, "reference", names)[0].frames
     if len(signals) != len(request.frames):
         raise InputError(
             f"{args.reference} holds {len(signals)} frames of {signals.shape[1]} samples, "

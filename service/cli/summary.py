@@ -1,7 +1,8 @@
 """A result in a screenful."""
 
 from qcs_core import Result
-from qcs_core.reporting.export import mean_metric, method, metric, warnings
+from qcs_core.reporting.export import decoded, mean_metric, method, metric, warnings
+from qcs_core.reporting.joining import channel_names
 from qcs_core.result import FrameResult
 from service.cli.terminal import counted, print_fields, print_table
 
@@ -9,12 +10,15 @@ _MOST_ROWS = 10
 
 
 def print_summary(result: Result) -> None:
-    frames = result.frames
+    whole, names = result, channel_names(result)
+    result = result.model_copy(update={"frames": decoded(result)})
+    frames, count = result.frames, len(whole.frames) // (len(names) or 1)
     absolute = all(frame.scale == "absolute" for frame in frames)
     size = f" of {len(frames[0].signal)} samples" if len(frames[0].signal) else ""
     scale = "in the sensor's units" if absolute else "at unit norm: the amplitude is unknown"
     fields = [
-        ("Recovered", f"{counted(len(frames), 'frame')}{size}, {scale}"),
+        ("Recovered", f"{counted(count, 'frame')}{size}, {scale}"),
+        *([("Channels", ", ".join(names))] if names else []),
         ("Method", method(result)),
     ]
     for label, name, source in (
@@ -36,11 +40,11 @@ def print_summary(result: Result) -> None:
     ]
     print_fields(fields)
     print()
-    if len(frames) == 1:
+    if len(whole.frames) == 1:
         _print_coefficients(frames[0])
     else:
-        _print_frames(frames)
-    if lines := warnings(result):
+        _print_frames(whole.frames, len(names) or 1)
+    if lines := warnings(whole):
         print()
         print_fields(("Warning", line) for line in lines[:_MOST_ROWS])
         _print_rest(len(lines), "warning")
@@ -54,10 +58,10 @@ def _print_coefficients(frame: FrameResult) -> None:
     _print_rest(len(frame.support), "smaller coefficient")
 
 
-def _print_frames(frames: list[FrameResult]) -> None:
+def _print_frames(frames: list[FrameResult], channels: int) -> None:
     rows = [
         (
-            index,
+            f"{index // channels} {frame.channel}" if frame.channel else index,
             len(frame.support),
             _decibels(frame.metrics.snr_db),
             _decibels(frame.metrics.estimated_snr_db),

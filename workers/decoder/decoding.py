@@ -11,7 +11,7 @@ from qcs_core import Matrix, Problem, QcsError, Result, SolverError, cache
 from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
-from workers.decoder.channels import Channels
+from qcs_core.reporting.channels import Channels
 from workers.decoder.findings import findings_of, findings_of_failure
 from workers.errors import UnavailableError
 from workers.store.blobs import read_blob

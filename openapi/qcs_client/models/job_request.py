@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..models.auto_basis import AutoBasis
     from ..models.biht import Biht
     from ..models.bpdn import Bpdn
+    from ..models.channel import Channel
     from ..models.custom import Custom
     from ..models.dct import Dct
     from ..models.frame import Frame
@@ -60,6 +61,8 @@ class JobRequest:
             told nothing.
         sample_rate (float | None | Unset): Samples a second in each channel. It gives plots a time axis; decoding does
             not use it.
+        channels (list[Channel] | None | Unset): Signals that were sampled together. `frames` then has one for each
+            channel in turn, and the channels are decoded apart.
         include_signal (bool | Unset): False leaves `signal` out of the result, which is much smaller then. Default:
             True.
         prior_id (None | str | Unset): A stored prior to use, in place of learning one.
@@ -92,6 +95,7 @@ class JobRequest:
         | Vamp
     ) = UNSET
     sample_rate: float | None | Unset = UNSET
+    channels: list[Channel] | None | Unset = UNSET
     include_signal: bool | Unset = True
     prior_id: None | str | Unset = UNSET
     webhook_url: None | str | Unset = UNSET
@@ -210,6 +214,18 @@ class JobRequest:
         else:
             sample_rate = self.sample_rate
 
+        channels: list[dict[str, Any]] | None | Unset
+        if isinstance(self.channels, Unset):
+            channels = UNSET
+        elif isinstance(self.channels, list):
+            channels = []
+            for channels_type_0_item_data in self.channels:
+                channels_type_0_item = channels_type_0_item_data.to_dict()
+                channels.append(channels_type_0_item)
+
+        else:
+            channels = self.channels
+
         include_signal = self.include_signal
 
         prior_id: None | str | Unset
@@ -246,6 +262,8 @@ class JobRequest:
             field_dict["solver"] = solver
         if sample_rate is not UNSET:
             field_dict["sample_rate"] = sample_rate
+        if channels is not UNSET:
+            field_dict["channels"] = channels
         if include_signal is not UNSET:
             field_dict["include_signal"] = include_signal
         if prior_id is not UNSET:
@@ -266,6 +284,7 @@ class JobRequest:
         from ..models.auto_basis import AutoBasis  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
+        from ..models.channel import Channel  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
         from ..models.frame import Frame  # noqa: PLC0415
@@ -581,6 +600,28 @@ class JobRequest:
 
         sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
 
+        def _parse_channels(data: object) -> list[Channel] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                channels_type_0 = []
+                _channels_type_0 = data
+                for channels_type_0_item_data in _channels_type_0:
+                    channels_type_0_item = Channel.from_dict(channels_type_0_item_data)
+
+                    channels_type_0.append(channels_type_0_item)
+
+                return channels_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[Channel] | None | Unset, data)
+
+        channels = _parse_channels(d.pop("channels", UNSET))
+
         include_signal = d.pop("include_signal", UNSET)
 
         def _parse_prior_id(data: object) -> None | str | Unset:
@@ -617,6 +658,7 @@ class JobRequest:
             basis=basis,
             solver=solver,
             sample_rate=sample_rate,
+            channels=channels,
             include_signal=include_signal,
             prior_id=prior_id,
             webhook_url=webhook_url,

@@ -137,7 +137,8 @@ async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submi
     return Submission(
         problem=problem,
         measurements=measurements,
-        frame_count=count,
+        frame_count=count // (len(job.channels) if job.channels else 1),
+        channel_names=job.channel_names,
         include_signal=job.include_signal,
         prior_id=job.prior_id,
         webhook_url=job.webhook_url,

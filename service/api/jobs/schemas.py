@@ -4,9 +4,10 @@ from datetime import datetime
 from typing import Any
 
 import orjson
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationInfo, field_validator
 
 from qcs_core import Frame, Problem, Result
+from qcs_core.frames.sensor import ChannelList
 from service.api.jobs.webhook import WebhookDelivery, WebhookUrl, webhook_delivery
 from service.http.paging import NextCursor
 from workers.store.job_record import JobRecord, JobStatus
@@ -28,6 +29,11 @@ class JobRequest(Problem):
     frames: list[Frame] = Field(
         min_length=1, fail_fast=True, description="The measurements of each frame."
     )
+    channels: ChannelList | None = Field(
+        None,
+        description="Signals that were sampled together. `frames` then has one for each channel "
+        "in turn, and the channels are decoded apart.",
+    )
     include_signal: bool = Field(
         True, description="False leaves `signal` out of the result, which is much smaller then."
     )
@@ -43,6 +49,21 @@ class JobRequest(Problem):
         description="Fail the job if it has not ended this long after it was accepted. "
         "Without a deadline a job waits for as long as it takes.",
     )
+
+    @field_validator("channels")
+    @classmethod
+    def _in_every_frame(cls, channels: ChannelList | None, info: ValidationInfo) -> object:
+        count = len(info.data.get("frames", ()))
+        if channels and count % len(channels):
+            raise ValueError(
+                f"there are {count} frames; expected a multiple of {len(channels)}, "
+                "with one for each channel in turn"
+            )
+        return channels
+
+    @property
+    def channel_names(self) -> list[str] | None:
+        return [channel.name for channel in self.channels] if self.channels else None
 
 
 class JobError(BaseModel):

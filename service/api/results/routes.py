@@ -1,6 +1,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+import orjson
 from fastapi import APIRouter, Query, Request, Response
 
 from qcs_core import Problem, Result
@@ -49,14 +50,19 @@ async def download_result(
 
     `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
     the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
+
+    A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
+    any file of a job with channels, whose signal is samples x channels.
     """
     format = negotiated(request, format, MEDIA_TYPES)
     record, result = await _succeeded(caller, id, prefer)
     if not record.include_signal:
         raise ConflictError("The job has no signal: its request set `include_signal` to false.")
+    # The rows of the other files go with the job's `counters`, one for one.
+    counters = _counters(record) if format == "csv" or record.channel_names else None
     return Response(
         await compute_on_file(
-            request, lambda: result_file(Result.model_validate_json(result), format)
+            request, lambda: result_file(Result.model_validate_json(result), format, counters)
         ),
         media_type=MEDIA_TYPES[format],
         headers={
@@ -100,6 +106,7 @@ async def plot_result(
             Measurements.from_bytes(measurements or b""),
             problem.shape[1],
             frame=frame,
+            counters=_counters(record),
             sample_rate=problem.sample_rate,
         )
         return render(figure, format)
@@ -112,6 +119,10 @@ async def plot_result(
             "Vary": "Accept",
         },
     )
+
+
+def _counters(record: JobRecord) -> list[int] | None:
+    return orjson.loads(record.counters) if record.counters else None
 
 
 async def _succeeded(caller: Tenant, id: str, prefer: str | None) -> tuple[JobRecord, bytes]:

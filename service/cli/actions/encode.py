@@ -1,16 +1,20 @@
 """`qcs encode`."""
 
 import argparse
+import sys
 from typing import Any
 
-from qcs_core import Matrix, Problem
+from qcs_core import Frame, InputError, Matrix, write_frames
 from qcs_core.frames import simulation
 from qcs_core.frames.cutting import Framed
 from qcs_core.frames.encoder import measure
 from qcs_core.frames.framing import frame_bytes
+from qcs_core.frames.packets import Packets
+from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.memory import check_memory
-from service.cli.inputs import load_frames, load_matrix
-from service.cli.outputs import write_json
+from service.cli.inputs import load_channels, load_matrix
+from service.cli.job_request import load_sensor
+from service.cli.outputs import STDOUT, write, write_json
 from service.cli.problem_flags import code_bits, quantizer_fields, refuse_flags, validated
 from service.cli.terminal import counted, note, progress_bar
 
@@ -18,39 +22,84 @@ _SAMPLES_PER_STEP = 2**20  # bounds the memory in use, and keeps the progress ba
 
 
 def encode_recording(args: argparse.Namespace) -> None:
+    as_bytes = _wants_bytes(args)
     matrix = load_matrix(args)
+    if args.sensor is None:
+        framed, fields = _from_flags(args, matrix)
+        layout: dict[str, Any] = {"header": list(args.frame_header)}
+        layout |= {"packet_bytes": args.packet_bytes} if args.packet_bytes else {}
+        sensor = validated(SensorDefinition, fields | layout)
+    else:
+        sensor = load_sensor(args, matrix, "budget", "packet_bytes", "save_sensor")
+        framed = _for_sensor(args, sensor)
+    m, n = sensor.shape
+    size = f"{frame_bytes(sensor, sensor.header, sensor.channel_count)} bytes"
+    if sensor.packet_bytes:
+        size = f"{counted(Packets(sensor).per_frame, 'packet')} of {sensor.packet_bytes} bytes"
+
+    frames = _measure(args, sensor, framed, matrix)
+    if as_bytes:
+        write(args.output, write_frames(sensor, frames))
+    else:
+        documents = [frame.model_dump(exclude_none=True) for frame in frames]
+        write_json(args.output, fields | {"frames": documents})
+    if args.save_sensor:
+        write_json(args.save_sensor, fields | layout | {"header": sensor.header}, indent=True)
+    for text in matrix.notes if matrix else ():
+        note(text)
+    channels = f" in each of {sensor.channel_count} channels" * (sensor.channel_count > 1)
+    note(
+        f"Encoded {counted(len(frames) // sensor.channel_count, 'frame')} of {n} samples as "
+        f"{counted(m, 'measurement')} of {counted(sensor.quantizer.code_bits, 'bit')}{channels}: "
+        f"{size} a frame."
+    )
+
+
+def _wants_bytes(args: argparse.Namespace) -> bool:
+    if args.sensor is None and args.save_sensor is None:
+        refuse_flags(args, ("packet_bytes",), "a job has no packets; add --save-sensor FILE")
+        return False
+    if args.reference:
+        raise InputError("A sensor's bytes hold no reference: pass --reference to `qcs recover`.")
+    if args.output == STDOUT and sys.stdout.isatty():
+        raise InputError("A sensor's bytes are not text: pass -o FILE, or pipe them.")
+    return True
+
+
+def _from_flags(args: argparse.Namespace, matrix: Matrix | None) -> tuple[Framed, dict[str, Any]]:
     if matrix is not None:
         flags = "kind", "rounds", "seed", "m", "n", "budget"
         refuse_flags(args, flags, "--matrix sets the sensing")
-    framed = load_frames(args, args.recording, matrix.shape[1] if matrix else args.n)
-    fields = _problem_fields(args, framed, matrix)
-    problem = validated(Problem, fields)
-    m, n = problem.shape
-    # The matrix as float32 or, for Hadamard sensing, the tables that stand for it.
-    check_memory(64 * m if problem.sensing.matrix_free else 4 * m * n)
+    framed, names = load_channels(args, args.recording, matrix.shape[1] if matrix else args.n)
+    channels = {"channels": [{"name": name} for name in names]} if names else {}
+    return framed, _problem_fields(args, framed, matrix) | channels
 
-    frames: list[dict[str, Any]] = []
+
+def _for_sensor(args: argparse.Namespace, sensor: SensorDefinition) -> Framed:
+    wanted = [channel.name for channel in sensor.channels or ()]
+    framed, names = load_channels(args, args.recording, sensor.shape[1], columns=wanted)
+    if (found := len(names) if names else 1) != sensor.channel_count:
+        raise InputError(
+            f"--column names {counted(found, 'column')}, "
+            f"but the sensor has {counted(sensor.channel_count, 'channel')}."
+        )
+    return framed
+
+
+def _measure(
+    args: argparse.Namespace, sensor: SensorDefinition, framed: Framed, matrix: Matrix | None
+) -> list[Frame]:
+    m, n = sensor.shape
+    # The matrix as float32 or, for Hadamard sensing, the tables that stand for it.
+    check_memory(64 * m if sensor.sensing.matrix_free else 4 * m * n)
+    frames: list[Frame] = []
     count, step = len(framed.frames), max(1, _SAMPLES_PER_STEP // max(m, n))
     with progress_bar("Encoding") as progress:
         for start in range(0, count, step):
-            measured = measure(
-                problem,
-                framed.frames[start : start + step],
-                args.frame_header,
-                matrix=matrix,
-                reference=args.reference,
-            )
-            frames += [frame.model_dump(exclude_none=True) for frame in measured]
+            rows = framed.frames[start : start + step]
+            frames += measure(sensor, rows, sensor.header, matrix=matrix, reference=args.reference)
             progress(len(frames) / count)
-
-    write_json(args.output, fields | {"frames": frames})
-    for text in matrix.notes if matrix else ():
-        note(text)
-    note(
-        f"Encoded {counted(count, 'frame')} of {n} samples as {counted(m, 'measurement')} of "
-        f"{counted(problem.quantizer.code_bits, 'bit')}: "
-        f"{frame_bytes(problem, args.frame_header)} bytes a frame."
-    )
+    return frames
 
 
 def _problem_fields(

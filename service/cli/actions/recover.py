@@ -1,17 +1,23 @@
 """`qcs recover`."""
 
 import argparse
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
-from qcs_core import InputError, Matrix, Problem, QcsError, Result, recover
+import numpy as np
+
+from qcs_core import InputError, Matrix, Problem, QcsError, Result, SolverError, recover
 from qcs_core.files import write_arrays
 from qcs_core.frames.measurements import Measurements
 from qcs_core.memory import check_memory
+from qcs_core.reporting.channels import Channels
 from qcs_core.reporting.export import result_file, warnings
+from qcs_core.reporting.joining import join
 from qcs_core.sensing import Uploaded
 from service.api.jobs.schemas import JobRequest
 from service.cli.inputs import load_matrix
-from service.cli.job_request import load_request
+from service.cli.job_request import Received, load_request
 from service.cli.outputs import STDOUT, format_of, prints_signal, write
 from service.cli.summary import print_summary
 from service.cli.terminal import note, printable, progress_bar
@@ -20,25 +26,32 @@ from service.cli.terminal import note, printable, progress_bar
 def recover_measurements(args: argparse.Namespace) -> Result:
     quiet = prints_signal(args) or args.json
     matrix = load_matrix(args)
-    request = load_request(args, matrix)
+    received = load_request(args, matrix)
+    request, counters = received.request, received.counters
     for text in matrix.notes if matrix else ():
         note(f"{args.matrix}: {text}")
-    if args.url is None:
-        problem, result = _here(request, matrix)
-    else:
-        problem, result = _on_service(args.url, request, matrix)
+
+    def decode(job: JobRequest) -> tuple[Problem, Result]:
+        return _here(job, matrix) if args.url is None else _on_service(args.url, job, matrix)
+
+    problem, result = _by_channel(received, decode) if request.channels else decode(request)
 
     if args.output:
-        write(args.output, result_file(result, format_of(args.output)))
+        write(args.output, result_file(result, format_of(args.output), counters))
     if args.plot:
         from qcs_core.reporting.figure import result_figure
         from qcs_core.reporting.plots import render
 
         measurements = Measurements.from_frames(problem, request.frames)
         figure = result_figure(
-            result, measurements, problem.shape[1], sample_rate=problem.sample_rate
+            result,
+            measurements,
+            problem.shape[1],
+            sample_rate=problem.sample_rate,
+            counters=counters,
         )
         write(args.plot, render(figure, format_of(args.plot)))
+    result = join(result, counters).result
     if args.json:
         write(STDOUT, result.to_json(request.include_signal) + b"\n")
     if quiet:
@@ -47,6 +60,26 @@ def recover_measurements(args: argparse.Namespace) -> Result:
     else:
         print_summary(result)
     return result
+
+
+def _by_channel(
+    received: Received, decode: Callable[[JobRequest], tuple[Problem, Result]]
+) -> tuple[Problem, Result]:
+    """Each channel is a job of its own."""
+    request = received.request
+    measurements = Measurements.from_frames(request, request.frames)
+    lost = np.zeros(measurements.codes.shape, bool)
+    lost[list(received.lost)] = True
+    channels = Channels(replace(measurements, lost=lost), request.channel_names)
+    results: dict[int, Result | SolverError] = {}
+    for channel, rows in channels.rows.items():
+        frames = [request.frames[row] for row in rows]
+        problem, results[channel] = decode(
+            request.model_copy(update={"frames": frames, "channels": None})
+        )
+    if isinstance(result := channels.join(results), SolverError):
+        raise result
+    return problem, result
 
 
 def _here(request: JobRequest, matrix: Matrix | None) -> tuple[Problem, Result]:

@@ -1,10 +1,14 @@
 """Measure a recording as a sensor would, and print the job request for it.
 
+Several columns, as in --column x,y,z, become the channels of one sensor.
+
 examples:
   qcs encode ecg.csv | qcs recover --plot ecg.png
   qcs encode pump.wav --n 1024 --bits 2 --budget 0.5 -o pump.json
   qcs encode photo.png --bits 2 --reference | qcs recover --plot photo.svg
   qcs encode log.xlsx --column "accel z" --matrix phi.mat -o request.json
+  qcs encode walk.csv --column x,y,z | qcs recover -o signal.csv
+  qcs encode ecg.csv --n 4096 --bits 4 --packet-bytes 51 --save-sensor sensor.json -o packets.bin
 """
 
 import argparse
@@ -23,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=arguments.output_path(dash=True),
         default="-",
         metavar="FILE",
-        help="where to write the JSON (default: standard output)",
+        help="where to write the request or the bytes (default: standard output)",
     )
     sensor = arguments.add_sensor(
         parser, "By default: signs, one for each sample, of a Gaussian matrix with seed 7."
@@ -32,6 +36,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--budget",
         type=arguments.budget,
         help="bits sent per sample, in place of --m (default: 1; above 8 bits, m is half of n)",
+    )
+    raw = parser.add_argument_group("bytes", "Write what a sensor sends, and not a job request.")
+    raw.add_argument("--sensor", metavar="FILE", help="the sensor that this definition describes")
+    raw.add_argument(
+        "--save-sensor",
+        type=arguments.output_path(),
+        metavar="FILE",
+        help="the sensor that the flags describe, whose definition goes to this file",
+    )
+    raw.add_argument(
+        "--packet-bytes",
+        type=arguments.whole(5, 65_535),
+        metavar="SIZE",
+        help="with --save-sensor: send each frame as packets, any of which may be lost",
     )
     arguments.add_file_options(parser, "rows, columns or image", "matrix")
 

@@ -50,7 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the table holds cell numbers or output values (default: codes if they could be)",
     )
     sensor.add_argument(
-        "--sensor", metavar="FILE", help="a sensor's definition; the input is then its raw frames"
+        "--sensor",
+        metavar="FILE",
+        help="a sensor's definition; the input is then its bytes",
     )
     arguments.add_method(parser)
     arguments.add_file_options(parser, "rows, columns or stream", "matrix", "reference")

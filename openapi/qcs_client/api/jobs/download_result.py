@@ -120,6 +120,9 @@ def sync_detailed(
     `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
     the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
 
+    A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
+    any file of a job with channels, whose signal is samples x channels.
+
     Args:
         id (str): The job's id.
         format_ (DownloadResultFormat | Unset): The file's format. Default: 'npy'.
@@ -161,6 +164,9 @@ def sync(
     `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
     the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
 
+    A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
+    any file of a job with channels, whose signal is samples x channels.
+
     Args:
         id (str): The job's id.
         format_ (DownloadResultFormat | Unset): The file's format. Default: 'npy'.
@@ -196,6 +202,9 @@ async def asyncio_detailed(
 
     `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
     the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
+
+    A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
+    any file of a job with channels, whose signal is samples x channels.
 
     Args:
         id (str): The job's id.
@@ -235,6 +244,9 @@ async def asyncio(
 
     `npy` is one array, frames x n. `csv` has one frame in each column. `mat` adds the support,
     the coefficients and the metrics. Without `format`, an `Accept` of one media type picks it.
+
+    A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
+    any file of a job with channels, whose signal is samples x channels.
 
     Args:
         id (str): The job's id.

@@ -5,11 +5,11 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from qcs_core import Result, SolverError
+from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
-from qcs_core.result import ChannelMethod, FrameResult, Metrics
+from qcs_core.result import ChannelMethod, FrameResult, Metrics, Result
 
-_NEVER_CAME = FrameResult(
+NEVER_CAME = FrameResult(
     scale="absolute",
     support=np.empty(0, np.int64),
     coefficients=np.empty(0),
@@ -38,7 +38,7 @@ class Channels:
 
     def join(self, results: dict[int, Result | SolverError]) -> Result | SolverError:
         """One result with the rows in their first order, from each channel's own."""
-        frames, methods = [_NEVER_CAME] * len(self._measurements), []
+        frames, methods = [NEVER_CAME] * len(self._measurements), []
         whole: Result | SolverError = SolverError("None of the job's measurements arrived.")
         for channel, result in sorted(results.items(), reverse=True):
             name = self._names and self._names[channel]
