@@ -1,13 +1,20 @@
+import json
+import os
 import sqlite3
 import struct
 import subprocess
 import sys
+import termios
+import time
 from contextlib import closing
+from datetime import datetime
 from pathlib import Path
+
+import numpy as np
 
 from tests.support.jobs import eventually
 from tests.support.receiver import Receiver, relay_to
-from tests.support.sensors import create_sensor
+from tests.support.sensors import create_sensor, frames_of, packets_of, waves
 
 GATEWAY = Path(__file__).parents[2] / "examples" / "gateway.py"
 
@@ -68,3 +75,57 @@ def test_a_bad_frame_is_set_aside_and_the_others_go_on(api, tmp_path):
     assert kept == bad
     assert "norm is -1" in reason
     assert b"3 bytes into a frame" in log
+
+
+def test_two_sensors_keep_their_capture_times_through_a_lost_byte_and_an_outage(site, tmp_path):
+    signals = 7.37 * waves(8) + 3.14
+    pump, fan = site.sensor(), site.sensor(packet_bytes=12)
+    sent = frames_of(pump, signals)
+    sent[3] = sent[3][:15] + sent[3][16:]
+    (tmp_path / "fan.bin").write_bytes(b"".join(packets_of(fan, signals)))
+    for name, sensor in (("pump", pump), ("fan", fan)):
+        (tmp_path / f"{name}.json").write_text(json.dumps(sensor))
+    device, port = os.openpty()
+    options = {"cwd": tmp_path, "env": {"no_proxy": "*"}, "stderr": subprocess.DEVNULL}
+
+    def command(url, *sensors):
+        return [sys.executable, "-S", GATEWAY, str(url), *sensors]
+
+    with Receiver(lambda call: 503) as down:
+        sensors = f"pump.json={os.ttyname(port)}", "fan.json=fan.bin"
+        with subprocess.Popen(command(down.url, *sensors), **options) as gateway:
+            try:
+                eventually(lambda: not termios.tcgetattr(port)[3] & termios.ICANON)
+                before = time.time()
+                os.write(device, b"".join(sent))
+                eventually(lambda: len(spooled(tmp_path)) == 7 + 8 * fan["packets_per_frame"])
+                after = time.time()
+            finally:
+                gateway.kill()
+                os.close(device)
+                os.close(port)
+    sensors = "pump.json", f"fan.json={os.devnull}"
+    subprocess.run(command(site.http.base_url, *sensors), input=b"", check=True, **options)
+    site.work()
+
+    for sensor, missing in ((pump, [3]), (fan, [])):
+        frames = site.samples(sensor).reshape(signals.shape)
+        assert np.flatnonzero(np.isnan(frames).any(axis=1)).tolist() == missing
+    start = datetime.fromisoformat(site.get(pump).json()["start"]).timestamp()
+    assert before <= start + 2 <= after  # a frame lasts two seconds
+
+
+def test_a_spool_of_the_first_release_is_delivered(api, tmp_path):
+    sensor = create_sensor(api, header=["counter", "norm"])
+    with closing(sqlite3.connect(tmp_path / "spool.db")) as spool, spool:
+        spool.execute(
+            "CREATE TABLE frames "
+            "(number INTEGER PRIMARY KEY, sensor TEXT, data BLOB, key TEXT, refusal TEXT)"
+        )
+        row = sensor["id"], frames([0])
+        spool.execute("INSERT INTO frames VALUES (1, ?, ?, NULL, NULL)", row)
+
+    with start(api.base_url, sensor, tmp_path) as gateway:
+        gateway.communicate(frames([1]), timeout=60)
+
+    assert counters_at(api) == [0, 1]

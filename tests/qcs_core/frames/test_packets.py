@@ -114,6 +114,20 @@ def test_any_packets_in_any_order_give_the_codes_that_they_hold(
             np.testing.assert_array_equal(codes[0][kept], codes[1][kept])
 
 
+@pytest.mark.parametrize("order", ["msb", "lsb"])
+@pytest.mark.parametrize(
+    "quantizer", [{"kind": "none"}, {"kind": "uniform", "bits": 12, "step": 0.01, "signed": True}]
+)
+def test_floats_and_wide_codes_travel_as_packets(quantizer, order):
+    whole = WHOLE | {"quantizer": quantizer, "bit_order": order}
+    sensor = whole | {"packet_bytes": 51}
+    sent = arrays(read_frames(whole, write_frames(whole, SIGNALS[0])))
+    packets = packets_of(sensor, SIGNALS[0])
+    came = arrays(read_frames(sensor, b"".join(packets[1:])))
+    assert np.flatnonzero(came.lost).tolist() == list(range(0, 2048, len(packets)))
+    np.testing.assert_array_equal(came.codes[~came.lost], sent.codes[~came.lost])
+
+
 def test_frames_that_lost_a_third_of_their_packets_decode_nearly_as_well():
     packets = packets_of(SENSOR, SIGNALS)
 

@@ -7,9 +7,10 @@ from contextlib import closing
 import pytest
 
 from service.cli.main import main
+from tests.support.history import at
 from tests.support.jobs import eventually, sparse_signals
 from tests.support.receiver import Receiver
-from tests.support.sensors import create_sensor, frames_of, mean_snr
+from tests.support.sensors import create_sensor, frames_of, mean_snr, packets_of, waves
 
 
 def jobs_at(api, count):
@@ -49,6 +50,17 @@ def test_frames_and_both_servers_uplinks_come_back_as_results(api, work, broker,
     assert mean_snr([results[id]["result"]["frames"][0]["signal"] for id in ids], signals) > 20
     bridge.process.terminate()
     assert bridge.process.wait(30) == 0
+
+
+def test_packets_with_a_time_in_their_topic_reach_the_history(site, broker, start_bridge):
+    sensor = site.sensor(packet_bytes=12, packet_wait_seconds=1)
+    start_bridge(broker, site.http.base_url).logged("subscribed")
+
+    topic = f"qcs/sensors/{sensor['id']}/frames/2026-03-01T12:00:04Z"
+    broker.publish(topic, packets_of(sensor, waves(1))[:0:-1])
+    eventually(lambda: site.work() or site.health(sensor)["frames_received"])
+
+    assert mean_snr(site.samples(sensor, start=at(4), end=at(6)).T, waves(1)) > 5
 
 
 def test_a_refused_message_is_kept_and_holds_up_no_other(api, broker, start_bridge, tmp_path):
