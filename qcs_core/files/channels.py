@@ -4,15 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcs_core.arrays import Floats, Ints
 from qcs_core.files.clock import find_clock
 from qcs_core.files.columns import signal_columns, unquoted
 from qcs_core.files.limits import check_shape
-from qcs_core.files.table import Table
+from qcs_core.files.table import Table, check_spelling
 
 _CHANNEL_NAME = re.compile(
     r"(?i)[\W_]*(axis|ch|chan|channel|device|field|key|lead|measurement|metric|name|node|"
@@ -38,13 +39,17 @@ class _Key(NamedTuple):
 def split_channels(table: Table, index: bool | None, max_bytes: int) -> Table:
     """The table with a column for each channel, or as it is if it has no column of channels."""
     width = table.values.shape[1]
-    if index is False or not 1 < width <= _WIDEST or not (table.headers or table.labels):
+    if index is False or not 1 < width <= _WIDEST or table.kind in ("sound", "image"):
         return table
     signals = [c for c in signal_columns(table, index) if c not in table.text_columns]
     clock = find_clock(table, signals[-1:], index)
     ticks = clock.ticks if clock else None
+    if clock is None and not table.headers and not table.labels:
+        return table
     keys = [key for key in _keys(table, signals) if set(signals) - set(key.columns)]
     keys.sort(key=lambda key: not key.is_named)
+    if ticks is not None and len(signals) == 1:
+        keys += _key_by_turn(table.values[:, signals[0]], ticks)
     if key := next((key for key in keys if ticks is not None and _parts_times(key, ticks)), None):
         assert ticks is not None
         rows = _rows_by_time(ticks)
@@ -62,8 +67,7 @@ def split_channels(table: Table, index: bool | None, max_bytes: int) -> Table:
     values = values.reshape(shape[0], -1)
     quantities = [" ".join(table.names(column)) or str(column + 1) for column in signals]
     names = [f"{a} {b}" if len(signals) > 1 else a for a in key.names for b in quantities]
-    if (fault := table.first_fault(signals)) and fault.kind == "complex":
-        table.take(signals)
+    check_spelling(table, signals)
     wide = Table(values, headers=[names], notes=table.notes, lengths=[len(values)] * len(names))
     wide = replace(wide, restarts=[int(rows[row]) for row in table.restarts if row < len(rows)])
     if clock is None:
@@ -105,6 +109,26 @@ def _key(table: Table, columns: list[int], cells: Sequence[str], *, is_text: boo
     return _Key(columns, shown, codes, is_text, _is_named(table, columns))
 
 
+def _key_by_turn(values: NDArray[Any], ticks: Floats) -> list[_Key]:
+    """For channels that have no label: each time comes as often, and the values show the turns.
+
+    One signal under a coarse clock repeats its times too, but is closest to its next sample.
+    """
+    _, firsts, moments, counts = np.unique(ticks, True, True, True)
+    count = int(np.median(counts))
+    if not 1 < count <= _MOST_UNNAMED or np.mean(counts == count) < _NEARLY_ALL:
+        return []
+    turns = np.arange(len(ticks)) - firsts[moments]
+    if len(firsts) < 2 * _MOST_UNNAMED or np.mean(turns < count) < _NEARLY_ALL:
+        return []
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    if 2 * np.abs(values[count:] - values[:-count]).mean() >= np.abs(np.diff(values)).mean():
+        return []
+    # Where a time lacks a row, nothing says whose it was.
+    codes = np.where((counts[moments] == count) & (turns < count), turns, -1)
+    return [_Key([], [f"channel {turn + 1}" for turn in range(count)], codes, True, False)]
+
+
 def _is_named(table: Table, columns: list[int]) -> bool:
     return any(_CHANNEL_NAME.fullmatch(name[:100]) for c in columns for name in table.names(c))
 
@@ -113,12 +137,12 @@ def _parts_times(key: _Key, ticks: Floats) -> bool:
     """Whether rows share their times, and the key tells those rows apart."""
     _, moments = np.unique(ticks, return_inverse=True)
     times = moments.max() + 1
-    pairs = len(np.unique(moments * (len(key.names) + 1) + key.codes))
+    pairs = len(np.unique((moments * len(key.names) + key.codes)[key.codes >= 0]))
     if not key.is_text and not key.is_named:  # readings that are small whole numbers differ too
         is_full = pairs >= _NEARLY_ALL * times * len(key.names)
         if not is_full or len(key.names) > _MOST_UNNAMED:
             return False
-    return bool(times < _NEARLY_ALL * len(ticks) and pairs >= 0.98 * len(ticks))
+    return bool(times < _NEARLY_ALL * len(ticks) and pairs >= 0.98 * np.sum(key.codes >= 0))
 
 
 def _takes_turns(key: _Key) -> bool:

@@ -16,14 +16,16 @@ _SECONDS_IN = {
     r"min|minutes?": 60.0,
     r"h|hours?": 3600.0,
 }
-_TIME_WORD = re.compile(
-    r"time|timestamps?|datetime|unixtime|uptime|epoch|elapsed|zeit|zeitstempel|temps|tiempo|"
-    r"seconds?|millis|milliseconds|micros|microseconds|nanos|ts|stamp"
+_TIME_NAME = re.compile(
+    r"\b(time|timestamps?|date|datetime|unixtime|uptime|epoch|elapsed|zeit|zeitstempel|temps|"
+    r"tiempo|seconds?|millis|milliseconds|micros|microseconds|nanos|ts|stamp)\b|^(ms|us|secs?)$"
 )
-_SHORT_TIME_NAME = re.compile(r"(t|s|ms|us|sec|secs)( \w+)?")
+_COARSER_WORD = re.compile(r"\b(time\w*|date\w*|ts|unix\w*|epoch|min(ute)?s?|sec(ond)?s?)\b")
+_LETTER_NAME = re.compile(r"[ts]( \w+)?")
 _COUNTER_NAME = re.compile(r"(sample|seq|sequence|counter)( (index|no|number|nr))?")
 # Unix times from 1990 to 2100 do not overlap in seconds, milli-, micro- and nanoseconds.
 _UNIX_SECONDS = (6.3e8, 4.1e9)
+_SPREADSHEET_DAYS = (36526, 54789)  # the years 2000 to 2050; or seconds since midnight
 _FEWEST_ROWS = 8
 _MOSTLY = 0.8
 _WIDEST_LOG = 1000  # columns; a wider table holds frames
@@ -45,19 +47,24 @@ def clock_columns(table: Table) -> list[int]:
     """The columns of numbers that are named as times and behave as such, in any order."""
     if not 1 < table.values.shape[1] <= _WIDEST_LOG or table.kind in ("sound", "image"):
         return []
-    found = []
+    found, lettered = [], []
     for column in range(table.values.shape[1]):
         names, values = _names(table, column), table.values[:, column].real
-        is_named = any(
-            _SHORT_TIME_NAME.fullmatch(name) or any(map(_TIME_WORD.fullmatch, name.split()))
-            for name in names
-        )
-        if is_named and not names[0][-1:].isdigit():
-            if _keeps_time(values, may_be_shuffled=len(names[0]) > 1 or column == 0):
+        if not names:
+            if column == 0 and _unix_unit(values) and _keeps_time(values):
                 found.append(column)
-        elif column == 0 and not names and _unix_unit(values) and _keeps_time(values, False):
-            found.append(column)
-    return found
+        elif names[0][-1:].isdigit():  # one of many, as in "t1" or "time 3"
+            continue
+        elif any(map(_TIME_NAME.search, names)):
+            found += [column] * _keeps_time(values)
+        elif _LETTER_NAME.fullmatch(names[0]) and _keeps_time(values):
+            # It may as well be a temperature or a distance, unless it comes first or is even.
+            steps = np.diff(np.unique(values[np.isfinite(values)]))
+            if len(steps) >= _FEWEST_ROWS:
+                lettered += [column] * (column == 0 or _is_even(steps))
+            elif column == 0 and names[0][0] == "t" and table.values.shape[1] <= 4:
+                lettered.append(column)
+    return found or (lettered[:1] if table.times is None else [])
 
 
 def find_clock(table: Table, signals: list[int], index: bool | None) -> Clock | None:
@@ -65,17 +72,74 @@ def find_clock(table: Table, signals: list[int], index: bool | None) -> Clock | 
     if index is False or table.kind in ("sound", "image"):
         return None
     columns = clock_columns(table)
-    if set(columns) & set(signals):
+    if set(columns[:1]) & set(signals) and table.times is None:
         return None
+    columns = [column for column in columns if column not in signals]
     if len(columns) > 1 and len({tuple(table.names(column)) for column in columns}) == 1:
         columns = [column for column in columns if column < min(signals, default=0)][-1:] or columns
-    clocks = [Clock(table.values[:, column].real, _unit(table, column)) for column in columns]
+    clocks = [_clock_of(table, column) for column in columns]
     if table.times is not None:
         clocks.append(Clock(table.times, 1.0 if table.times_are_seconds else None))
     if not clocks:
         return _unnamed_clock(table, signals)
     finest = max(clocks, key=lambda clock: (_resolution(clock), clock.unit is not None))
     return finest if finest.unit else Clock(finest.ticks, _unit_by_comparison(finest, clocks))
+
+
+def _clock_of(table: Table, column: int) -> Clock:
+    """The column as a count that goes on and on."""
+    ticks = table.values[:, column].real.copy()
+    known = np.isfinite(ticks)
+    values = ticks[known]
+    steps = np.diff(values)
+    usual = np.median(np.abs(steps[steps != 0]))
+    if (days := _from_yyyymmdd(values)) is not None:
+        ticks[known] = days
+        return Clock(ticks, 86400.0)
+    if (seconds := _from_hhmmss(values, usual)) is not None:
+        ticks[known] = seconds
+        return Clock(_unwrapped(ticks, usual, (86400,)), 1.0)
+    if not table.restarts:
+        # A count overflows; and beside a coarser time, one of seconds or milliseconds starts over.
+        has_coarser = table.times is not None or any(
+            _COARSER_WORD.search(name) for c in range(column) for name in _names(table, c)
+        )
+        ticks = _unwrapped(ticks, usual, (2**16, 2**32, *(60, 1e3, 1e6, 1e9) * has_coarser))
+    return Clock(ticks, _unit(table, column))
+
+
+def _from_yyyymmdd(values: Floats) -> Floats | None:
+    """Days since 1970, if the digits spell a date."""
+    years, months, days = values // 10**4, values // 100 % 100, values % 100
+    limits = ((years, 1900, 2100), (months, 1, 12), (days, 1, 31))
+    if not all(least <= part.min() and part.max() <= most for part, least, most in limits):
+        return None
+    starts = (12 * (years - 1970) + months - 1).astype(int).astype("datetime64[M]")
+    counted: Floats = starts.astype("datetime64[D]").astype(int) + days - 1
+    return counted
+
+
+def _from_hhmmss(values: Floats, usual: float) -> Floats | None:
+    """Seconds, if the digits spell a time of day, perhaps after a date: 105959, then 110000."""
+    seconds, minutes, hours = values % 100, values // 100 % 100, values // 10**4 % 100
+    if values.min() < 0 or max(seconds.max(), minutes.max()) >= 60 or hours.max() >= 24:
+        return None
+    days = np.unique(values // 10**6, return_inverse=True)[1]  # taken as adjacent
+    counted: Floats = 86400 * days + 3600 * hours + 60 * minutes + seconds
+    turns = np.abs(np.diff(counted))[np.diff(values // 100) != 0]
+    return counted if usual < 40 and turns.size and np.median(turns) < 1.5 * usual else None
+
+
+def _unwrapped(ticks: Floats, usual: float, periods: tuple[float, ...]) -> Floats:
+    """The ticks carried on past the first period that joins up with where they start over."""
+    known = np.isfinite(ticks)
+    steps, result = np.diff(ticks[known]), ticks.copy()
+    for period in periods:
+        wraps = steps[np.abs(steps) > period / 2]
+        if wraps.size and ticks[known].max() < period and period - np.abs(wraps).max() <= 3 * usual:
+            result[known] = np.unwrap(ticks[known], period=period)
+            break
+    return result
 
 
 def _resolution(clock: Clock) -> float:
@@ -103,9 +167,10 @@ def _unnamed_clock(table: Table, signals: list[int]) -> Clock | None:
     if names and not _COUNTER_NAME.fullmatch(names[0]):
         return None
     steps = np.diff(ticks[np.isfinite(ticks)])
-    return (
-        Clock(ticks) if len(steps) >= _FEWEST_ROWS and _is_even(steps) and steps.min() > 0 else None
-    )
+    moves = steps[steps != 0]  # channels may share a time
+    if len(moves) < max(_FEWEST_ROWS, len(steps) / _FEWEST_ROWS) or moves.min() < 0:
+        return None
+    return Clock(ticks) if _is_even(moves) else None
 
 
 def _is_filled(table: Table, column: int) -> bool:
@@ -118,7 +183,7 @@ def _names(table: Table, column: int) -> list[str]:
     return [" ".join(re.findall(r"[^\W_]+", name.lower())) for name in spaced]
 
 
-def _keeps_time(values: Floats, may_be_shuffled: bool) -> bool:
+def _keeps_time(values: Floats) -> bool:
     """Whether they move one way, restarts aside. A reaction time or a time of flight does not."""
     values = values[np.isfinite(values)]
     # Rows are compared a few apart, since channels that take turns may each have their own delay.
@@ -135,7 +200,7 @@ def _keeps_time(values: Floats, may_be_shuffled: bool) -> bool:
     # In a long table of several channels, each time comes once for each.
     distinct, counts = np.unique(values, return_counts=True)
     is_once_each = np.mean(counts == np.median(counts)) >= _MOSTLY and len(distinct) > _FEWEST_ROWS
-    return may_be_shuffled and bool(is_once_each) and _is_even(np.diff(distinct), within=0.5)
+    return bool(is_once_each) and _is_even(np.diff(distinct), within=0.5)
 
 
 def _is_even(steps: Floats, within: float = 0.25) -> bool:
@@ -153,6 +218,9 @@ def _unit(table: Table, column: int) -> float | None:
     # Whole numbers may count anything. With no unit, a time that has fractions is in seconds.
     has_fractions = bool((values[np.isfinite(values)] % 1).any())
     is_in_days = bool({"date", "datetime", "day", "days", "d", "year", "years"} & set(words))
+    finite = values[np.isfinite(values)]
+    if _SPREADSHEET_DAYS[0] < finite.min() < _SPREADSHEET_DAYS[1]:
+        return 86400.0 if is_in_days or 0 < np.median(np.abs(np.diff(finite))) < 1e-3 else None
     return _unix_unit(values) or (1.0 if has_fractions and not is_in_days else None)
 
 

@@ -83,7 +83,10 @@ def read_recording(
     if column is not None and layout is not None:
         raise InputError("Set `column` to read one signal or `layout` to read them all, not both.")
     request = Request(
-        max_bytes, "recording", allow_complex=allow_complex, picks_by_number=_is_number(column)
+        max_bytes,
+        "recording",
+        allow_complex=allow_complex,
+        columns=() if column is None else (str(column),),
     )
     table, index = _read(data, request, options), options.get("index")
     if transpose:
@@ -125,7 +128,7 @@ def read_channels(
     """
     if not columns:
         raise InputError("`columns` is empty; expected a name or a number for each channel.")
-    request = Request(max_bytes, "recording", picks_by_number=all(map(_is_number, columns)))
+    request = Request(max_bytes, "recording", columns=tuple(map(str, columns)))
     return _channels(_read(data, request, options), columns, options.get("index"), max_bytes)
 
 
@@ -198,10 +201,6 @@ def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> N
         raise InputError(f"`{option}` is {quote(value)}; expected one of: {', '.join(choices)}.")
 
 
-def _is_number(column: str | int | None) -> bool:
-    return str(column).strip().isdigit()
-
-
 def _channels(
     table: Table, wanted: Sequence[str | int], index: bool | None, max_bytes: int
 ) -> list[Recording]:
@@ -218,8 +217,7 @@ def _layout_of_frames(table: Table, signals: list[int], n: int | None) -> Record
         return "rows"
     # Named columns are different quantities, unless the names only number them.
     stems = {" ".join(table.names(column)).rstrip("0123456789") for column in signals}
-    is_log = table.times is not None and not table.headers
-    if length == n != len(signals) and stems <= {"", "signal_", "frame_"} and not is_log:
+    if length == n != len(signals) and stems <= {"", "signal_", "frame_"}:
         return "columns"
     raise ask_for_column(
         f"The file holds {length} rows of {len(signals)} numbers. If each column is a signal, set",

@@ -8,10 +8,10 @@ import numpy as np
 from qcs_core.arrays import Floats, Ints, Mask
 from qcs_core.errors import InputError
 from qcs_core.files.clock import Clock, find_clock
-from qcs_core.files.table import Table
+from qcs_core.files.table import Table, check_spelling
 from qcs_core.files.timeline import Timeline, find_timeline
 
-_FEWEST_SPARSE_SAMPLES = 8
+_FEW_SAMPLES = 4
 
 
 class Gap(NamedTuple):
@@ -61,6 +61,7 @@ class Recording(_Fields):
 def signals_of(table: Table, columns: list[int], index: bool | None) -> list[Recording]:
     """A recording of each column. All keep the same rows."""
     table, rate = _at_one_rate(table, columns)
+    check_spelling(table, columns)
     values = table.values[:, columns]
     clock = find_clock(table, columns, index)
     is_whole = np.isfinite(values).all(axis=1)
@@ -101,7 +102,8 @@ def frames_of(table: Table, columns: list[int], *, by_columns: bool) -> Recordin
     is_whole, notes = np.isfinite(frames).all(axis=1), list(table.notes)
     if not is_whole.all():
         fault = table.first_fault(columns)
-        if 2 * is_whole.sum() < len(frames) or (fault and fault.kind == "complex"):
+        check_spelling(table, columns)
+        if 2 * is_whole.sum() < len(frames):
             table.take(columns)  # raises the first fault
         notes.append(
             f"Left out {np.sum(~is_whole)} of {len(frames)} frames for missing samples, the first "
@@ -127,17 +129,16 @@ def _at_one_rate(table: Table, columns: list[int]) -> tuple[Table, float | None]
 
 
 def _is_slower_channel(table: Table, columns: list[int], is_whole: Mask) -> bool:
-    """Whether most rows leave it blank by design. Raises if they hold something else instead."""
-    rows, fault = np.flatnonzero(is_whole), table.first_fault(columns)
-    if not rows.size or (fault and fault.kind == "complex"):
-        table.take(columns)
-        raise InputError("The channel holds no samples.")
+    """Whether most rows leave it blank by design. Raises if it has too few samples otherwise."""
+    rows = np.flatnonzero(is_whole)
     is_blank = all(fault.kind == "blank" for fault in table.faults if fault.column in columns)
     spacing = np.diff(rows)
-    if is_blank and len(rows) >= _FEWEST_SPARSE_SAMPLES and np.mean(spacing > 1) > 0.9:
+    if is_blank and len(rows) > _FEW_SAMPLES and np.mean(spacing > 1) > 0.9:
         return True
     if 2 * len(rows) < len(is_whole) and (len(rows) < 2 or np.median(spacing) > 1):
-        table.take(columns)
+        table.take(columns)  # raises the first fault
+    if not rows.size:
+        raise InputError("The channel holds no samples.")
     return False
 
 

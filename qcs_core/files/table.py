@@ -12,10 +12,13 @@ from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape, describe_shape
 
 DecimalMark = Literal["point", "comma"]
-FaultKind = Literal["blank", "spoiled", "complex"]
+# A refused cell is a sound number that is not taken: it is complex, or has the other decimal mark.
+FaultKind = Literal["blank", "misspelt", "refused", "other"]
 Shape = tuple[int, ...]
 
 EVERY_COLUMN = -1
+# A noisy line garbles no more than this many cells of a column, or this share of them.
+_MISSPELT_CELLS, _MISSPELT_SHARE = 4, 0.05
 _MOST_CHOICES = 20
 _LONGEST_QUOTE = 60
 
@@ -32,7 +35,11 @@ class Request:
     index: bool | None = None
     allow_complex: bool = False
     keep_sparse: bool = False
-    picks_by_number: bool = False  # whether the caller counts columns, rather than names them
+    columns: Sequence[str] = ()  # those that the caller will pick, by name or by number
+
+    @property
+    def picks_by_number(self) -> bool:
+        return bool(self.columns) and all(column.strip().isdigit() for column in self.columns)
 
     def check_size(self, shape: Sequence[int], *, is_sparse: bool = False) -> None:
         """Refuse a declared shape. A matrix that stays sparse needs only an index of each side."""
@@ -45,7 +52,7 @@ class Fault(NamedTuple):
     row: int
     column: int
     message: str
-    kind: FaultKind = "spoiled"
+    kind: FaultKind = "other"
 
 
 class Channel(NamedTuple):
@@ -102,6 +109,16 @@ class Table:
                 "expected a finite number."
             )
         return values
+
+
+def check_spelling(table: Table, columns: list[int]) -> None:
+    """Refuse numbers that are there but cannot be read, such as every negative one as (1.5)."""
+    wanted, most = set(columns), max(_MISSPELT_CELLS, _MISSPELT_SHARE * len(table.values))
+    for fault in table.faults:
+        if fault.column not in wanted or fault.kind not in ("misspelt", "refused"):
+            continue
+        if fault.kind == "refused" or np.isnan(table.values[:, fault.column]).sum() > most:
+            raise InputError(fault.message)
 
 
 def from_array(array: NDArray[Any], request: Request) -> Table:

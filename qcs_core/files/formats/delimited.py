@@ -26,6 +26,7 @@ _COMMENT = re.compile(r"""[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)""")
 _CLOSING_COMMENT = re.compile(r"""(?m)[ \t](?<=[\d;][ \t]) {0,80}[#%] [^\n",;\t]*$""")
 _EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?[,;\t]*')
 _QUOTED = re.compile(r'"[^"]*"')
+_SINGLE_QUOTED = re.compile(r"""\s*'[^'"]*'(?:\s+'[^'"]*')*""")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _SEPARATOR = re.compile(r"[,;|\t]")
 _ONE_COMMA = re.compile(r"([-+\u2212]?[0-9.\xa0\u202f]+)(?:,([0-9]+)([eE][-+]?[0-9]+)?)?")
@@ -49,13 +50,12 @@ def read(data: bytes, request: Request) -> Table:
     kept = [i for i, line in enumerate(lines) if line.strip(_BLANK) and not _COMMENT.match(line)]
     body = [lines[i] for i in kept]
     stamps, rests = _without_stamps(body, kept, request)
-    counts_cells = request.wants != "recording" or request.picks_by_number
-    if log_lines.has_names([rests[i] for i in spread(len(rests) // 2, len(rests))]):
-        if rests[len(rests) // 2].endswith("}") or not (
-            counts_cells and _has_plain_numbers(body, kept, request)
-        ):
-            sheet = log_lines.named_sheet(rests, stamps, kept, request)
-            return read_sheet(replace(sheet, ends_in_mid_line=ends_in_mid_line), request)
+    if request.wants == "recording":
+        rests = log_lines.with_tags_as_names(rests)
+    if log_lines.has_names(sample := _lower_half(rests)):
+        if not _names_are_cells(sample, body, kept, request):
+            sheet = log_lines.named_sheet(rests, stamps, kept, request, ends_in_mid_line)
+            return read_sheet(sheet, request)
         stamps, rests = [], body
     if stamps:  # a microcontroller prints decimal points
         request = replace(request, decimal=request.decimal or "point")
@@ -99,7 +99,7 @@ def _without_stamps(
     stamps, rests, is_marked = log_lines.split_stamps(lines)
     if not stamps:
         return [], lines
-    sample = [rests[i] for i in spread(len(rests) // 2, len(rests))]
+    sample = _lower_half(rests)
     if log_lines.has_names(sample):
         return stamps, rests
     middle = lines[len(lines) // 2]
@@ -128,10 +128,34 @@ def _usual(sample: list[str], test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(line)) for line in sample) >= max(len(sample), 1)
 
 
-def _has_plain_numbers(lines: list[str], numbers: list[int], request: Request) -> bool:
-    """Whether a line such as "x: 1 y: 2" is also a row of cells, some of them numbers."""
-    split = _splitter(_find_separator(lines, numbers, request))
-    return any(map(cell_text.is_number, split(lines[len(lines) // 2])))
+def _lower_half(lines: list[str]) -> list[str]:
+    """A sample of the lines that are past any title."""
+    return [lines[i] for i in spread(len(lines) // 2, len(lines))]
+
+
+def _names_are_cells(
+    sample: list[str], lines: list[str], numbers: list[int], request: Request
+) -> bool:
+    """Whether lines such as "x: 1 y: 2" are better read as rows of cells, some of them text.
+
+    So they are for a caller who counts the cells, and where one label only opens every row.
+    """
+    if sample[0].endswith("}"):
+        return False
+    if request.wants != "recording" or request.picks_by_number:
+        split = _splitter(_find_separator(lines, numbers, request))
+        return any(map(cell_text.is_number, split(lines[len(lines) // 2])))
+    parts = [re.split(r"[:=][ \t]", line, maxsplit=1) for line in sample]
+    labels = {part[0].strip().lower() for part in parts}
+    words = [word for part in parts for word in part[-1].split()]
+    wanted = {word for name in request.columns for word in name.lower().split()}
+    if len(labels) > 1 or wanted.intersection(labels.pop().split()):
+        return False
+    if not words or not all(map(_is_number_with_a_comma, words)):
+        return False
+    is_in_doubt = "\t" not in sample[0] and len(words) == len(sample) and "," in "".join(words)
+    values = [line.rpartition(" ")[2] for line in lines] if is_in_doubt else []
+    return not is_in_doubt or _is_one_column(values, numbers, request)
 
 
 def _join_quoted_lines(lines: list[str]) -> None:
@@ -148,6 +172,8 @@ def _join_quoted_lines(lines: list[str]) -> None:
 def _splitter(separator: str) -> Callable[[str], Row]:
     def split_at_spaces(line: str) -> Row:
         line = line.rstrip(_BLANK)
+        if _SINGLE_QUOTED.fullmatch(line):
+            line = line.replace("'", '"')
         if '"' not in line and line.isascii():
             return line.split()
         return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]

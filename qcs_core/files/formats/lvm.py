@@ -18,7 +18,7 @@ def read(data: bytes, request: Request) -> Table:
     text = decode(data).lstrip()
     separator = "," if re.search(r"(?m)^Separator,", text) else "\t"
     # The library takes every blank line for the start of a segment, and nothing else.
-    lines = [line for line in text.split("\n") if line.strip(separator + " ")]
+    lines = [line.rstrip(" ") for line in text.split("\n") if line.strip(separator + " ")]
     check_shape((len(lines), max(line.count(separator) for line in lines)), request.max_bytes)
     marked = ("\n" * line.startswith(f"Channels{separator}") + line for line in lines)
     file = read_str("\n".join(marked) + "\n", separator)

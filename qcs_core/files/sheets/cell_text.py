@@ -30,7 +30,8 @@ _COMPLEX = re.compile(
 )
 _COMPLEX_PARTS = re.compile(r"(?i)(.*?[\d.](?=[-+]))??(?:\+(?=-))?([-+]?[\d.,]+(?:e[-+]?\d+)?)\D+")
 _TIME = re.compile(
-    r"\d:\d\d|\d{4}[-/.]\d\d?[-/.]\d|\d[-/.]\d\d?[-/.]\d\d|\d[- ][^\W\d]{3,9}\.?[- ]\d\d"
+    r"\d:\d\d|\d{4}[-/.]\d\d?[-/.]\d|\d[-/.]\d\d?[-/.]\d\d|\d[- ][^\W\d]{3,9}\.?[- ]\d\d|"
+    r"^\d{8}[-T_]\d{6}"
 )
 _NO_WORD = re.compile(r"[-+.,;?\d\s]+")
 _NEARLY_A_NUMBER = re.compile(
@@ -126,10 +127,12 @@ def describe_fault(place: str, cell: str, decimal: DecimalMark) -> str:
     return f"{place} is {quote(cell)}; expected a finite number."
 
 
-def fault_kind(cell: str) -> FaultKind:
-    if _matches(_COMPLEX, cell):
-        return "complex"
-    return "blank" if not cell.strip() or _matches(_MISSING, cell) else "spoiled"
+def fault_kind(cell: str, decimal: DecimalMark) -> FaultKind:
+    if _matches(_COMPLEX, cell) or (is_number(cell) and math.isnan(parse(cell, decimal))):
+        return "refused"
+    if not cell.strip() or _matches(_MISSING, cell):
+        return "blank"
+    return "misspelt" if is_spoiled_number(cell) and re.search(r"\d", cell) else "other"
 
 
 def _matches(pattern: re.Pattern[str], cell: str) -> bool:

@@ -10,11 +10,12 @@ import numpy as np
 from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files.columns import counts_like_labels, unquoted
+from qcs_core.files.sheets import cell_text
 from qcs_core.files.sheets.sheet import Row, Sheet, counts_up, filled_length, spread
 
 _SETTING = re.compile(
     r"(?i)(?<![a-z])(?:(?P<rate>sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs)|"
-    r"sampl(?:e|ing)[ _]?(?:interval|period)|x?increment|tinc|delta[ _][xt])"
+    r"(?:sampl(?:e|ing)|time)[ _]?(?:interval|period)|x?increment|tinc|delta[ _][xt])"
     r"(?:[ _]?[(\[]?(?P<unit_before>[a-zµμ/]{1,6})[)\]]?)?[\s:=]+(?:ch\d:)?"
     r"(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?![\d.,:])\s?(?P<unit>[a-zµμ/]*)"
 )
@@ -77,10 +78,12 @@ def stated_rate(rows: Sequence[Row]) -> float | None:
     """The rate in Hz, from a setting such as "Sample rate: 2 kHz" or "Increment, 5e-4"."""
     beside = ["\t".join(row) for row in rows]
     below = [
-        f"{name}\t{value}"
+        f"{unquoted(name)}\t{unquoted(value)}"
         for names, values in pairwise(rows)
         for name, value in zip(names[:32], values, strict=False)
-        if name.strip().lower() == "increment"
+        if unquoted(name).lower() in ("increment", "sample interval")
+        and value.strip()
+        and not any(map(cell_text.is_number, names[:32]))
     ]
     for text in (*below, *beside):
         setting = _SETTING.search(text[:_LONGEST_SETTINGS])

@@ -21,26 +21,33 @@ _TIME = r"(?:[\d/.-]{8,10}[T ])?\d\d?:\d\d:\d\d(?:[.,:]\d+)?(?: ?[AP]M|Z|[-+]\d\
 _STAMP = re.compile(
     r"\[(?P<bracketed>[^\]]{0,40}\d:\d\d[^\]]{0,20})\]:? ?(?:-?> ?)?(?![,;\t'])|"
     r"\[ *(?P<seconds>\d+(?:\.\d+)?)\]:? (?=[^\[])|"
+    r"(?P<count>\d+(?:\.\d+)?)(?: ?-?>|:) (?=[^,;]+[,;])|"
     r"[VDIWE] \((?P<milliseconds>\d+)\) [-\w]+: |"  # ESP-IDF
     rf"(?P<time>{_TIME})(?P<mark> ?-?>| -(?= )|:(?= ))?"
     r"(?:[ \t]+(?![ ,;|]|[A-Z]{2,4}[,;])|$|(?<=>))"
 )
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _PAIR = re.compile(
-    r"(?<![\w.-])(?P<name>[^\W\d][^:=,;|\t<>\"]{0,40}?) *(?!(?<=\d):\d\d:)[:=][ \t]*"
+    r"(?<![\w.-])(?P<name>[^\W\d][^:=,;|\t<>\"]{0,40}?)\"? *(?!(?<=\d):\d\d:)[:=][ \t]*"
     rf"(?P<value>{_TIME}|[-+.]{{0,2}}\d[^\s,;|]*|(?i:-?nan|-?inf|ovf)\b)"
     rf"(?P<more>(?:[, \t]{{1,8}}{_NUMBER}(?![^\s,;|]))*)"
 )
 _WITH_UNIT = re.compile(rf"({_NUMBER})([^\W\de][^\d]{{0,6}}(?:\^\d)?|[%°][^\d]?)")
-_LEADING_NUMBER = re.compile(rf"({_NUMBER})[,;\s]+")
+_LEADING_TIME = re.compile(rf"(?:(?P<time>{_TIME})|(?P<count>{_NUMBER}))[,;\s]+")
+_TAGGED = re.compile(rf"([A-Za-z]\w*) +(?=({_NUMBER})[,;])(?!-?\d+,\d+(?:e[-+]?\d+)?(?: |$))")
+# Python prints what it reads from a port as b'1,2\r\n', and a row as (1, 2).
+_WRAPPED = re.compile(r"(?m)^(?:b'(.*?)(?:\\r)?(?:\\n)?'|\(([^()\n]*,[^()\n]*)\))$")
 _LONGEST_PAIRS = 4000  # characters of a line
-_FEW_RECORDS = 8  # with more than these, a name that comes only once is a damaged one
+_FEW_RECORDS = 8  # in a long log, a name that comes no more often is from a cut line or a banner
 
 
 def as_lines(text: str) -> str:
-    """Without a terminal's colours, and with a JSON list of objects as one object on each line."""
+    """Without colours or Python's wrapping, and with a JSON list's objects each on a line."""
     if not re.match(r'\s*\[\s*\{\s*"', text):
-        return _COLOUR.sub("", text) if "\x1b" in text else text
+        text = _COLOUR.sub("", text) if "\x1b" in text else text
+        if _WRAPPED.search(text, 0, _LONGEST_PAIRS):
+            text = _WRAPPED.sub(lambda line: (line[1] or line[2] or "").replace("\\t", "\t"), text)
+        return text
     try:
         return "".join(f"{json.dumps(item)}\n" for item in json.loads(text))
     except (ValueError, RecursionError) as error:
@@ -64,9 +71,17 @@ def split_stamps(lines: list[str]) -> tuple[list[str], list[str], bool]:
 def _stamp(match: re.Match[str]) -> str:
     if match["milliseconds"]:
         return f"{match['milliseconds']}e-3"
-    if match["seconds"]:
-        return match["seconds"] if "." in match["seconds"] else ""  # a count has no known unit
-    return match["bracketed"] or match["time"]
+    return match["bracketed"] or match["seconds"] or match["count"] or match["time"]
+
+
+def with_tags_as_names(lines: list[str]) -> list[str]:
+    """Lines like "ACC 0.1,0.2" as "ACC:0.1,0.2". In "Run 7,0.2" the 7 is part of a label."""
+    sample = [_TAGGED.match(lines[i]) for i in spread(len(lines) // 2, len(lines))]
+    numbers = [float(match[2]) for match in sample if match]
+    is_count = numbers == sorted(numbers) or len(set(numbers)) <= _FEW_RECORDS
+    if 2 * len(numbers) <= len(sample) or (is_count and not any(n % 1 for n in numbers)):
+        return lines
+    return [_TAGGED.sub(r"\1:", line, count=1) for line in lines]
 
 
 def has_names(sample: list[str]) -> bool:
@@ -76,20 +91,26 @@ def has_names(sample: list[str]) -> bool:
 
 
 def named_sheet(
-    lines: list[str], stamps: Sequence[str], numbers: list[int], request: Request
+    lines: list[str],
+    stamps: Sequence[str],
+    numbers: list[int],
+    request: Request,
+    ends_in_mid_line: bool,
 ) -> Sheet:
     """A column for each name. `numbers` has each line's place in the file, from 0."""
     found = list(_records(lines, request))
+    if ends_in_mid_line and len(found) > 2 and found[-1][1].keys() < found[-2][1].keys():
+        found[-1] = (found[-1][0], {})  # its last value may be cut too
     records = [record for _, record in found if record]
     counts = Counter(name for record in records for name in record)
     # The first line may be cut, so the order is that of a later one.
     ordered = dict.fromkeys([*max(records[len(records) // 2 :], key=len), *counts])
-    names = [name for name in ordered if counts[name] > 1 or len(records) <= _FEW_RECORDS]
+    names = [name for name in ordered if counts[name] > min(len(records) // 10, _FEW_RECORDS)]
     check_shape((len(found), len(names)), request.max_bytes)
     # Of the lines above the first whole record, only the last can be a piece of one.
     first = next((i for i, (_, record) in enumerate(found) if record.keys() & names), None)
     if first is None:
-        raise InputError("The file names its values, but no name comes twice.")
+        raise InputError("The file names its values, but the names keep changing.")
     found = found[first - (first > 0 and bool(re.search(r"\d", lines[found[first - 1][0]]))) :]
 
     def row(position: int) -> Row:
@@ -101,7 +122,9 @@ def named_sheet(
         return line if column is None else f"{line}, {names[column][:40]!r}"
 
     times = [stamps[line] for line, _ in found] if stamps else []
-    return Sheet(len(found), row, place, lambda _: False, (), "point", names, times)
+    return Sheet(
+        len(found), row, place, lambda _: False, (), "point", names, times, ends_in_mid_line
+    )
 
 
 def _records(lines: list[str], request: Request) -> Iterator[tuple[int, Record]]:
@@ -132,6 +155,8 @@ def _json_record(line: str) -> Record:
     start, line = line.find("{"), line.rstrip(", \t")
     if start < 0 or not line.endswith("}") or re.search(r'[",;\t]', line[:start]):
         return {}
+    if '"' not in line:  # a dictionary as Python prints it
+        line = line.replace("'", '"').replace(": None", ": null").replace(": nan", ": null")
     try:
         # Text before the object, such as an MQTT topic, tells one source from another.
         return dict(_flat(json.loads(line[start:]), line[:start].strip(" :")))
@@ -148,17 +173,19 @@ def _flat(value: Any, name: str) -> Iterator[tuple[str, str]]:
 
 
 def _pairs(line: str, *, has_decimal_commas: bool = False) -> Record:
-    """The values of a line such as "x:1,y:2" or "Accel X = 1 g", if every number has a name."""
-    if len(line) > _LONGEST_PAIRS or not (pairs := list(_PAIR.finditer(line))):
+    """The values of a line such as "x:1,y:2" or "Accel X = 1 g"."""
+    is_cut_json = '"' in line and ("{" in line or "}" in line)
+    if is_cut_json or len(line) > _LONGEST_PAIRS or not (pairs := list(_PAIR.finditer(line))):
         return {}
     record: Record = {}
     group, first = line[: pairs[0].start()], pairs[0]["name"]
-    if len(pairs) > 1 and (leading := _LEADING_NUMBER.fullmatch(group)):
-        record[""], group = leading[1], ""
-    if re.search(r"(?<![\w^])\d", _PAIR.sub(" ", line[pairs[0].start() :]) + " " + group):
+    if (leading := _LEADING_TIME.fullmatch(group)) and (leading["time"] or len(pairs) > 1):
+        record[""], group = leading["time"] or leading["count"], ""
+    unnamed = group if len(pairs) > 1 else f"{group} {line[pairs[0].end() :]}"
+    if re.search(r"(?<![\w^])\d", unnamed):
         return {}
     # The Y of "Gyro: X=1 Y=2" or of "Gyro X: 1, Y: 2" is not that of another line.
-    group = group.strip(" \t:>,;|")
+    group = group.strip(' \t:>,;|"')
     if " " in first and len(pairs) > 1 and all(len(pair["name"]) == 1 for pair in pairs[1:]):
         group, _, first = f"{group} {first}".strip().rpartition(" ")
     for pair in pairs:

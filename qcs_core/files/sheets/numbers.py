@@ -143,7 +143,7 @@ def _with_faults(
         position = int(positions[row])
         cell = cells_of(position)[column]
         message = cell_text.describe_fault(sheet.place(position, column), cell, decimal)
-        faults.append(Fault(row, column, message, cell_text.fault_kind(cell)))
+        faults.append(Fault(row, column, message, cell_text.fault_kind(cell, decimal)))
         if len(faults) > _MOST_BAD_COLUMNS:
             raise InputError(min(faults).message)
         usual = cells_of(usual_row)[column]

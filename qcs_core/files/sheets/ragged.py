@@ -38,6 +38,8 @@ def _is_piece(cell: str, others: list[str], numbers: Floats) -> bool:
     """Whether the cell has lost the form that all others share, or is short and far from them."""
     if cell == "0":  # how many programs print a zero, whatever their format
         return False
+    if cell[0] == "." and all(other[0] != "." for other in others):
+        return True
     forms = {_form(other) for other in others}
     if len(forms) == 1 and forms != {""} and _form(cell) not in forms:
         return len(cell) < max(map(len, others))

@@ -14,8 +14,10 @@ from qcs_core.files.table import Table
 
 _CLOCK = re.compile(
     r"(?i)(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d+)(?:,(\d{3}))?)?"
-    r"(?: ?([ap])\.?m\b\.?)?(?: ?(?:z\b|(?:utc|gmt)?([-+])(\d\d):?(\d\d)?))?"
+    r"(?: ?([ap])\.?m\b\.?)?(?: ?(?:z|utc|gmt|[a-z]{1,2}[sde]t)(?![a-z]))?"
+    r"(?: ?([-+])(\d\d):?(\d\d)?)?"
 )
+_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[-T_ ](\d\d)(\d\d)(\d\d)")
 _DAY = 86400.0
 _EPOCH = datetime(1970, 1, 1)
 _LONGEST_TIME = 100
@@ -26,7 +28,9 @@ def with_text(table: Table, texts: dict[int, list[str]], stamps: Sequence[str] =
     dates, clocks, labels = [], [stamps] if stamps else [], []
     for column, cells in texts.items():
         usual = next(filter(None, cells[len(cells) // 2 :]), "")
-        if usual.upper() in ("AM", "PM") and clocks:
+        if _COMPACT.match(usual):
+            clocks.append([_COMPACT.sub(r"\1-\2-\3 \4:\5:\6", cell) for cell in cells])
+        elif usual.upper() in ("AM", "PM") and clocks:
             clocks[-1] = list(map(" ".join, zip(clocks[-1], cells, strict=True)))
         elif not cell_text.is_time(usual):
             labels.append((column, cells))
@@ -39,7 +43,8 @@ def with_text(table: Table, texts: dict[int, list[str]], stamps: Sequence[str] =
     candidates = [_seconds(cells, dates[0] if dates else None) for cells in clocks]
     usable = [times for times in candidates if 2 * np.isfinite(times).sum() > len(times)]
     finest = max(usable, key=lambda times: len(np.unique(times)), default=None)
-    return replace(table, times=finest, labels=labels)
+    is_count = len(clocks) == 1 and clocks[0][len(clocks[0]) // 2].isdigit()  # of no known unit
+    return replace(table, times=finest, times_are_seconds=not is_count, labels=labels)
 
 
 def _seconds(cells: Sequence[str], date_cells: Sequence[str] | None) -> Floats:

@@ -175,6 +175,45 @@ WHOLE = {
         "x",
         100,
     ),
+    "long, no labels": (log("time,value", rows("{t},{y}\n{t},{x}")), 2, 100),
+    "long, only numbers": (log(rows("{t},1,{x}\n{t},2,{y}")), "1", None),
+    "two samples to a tick": (log("t (s),x", rows("{t:.0f},{x}", rate=2.001)), None, 2),
+    "a count before an arrow": (log(rows("{ms} -> {x},{y}")), 1, None),
+    "a tag before a space": (log(rows("ACC {x},{y}")), "ACC 1", None),
+    "pySerial": (log(rows("b'{x},{y}\\r\\n'")), 1, None),
+    "tuples": (log(rows("({x}, {y})")), 1, None),
+    "dictionaries": (log(rows("{{'x': {x}, 'y': None}}")), "x", None),
+    "pairs after a time": (log(rows("{when},x={x}")), None, 100),
+    "quoted names, spaces": (log("'sample #' 'x' 'y'", rows("{i} {x} {y}")), "x", None),
+    "digits alone": (log("time,x", rows("{when:%Y%m%d%H%M%S},{x}", rate=1)), None, 1),
+    "dates as digits": (log("date,x", rows("{when:%Y%m%d},{x}", rate=1 / 86400)), None, 1 / 86400),
+    "a falling T is no time": (
+        log("when,T,x", (f"10:00:{i // 20:02},{30 - i / 50},{x}" for i, x in enumerate(X))),
+        "x",
+        20,
+    ),
+    "compact ISO": (log("time,x", rows("{when:%Y%m%dT%H%M%S},{x}", rate=1)), None, 1),
+    "hour, minute, second": (log("h,minute,second,x", rows("{when:%H,%M,%S},{x}", rate=1)), "x", 1),
+    "seconds and millis": (
+        log("time,ms,x", (f"10:00:{i // 20:02},{i % 20 * 50},{x}" for i, x in enumerate(X))),
+        None,
+        20,
+    ),
+    "a count that overflows": (
+        log("time_us,x", (f"{1000 * i % 2**16},{x}" for i, x in enumerate(X))),
+        None,
+        1000,
+    ),
+    "a spreadsheet's days": (
+        log("Time,x", (f"{45000 + i / 86400:.9f},{x}" for i, x in enumerate(X))),
+        None,
+        1,
+    ),
+    "ThingSpeak": (
+        log("created_at,entry_id,field1", rows("{when:%Y-%m-%d %H:%M:%S} UTC,{i},{x}", rate=0.05)),
+        None,
+        0.05,
+    ),
     "a status is no channel": (
         log("t,x,state", rows("{t},{x},walk", range(90)), rows("{t},{x},run", range(90, COUNT))),
         None,
@@ -308,7 +347,7 @@ CUT = {
     "last line": (log("t,x,y", TIMED) + b"2.0,0.", "x"),
     "last number": (log("x,y", PLAIN) + b"0.1234,9.", "x"),
     "last whole number": (log("x,y", rows("{x},{y:.0f}0")) + b"0.1234,1", "x"),
-    "last pair": (log(PAIRS) + b"x:", "x"),
+    "last pair": (log(PAIRS) + b"x:0.1", "x"),
     "last object": (log(JSON) + b'{"x": 0.1', "x"),
     "header on each page": (log(*(["x,y", *PLAIN[i : i + 20]] for i in range(0, COUNT, 20))), "x"),
 }
@@ -355,9 +394,9 @@ def test_a_table_of_frames_loses_only_the_frame_with_a_hole():
     assert "Line 2, column 2 is empty" in recording.notes[0]
 
 
-def test_a_column_that_is_mostly_something_else_is_refused():
-    data = log("x,y", (f"{x}{' V' * (i % 3 > 0)},1" for i, x in enumerate(X)))
-    with pytest.raises(InputError, match="Line 3, column 1"):
+def test_numbers_that_are_spelt_another_way_are_not_taken_for_missing():
+    data = log("x,y", (f"{x if x > -0.8 else f'({-x})'},1" for x in X))
+    with pytest.raises(InputError, match=r"column 1 is '\(0"):
         read_recording(data, column="x")
 
 
