@@ -17,6 +17,7 @@ _CATCH_UP = 16  # rows within which a late time is followed by early ones, if no
 # At least this many long steps, more often than every so many rows, are the clock's habit.
 _HABIT_COUNT = 5
 _HABIT_ROWS = 32
+_MOST_COMPARISONS = 2**26  # keeps a long file with many late rows quick
 
 
 @dataclass
@@ -114,11 +115,11 @@ def _find_restarts(ticks: Floats, is_calendar: bool) -> Ints:
     if not 0 < len(backs) <= max(len(ticks) // _RUN, 1) or not (steps > 0).any():
         return np.zeros(0, int)  # in order, or shuffled
     near, restarts = 2 * np.median(steps[steps > 0]), [0]
+    reach = max(_MOST_COMPARISONS // len(backs), _CATCH_UP)
     for start, stop in pairwise([*backs.tolist(), len(ticks)]):
         if ticks[start - 1] - ticks[start] <= near:
             continue
-        # The search for a hole is bounded, so that a long file with many late rows stays quick.
-        earlier, run = ticks[max(restarts[-1], start - 2**18) : start], ticks[start:stop]
+        earlier, run = ticks[max(restarts[-1], start - reach) : start], ticks[start:stop]
         if len(run) < _RUN // 2 and stop < len(ticks):
             continue
         is_used = np.sum((earlier >= run[0]) & (earlier <= run[-1])) > max(

@@ -108,7 +108,9 @@ def _without_stamps(
         # Where spaces alone part the cells, a time of day is one of them, and is counted.
         is_a_cell = re.search(r"\d:\d\d", middle) and not _usual(sample, _SEPARATOR.search)
         is_apart = not is_a_cell or not (is_spaced or request.picks_by_number)
-    elif is_spaced or not _usual(sample, lambda line: re.fullmatch(r"[^\t]+[,;|][^\t]+", line)):
+    elif is_spaced or not _usual(
+        sample, lambda line: "\t" not in line and _SEPARATOR.search(line[1:-1])
+    ):
         is_apart = False
     elif _usual(sample, _is_number_with_a_comma):
         # 10:00:00.250 516,599 has a decimal point in its time, so its comma is in doubt.

@@ -26,7 +26,7 @@ _STAMP = re.compile(
     rf"(?P<time>{_TIME})(?P<mark> ?-?>| -(?= )|:(?= ))?"
     r"(?:[ \t]+(?![ ,;|]|[A-Z]{2,4}[,;])|$|(?<=>))"
 )
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _PAIR = re.compile(
     r"(?<![\w.-])(?P<name>[^\W\d][^:=,;|\t<>\"]{0,40}?)\"? *(?!(?<=\d):\d\d:)[:=][ \t]*"
     rf"(?P<value>{_TIME}|[-+.]{{0,2}}\d[^\s,;|]*|(?i:-?nan|-?inf|ovf)\b)"
@@ -36,7 +36,7 @@ _WITH_UNIT = re.compile(rf"({_NUMBER})([^\W\de][^\d]{{0,6}}(?:\^\d)?|[%°][^\d]?
 _LEADING_TIME = re.compile(rf"(?:(?P<time>{_TIME})|(?P<count>{_NUMBER}))[,;\s]+")
 _TAGGED = re.compile(rf"([A-Za-z]\w*) +(?=({_NUMBER})[,;])(?!-?\d+,\d+(?:e[-+]?\d+)?(?: |$))")
 # Python prints what it reads from a port as b'1,2\r\n', and a row as (1, 2).
-_WRAPPED = re.compile(r"(?m)^(?:b'(.*?)(?:\\r)?(?:\\n)?'|\(([^()\n]*,[^()\n]*)\))$")
+_WRAPPED = re.compile(r"(?m)^(?:b'(.*?)(?:\\r)?(?:\\n)?'|\(([^(),\n]*,[^()\n]*)\))$")
 _LONGEST_PAIRS = 4000  # characters of a line
 _FEW_RECORDS = 8  # in a long log, a name that comes no more often is from a cut line or a banner
 

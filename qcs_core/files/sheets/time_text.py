@@ -21,6 +21,7 @@ _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[-T_ ](\d\d)(\d\d)(\d\d)")
 _DAY = 86400.0
 _EPOCH = datetime(1970, 1, 1)
 _LONGEST_TIME = 100
+_MOST_DATES = 50_000  # over a century of days; each takes long to parse
 
 
 def with_text(table: Table, texts: dict[int, list[str]], stamps: Sequence[str] = ()) -> Table:
@@ -75,8 +76,8 @@ def _seconds(cells: Sequence[str], date_cells: Sequence[str] | None) -> Floats:
     if not cell_text.is_time(dates[len(dates) // 2]) and date_cells:
         dates = list(date_cells)
     if model is None or any(map(str.isdigit, dates[len(dates) // 2])):
-        days = _days(set(dates))
-        seconds += [days[date] for date in dates]
+        days = _days(distinct) if len(distinct := set(dates)) <= _MOST_DATES else {}
+        seconds += [days.get(date, math.nan) for date in dates]
         return seconds
     known = np.isfinite(seconds)
     period = 3600 if is_minutes else _DAY

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.jobs import WAIT, job_request
+from tests.support.sensors import frames_of, post_frames, signals_of
 
 WAVE = np.cos(np.arange(200) / 7).round(4)
 TIMES = np.arange(200) / 50 + 60 * (np.arange(200) >= 70)
@@ -29,11 +30,14 @@ def test_the_service_keeps_the_rate_with_the_job(http):
     assert "seconds, at 50 Hz" in http.get(f"/v1/jobs/{job['id']}/plot?format=svg").text
 
 
-def test_a_plan_gives_bytes_a_second_and_a_sensor_with_the_rate(qcs):
+def test_a_plan_gives_bytes_a_second_and_a_sensor_with_the_rate(qcs, http):
     planned = qcs("plan - --n 64 --bits 4 --bytes 64 --snr 3 --solver gamp -o s.json", stdin=LOG)
     assert "bytes/s" in planned.out
     assert planned.out.split("\n")[3].split()[:3] == ["64", "8.00", "50.0"]
-    assert json.loads(Path("s.json").read_text())["sample_rate"] == 50
+    sensor = http.post("/v1/sensors", content=Path("s.json").read_bytes()).json()
+    assert sensor["sample_rate"] == 50
+    job = post_frames(http, sensor, frames_of(sensor, WAVE[None, :64]))
+    assert signals_of(http, job).shape == (1, 64)
 
 
 def test_json_lines_are_a_recording_to_a_prior_and_a_table_to_recover(qcs, http):
