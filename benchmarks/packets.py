@@ -2,8 +2,8 @@
 
     python -m benchmarks.packets [--data DIR] [--only NAME]
 
-Every sensor sends 51-byte packets, with about one bit of codes for each sample. Each packet is lost
-on its own, at random. The SNR is that of the whole signal, with its mean in the place of a gap.
+Every sensor sends 51-byte packets, with about one bit of codes for each sample. Which are lost is
+drawn at random. The SNR is that of the whole signal, with its mean in the place of a gap.
 """
 
 from typing import Any

@@ -111,6 +111,28 @@ def test_accepted_packets_survive_a_crash_of_the_store(api, valkey, work):
     assert_same(decoded(api, work, job), in_the_library(sensor, packets))
 
 
+def test_a_frame_is_taken_up_after_a_process_died_while_submitting_it(api, valkey, work):
+    sensor = create(api, NEVER)
+    packets = packets_of(sensor, SIGNALS[0])
+    first = post_frames(api, sensor, packets[:2])
+    valkey.redis.hset(f"qcs:assembly:{first['id']}", "state", "closed")
+    second = post_frames(api, sensor, packets[2:])
+    valkey.redis.zadd("qcs:assemblies", {first["id"]: 0})
+
+    assert_same(decoded(api, work, second), in_the_library(sensor, packets))
+    assert_same(decoded(api, work, first), in_the_library(sensor, packets[:2]))
+
+
+def test_a_lone_share_fails_its_job_after_an_hour(api, valkey):
+    sensor = create(api, NEVER)
+    job = post_frames(api, sensor, packets_of(sensor, SIGNALS[0])[:1])
+    valkey.redis.hincrby(f"qcs:assembly:{job['id']}", "last_packet_at", -3_600_000)
+    valkey.redis.zadd("qcs:assemblies", {job["id"]: 0})
+
+    error = eventually(lambda: api.get(f"/v1/jobs/{job['id']}").json()["error"])
+    assert error["code"] == "packets_lost"
+
+
 def test_packets_that_race_through_two_processes_are_each_used_and_leave_nothing_behind(
     start_api, valkey, work
 ):
