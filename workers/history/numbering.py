@@ -15,7 +15,7 @@ from workers.history.state import Boot, SensorState
 
 WRAP = 2**16
 _BOOT_BITS = 36  # the numbers of one boot, which starts in the middle of them
-_NEAR = 16  # frames by which a link reorders, as a matter of course
+NEAR = 16  # frames by which a link reorders, as a matter of course
 _YOUNG = 64  # frames into a boot, up to which stragglers of the one before are expected
 _FAR = 256  # frames by which a counter must outrun the clock before it is disbelieved
 _CLOCK_ERROR = 0.001  # of a crystal, with a wide margin
@@ -129,10 +129,10 @@ class Numbering:
             return number
         if time is None:
             for each in nearest:
-                telling = not sent.flat or abs(each - boot.last) <= _NEAR
+                telling = not sent.flat or abs(each - boot.last) <= NEAR
                 if telling and self.digest_of(each) == sent.digest:
                     return each
-            if abs(number - boot.last) > _NEAR and self._straggles(nearest[-1]):
+            if abs(number - boot.last) > NEAR and self._straggles(nearest[-1]):
                 return nearest[-1]
         if number > boot.last:
             return number if self._jumped(number, passed, time, arrived) else None
@@ -149,7 +149,7 @@ class Numbering:
         """Whether this is one of the last frames of the boot before the present one."""
         before, boot = self.state.boots[0], self.state.boots[-1]
         young = before is not boot and boot.last - boot.first < _YOUNG
-        return young and abs(number - before.last) <= _NEAR and self.digest_of(number) is None
+        return young and abs(number - before.last) <= NEAR and self.digest_of(number) is None
 
     def _jumped(self, number: int, passed: float, time: float | None, arrived: float) -> bool:
         """Whether the frames between were lost, and the counter did not start again."""
@@ -169,14 +169,13 @@ class Numbering:
         if time is not None:
             run = self.runs.before(number)
             if run and run.first <= number <= run.last:  # whose time for it is another
-                return (run.timed is None or run.timed < number) and boot.last - number <= _NEAR
+                overtaken = boot.last - number <= NEAR or arrived < state.latest_arrived
+                return overtaken and (run.timed is None or run.timed < number)
             return self._frames_passed(time, arrived) < 0
-        if boot.last - number <= _NEAR:
-            return True
-        silence = (arrived - state.latest_arrived) / state.frame_seconds
-        if silence > counter + 1:  # there was time to start again and count this far
-            return False
-        return boot.first - number <= min(counter, _FAR)
+        near, silence = boot.last - number <= NEAR, arrived - state.latest_arrived
+        if silence > (counter + 1 + NEAR * near) * state.frame_seconds:
+            return False  # there was time to start again and count this far
+        return near or boot.first - number <= min(counter, _FAR)
 
 
 def _nearest(counter: int, number: int) -> int:

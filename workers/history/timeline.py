@@ -11,7 +11,7 @@ import time as clock
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
-from workers.history.numbering import WRAP, Numbering, Sent, same_boot
+from workers.history.numbering import NEAR, WRAP, Numbering, Sent, same_boot
 from workers.history.runs import Run, Runs
 
 _TIME_JITTER = 0.05  # seconds by which a given time may be off without moving any sample
@@ -105,13 +105,21 @@ class Timeline:
         newest = not self._state.boots or first > self._state.boots[-1].last
         after = None if newest else self._runs.after(first)
         after = after if after and same_boot(after.first, first) else None
-        if time is not None:
+        outside = own is None or first > own.last
+        jitter = min(_TIME_JITTER, self._period / 4)
+        if time is not None and after and outside and abs(time - after.time_of(first)) <= jitter:
+            self._prepend(after, first, timed=after.timed or first)
+        elif time is not None:
             self._cover_at(time, first, last, own, arrived, counted=counted)
-        elif own and first <= own.last:
+            recently = arrived - self._patience - NEAR * self._period
+            if after and counted and after.timed is None and after.arrived > recently:
+                # They overtook the frame that had the time, and were placed without it.
+                start = time + (after.first - first) * self._period
+                self._runs.change(after, start=start, period=self._period, timed=first)
+        elif own and not outside:
             self._runs.change(own, written_at=clock.time())
         elif after and not (own and after.timed is not None):  # a time comes with a burst's first
-            start = after.time_of(first)
-            self._runs.change(after, first=first, start=start, written_at=clock.time())
+            self._prepend(after, first, timed=after.timed)
         elif own and (not newest or (counted and own.timed is not None)):
             self._extend(own, first, last, arrived)
         else:
@@ -170,6 +178,10 @@ class Timeline:
             return self._runs.add(Run(first, last, run.time_of(first), run.period, timed, arrived))
         self._runs.change(run, last=max(last, run.last), timed=timed, written_at=now)
         return run
+
+    def _prepend(self, run: Run, first: int, timed: int | None) -> None:
+        start = run.time_of(first)
+        self._runs.change(run, first=first, start=start, timed=timed, written_at=clock.time())
 
     def _adjust_pace(self, run: Run, number: int, time: float) -> bool:
         """Stretch the run so that this frame has this time, if a clock could drift so far."""
