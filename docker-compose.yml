@@ -8,8 +8,11 @@ x-qcs: &qcs
   stop_grace_period: 20s
   environment:
     QCS_REDIS_URL: redis://valkey:6379
+    QCS_DATABASE_URL: postgresql://qcs@postgres/qcs
   depends_on:
     valkey:
+      condition: service_healthy
+    postgres:
       condition: service_healthy
 
 services:
@@ -36,6 +39,22 @@ services:
     networks: [store]
     healthcheck:
       test: [CMD-SHELL, valkey-cli ping | grep -q PONG]
+      interval: 2s
+      retries: 60
+
+  postgres:
+    image: postgres:17-alpine
+    restart: unless-stopped
+    # Like Valkey it asks for no password, since only the internal network reaches it.
+    environment:
+      POSTGRES_USER: qcs
+      POSTGRES_HOST_AUTH_METHOD: trust
+    volumes:
+      - history:/var/lib/postgresql/data
+    networks: [store]
+    healthcheck:
+      # By address, since the server that sets up a new volume listens only on a socket.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, qcs]
       interval: 2s
       retries: 60
 
@@ -69,3 +88,4 @@ networks:
 
 volumes:
   jobs:
+  history:

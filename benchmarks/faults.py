@@ -4,11 +4,13 @@
     python -m benchmarks.faults failover link --server redis-server
 
 Each kill is a SIGKILL, after a seeded number of accepted jobs. The sender behaves as a gateway
-does: it repeats a request until it sees 202, and never after.
+does: it repeats a request until it sees 202, and never after. Every third job is a sensor's, and
+each of its frames must be in that sensor's history exactly once.
 """
 
 import argparse
 import asyncio
+import io
 import itertools
 import sys
 import tempfile
@@ -21,6 +23,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+import httpx
 import numpy as np
 import orjson
 import psutil
@@ -30,7 +33,7 @@ from benchmarks.load import PATIENCE_SECONDS, Sender, job, request
 from benchmarks.remote_store import print_failovers, print_transfers
 from benchmarks.signals import sparse_signals
 from benchmarks.subject import PARTS, parts
-from qcs_core import Frame, Problem, encode, recover
+from qcs_core import Frame, Problem, encode, recover, write_frames
 from qcs_core.sensing import Gaussian
 from service.runtime.launch import launch
 
@@ -38,6 +41,12 @@ VICTIMS = PARTS
 RESTARTED = {"decoder": "one decoding process", "pool": "the pool", "everything": "everything"}
 SENDERS = 8
 PROBLEMS = [Problem(sensing=Gaussian(seed=seed, m=512, n=256)) for seed in range(3)]
+# Their counters wrap during the run. The first frame's time places all the others.
+SENSORS = [
+    {"sensing": PROBLEMS[0].sensing.model_dump(), "header": ["counter"], "sample_rate": 256} | more
+    for more in ({}, {"learn": True}, {"channels": [{"name": "x"}, {"name": "y"}]})
+]
+FIRST_COUNTER = 65_000
 # Results are unit-norm float32, and a batch sums in another order than a job alone.
 ROUNDING = 1e-3
 
@@ -51,10 +60,13 @@ class Report:
     failed: int
     retried: int
     largest_difference: float
+    history_frames: int
+    history_faults: int  # frames that are missing, doubled, or not as their job's result has them
 
     @property
     def clean(self) -> bool:
-        return not (self.lost or self.stuck or self.failed) and self.largest_difference < ROUNDING
+        faults = self.lost + self.stuck + self.failed + self.history_faults
+        return not faults and self.largest_difference < ROUNDING
 
 
 class Target:
@@ -80,19 +92,70 @@ class Target:
             self.running = self._stack.enter_context(launch(**self._settings))
 
 
+class Stream:
+    """A sensor, and the requests that carry its frames."""
+
+    def __init__(self, http: httpx.Client, definition: dict[str, Any]) -> None:
+        self._http, self._definition = http, definition
+        self._channels = len(definition.get("channels", [None]))
+        self._path = "/v1/sensors/" + http.post("/v1/sensors", json=definition).json()["id"]
+        self.frames = 0
+        self.places: list[int] = []  # of its jobs, among all
+
+    def request(self, place: int, frames: list[Frame]) -> bytes:
+        count = len(frames) // self._channels
+        counters = (FIRST_COUNTER + self.frames + np.arange(count)) % 2**16
+        data = write_frames(self._definition, frames[: count * self._channels], counters=counters)
+        query = "" if self.frames else "?time=2026-01-01T00:00:00Z"
+        self.frames += count
+        self.places.append(place)
+        return request(f"POST {self._path}/frames{query}", data, key=str(place))
+
+    def faults(self, ended: list[dict[str, Any]]) -> int:
+        results = [(ended[place].get("result") or {"frames": []}) for place in self.places]
+        rows = np.array([f["signal"] for result in results for f in result["frames"]], np.float32)
+        stored = np.load(io.BytesIO(self._http.get(f"{self._path}/signal?format=npy").content))
+        if not self.frames or not stored.size == rows.size == self.frames * self._channels * 256:
+            return self.frames
+        stored = stored.reshape(self.frames, -1, self._channels).transpose(0, 2, 1)
+        differing = (stored != rows.reshape(stored.shape)).any(axis=(1, 2)).sum()
+        health = self._http.get(self._path).json()["health"]
+        return (
+            int(differing)
+            + abs(health["frames_received"] - self.frames)
+            + health["frames_repeated"]
+        )
+
+
 def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> Report:
     rng = np.random.default_rng(seed)
-    work = [_job(rng) for _ in range(jobs)]
+    work = [_job(rng, for_sensor=place % 3 == 2) for place in range(jobs)]
     moments = np.sort(rng.choice(np.arange(1, jobs), kills, replace=False))
     victims = rng.permutation(list(itertools.islice(itertools.cycle(VICTIMS), kills))).tolist()
 
     with ExitStack() as stack:
         log = stack.enter_context((folder / "service.log").open("w"))
         target = Target(stack, log=log, data_dir=folder / "data", workers=2, **settings)
-        requests = [job(*each) for each in work]
+        no_keeping = httpx.Limits(max_keepalive_connections=0)  # the service will be killed
+        http = stack.enter_context(
+            httpx.Client(
+                base_url=target.running.url,
+                timeout=PATIENCE_SECONDS,
+                limits=no_keeping,
+                trust_env=False,
+            )
+        )
+        streams = [Stream(http, definition) for definition in SENSORS]
+        requests = [
+            streams[place // 3 % len(streams)].request(place, frames)
+            if place % 3 == 2
+            else job(problem, frames)
+            for place, (problem, frames) in enumerate(work)
+        ]
         ids, ended = asyncio.run(
             _submit(target, requests, dict(zip(moments, victims, strict=True)))
         )
+        history_faults = sum(stream.faults(ended) for stream in streams)
 
     statuses = Counter(job["status"] if job else "lost" for job in ended)
     good = [(job, *asked) for job, asked in zip(ended, work, strict=True) if job.get("result")]
@@ -103,13 +166,15 @@ def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> R
         stuck=statuses["queued"] + statuses["running"],
         failed=statuses["failed"] + statuses["canceled"],
         retried=sum(job["attempts"] > 1 for job, *_ in good),
-        largest_difference=max(_difference(*each) for each in good),
+        largest_difference=max(_difference(*each) for each in good if not each[0]["sensor_id"]),
+        history_frames=sum(stream.frames for stream in streams),
+        history_faults=history_faults,
     )
 
 
-def _job(rng: np.random.Generator) -> tuple[Problem, list[Frame]]:
-    problem = PROBLEMS[rng.integers(len(PROBLEMS))]
-    count, seed = int(rng.integers(1, 17)), int(rng.integers(2**32))
+def _job(rng: np.random.Generator, *, for_sensor: bool) -> tuple[Problem, list[Frame]]:
+    problem = PROBLEMS[0 if for_sensor else rng.integers(len(PROBLEMS))]
+    count, seed = int(rng.integers(1 + for_sensor, 17)), int(rng.integers(2**32))
     return problem, encode(problem, sparse_signals(count, problem.shape[1], 5, seed))
 
 
@@ -196,6 +261,8 @@ def print_kills(folder: Path, args: argparse.Namespace) -> bool:
     header("Figure", "Measured")
     bad = report.lost + report.stuck + report.failed
     row("Jobs lost, stuck or failed", f"{bad} of {report.accepted:,}")
+    faults = f"{report.history_faults} of {report.history_frames:,}"
+    row("Sensors' frames that are not in the history exactly once", faults)
     row("Jobs that were decoded again after a kill", report.retried)
     difference = f"{report.largest_difference:.4f}"
     row("Largest difference of a sample from the library's, at unit norm", difference)

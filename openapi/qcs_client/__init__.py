@@ -17,6 +17,7 @@ from qcs_client.exceptions import (
     UnavailableError,
     WaitTimeoutError,
 )
+from qcs_client.history import Signal
 from qcs_client.service import Service
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "Recovery",
     "Service",
     "ServiceError",
+    "Signal",
     "UnavailableError",
     "WaitTimeoutError",
 ]

@@ -4,8 +4,8 @@ import io
 import math
 import os
 import time
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Iterable, Mapping, Sequence
+from typing import IO, Any, Self
 from urllib.parse import quote
 
 import httpx
@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcs_client.arrays import Recovery, job_request, to_json, to_npy
 from qcs_client.client import Client
-from qcs_client.exceptions import JobFailedError, WaitTimeoutError, refusal
-from qcs_client.models import Job, Sensor, StoredMatrix, StoredPrior
+from qcs_client.exceptions import JobFailedError, UnavailableError, WaitTimeoutError, refusal
+from qcs_client.history import Signal, Time, signal_query, time_text
+from qcs_client.models import Job, Sensor, SensorPage, StoredMatrix, StoredPrior
 from qcs_client.retrying import RetryingClient
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -90,14 +91,45 @@ class Service:
         reply = self.request("POST", "/v1/sensors", json=definition, headers=_key(idempotency_key))
         return Sensor.from_dict(reply.json())
 
+    def sensors(self, *states: str) -> list[Sensor]:
+        """Every sensor with its `health`, newest first; or those in any of these states."""
+        sensors: list[Sensor] = []
+        query: dict[str, Any] = {"state": states, "limit": 1000}
+        while query.get("cursor", "") is not None:
+            page = SensorPage.from_dict(self.request("GET", "/v1/sensors", params=query).json())
+            sensors += page.items
+            query["cursor"] = page.next_cursor
+        return sensors
+
+    def signal(
+        self,
+        sensor_id: str,
+        *,
+        start: Time | None = None,
+        end: Time | None = None,
+        channels: str | Sequence[str] | None = None,
+        points: int | None = None,
+    ) -> Signal:
+        """A sensor's samples from `start` up to but not including `end`; by default all.
+
+        With `points`, at most so many rows, each with the least and greatest sample of its time.
+        """
+        query = signal_query(start, end, channels, points) | {"format": "npy"}
+        path = f"/v1/sensors/{quote(sensor_id, safe='')}/signal"
+        return Signal.of(self.request("GET", path, params=query))
+
     def submit_frames(
         self,
         sensor_id: str,
         frames: bytes | NDArray[np.uint8] | Iterable[bytes],
         *,
+        time: Time | None = None,
         idempotency_key: str | None = None,
     ) -> str:
-        """Queue a sensor's raw frames, end to end or one by one. Returns the job's id."""
+        """Queue a sensor's raw frames, end to end or one by one. Returns the job's id.
+
+        `time` is when the first sample of the first frame was taken.
+        """
         if isinstance(frames, np.ndarray):
             if frames.dtype != np.uint8:
                 raise ValueError(f"frames are of type {frames.dtype}; expected packed uint8 bytes")
@@ -107,7 +139,8 @@ class Service:
         else:
             data = b"".join(frames)
         path = f"/v1/sensors/{quote(sensor_id, safe='')}/frames"
-        return self._job("POST", path, content=data, headers=_key(idempotency_key)).id
+        query = None if time is None else {"time": time_text(time)}
+        return self._job("POST", path, content=data, params=query, headers=_key(idempotency_key)).id
 
     def upload_matrix(self, matrix: ArrayLike) -> StoredMatrix:
         """Store an (m, n) matrix. Name it as `{"kind": "uploaded", "matrix_id": ...}`."""
@@ -151,6 +184,20 @@ class Service:
         if not reply.is_success:
             raise refusal(reply)
         return reply
+
+    def download(
+        self, path: str, file: IO[bytes], *, params: Mapping[str, Any] | None = None
+    ) -> httpx.Headers:
+        """Write a route's answer to a file as it comes. One that breaks off is not retried."""
+        with self._http.stream("GET", path, params=params) as reply:
+            if not reply.is_success:
+                reply.read()
+                raise refusal(reply)
+            try:
+                file.writelines(reply.iter_bytes())
+            except httpx.TransportError as error:
+                raise UnavailableError(f"The download broke off: {error}", None) from error
+            return reply.headers
 
     def _job(self, method: str, path: str, **options: Any) -> Job:
         return Job.from_dict(self.request(method, path, **options).json())

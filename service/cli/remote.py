@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import IO, Any
 from urllib.parse import quote
 
 import httpx
@@ -20,8 +20,24 @@ _POLL_SECONDS = 0.5
 
 
 def job_path(id: str) -> str:
+    return path_of("jobs", id)
+
+
+def path_of(resource: str, id: str) -> str:
     # Dots are escaped too, or an id of ".." would name another route.
-    return "/v1/jobs/" + quote(id, safe="", errors="replace").replace(".", "%2E")
+    return f"/v1/{resource}/" + quote(id, safe="", errors="replace").replace(".", "%2E")
+
+
+@contextmanager
+def _as_own_errors() -> Iterator[None]:
+    try:
+        yield
+    except (InvalidRequestError, NotFoundError) as error:
+        raise InputError(printable(error)) from None
+    except AccessError as error:
+        raise QcsError(f"{printable(error)} The key is read from QCS_API_KEY.") from None
+    except ServiceError as error:
+        raise QcsError(printable(error)) from None
 
 
 class Remote:
@@ -29,14 +45,12 @@ class Remote:
         self._service = service
 
     def request(self, method: str, path: str, **options: Any) -> httpx.Response:
-        try:
+        with _as_own_errors():
             return self._service.request(method, path, **options)
-        except (InvalidRequestError, NotFoundError) as error:
-            raise InputError(printable(error)) from None
-        except AccessError as error:
-            raise QcsError(f"{printable(error)} The key is read from QCS_API_KEY.") from None
-        except ServiceError as error:
-            raise QcsError(printable(error)) from None
+
+    def download(self, path: str, file: IO[bytes], params: Json) -> httpx.Headers:
+        with _as_own_errors():
+            return self._service.download(path, file, params=params)
 
     def json(self, method: str, path: str, **options: Any) -> Json:
         response = self.request(method, path, **options)

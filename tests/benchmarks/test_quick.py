@@ -131,7 +131,12 @@ def test_an_overload_is_answered_with_202_or_429_alone(quick):
     assert column(quick("overload"), "Other errors") == {"16": "0"}
 
 
+def test_the_history_gives_the_bytes_of_the_static_file(quick):
+    assert len(column(quick("history"), "Milliseconds")) == 8
+
+
 def test_a_kill_loses_no_job(quick):
     figures = column(quick("faults"), "Measured")
     assert figures["Jobs lost, stuck or failed"] == "0 of 20"
+    assert figures["Sensors' frames that are not in the history exactly once"].startswith("0 of ")
     assert "From killing one decoding process until the job runs again" in figures

@@ -12,6 +12,7 @@ import yaml
 from service.runtime.launch import environment
 from service.runtime.supervisor import QCS
 from tests.support.jobs import WAIT, eventually, job_request
+from tests.support.sensors import create_sensor, post_frames
 from tests.support.services import http_client
 from workers.embedded.valkey import valkey_command
 
@@ -38,13 +39,14 @@ def test_the_image_does_not_run_as_root():
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.M) == ["10001"]
 
 
-def test_its_commands_make_a_working_service(tmp_path):
-    store_port, api_port = free_port(), free_port()
+def test_its_commands_make_a_working_service(tmp_path, postgres):
+    store_port, api_port, database_url = free_port(), free_port(), postgres.new_database()
 
     def local(text):
         """Only the addresses change: everything stays on loopback, on free ports."""
         text = str(text).replace("valkey:6379", f"127.0.0.1:{store_port}")
-        return text.replace("0.0.0.0", "127.0.0.1").replace("8000", api_port)
+        text = text.replace("0.0.0.0", "127.0.0.1").replace("8000", api_port)
+        return text.replace("postgresql://qcs@postgres/qcs", database_url)
 
     def env(name):
         given = SERVICES[name].get("environment", {})
@@ -69,6 +71,9 @@ def test_its_commands_make_a_working_service(tmp_path):
         eventually(lambda: healthy("api"), 120)
         with http_client(f"http://127.0.0.1:{api_port}") as http:
             job = http.post("/v1/jobs", json=job_request(), headers=WAIT).json()
+            sensor = create_sensor(http, sample_rate=100)
+            post_frames(http, sensor, [bytes(32)], WAIT)
+            assert len(http.get(f"/v1/sensors/{sensor['id']}/signal").json()["signal"]) == 64
         assert job["status"] == "succeeded"
         assert healthy("worker")
 

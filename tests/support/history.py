@@ -1,7 +1,6 @@
 """Fixtures for the history, on SQLite and on a real PostgreSQL."""
 
 import io
-import time
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -21,13 +20,6 @@ on_both_databases = pytest.mark.parametrize("database_url", ["sqlite", "postgres
 
 def at(seconds):
     return (T0 + timedelta(seconds=seconds)).isoformat()
-
-
-def eventually(condition, seconds=20):
-    until = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < until
-        time.sleep(0.05)
 
 
 @pytest.fixture(scope="session")

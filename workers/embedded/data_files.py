@@ -1,4 +1,4 @@
-"""The embedded Valkey's files: repair after a crash, backup and restore."""
+"""The embedded Valkey's files: repair after a crash, and snapshots."""
 
 import os
 import re
@@ -18,7 +18,7 @@ from workers.store.connection import connect, store_errors
 _APPEND_ONLY_DIR = "appendonlydir"
 _SNAPSHOT = "dump.rdb"
 # With its append-only file on, Valkey ignores a snapshot, but it adopts one that has this name.
-_ADOPTED = "appendonly.aof"
+ADOPTED = "appendonly.aof"
 _BEGIN, _COMMIT = b"*1\r\n$5\r\nMULTI\r\n", b"*1\r\n$4\r\nEXEC\r\n"
 
 log = structlog.get_logger()
@@ -54,10 +54,8 @@ def repair_append_only_file(data_dir: Path) -> None:
     log.warning("cut a torn write off the append-only file", bytes=len(tail))
 
 
-def back_up(data_dir: Path, target: Path) -> None:
+def save_snapshot(data_dir: Path, target: Path) -> None:
     """Write a snapshot of the running service's store, as it is at one moment."""
-    if target.exists():
-        raise InputError(f"{target} exists already. Choose another name.")
     try:
         with connect(embedded_url(data_dir)) as store, store_errors():
             saves = store.info("persistence")["rdb_saves"]
@@ -77,14 +75,12 @@ def back_up(data_dir: Path, target: Path) -> None:
     shutil.move(data_dir / _SNAPSHOT, target)
 
 
-def restore(source: Path, data_dir: Path) -> None:
-    """Make `data_dir` a data folder that starts from a snapshot."""
-    if any((data_dir / name).exists() for name in (_APPEND_ONLY_DIR, _ADOPTED)):
-        raise InputError(f"{data_dir} holds data already. Restore into a new --data-dir.")
-    if not source.is_file() or _check("rdb", source).returncode:
-        raise InputError(f"{source} is not a whole backup.")
-    data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    Path(shutil.copyfile(source, data_dir / "restoring")).rename(data_dir / _ADOPTED)
+def is_snapshot(file: Path) -> bool:
+    return _check("rdb", file).returncode == 0
+
+
+def holds_data(data_dir: Path) -> bool:
+    return any((data_dir / name).exists() for name in (_APPEND_ONLY_DIR, ADOPTED))
 
 
 def _check(kind: str, file: Path) -> "subprocess.CompletedProcess[str]":

@@ -166,8 +166,10 @@ def _postgresql_engine(address: sa.URL) -> sa.Engine:
     address = address.set(drivername="postgresql+psycopg", query=defaults | dict(address.query))
     engine = sa.create_engine(address, pool_size=_THREADS, pool_pre_ping=True)
 
-    @sa.event.listens_for(engine, "before_cursor_execute")
-    def read_binary(_: object, cursor: Any, *__: object) -> None:
-        cursor.format = Format.BINARY  # or samples would travel as hexadecimal text
+    @sa.event.listens_for(engine, "before_cursor_execute", named=True)
+    def read_binary(cursor: Any, context: Any, **_: object) -> None:
+        """For a query with the option `binary`. Otherwise bytes travel as hexadecimal text."""
+        if context.execution_options.get("binary"):
+            cursor.format = Format.BINARY
 
     return engine

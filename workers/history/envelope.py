@@ -25,8 +25,10 @@ _PER_QUERY = 5000  # well within either database's limit on parameters
 _OWN = (envelopes.c.sensor_id == sa.bindparam("sensor")) & (
     envelopes.c.level == sa.bindparam("own_level")
 )
-_READ = sa.select(envelopes.c.block, envelopes.c.bins).where(
-    _OWN, envelopes.c.block.in_(sa.bindparam("blocks", expanding=True))
+_READ = (
+    sa.select(envelopes.c.block, envelopes.c.bins)
+    .where(_OWN, envelopes.c.block.in_(sa.bindparam("blocks", expanding=True)))
+    .execution_options(binary=True)
 )
 _INSERT = envelopes.insert()
 _UPDATE = envelopes.update().where(_OWN, envelopes.c.block == sa.bindparam("own_block"))

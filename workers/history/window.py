@@ -20,9 +20,13 @@ Samples = NDArray[np.floating[Any]]
 _PART_VALUES = 2**18  # a megabyte of float32
 _ROUNDING_SECONDS = 1.5e-6  # times are written to the microsecond
 
-_FRAMES = sa.select(frames.c.number, frames.c.samples).where(
-    frames.c.sensor_id == sa.bindparam("sensor"),
-    frames.c.number.between(sa.bindparam("low"), sa.bindparam("high")),
+_FRAMES = (
+    sa.select(frames.c.number, frames.c.samples)
+    .where(
+        frames.c.sensor_id == sa.bindparam("sensor"),
+        frames.c.number.between(sa.bindparam("low"), sa.bindparam("high")),
+    )
+    .execution_options(binary=True)
 )
 
 

@@ -11,7 +11,7 @@ import orjson
 from pydantic import BaseModel, Json
 
 from workers.errors import ConflictError, UnavailableError
-from workers.store.connection import AsyncRedis
+from workers.store.connection import AsyncRedis, Redis
 from workers.store.idempotency import Idempotency
 from workers.store.replies import accepted, found, read_page
 from workers.store.scripts import Script
@@ -23,6 +23,7 @@ _FIND = Script("sensors/find")
 _LIST = Script("sensors/list")
 _RESET = Script("sensors/reset")
 _DELETE = Script("sensors/delete")
+_ANY_HISTORY = Script("history/any")
 _INDEX = Script("sensors/index")
 
 HealthState = Literal["ok", "new", "lossy", "poor", "flat", "wrong_seed", "failing", "silent"]
@@ -44,6 +45,14 @@ class SensorRecord(BaseModel, frozen=True):
     recent: Json[dict[str, float]] = {}
     warnings: Json[list[str]] = []
     history_bytes: int = 0
+
+
+def any_has_history(store: Redis) -> bool:
+    """Whether any tenant has anything in the history."""
+    cursor, found = _ANY_HISTORY.run(store, 0)
+    while cursor != b"0":
+        cursor, found = _ANY_HISTORY.run(store, cursor)
+    return bool(found)
 
 
 async def index_older_sensors(store: AsyncRedis) -> None:

@@ -8,6 +8,7 @@ import type { components, paths } from "./schema.js";
 export type { components, paths };
 export type Job = components["schemas"]["Job"];
 export type Sensor = components["schemas"]["Sensor"];
+export type Signal = components["schemas"]["SensorSignal"];
 export type ProblemDetails = components["schemas"]["ProblemDetails"];
 export type Qcs = Client<paths>;
 
@@ -45,4 +46,24 @@ export async function wait(qcs: Qcs, id: string, signal?: AbortSignal): Promise<
     if (job.status !== "queued" && job.status !== "running") return job;
     await new Promise((resolve) => setTimeout(resolve, 200)); // in case it holds no requests
   }
+}
+
+export interface SignalOptions {
+  start?: Date | string;
+  /** Not included. */
+  end?: Date | string;
+  channels?: string[];
+  /** For a chart: at most this many rows, as `min` and `max` in the place of `signal`. */
+  points?: number;
+}
+
+/** A sensor's signal over time, with null in its gaps. By default, all of it. */
+export async function readSignal(qcs: Qcs, id: string, options: SignalOptions = {}): Promise<Signal> {
+  const text = (time?: Date | string) => (time instanceof Date ? time.toISOString() : time);
+  const { start, end, channels: channel, points } = options;
+  const { data, error, response } = await qcs.GET("/v1/sensors/{id}/signal", {
+    params: { path: { id }, query: { start: text(start), end: text(end), channel, points } },
+  });
+  if (typeof data === "object") return data;
+  throw new Error(error?.detail ?? `HTTP ${response.status}`, { cause: error });
 }

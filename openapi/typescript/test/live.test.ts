@@ -6,7 +6,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { test } from "node:test";
 
-import { bytes, connect, wait } from "../src/index.js";
+import { bytes, connect, readSignal, wait } from "../src/index.js";
 
 const url = process.env["QCS_URL"];
 assert(url, "set QCS_URL to a running service");
@@ -39,6 +39,30 @@ test("a sensor takes raw bytes, once for each key", async () => {
   assert.equal(second.data?.id, first.data.id);
   const job = await wait(qcs, first.data.id);
   assert.deepEqual([job.counters, job.result?.frames[0]?.support], [[513], [3, 11]]);
+  await qcs.DELETE("/v1/sensors/{id}", { params: { path } });
+});
+
+test("a sensor's signal comes back with its gap", async () => {
+  const { data: sensor } = await qcs.POST("/v1/sensors", {
+    body: { sensing, header: ["counter"], sample_rate: 16 },
+  });
+  assert(sensor);
+  const path = { id: sensor.id };
+  const start = new Date("2026-03-01T12:00:00Z");
+  const frames = [0, 2].flatMap((counter) => [counter, 0, ...Buffer.from(packed, "base64")]);
+  const { data: job } = await qcs.POST("/v1/sensors/{id}/frames", {
+    params: { path, query: { time: start.toISOString() } },
+    ...bytes(Uint8Array.from(frames)),
+  });
+  assert(job);
+  await wait(qcs, job.id);
+
+  const { signal } = await readSignal(qcs, sensor.id, { start });
+  const { max } = await readSignal(qcs, sensor.id, { points: 3 });
+
+  assert.deepEqual([signal?.length, signal?.[16]], [48, [null]]);
+  assert.deepEqual(max, [signal?.[3], [null], signal?.[35]]);
+  await assert.rejects(readSignal(qcs, sensor.id, { channels: ["z"] }), /channel/);
   await qcs.DELETE("/v1/sensors/{id}", { params: { path } });
 });
 

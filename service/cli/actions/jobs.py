@@ -7,7 +7,15 @@ from qcs_core import InputError, QcsError, Result
 from service.cli.outputs import STDOUT, format_of, prints_signal, write, write_json
 from service.cli.remote import Json, Remote, connect, job_path
 from service.cli.summary import print_summary
-from service.cli.terminal import counted, note, print_fields, print_table, printable, progress_bar
+from service.cli.terminal import (
+    counted,
+    local_time,
+    note,
+    print_fields,
+    print_table,
+    printable,
+    progress_bar,
+)
 
 _LONGEST_PAGE = 1000
 
@@ -48,7 +56,7 @@ def _list(remote: Remote, args: argparse.Namespace) -> int:
                 job["frame_count"],
                 "{m}x{n}".format_map(job["problem"]["sensing"]),
                 job["problem"]["solver"]["name"],
-                _local_time(job["created_at"]),
+                local_time(job["created_at"]),
             )
             for job in jobs
         )
@@ -112,7 +120,7 @@ def _print_job(job: Json) -> None:
         "Job": job["id"],
         "Status": _status(job),
         "Error": job["error"] and job["error"]["detail"],
-        "Created": _local_time(job["created_at"]),
+        "Created": local_time(job["created_at"]),
         "Sensor": job["sensor_id"],
         "Measured": f"{counted(job['frame_count'], 'frame')}, {sensing}",
     }
@@ -123,7 +131,3 @@ def _print_job(job: Json) -> None:
 
 def _status(job: Json) -> str:
     return f"running:{job['progress']:.0%}" if job["status"] == "running" else str(job["status"])
-
-
-def _local_time(timestamp: str) -> str:
-    return f"{datetime.fromisoformat(timestamp).astimezone():%Y-%m-%d %H:%M:%S}"

@@ -1,7 +1,7 @@
 """Make a new data folder from a backup.
 
 example:
-  qcs restore monday.rdb --data-dir /var/lib/qcs && qcs serve --data-dir /var/lib/qcs
+  qcs restore monday.backup --data-dir /var/lib/qcs && qcs serve --data-dir /var/lib/qcs
 """
 
 import argparse
@@ -12,13 +12,13 @@ from service.cli.settings import add_settings, read_settings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="what `qcs backup` wrote")
-    add_settings(parser, ["data_dir"])
+    add_settings(parser, ["data_dir", "database_url"])
 
 
 def run(args: argparse.Namespace) -> int:
-    from workers.embedded.data_files import restore
+    from workers.embedded.backups import restore
 
-    data_dir = read_settings(args).data_dir
-    restore(args.file, data_dir)
-    print(f"Restored into {data_dir}")
+    settings = read_settings(args)
+    restore(args.file, settings.data_dir, settings.database_url)
+    print(f"Restored into {settings.data_dir}")
     return 0

@@ -2,7 +2,8 @@ import pytest
 
 from qcs_core import InputError, QcsError
 from tests.support.valkey import Valkey
-from workers.embedded.data_files import back_up, repair_append_only_file, restore
+from workers.embedded.backups import back_up, restore
+from workers.embedded.data_files import repair_append_only_file
 
 
 def append_only_file(valkey):

@@ -46,7 +46,9 @@ class Receiver:
 
     def take(self, frames, arrived, time=None, uplink_count=None, **marks):
         sent = [Sent(frame.counter, frame.id, **marks) for frame in frames]
-        arrival = Arrival(sent, EPOCH + arrived, None if time is None else EPOCH + time, uplink_count)
+        arrival = Arrival(
+            sent, EPOCH + arrived, None if time is None else EPOCH + time, uplink_count
+        )
         places = Timeline(self.runs, self.digests.get, 3600).place(arrival)
         for frame, place in zip(frames, places, strict=True):
             self.digests[place.number], self.numbers[frame] = frame.id, place.number

@@ -1,0 +1,112 @@
+"""The schema, and windows and charts against the samples that were put in."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from tests.support.history import on_both_databases
+from workers.errors import UnavailableError
+from workers.history.archive import ArchivedJob
+from workers.history.chart import chart
+from workers.history.database import Database
+from workers.history.deletion import remove_between
+from workers.history.numbering import Sent
+from workers.history.recording import Entry, record
+from workers.history.tables import REVISION, VERSION_TABLE, metadata
+from workers.history.timeline import Arrival
+from workers.history.window import Window
+
+N, RATE, START = 8, 360, 1.8e9
+
+
+@pytest.fixture
+def connection(database_url):
+    with Database(database_url) as database, database.transaction(write=True) as connection:
+        yield connection
+
+
+def put(connection, counters, samples, time):
+    """`samples` is frames x n x channels."""
+    entry = Entry(
+        job=ArchivedJob(f"{counters[0]} {time}", 0, "", b"", b"", b""),
+        tenant="a",
+        sensor_id="s",
+        sample_rate=RATE,
+        arrival=Arrival(
+            [Sent(int(c) % 2**16, int(c)) for c in counters], START + 1e6, START + time
+        ),
+        samples=samples.transpose(0, 2, 1).astype(float),
+        doubtful=[False] * len(counters),
+        scale="absolute",
+    )
+    return record(connection, entry, run_seconds=3600)
+
+
+@on_both_databases
+def test_the_migrations_make_the_tables_that_the_code_expects(connection):
+    context = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE})
+    assert (context.get_current_revision(), compare_metadata(context, metadata)) == (REVISION, [])
+
+
+def test_a_later_releases_database_is_left_alone(database_url):
+    with Database(database_url) as database, database.transaction(write=True) as connection:
+        connection.execute(sa.text(f"UPDATE {VERSION_TABLE} SET version_num = '9999'"))
+    with (
+        Database(database_url) as database,
+        pytest.raises(UnavailableError, match="Upgrade qcs"),
+        database.transaction(),
+    ):
+        pass
+
+
+@on_both_databases
+def test_any_window_and_chart_agree_with_what_was_put_in(connection):
+    rng = np.random.default_rng(0)
+    frames = rng.standard_normal((3000, N, 2)).astype(np.float32)
+    truth = np.full((len(frames) * N + 5000, 2), np.nan, np.float32)
+    jobs = [job for job in np.arange(len(frames)).reshape(-1, 12) if rng.random() > 0.1]
+    jobs[100:110] = jobs[109:99:-1]
+    for job in jobs:
+        first = job[0] * N + 4321 * (job[0] >= 1800)  # a sleep that is no whole number of frames
+        state = put(connection, job + 65_000, frames[job], first / RATE)
+        truth[first : first + 12 * N] = frames[job].reshape(-1, 2)
+    remove_between(connection, "s", START + 500 * N / RATE, START + 700 * N / RATE)
+    truth[500 * N : 700 * N] = np.nan
+
+    for _ in range(25):
+        begin, end = np.sort(rng.choice(len(truth), 2, replace=False))
+        limits = (round(START + sample / RATE, 6) for sample in (begin, end))
+        window, part = Window.open(connection, "s", state, *limits), truth[begin:end]
+        np.testing.assert_array_equal(window.read(connection, 0, window.count), part)
+
+        points = min(len(part), int(rng.choice([1, 7, 50, 300, 3000])))
+        least, greatest = chart(connection, window, points).transpose(1, 0, 2)
+        edges = -(-np.arange(points + 1) * len(part) // points)
+        slack = 0 if len(part) <= 2 * N * points else len(part) // points // 2 + 1
+        for sign, bound in ((1, greatest), (-1, -least)):
+            signed = np.nan_to_num(sign * part, nan=-99)
+            own = np.maximum.reduceat(signed, edges[:-1])
+            near = [signed[max(0, a - slack) : b + slack].max(0) for a, b in pairwise(edges)]
+            bound = np.nan_to_num(bound, nan=-99)
+            assert (own <= bound).all()
+            assert (bound <= near).all()
+
+
+@pytest.mark.parametrize("drift", [0.004, -0.004])
+def test_a_drifting_clock_repeats_or_drops_single_samples(connection, drift):
+    ramp = np.arange(1500 * N, dtype=np.float32).reshape(-1, N, 1)
+    for job in np.arange(len(ramp)).reshape(-1, 10):
+        state = put(connection, job, ramp[job], job[0] * N / RATE * (1 + drift))
+    window = Window.open(connection, "s", state, None, None)
+    samples = np.concatenate(
+        [
+            window.read(connection, a, min(a + 101, window.count))
+            for a in range(0, window.count, 101)
+        ]
+    )[:, 0]
+    assert set(np.diff(samples)) == {1, 0 if drift > 0 else 2}
+    assert np.abs(samples * (1 + drift) - np.arange(len(samples))).max() < 2
