@@ -6,14 +6,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qcs_core import cache
 from qcs_core.arrays import Floats, real_array, unit_rows
 from qcs_core.errors import InputError
 from qcs_core.model import LARGEST
-from qcs_core.operators.sensing_matrix import StoredMatrix
+from qcs_core.operators import structure
+from qcs_core.operators.linear import Borrowed, Operator, Product
+from qcs_core.operators.sensing_matrix import LARGE_ENTRIES, Atoms, StoredMatrix
 from qcs_core.sensing import Uploaded
 
 # Rows and columns that are searched for correlation. `auto` notices by itself what this misses.
 _BLOCK = 1024
+# A column with less than this share of the mean power measures nothing but rounding.
+_UNMEASURED = 1e-10
 
 
 class Matrix(StoredMatrix):
@@ -74,10 +79,24 @@ class Matrix(StoredMatrix):
 
     @property
     def independent(self) -> bool:
-        return self.ordinary
+        return self.ordinary and self.mixes
+
+    @cached_property
+    def mixes(self) -> bool:
+        return structure.mixes(self.values)
+
+    @cached_property
+    def local(self) -> bool:
+        return structure.is_local(self.values)
+
+    def operator(self, atoms: Atoms | None = None) -> Operator:
+        if self.values.size <= LARGE_ENTRIES:
+            return super().operator(atoms)
+        samples = Borrowed(self.values, 1 / self.gain)
+        return samples if atoms is None else Product(samples, atoms.synthesis(self.shape[1]))
 
     def scaled_entries(self) -> Floats:
-        return (self.values / self.gain).astype(np.float32, copy=False)
+        return np.divide(self.values, self.gain, out=np.empty(self.shape, np.float32))
 
     def measure(self, signals: Floats) -> Floats:
         return signals @ self.values.T
@@ -88,10 +107,10 @@ class Matrix(StoredMatrix):
         low, high = self.values.min(), self.values.max()
         return bool(((self.values == low) | (self.values == high)).all())
 
-    @cached_property
-    def unmeasured(self) -> int:
-        """How many columns are zero."""
-        return int(np.sum(~self.values.any(axis=0)))
+    def unmeasured(self, atoms: Atoms | None) -> int:
+        key = self.key, atoms, "column squares"
+        squares = cache.cached(key, lambda: structure.column_squares(self.values, atoms))
+        return int(np.sum(squares < _UNMEASURED * squares.mean()))
 
     @property
     def notes(self) -> list[str]:

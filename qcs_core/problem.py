@@ -9,6 +9,7 @@ from qcs_core.bases import AutoBasis, Basis, Identity
 from qcs_core.errors import InputError
 from qcs_core.model import Model
 from qcs_core.operators.hadamard import padded_size
+from qcs_core.operators.sensing_matrix import LARGE_ENTRIES
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.priors.learned.windows import as_grid
 from qcs_core.quantizers import ListedDither, Quantizer, Sign
@@ -97,6 +98,8 @@ class Problem(Model):
         bases = 3 if isinstance(self.basis, AutoBasis) else 2
         if self.sensing.matrix_free:
             operators = 64 * (m + padded_size(n))
+        elif isinstance(self.sensing, Uploaded) and m * n > LARGE_ENTRIES:
+            operators = 8 * m * n
         else:
             operators = (8 * bases + 4) * m * n
         stored, working = 48 * frames * (m + n), 96 * min(frames * (m + n), max(m + n, 2**20))

@@ -35,6 +35,8 @@ class Belief(Batch):
     """The share of codes that were changed after it."""
     evidence: Floats
     """Nats by which each measurement is predicted better from the others than from nothing."""
+    unseen: Floats
+    """The part of `error` that lies in blind spots: what the matrix does not measure at all."""
 
     def relative_error(self, x: Floats) -> Floats:
         """The expected squared error as a share of the signal's energy, from 0 to 1."""

@@ -131,6 +131,10 @@ class Solver(Model):
                 pointer="/solver/sparsity",
             )
 
+    def suits(self, matrix: SensingMatrix) -> bool:
+        """Whether what it assumes of the matrix holds, so that its own error estimate does."""
+        return True
+
     def workspace_bytes(self, problem: Setup) -> int:
         """Memory that it needs beyond the operator and a few arrays per frame."""
         return 0

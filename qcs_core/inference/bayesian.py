@@ -2,6 +2,7 @@
 
 import abc
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -10,10 +11,21 @@ from qcs_core.arrays import Floats
 from qcs_core.bases import Identity
 from qcs_core.engine.solver import IterativeSolver, Solution, SolverInput
 from qcs_core.inference.passing import Passing
+from qcs_core.operators.sensing_matrix import SensingMatrix
 from qcs_core.priors.denoiser import Denoiser
 from qcs_core.priors.learned.denoiser import Patches
 from qcs_core.priors.shaped import ShapedSparse, Widths
 from qcs_core.priors.sparse import Sparse
+
+FlipRate = Annotated[
+    float | None,
+    Field(
+        ge=0,
+        le=0.45,
+        description="The share of codes that the link changes. Give 0 if it is known to be clean. "
+        "By default it is learned.",
+    ),
+]
 
 
 class MessagePassing(IterativeSolver):
@@ -28,6 +40,16 @@ class MessagePassing(IterativeSolver):
     """The weight of a new message against the old. It falls by itself if a frame oscillates."""
     nonnegative: bool = False
     """No sample of the signal is below zero."""
+    flip_rate: FlipRate = None
+
+    def garbled(self, inputs: SolverInput) -> float | None:
+        """The share of the codes that were replaced by a random one, which may be the same."""
+        if self.flip_rate is None:
+            return None
+        return self.flip_rate / (1 - 1 / inputs.cells.scale.cell_count)
+
+    def suits(self, matrix: SensingMatrix) -> bool:
+        return matrix.mixes
 
     @abc.abstractmethod
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:

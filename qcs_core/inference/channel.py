@@ -10,6 +10,8 @@ from qcs_core.quantizers import MOST_COARSE_CELLS
 _FIRST_GARBLED, _MOST_GARBLED = 0.02, 0.9
 # Counted on top of the garbled codes that were found, so that the rate never reaches zero.
 _UNSEEN_GARBLED = 0.05
+# Keeps the likelihood of a far cell above zero in float32, even if the link is known to be clean.
+_LEAST_GARBLED = 1e-9
 # Standard errors by which the slopes must be too large before that is put down to noise.
 _DOUBT = 1.0
 # Keeps the slopes and their squares finite in float32.
@@ -29,6 +31,11 @@ class Channel(Batch):
         self.noise = np.zeros(len(lower), np.float32)
         self.log_likelihood = self.baseline = np.full(len(lower), np.nan, np.float32)
         self.updates, self.fine = 0, cell_count > MOST_COARSE_CELLS
+        self._learns_garbled = True
+
+    def assume_garbled(self, share: float) -> None:
+        """Stop learning the share of the codes that were replaced by a random one."""
+        self.garbled[:], self._learns_garbled = max(share, _LEAST_GARBLED), False
 
     def update(self, mean: Floats, variance: Floats, damping: Floats) -> tuple[Floats, Floats]:
         """Slopes of the log-likelihood at N(mean, variance), and each frame's total curvature."""
@@ -47,9 +54,12 @@ class Channel(Batch):
             self.baseline = self.log_likelihood
             return slopes, curvature
         garbled = np.minimum((outliers + _UNSEEN_GARBLED) / self.observed, _MOST_GARBLED)
-        self.garbled = self.garbled + damping * (garbled - self.garbled)
+        self.garbled = self.garbled + self._learns_garbled * damping * (garbled - self.garbled)
         # If the variance is right, the squared slopes and the curvatures have the same sum.
         excess = power / curvature - _DOUBT / np.sqrt(curvature * total)
+        if not self._learns_garbled:
+            # Codes far from their prediction have no slope, so only more noise can bring them in.
+            excess[outliers > 2 * self.garbled * self.observed + 0.5] = 2
         change = damping * total * (np.minimum(np.maximum(excess, 0.5), 2) - 1)
         if self.fine:
             # The noise may have 100 dB to fall, so a fall that is plainly due is not damped.
@@ -64,4 +74,5 @@ class Channel(Batch):
             noise=self.noise,
             flip_rate=self.garbled * (1 - 1 / self.cell_count),
             evidence=(self.log_likelihood - self.baseline) / self.observed,
+            unseen=np.zeros_like(error),
         )

@@ -15,7 +15,7 @@ from qcs_core.priors.learned.learner import Learner
 from qcs_core.priors.learned.prior import Prior
 
 # Learning looks at this many samples of a job at most, which bounds its time.
-_MOST_SAMPLES = 2**16
+MOST_SAMPLES = 2**16
 # A prior that was fitted to the very frames that it decodes understates their error. This table
 # gives the understatement in dB for the number of samples that it learned from. It was fitted to
 # the development recordings of `benchmarks.accuracy`.
@@ -54,7 +54,7 @@ def _learn(
 ) -> tuple[Prior | None, Passing | None]:
     """A new or updated prior, and the state of the evenly spread frames that taught it."""
     grid, earlier = inputs.grid, inputs.prior
-    inputs = inputs.spread(max(1, _MOST_SAMPLES // inputs.matrix.shape[1]))
+    inputs = inputs.spread(max(1, MOST_SAMPLES // inputs.matrix.shape[1]))
     if earlier is not None and not earlier.is_due(grid, len(inputs.cells)):
         seen = RememberingPatches(grid, earlier.mixtures, local=earlier.local)
         state = _run_in_step(method, inputs.during(0, 0.1), seen)

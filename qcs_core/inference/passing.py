@@ -29,9 +29,12 @@ class Passing(Iteration):
         *,
         damping: float,
         tolerance: float | None,
+        garbled: float | None,
     ) -> None:
         frames, n = len(inputs.cells), inputs.matrix.shape[1]
         self.channel, self.denoiser = channel, denoiser
+        if garbled is not None:
+            channel.assume_garbled(garbled)
         self.tolerance = denoiser.tolerance if tolerance is None else tolerance
         self.scale_free = inputs.cells.scale_free
         self.x = np.zeros((frames, n), np.float32)

@@ -105,6 +105,10 @@ class HadamardMatrix(SensingMatrix):
         self._seed, self.shape, self._rounds = seed, (m, n), rounds
 
     @property
+    def key(self) -> str:
+        return f"hadamard {self._seed} {self.shape} {self._rounds}"
+
+    @property
     def two_valued(self) -> bool:
         return self._rounds == 1
 

@@ -63,6 +63,22 @@ class Dense(Operator):
         return self._rows
 
 
+class Borrowed(Operator):
+    """A multiple of a matrix that is too large to copy, in whichever type and layout it has."""
+
+    def __init__(self, values: Floats, factor: float) -> None:
+        self.shape, self._values, self._factor = (values.shape[0], values.shape[1]), values, factor
+
+    def forward(self, x: Floats) -> Floats:
+        return self._times(x, self._values.T)
+
+    def adjoint(self, z: Floats) -> Floats:
+        return self._times(z, self._values)
+
+    def _times(self, rows: Floats, matrix: Floats) -> Floats:
+        return (rows.astype(matrix.dtype) @ matrix * self._factor).astype(rows.dtype)
+
+
 class Product(Operator):
     """The matrix `outer` times the matrix `inner`."""
 

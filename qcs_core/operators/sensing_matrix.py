@@ -11,6 +11,9 @@ from qcs_core.arrays import Floats
 from qcs_core.operators.factorisation import Factorisation, factorise
 from qcs_core.operators.linear import Dense, Operator, transposed
 
+LARGE_ENTRIES = 2**24
+"""An uploaded matrix with more entries than this is used in place, with no copy for each basis."""
+
 
 class Atoms(Hashable, Protocol):
     """A fixed basis."""
@@ -33,8 +36,22 @@ class SensingMatrix(abc.ABC):
         return 1.0
 
     @property
-    def unmeasured(self) -> int:
-        """How many columns are zero."""
+    @abc.abstractmethod
+    def key(self) -> str:
+        """Equal keys stand for equal entries."""
+
+    @property
+    def mixes(self) -> bool:
+        """Whether every row sees the whole frame, and no two columns are alike."""
+        return True
+
+    @property
+    def local(self) -> bool:
+        """Whether a typical row sees only a small part of the frame."""
+        return False
+
+    def unmeasured(self, atoms: Atoms | None) -> int:
+        """How many coefficients have no effect on the products."""
         return 0
 
     @property
@@ -70,11 +87,6 @@ class SensingMatrix(abc.ABC):
 
 class StoredMatrix(SensingMatrix):
     """A matrix whose entries are held in memory, once for each basis that is used."""
-
-    @property
-    @abc.abstractmethod
-    def key(self) -> str:
-        """Equal keys stand for equal entries."""
 
     def operator(self, atoms: Atoms | None = None) -> Operator:
         if atoms is not None and atoms.synthesis(self.shape[1]).is_identity:

@@ -1,6 +1,7 @@
 """How well an estimate fits its measurements, and what looks wrong."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,22 @@ from numpy.typing import NDArray
 from scipy.special import entr
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.bases import Identity
+from qcs_core.bases import Dct, Identity
+from qcs_core.choice.criteria import misfit
 from qcs_core.engine.driver import Estimate, chance_evidence
 from qcs_core.engine.solver import SolverInput
 from qcs_core.scoring import EXACT_SNR_DB
 
 # Nats that the best of many supports saves on unrelated bits, beyond its own description.
 _CHANCE = 8.0
-_POOR_SNR_DB = 6.0
+_POOR_SNR_DB, _FINE_SNR_DB = 6.0, 30.0
 _MANY_FLIPS = 0.15
 # Coefficients per measurement, beyond which a fit to fine cells proves nothing.
 _CROWDED = 0.35
+# A solver is belied if the codes prove this many times the error that it claims.
+_BELIED = 4
+# Blind spots are worth a warning from this share of the energy on.
+_LEAST_UNSEEN = 0.04
 # With entries of +-1 and k coefficients there are only 2^k distinct measurements.
 _FEW_FOR_SIGNS = 12
 
@@ -55,7 +61,26 @@ _TWO_VALUED = (
     "With signs of a two-valued matrix, the sizes of so few samples are not identifiable, and "
     "the error estimate may be too hopeful. Use dither, more bits or a Gaussian matrix."
 )
-_UNMEASURED = "{} sample(s) are not identifiable: their columns of the matrix are zero."
+_UNMEASURED = "{} {} are not identifiable: they have no effect on the measurements."
+_BLIND_SPOTS = (
+    "The matrix has blind spots for this kind of signal: about {:.0%} of its energy may be in "
+    "parts that are not identifiable."
+)
+_LOCAL_SIGNS = (
+    "Each row sees only a small part of the frame, so with signs alone the loudness of one part "
+    "against another is not identifiable. Use dither, more bits or a dense matrix."
+)
+_BELIED_BY_CODES = (
+    "The result fits its codes much worse than the solver believed: expect {:.0f} dB at best."
+)
+_UNSUITED = (
+    "This method assumes that every row mixes the whole frame and that no two columns are alike, "
+    "which is not so here. Do not trust its error estimate; use solver 'auto'."
+)
+_CONSTANT = (
+    "The frame was sent with norm 0, so it is constant and its codes say nothing. The sensor may "
+    "be silent or stuck."
+)
 _MEAN_ALONE = (
     "A mean was sent without a norm, so it was added to a signal of unit norm. Send both to get "
     "the sensor's units."
@@ -67,9 +92,11 @@ class Fit:
     """Figures of merit, one per frame."""
 
     def __init__(
-        self, inputs: SolverInput, estimate: Estimate, support: Mask, norm: Floats
+        self, inputs: SolverInput, estimate: Estimate, support: Mask, norm: Floats, *, suited: bool
     ) -> None:
         self.inputs, self.estimate, self.norm = inputs, estimate, norm
+        self.suited = suited
+        """Whether the matrix is of a kind that the solver's own error estimate holds for."""
         cells, belief = inputs.cells, estimate.belief
         self.sparsity = support.sum(axis=1)
         self.energy = row_dots(estimate.x, estimate.x)
@@ -80,6 +107,14 @@ class Fit:
             self.unrelated = self._description_is_longer()
             return
         self.unrelated = ~(belief.evidence > chance_evidence(cells.observed))
+        # An unsuited method takes the largest products for garbled codes, so that is no excuse.
+        proven = misfit(
+            cells,
+            self.products,
+            belief if suited else replace(belief, flip_rate=0 * belief.flip_rate),
+        )
+        self.belied: Mask = proven > _BELIED * belief.error
+        belief = replace(belief, error=np.maximum(belief.error, proven))
         # The error of the direction, which is 2 - 2 cos for an angle with sin^2 as below.
         sine_squared = belief.relative_error(estimate.x)
         error = 2 * sine_squared / (1 + np.sqrt(1 - sine_squared))
@@ -144,9 +179,9 @@ def _entropy(chance: Floats) -> Floats:
 
 def diagnose(fit: Fit) -> list[list[str]]:
     """The warnings of each frame, the gravest first."""
-    warnings: list[list[str]] = [[] for _ in fit.energy]
-    # A frame that was sent with norm 0 is its mean, exactly, whatever its bits are.
+    # A frame that was sent with norm 0 is its mean, whatever its bits are.
     doubtful = fit.norm != 0
+    warnings = [[] if varies else [_CONSTANT] for varies in doubtful]
     for marked, words, figures in _findings(fit):
         for row in (marked & doubtful).nonzero()[0].tolist():
             warnings[row].append(words if figures is None else words.format(figures[row]))
@@ -158,13 +193,19 @@ def _findings(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | None]]:
     inputs, estimate, cells = fit.inputs, fit.estimate, fit.inputs.cells
     matrix, quantizer, count = inputs.matrix, cells.scale.quantizer, cells.scale.cell_count
     related, unsent = ~fit.unrelated, np.isnan(fit.norm)
+    unmeasured = matrix.unmeasured(inputs.basis) if inputs.basis.fixed else 0
     yield fit.unrelated, UNRELATED, None
     first = np.take_along_axis(cells.codes, cells.lost.argmin(axis=1, keepdims=True), axis=1)
     yield fit.share(cells.codes != first) == 0, ONE_CODE, None
     if estimate.belief is not None and fit.snr_db is not None:
         flip_rate = estimate.belief.flip_rate
-        yield related & (fit.snr_db < _POOR_SNR_DB), _TOO_FEW_BITS, fit.snr_db
-        yield related & (flip_rate > _MANY_FLIPS), _CORRUPTED, flip_rate
+        unseen = estimate.belief.unseen / (fit.energy + estimate.belief.error + 1e-30)
+        blind = (unseen > _LEAST_UNSEEN) & (estimate.belief.unseen > estimate.belief.error / 3)
+        yield related & fit.belied & (fit.snr_db < _FINE_SNR_DB), _BELIED_BY_CODES, fit.snr_db
+        yield np.full(len(related), not fit.suited), _UNSUITED, None
+        yield related & blind & (not unmeasured), _BLIND_SPOTS, unseen
+        yield related & ~blind & (fit.snr_db < _POOR_SNR_DB), _TOO_FEW_BITS, fit.snr_db
+        yield related & (flip_rate > _MANY_FLIPS) & fit.suited, _CORRUPTED, flip_rate
     else:
         tolerated = _MANY_FLIPS * (3 if cells.scale.fine else quantizer.code_bits)
         yield related & (fit.hamming_error > tolerated), _MISFIT, fit.hamming_error
@@ -181,8 +222,11 @@ def _findings(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | None]]:
         yield unsent & faint, _OUT_OF_RANGE.format("small"), None
     elif isinstance(inputs.basis, Identity) and matrix.two_valued:
         yield related & (fit.sparsity <= _FEW_FOR_SIGNS), _TWO_VALUED, None
-    if matrix.unmeasured:
-        yield related, _UNMEASURED.format(matrix.unmeasured), None
+    if unmeasured:
+        what = "sample(s)" if isinstance(inputs.basis, Identity) else "coefficient(s)"
+        yield related, _UNMEASURED.format(unmeasured, what), None
+    if cells.scale_free and matrix.local and not isinstance(inputs.basis, Dct):
+        yield related, _LOCAL_SIGNS, None
     yield cells.centred & unsent & cells.scale_free, _MEAN_ALONE, None
     yield ~estimate.converged, _UNFINISHED, estimate.iterations
 

@@ -10,7 +10,7 @@ import numpy as np
 from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.bases import FixedBasis, Identity, Learned, fixed_bases
 from qcs_core.engine.driver import Estimate
-from qcs_core.engine.solver import Solution, SolverInput
+from qcs_core.engine.solver import Solution, Solver, SolverInput
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
 from qcs_core.reporting.diagnosis import Fit, diagnose
@@ -47,7 +47,7 @@ def report(
             replace(inputs.take(rows), basis=first.basis),
             Estimate.join([solutions[index].estimate for index in members]),
             [jobs[index] for index in members],
-            nonnegative=getattr(first.solver, "nonnegative", False),
+            first.solver,
         )
         chosen = Choice(solver=first.solver, basis=first.basis)
         for index in members:
@@ -76,11 +76,10 @@ class _Frames:
         inputs: SolverInput,
         estimate: Estimate,
         jobs: Sequence[Measurements],
-        *,
-        nonnegative: bool,
+        solver: Solver,
     ) -> None:
         x, n = estimate.x, inputs.matrix.shape[1]
-        self._estimate, self._nonnegative = estimate, nonnegative
+        self._estimate, self._nonnegative = estimate, getattr(solver, "nonnegative", False)
         self._signals = x
         if not isinstance(inputs.domain, Identity):
             self._signals = inputs.domain.synthesis(n).forward(x)
@@ -102,7 +101,7 @@ class _Frames:
         self._mean: list[float] = np.where(np.isnan(mean), 0, mean).tolist()
         self._absolute: list[bool] = (sent | (not inputs.cells.scale_free)).tolist()
 
-        fit = Fit(inputs, estimate, self._support, norm)
+        fit = Fit(inputs, estimate, self._support, norm, suited=solver.suits(inputs.matrix))
         self._warnings = diagnose(fit)
         self._metrics = {name: values.tolist() for name, values in fit.metrics().items()}
 

@@ -1,16 +1,24 @@
-"""The default solver: message passing under whichever prior predicts the measurements best."""
+"""The default solver: whichever method and prior predict the measurements best."""
 
 from collections.abc import Sequence
 from typing import ClassVar, Literal
 
-from qcs_core.choice import choose, evidence, is_astray
+import numpy as np
+
+from qcs_core.choice.criteria import belief, evidence, is_astray, misfit
 from qcs_core.engine.solver import About, Setup, Solution, Solver, SolverInput
+from qcs_core.inference.bayesian import FlipRate, MessagePassing
+from qcs_core.operators.sensing_matrix import LARGE_ENTRIES, SensingMatrix
 from qcs_core.sensing import Uploaded
 from qcs_core.solvers.gamp import Gamp
 from qcs_core.solvers.vamp import Vamp
 
-# On a seeded matrix with more entries than this, GAMP needs no second opinion.
+# On a seeded matrix with more entries than this, the fast methods need no second opinion.
 _SMALL_MATRIX = 2**16
+# Garbled codes are doubted from this share on, unless the others are predicted by this many nats.
+_FEW_FLIPS, _SHARP = 1e-3, 1.5
+# Nats for each measurement that garbled codes must gain over a clean link.
+_FLIPS_COST = 0.01
 
 
 class Auto(Solver):
@@ -28,27 +36,69 @@ class Auto(Solver):
     name: Literal["auto"] = "auto"
     nonnegative: bool = False
     """No sample of the signal is below zero."""
+    flip_rate: FlipRate = None
 
     def workspace_bytes(self, problem: Setup) -> int:
         m, n = problem.shape
-        may_factorise = isinstance(problem.sensing, Uploaded) or m * n <= _SMALL_MATRIX
-        return (Vamp() if may_factorise else Gamp()).workspace_bytes(problem)
+        if not isinstance(problem.sensing, Uploaded) and m * n > _SMALL_MATRIX:
+            return 0
+        shared = Vamp().workspace_bytes(problem) if m * n <= LARGE_ENTRIES else 0
+        return max(shared, self._exact().workspace_bytes(problem))
 
     def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
-        gamp, vamp = Gamp(nonnegative=self.nonnegative), Vamp(nonnegative=self.nonnegative)
-        if not inputs.matrix.independent:
-            if inputs.matrix.seeded:
-                # Hadamard rows are orthogonal, so they need no more damping than GAMP does.
-                vamp = Vamp(nonnegative=self.nonnegative, damping=gamp.damping)
-            return choose(vamp, inputs, jobs)
-        solutions = choose(gamp, inputs.during(0, 0.95), jobs)
-        m, n = inputs.matrix.shape
-        if inputs.matrix.seeded and m * n > _SMALL_MATRIX:
-            return solutions
-        for index, job in enumerate(jobs):
-            first = solutions[index].estimate
-            if first.failure.any() or is_astray(first):
-                [second] = choose(vamp, inputs.take(job).during(0.95, 1), [slice(0, len(first.x))])
-                if first.failure.any() or evidence(second.estimate) > evidence(first):
-                    solutions[index] = second
-        return solutions
+        fast = self._fast(inputs.matrix)
+        if fast is None:
+            return self._exact().solve(inputs, jobs)
+        solutions = fast.solve(inputs.during(0, 0.95), jobs)
+        return [
+            self._reviewed(fast, inputs, job, solution)
+            for job, solution in zip(jobs, solutions, strict=True)
+        ]
+
+    def _fast(self, matrix: SensingMatrix) -> MessagePassing | None:
+        """The method with shared variances that suits the matrix, if one does."""
+        gamp = Gamp(nonnegative=self.nonnegative, flip_rate=self.flip_rate)
+        vamp = Vamp(nonnegative=self.nonnegative, flip_rate=self.flip_rate)
+        if matrix.independent:
+            return gamp
+        if matrix.seeded:
+            # Hadamard rows are orthogonal, so they need no more damping than GAMP does.
+            return vamp.model_copy(update={"damping": gamp.damping})
+        return vamp if matrix.mixes and np.prod(matrix.shape) <= LARGE_ENTRIES else None
+
+    def _exact(self) -> Vamp:
+        return Vamp(covariance="full", nonnegative=self.nonnegative, flip_rate=self.flip_rate)
+
+    def _reviewed(
+        self, fast: MessagePassing, inputs: SolverInput, job: slice, first: Solution
+    ) -> Solution:
+        """A fast method's solution, or a better one if there is reason to doubt it."""
+        whole = [slice(0, len(first.estimate.x))]
+        if self.flip_rate is None and _blames_link_idly(inputs, first):
+            clean = fast.model_copy(update={"flip_rate": 0.0})
+            [second] = clean.solve(inputs.take(job).during(0.95, 0.95), whole)
+            if evidence(second.estimate) > evidence(first.estimate) - _FLIPS_COST:
+                first = second
+        if inputs.matrix.seeded and np.prod(inputs.matrix.shape) > _SMALL_MATRIX:
+            return first
+        inputs = inputs.take(job).during(0.95, 1)
+        wrong = first.estimate.failure.any() or _misfits(inputs, first)
+        if not (wrong or is_astray(first.estimate)):
+            return first
+        [second] = self._exact().solve(inputs, whole)
+        return second if wrong or evidence(second.estimate) > evidence(first.estimate) else first
+
+
+def _blames_link_idly(inputs: SolverInput, solution: Solution) -> bool:
+    """Whether it calls fine codes garbled, though it predicts too little to tell."""
+    if inputs.cells.scale.cell_count == 2:
+        return False
+    claim = belief(solution.estimate)
+    return bool(np.any((claim.flip_rate > _FEW_FLIPS) & (claim.evidence < _SHARP)))
+
+
+def _misfits(inputs: SolverInput, solution: Solution) -> bool:
+    """Whether the codes belie the error estimate of most frames."""
+    estimate = solution.estimate
+    products = inputs.matrix.operator(solution.basis).forward(estimate.x)
+    return bool(np.mean(misfit(inputs.cells, products, belief(estimate)) > 0) > 0.5)

@@ -16,7 +16,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from qcs_core.arrays import Mask
-from qcs_core.choice import choose
+from qcs_core.choice.fast import choose
 from qcs_core.engine.solver import About, Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.channel import Channel
@@ -50,7 +50,12 @@ class _Gamp(Passing):
         cells = inputs.cells
         channel = Channel(cells.lower, cells.upper, cells.observed, cells.scale.cell_count)
         super().__init__(
-            inputs, channel, denoiser, damping=options.damping, tolerance=options.tolerance
+            inputs,
+            channel,
+            denoiser,
+            damping=options.damping,
+            tolerance=options.tolerance,
+            garbled=options.garbled(inputs),
         )
         self.operator = inputs.operator
         self.slopes = np.zeros_like(cells.lower)

@@ -15,13 +15,16 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.choice import choose
+from qcs_core.choice.exact import choose_exactly
+from qcs_core.choice.fast import choose
 from qcs_core.engine.driver import Estimate
 from qcs_core.engine.solver import About, Setup, Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.channel import Channel
+from qcs_core.inference.exact import models
 from qcs_core.inference.passing import Passing
 from qcs_core.operators.factorisation import Factorisation
+from qcs_core.operators.sensing_matrix import SensingMatrix
 from qcs_core.priors.denoiser import Denoiser
 from qcs_core.priors.shaped import ShapedSparse
 
@@ -35,19 +38,30 @@ class Vamp(MessagePassing):
     """Vector approximate message passing. Like `gamp`, but for any matrix."""
 
     about: ClassVar[About] = About(
-        summary="Posterior mean as in gamp, through a cached SVD of the equilibrated matrix.",
+        summary="Posterior mean as in gamp, through a cached SVD of the equilibrated matrix, or "
+        "with the full covariance.",
         citation='Schniter, Rangan and Fletcher, "Vector Approximate Message Passing for the '
         'Generalized Linear Model", 2016',
-        when="You know the basis, and the matrix is Hadamard, correlated, uneven or not centred.",
+        when="You know the basis, and the matrix is Hadamard, uneven or not centred. With "
+        "covariance 'full': it is sparse, ordered or a blur.",
         bayesian=True,
     )
 
     name: Literal["vamp"] = "vamp"
     damping: float = Field(default=0.6, gt=0, le=1)
     """The weight of a new message against the old. Correlated columns need it this low."""
+    covariance: Literal["shared", "full"] = "shared"
+    """`shared` keeps one variance for all measurements. That is fast, but right only if every row
+    mixes the whole frame and no two columns are alike. `full` is right for any matrix; it sets its
+    own damping and tolerance."""
+
+    def suits(self, matrix: SensingMatrix) -> bool:
+        return self.covariance == "full" or matrix.mixes
 
     def workspace_bytes(self, problem: Setup) -> int:
         m, n = problem.shape
+        if self.covariance == "full":
+            return models.workspace_bytes(m, n)
         return 0 if problem.sensing.matrix_free else 48 * m * n + 40 * min(m, n) ** 2
 
     def widths(self, inputs: SolverInput) -> Floats | None:
@@ -57,7 +71,7 @@ class Vamp(MessagePassing):
         return np.where(scale > 0, 1 / np.square(scale, dtype=float), 1e-12)
 
     def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
-        return choose(self, inputs, jobs)
+        return (choose_exactly if self.covariance == "full" else choose)(self, inputs, jobs)
 
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
         return _Vamp(self, inputs, denoiser)
@@ -68,7 +82,12 @@ class _Vamp(Passing):
         self.svd = inputs.matrix.factorisation(inputs.domain, scale_columns=denoiser.separable)
         channel = _channel(inputs, self.svd)
         super().__init__(
-            inputs, channel, denoiser, damping=options.damping, tolerance=options.tolerance
+            inputs,
+            channel,
+            denoiser,
+            damping=options.damping,
+            tolerance=options.tolerance,
+            garbled=options.garbled(inputs),
         )
         frames = len(self.x)
         self.n, (self.m, self.rank) = self.x.shape[1], self.svd.left.shape

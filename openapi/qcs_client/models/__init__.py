@@ -104,6 +104,7 @@ from .uplink import Uplink
 from .upload_matrix_decimal_type_0 import UploadMatrixDecimalType0
 from .uploaded import Uploaded
 from .vamp import Vamp
+from .vamp_covariance import VampCovariance
 from .wavelet import Wavelet
 from .webhook_delivery import WebhookDelivery
 from .webhook_delivery_status import WebhookDeliveryStatus
@@ -214,6 +215,7 @@ __all__ = (
     "Uploaded",
     "UploadMatrixDecimalType0",
     "Vamp",
+    "VampCovariance",
     "Wavelet",
     "WebhookDelivery",
     "WebhookDeliveryStatus",

@@ -22,15 +22,24 @@ class Auto:
     Attributes:
         name (Literal['auto']):  Default: 'auto'.
         nonnegative (bool | Unset): No sample of the signal is below zero. Default: False.
+        flip_rate (float | None | Unset): The share of codes that the link changes. Give 0 if it is known to be clean.
+            By default it is learned.
     """
 
     name: Literal["auto"] = "auto"
     nonnegative: bool | Unset = False
+    flip_rate: float | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         name = self.name
 
         nonnegative = self.nonnegative
+
+        flip_rate: float | None | Unset
+        if isinstance(self.flip_rate, Unset):
+            flip_rate = UNSET
+        else:
+            flip_rate = self.flip_rate
 
         field_dict: dict[str, Any] = {}
 
@@ -41,6 +50,8 @@ class Auto:
         )
         if nonnegative is not UNSET:
             field_dict["nonnegative"] = nonnegative
+        if flip_rate is not UNSET:
+            field_dict["flip_rate"] = flip_rate
 
         return field_dict
 
@@ -53,9 +64,19 @@ class Auto:
 
         nonnegative = d.pop("nonnegative", UNSET)
 
+        def _parse_flip_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        flip_rate = _parse_flip_rate(d.pop("flip_rate", UNSET))
+
         auto = cls(
             name=name,
             nonnegative=nonnegative,
+            flip_rate=flip_rate,
         )
 
         return auto

@@ -28,6 +28,8 @@ class Gamp:
         damping (float | Unset): The weight of a new message against the old. It falls by itself if a frame oscillates.
             Default: 0.9.
         nonnegative (bool | Unset): No sample of the signal is below zero. Default: False.
+        flip_rate (float | None | Unset): The share of codes that the link changes. Give 0 if it is known to be clean.
+            By default it is learned.
     """
 
     name: Literal["gamp"] = "gamp"
@@ -35,6 +37,7 @@ class Gamp:
     tolerance: float | None | Unset = UNSET
     damping: float | Unset = 0.9
     nonnegative: bool | Unset = False
+    flip_rate: float | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         name = self.name
@@ -51,6 +54,12 @@ class Gamp:
 
         nonnegative = self.nonnegative
 
+        flip_rate: float | None | Unset
+        if isinstance(self.flip_rate, Unset):
+            flip_rate = UNSET
+        else:
+            flip_rate = self.flip_rate
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -66,6 +75,8 @@ class Gamp:
             field_dict["damping"] = damping
         if nonnegative is not UNSET:
             field_dict["nonnegative"] = nonnegative
+        if flip_rate is not UNSET:
+            field_dict["flip_rate"] = flip_rate
 
         return field_dict
 
@@ -91,12 +102,22 @@ class Gamp:
 
         nonnegative = d.pop("nonnegative", UNSET)
 
+        def _parse_flip_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        flip_rate = _parse_flip_rate(d.pop("flip_rate", UNSET))
+
         gamp = cls(
             name=name,
             max_iterations=max_iterations,
             tolerance=tolerance,
             damping=damping,
             nonnegative=nonnegative,
+            flip_rate=flip_rate,
         )
 
         return gamp

@@ -10,6 +10,7 @@ from typing import (
 
 from attrs import define as _attrs_define
 
+from ..models.vamp_covariance import VampCovariance, check_vamp_covariance
 from ..types import UNSET, Unset
 
 T = TypeVar("T", bound="Vamp")
@@ -28,6 +29,12 @@ class Vamp:
         damping (float | Unset): The weight of a new message against the old. Correlated columns need it this low.
             Default: 0.6.
         nonnegative (bool | Unset): No sample of the signal is below zero. Default: False.
+        flip_rate (float | None | Unset): The share of codes that the link changes. Give 0 if it is known to be clean.
+            By default it is learned.
+        covariance (VampCovariance | Unset): `shared` keeps one variance for all measurements. That is fast, but right
+            only if every row
+            mixes the whole frame and no two columns are alike. `full` is right for any matrix; it sets its
+            own damping and tolerance. Default: 'shared'.
     """
 
     name: Literal["vamp"] = "vamp"
@@ -35,6 +42,8 @@ class Vamp:
     tolerance: float | None | Unset = UNSET
     damping: float | Unset = 0.6
     nonnegative: bool | Unset = False
+    flip_rate: float | None | Unset = UNSET
+    covariance: VampCovariance | Unset = "shared"
 
     def to_dict(self) -> dict[str, Any]:
         name = self.name
@@ -51,6 +60,16 @@ class Vamp:
 
         nonnegative = self.nonnegative
 
+        flip_rate: float | None | Unset
+        if isinstance(self.flip_rate, Unset):
+            flip_rate = UNSET
+        else:
+            flip_rate = self.flip_rate
+
+        covariance: str | Unset = UNSET
+        if not isinstance(self.covariance, Unset):
+            covariance = self.covariance
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -66,6 +85,10 @@ class Vamp:
             field_dict["damping"] = damping
         if nonnegative is not UNSET:
             field_dict["nonnegative"] = nonnegative
+        if flip_rate is not UNSET:
+            field_dict["flip_rate"] = flip_rate
+        if covariance is not UNSET:
+            field_dict["covariance"] = covariance
 
         return field_dict
 
@@ -91,12 +114,30 @@ class Vamp:
 
         nonnegative = d.pop("nonnegative", UNSET)
 
+        def _parse_flip_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        flip_rate = _parse_flip_rate(d.pop("flip_rate", UNSET))
+
+        _covariance = d.pop("covariance", UNSET)
+        covariance: VampCovariance | Unset
+        if isinstance(_covariance, Unset):
+            covariance = UNSET
+        else:
+            covariance = check_vamp_covariance(_covariance)
+
         vamp = cls(
             name=name,
             max_iterations=max_iterations,
             tolerance=tolerance,
             damping=damping,
             nonnegative=nonnegative,
+            flip_rate=flip_rate,
+            covariance=covariance,
         )
 
         return vamp

@@ -1,4 +1,4 @@
-"""The choice of model: which basis or prior a job is decoded under.
+"""The choice of model for GAMP and VAMP.
 
 Message passing predicts each measurement from all the others, so every decode comes with a
 cross-validated score at no cost. A job's probe frames are decoded as sparse in the identity, the
@@ -13,22 +13,21 @@ from functools import partial
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Ints, Mask, unit_rows
+from qcs_core.arrays import Ints, Mask, unit_rows
 from qcs_core.bases import AutoBasis, Learned, fixed_bases
+from qcs_core.choice import criteria
+from qcs_core.choice.criteria import PROBE_FRAMES, evidence, relative_error
 from qcs_core.engine.cells import Cells
 from qcs_core.engine.driver import Estimate, chance_evidence
 from qcs_core.engine.solver import Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.learning import learn_and_decode
+from qcs_core.inference.linear import fit_cells
 
-_PROBE_FRAMES = 8
 # A fixed basis need not explain a real signal, only reach this share of the bar for doing so.
 _HINT = 0.6
 # This many unrelated frames are too many to learn by heart.
 _VARIED = 16
-# A basis explains a frame if the error is below this share of the energy, most of it is not
-# put down to noise, and the support is small and scattered. Real signals cluster in any basis.
-_EXPLAINED_ERROR, _EXPLAINED_NOISE, _DENSE, _CLUSTERED = 0.05, 0.75, 0.15, 0.3
 
 
 @dataclass
@@ -42,13 +41,32 @@ class _Job:
 
 def choose(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]) -> list[Solution]:
     """Decode each job by `method`, under the best of the models that its basis allows."""
+    solutions = _choose(method, inputs, spans)
+    if inputs.cells.scale.cell_count == 2:
+        return solutions
+    return [
+        _fitted(inputs, span, solution) for span, solution in zip(spans, solutions, strict=True)
+    ]
+
+
+def _fitted(inputs: SolverInput, span: slice, solution: Solution) -> Solution:
+    """What a prior leaves over is signal, unless a sparse support comes close without it."""
+    estimate = solution.estimate
+    doubtful = estimate.failure == ""
+    if solution.basis.fixed:
+        doubtful &= ~(criteria.is_close(estimate) & criteria.is_scattered(estimate))
+    inputs = replace(inputs.take(span).during(1, 1), basis=solution.basis)
+    return replace(solution, estimate=fit_cells(inputs, estimate, doubtful))
+
+
+def _choose(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]) -> list[Solution]:
     if not isinstance(inputs.basis, AutoBasis):
         return _solve(method, inputs, spans)
     learned = replace(inputs, basis=Learned(shape=inputs.basis.shape))
     if inputs.prior is not None:
         return _solve(method, learned, spans)
 
-    jobs = [_Job(np.arange(s.start, s.stop), _probes(s.stop - s.start)) for s in spans]
+    jobs = [_Job(np.arange(s.start, s.stop), criteria.probes(s.stop - s.start)) for s in spans]
     bases = fixed_bases(inputs.basis.shape)
     for turn, basis in enumerate(bases):
         waiting = [job for job in jobs if not job.explained]
@@ -94,7 +112,7 @@ def _may_learn(method: MessagePassing, inputs: SolverInput) -> bool:
     """
     if _variety(inputs.cells) >= _VARIED:
         return True
-    probes = replace(inputs.spread(_PROBE_FRAMES), prior=None)
+    probes = replace(inputs.spread(PROBE_FRAMES), prior=None)
     for basis in reversed(fixed_bases(inputs.basis.shape)):
         [solution] = method.decode(replace(probes, basis=basis), [slice(None)])
         belief = solution.estimate.belief
@@ -110,12 +128,6 @@ def _variety(cells: Cells) -> float:
     rows = unit_rows(codes - codes.mean(axis=1, keepdims=True))
     gram = rows @ rows.T if len(rows) < rows.shape[1] else rows.T @ rows
     return float(np.trace(gram) ** 2 / (np.square(gram).sum() + 1e-9))
-
-
-def _probes(frames: int) -> Mask:
-    probes = np.zeros(frames, bool)
-    probes[np.arange(_PROBE_FRAMES) * frames // _PROBE_FRAMES] = True
-    return probes
 
 
 def _solve_rows(
@@ -144,38 +156,12 @@ def _explained(solutions: Sequence[Solution]) -> list[bool]:
     if not solutions:
         return []
     estimate = Estimate.join([solution.estimate for solution in solutions])
-    support, belief = estimate.support, estimate.belief
-    assert support is not None
-    assert belief is not None
-    count = support.sum(axis=1)
-    crowded = (support[:, 2:] & (support[:, 1:-1] | support[:, :-2])).sum(axis=1)
-    sparse = (
-        (_relative_error(estimate) < _EXPLAINED_ERROR)
-        & (belief.noise < _EXPLAINED_NOISE * belief.error)
-        & (count < _DENSE * support.shape[1])
-        & (crowded <= count * (_CLUSTERED + 2 * count / support.shape[1]))
-    )
+    sparse = criteria.is_close(estimate) & criteria.looks_sparse(estimate)
     sizes = np.array([len(solution.estimate.x) for solution in solutions])
     votes = np.add.reduceat(sparse.astype(int), sizes.cumsum() - sizes)
     return list(4 * votes >= 3 * sizes)
 
 
 def _is_better(learned: Estimate, fixed: Estimate) -> bool:
-    gain = np.mean(np.log(_relative_error(fixed) / _relative_error(learned)))
+    gain = np.mean(np.log(relative_error(fixed) / relative_error(learned)))
     return evidence(learned) > evidence(fixed) and bool(gain > 0)
-
-
-def is_astray(estimate: Estimate) -> bool:
-    """Whether most frames neither converged nor came close."""
-    astray = ~estimate.converged & (_relative_error(estimate) > _EXPLAINED_ERROR)
-    return bool(astray.mean() > 0.5)
-
-
-def _relative_error(estimate: Estimate) -> Floats:
-    assert estimate.belief is not None
-    return estimate.belief.relative_error(estimate.x)
-
-
-def evidence(estimate: Estimate) -> float:
-    assert estimate.belief is not None
-    return -np.inf if estimate.failure.any() else float(estimate.belief.evidence.mean())

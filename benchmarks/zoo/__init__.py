@@ -1,0 +1,1 @@
+"""`auto` beside plain decoders, on the matrices that sensing hardware uses."""
