@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 import numpy as np
+import orjson
 import structlog
 
 from qcs_core import Matrix, Problem, QcsError, Result, SolverError, cache
@@ -12,7 +13,7 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
 from qcs_core.reporting.channels import Channels
-from workers.decoder.findings import findings_of, findings_of_failure
+from workers.decoder.findings import findings_of, findings_of_failure, warnings_of
 from workers.errors import UnavailableError
 from workers.store.blobs import read_blob
 from workers.store.channel_priors import join_priors, split_priors
@@ -134,7 +135,15 @@ def _outcome(record: JobRecord, result: Result | Exception, learned: bytes) -> O
         return _failure(record, result)
     body = result.to_json(include_signal=record.include_signal)
     findings = findings_of(result.frames, record.channel_count) if record.sensor_id else None
-    return Outcome(record.id, body, learned_prior=learned, result=result, findings=findings)
+    warnings = warnings_of(result.frames)
+    return Outcome(
+        record.id,
+        body,
+        learned_prior=learned,
+        result=result,
+        findings=findings,
+        warnings=orjson.dumps(warnings).decode() if warnings else "",
+    )
 
 
 def _failure(record: JobRecord, error: Exception) -> Outcome:

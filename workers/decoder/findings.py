@@ -17,11 +17,23 @@ _MOST_WARNINGS = 5
 
 
 def is_flat(frame: FrameResult) -> bool:
-    return ONE_CODE in frame.warnings or (len(frame.signal) > 1 and not np.ptp(frame.signal))
+    # Bits that fit nothing may be decoded as the mean alone, though the signal was not constant.
+    constant = len(frame.signal) > 1 and not np.ptp(frame.signal) and not is_unrelated(frame)
+    return ONE_CODE in frame.warnings or constant
 
 
 def is_unrelated(frame: FrameResult) -> bool:
     return UNRELATED in frame.warnings
+
+
+def warnings_of(rows: Sequence[FrameResult]) -> list[str]:
+    """The first few that differ, each with its channel."""
+    warnings = (
+        f"{row.channel}: {warning}" if row.channel else warning
+        for row in rows
+        for warning in row.warnings
+    )
+    return [*dict.fromkeys(warnings)][:_MOST_WARNINGS]
 
 
 def findings_of(rows: Sequence[FrameResult], channels: int) -> Findings:
@@ -45,12 +57,7 @@ def findings_of(rows: Sequence[FrameResult], channels: int) -> Findings:
     ]
     if estimates:
         means["snr_db"] = sum(estimates) / len(estimates)
-    warnings = [
-        f"{row.channel}: {warning}" if row.channel else warning
-        for row in reversed(rows)
-        for warning in row.warnings
-    ]
-    return _findings(frames, means | {"failed": 0}, warnings)
+    return _findings(frames, means | {"failed": 0}, warnings_of(rows[::-1]))
 
 
 def findings_of_failure(frames: int, detail: str) -> Findings:
@@ -60,5 +67,5 @@ def findings_of_failure(frames: int, detail: str) -> Findings:
 def _findings(frames: int, means: dict[str, float], warnings: list[str]) -> Findings:
     findings: Findings = {"weight": 1 - _MEMORY**frames, "means": means}
     if warnings:
-        findings["warnings"] = orjson.dumps([*dict.fromkeys(warnings)][:_MOST_WARNINGS]).decode()
+        findings["warnings"] = orjson.dumps(warnings).decode()
     return findings

@@ -105,11 +105,12 @@ class HistoryWriter:
             if len(row.signal):
                 samples[place] = row.signal
         frames = [rows[start : start + channels] for start in range(0, len(rows), channels)]
+        finished = stored.model_copy(update={"warnings": outcome.warnings or None})
         return Entry(
             job=ArchivedJob(
                 id=stored.id,
                 expires_at=time.time() + stored.retention_ms / 1000 + _ORPHAN_SECONDS,
-                record=stored.model_dump_json(round_trip=True, exclude_defaults=True),
+                record=finished.model_dump_json(round_trip=True, exclude_defaults=True),
                 input=job.measurements,
                 result=compressed(outcome.body),
                 learned=b"" if stored.learn else outcome.learned_prior,

@@ -55,6 +55,7 @@ class JobRecord(BaseModel, frozen=True):
     expires_at: datetime | None = None
     error_code: str | None = None
     error_detail: str | None = None
+    warnings: str | None = None  # JSON: the first few of its result
     matrix_id: str | None = None
     prior_id: str | None = None
     sensor_id: str | None = None

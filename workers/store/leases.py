@@ -56,6 +56,7 @@ class Outcome(NamedTuple):
     findings: dict[str, Any] | None = (
         None  # for its sensor's health, and `history` once it is there
     )
+    warnings: str = ""  # JSON, for the job's record
 
     @property
     def in_history(self) -> bool:
@@ -65,13 +66,13 @@ class Outcome(NamedTuple):
     def needs_upload(self) -> bool:
         return len(self.body) > CHUNK_BYTES and not self.in_history
 
-    def arguments(self) -> tuple[str, str, bytes | str, bytes, bytes]:
+    def arguments(self) -> tuple[str, str, bytes | str, bytes, bytes, str]:
         """For `finish.lua`. Of a job in the history, Redis passes on a short result at most."""
         body, findings = self.body, self.findings
         if self.in_history and len(body) > _MAX_REPLY_BYTES:
             body = b""
         found = orjson.dumps(findings) if findings else b""
-        return self.id, self.error_code, body, self.learned_prior, found
+        return self.id, self.error_code, body, self.learned_prior, found, self.warnings
 
     def within(self, max_bytes: int) -> "Outcome":
         """This outcome, or a failure if it is too large. The API cannot foresee every size."""

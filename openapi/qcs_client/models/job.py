@@ -8,6 +8,7 @@ from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
 from ..models.job_status import JobStatus, check_job_status
+from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.job_error import JobError
@@ -42,6 +43,7 @@ class Job:
         finished_at (datetime.datetime | None): When it ended.
         expires_at (datetime.datetime | None): When it will be removed; set once it ends.
         result (None | Result): The recovered frames; null until it succeeds.
+        warnings (list[str] | Unset): Up to five different warnings of its result's frames, which have them all.
     """
 
     id: str
@@ -61,6 +63,7 @@ class Job:
     finished_at: datetime.datetime | None
     expires_at: datetime.datetime | None
     result: None | Result
+    warnings: list[str] | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -138,6 +141,10 @@ class Job:
         else:
             result = self.result
 
+        warnings: list[str] | Unset = UNSET
+        if not isinstance(self.warnings, Unset):
+            warnings = self.warnings
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -161,6 +168,8 @@ class Job:
                 "result": result,
             }
         )
+        if warnings is not UNSET:
+            field_dict["warnings"] = warnings
 
         return field_dict
 
@@ -321,6 +330,8 @@ class Job:
 
         result = _parse_result(d.pop("result"))
 
+        warnings = cast(list[str], d.pop("warnings", UNSET))
+
         job = cls(
             id=id,
             status=status,
@@ -339,6 +350,7 @@ class Job:
             finished_at=finished_at,
             expires_at=expires_at,
             result=result,
+            warnings=warnings,
         )
 
         job.additional_properties = d

@@ -8,6 +8,7 @@ from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
 from ..models.job_status import JobStatus, check_job_status
+from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.job_error import JobError
@@ -40,6 +41,7 @@ class JobSummary:
         started_at (datetime.datetime | None): When its latest attempt began.
         finished_at (datetime.datetime | None): When it ended.
         expires_at (datetime.datetime | None): When it will be removed; set once it ends.
+        warnings (list[str] | Unset): Up to five different warnings of its result's frames, which have them all.
     """
 
     id: str
@@ -58,6 +60,7 @@ class JobSummary:
     started_at: datetime.datetime | None
     finished_at: datetime.datetime | None
     expires_at: datetime.datetime | None
+    warnings: list[str] | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -128,6 +131,10 @@ class JobSummary:
         else:
             expires_at = self.expires_at
 
+        warnings: list[str] | Unset = UNSET
+        if not isinstance(self.warnings, Unset):
+            warnings = self.warnings
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -150,6 +157,8 @@ class JobSummary:
                 "expires_at": expires_at,
             }
         )
+        if warnings is not UNSET:
+            field_dict["warnings"] = warnings
 
         return field_dict
 
@@ -294,6 +303,8 @@ class JobSummary:
 
         expires_at = _parse_expires_at(d.pop("expires_at"))
 
+        warnings = cast(list[str], d.pop("warnings", UNSET))
+
         job_summary = cls(
             id=id,
             status=status,
@@ -311,6 +322,7 @@ class JobSummary:
             started_at=started_at,
             finished_at=finished_at,
             expires_at=expires_at,
+            warnings=warnings,
         )
 
         job_summary.additional_properties = d

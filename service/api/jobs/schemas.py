@@ -92,6 +92,9 @@ class JobSummary(BaseModel):
     status: JobStatus
     progress: float = Field(ge=0, le=1, description="How much of the solve is done, from 0 to 1.")
     error: JobError | None = Field(description="Why it failed; null unless it did.")
+    warnings: list[str] = Field(
+        [], description="Up to five different warnings of its result's frames, which have them all."
+    )
     problem: Problem
     frame_count: int = Field(description="How many frames it holds.", examples=[1])
     prior_id: str | None = Field(description="The stored prior that it uses.")
@@ -133,6 +136,7 @@ def job_summary(record: JobRecord) -> dict[str, Any]:
         "status": record.status,
         "progress": record.progress,
         "error": error,
+        "warnings": orjson.Fragment(record.warnings or "[]"),
         "problem": orjson.Fragment(record.problem),
         "frame_count": record.frame_count,
         "prior_id": record.prior_id,

@@ -2,20 +2,20 @@
 -- Store a batch's outcomes. Returns the ids that this call finished; any other has been
 -- canceled, finished before, or handed to another worker. Returns nothing if an upload was lost.
 -- ARGV: token, the batch's pace, ms that it was paused, then for each job: id, error code or '',
--- the result or the error's detail, the learned prior or '', for a sensor's job its findings, and
--- the upload that holds the result or ''.
+-- the result or the error's detail, the learned prior or '', for a sensor's job its findings, the
+-- result's warnings or '', and the upload that holds the result or ''.
 
 local MAX_REPLY_BYTES = 65536 -- a larger result is not published, and its submitter reads it
 
-for i = 4, #ARGV, 6 do
-  if incomplete(ARGV[i + 5]) and read_leased_job(ARGV[i], ARGV[1]) then return false end
+for i = 4, #ARGV, 7 do
+  if incomplete(ARGV[i + 6]) and read_leased_job(ARGV[i], ARGV[1]) then return false end
 end
 
 local token, finished, last = ARGV[1], {}, nil
-for i = 4, #ARGV, 6 do
+for i = 4, #ARGV, 7 do
   local job = read_leased_job(ARGV[i], token)
   local code, body, learned = ARGV[i + 1], ARGV[i + 2], ARGV[i + 3]
-  local upload = ARGV[i + 5]
+  local upload = ARGV[i + 6]
   local findings = ARGV[i + 4] ~= '' and cjson.decode(ARGV[i + 4])
   local history = findings and findings.history -- which holds the result and the prior already
   -- The job or its sensor may have been deleted just before the worker wrote to the history.
@@ -32,7 +32,8 @@ for i = 4, #ARGV, 6 do
       end
       local bytes = history and STUB_BYTES or job.bytes + value_size(body, upload) + #learned
       charge(job.tenant, bytes - job.bytes)
-      conclude(job, {status = 'succeeded', progress = 1, bytes = bytes}, ARGV[3])
+      local warnings = ARGV[i + 5] ~= '' and ARGV[i + 5] or nil
+      conclude(job, {status = 'succeeded', progress = 1, bytes = bytes, warnings = warnings}, ARGV[3])
       if history then
         unindex(job, '')
         reduce_to_stub(job, history.job_bytes)
