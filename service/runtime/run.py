@@ -3,7 +3,9 @@
 import asyncio
 import faulthandler
 import gc
+import os
 import resource
+import signal
 import socket
 from contextlib import suppress
 from functools import partial
@@ -81,7 +83,10 @@ class Server(uvicorn.Server):
 def run_api(settings: Settings, listener: socket.socket) -> None:
     """Serve until SIGTERM or SIGINT, then answer the open requests and return."""
     # Seeded matrices need the kernels too, and no request may wait for the compiler.
+    # An exception from a signal's handler would break the compiler, and there is nothing to drain.
+    handler = signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     warm_up(settings.data_dir)
+    signal.signal(signal.SIGTERM, handler)
     _allow_many_connections()
     server = Server(settings)
     gc.freeze()  # or each full collection walks every library's objects, and requests wait
