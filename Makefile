@@ -6,13 +6,16 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Without npm, the TypeScript client's test is skipped.
 NODE_MODULES := $(if $(shell command -v npm),openapi/typescript/node_modules)
 
-.PHONY: help demo serve test lint openapi lock clean
+.PHONY: help demo demo-fleet serve test lint openapi lock clean
 
 help: ## List these targets
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile
 
 demo: $(VENV)/.runtime ## Recover a real ECG from one-bit measurements, and plot it
 	@$(BIN)/qcs demo
+
+demo-fleet: $(VENV)/.runtime ## Simulate sensors on a lossy link, for the console to show
+	@exec $(BIN)/qcs demo --fleet
 
 serve: $(VENV)/.runtime ## Run the service on http://127.0.0.1:8000
 	@exec $(BIN)/qcs serve

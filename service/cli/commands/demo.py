@@ -1,6 +1,9 @@
 """Start the service, send it one-bit measurements of a real ECG, and plot what comes back.
 
 It stops everything that it started, and leaves only the plot.
+
+With --fleet it simulates five accelerometers on a lossy link instead, for the console to show.
+That runs until you press Ctrl-C, and leaves nothing.
 """
 
 import argparse
@@ -9,16 +12,26 @@ from service.cli.arguments import PLOT_FORMATS, output_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument(
         "--plot",
         type=output_path(*PLOT_FORMATS),
         default="demo.png",
         metavar="FILE",
         help="the .png or .svg to write (default: demo.png)",
     )
+    kind.add_argument(
+        "--fleet", action="store_true", help="simulate a fleet of sensors, until Ctrl-C"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.fleet:
+        from service.cli.actions.fleet import demonstrate_fleet
+
+        demonstrate_fleet()
+        return 0
+
     from service.cli.actions.demo import demonstrate
 
     demonstrate(args.plot)

@@ -2,6 +2,7 @@
 
 const KEY = "qcs.key";
 const MOST_TRIES = 4;
+const LONGEST_PAGE = 1000;
 
 export const storedKey = () => sessionStorage.getItem(KEY) ?? localStorage.getItem(KEY) ?? "";
 
@@ -74,13 +75,24 @@ export async function waitFor(job, signal, report) {
   return job;
 }
 
+/** Every item of a paged resource. */
+export async function allItems(path, signal) {
+  const items = [];
+  let cursor;
+  do {
+    const page = await json(path, { query: { cursor, limit: LONGEST_PAGE }, signal });
+    items.push(...page.items);
+    cursor = page.next_cursor;
+  } while (cursor);
+  return items;
+}
+
 /** A link cannot carry the key, so the file is fetched and then saved. */
-export async function download(id, format) {
-  const resource = format === "png" || format === "svg" ? "plot" : "result";
-  const response = await send(`${jobPath(id)}/${resource}`, { query: { format } });
+export async function download(path, query, filename) {
+  const response = await send(path, { query });
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await response.blob());
-  link.download = `${id}.${format}`;
+  link.download = filename;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -1,6 +1,7 @@
 // A zoomable chart, drawn by Plotly. Plotly reads its labels as markup: give it no user's text.
 
 import { button, errorState, fill, h } from "./dom.js";
+import { clockOffset, parseTime, printTime } from "./time.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const KEYS = {
@@ -31,6 +32,17 @@ class Chart extends HTMLElement {
   #describe;
   #resizes = new ResizeObserver(() => this.#draw());
   #redraw = () => this.#draw();
+  #release = () => {
+    if (this.#held?.missedDraw) setTimeout(this.#redraw);
+    this.#held = undefined;
+  };
+  #held; // while a button is down, since drawing would break off the drag
+
+  /**
+   * If set, the chart's owner does the zooming of its date axis, and shows a new figure. It has
+   * `move` and `reset` like the chart's, and `zoom(low, high)` for a drag, in Plotly's own ms.
+   */
+  navigator;
 
   /** `describe(color)` gives `{traces, layout}`; `color(name)` is the theme's `--name`. */
   show(describe) {
@@ -42,6 +54,9 @@ class Chart extends HTMLElement {
   connectedCallback() {
     this.#resizes.observe(this);
     addEventListener("themechange", this.#redraw);
+    addEventListener("pointerup", this.#release);
+    addEventListener("pointercancel", this.#release);
+    this.onpointerdown = ({ button }) => (this.#held = button === 0 ? {} : undefined);
     this.onkeydown = (event) => {
       if (event.ctrlKey || event.metaKey || event.altKey) return;
       if (event.key === "0") this.reset();
@@ -54,11 +69,14 @@ class Chart extends HTMLElement {
   disconnectedCallback() {
     this.#resizes.disconnect();
     removeEventListener("themechange", this.#redraw);
+    removeEventListener("pointerup", this.#release);
+    removeEventListener("pointercancel", this.#release);
     window.Plotly?.purge(this.#plot);
   }
 
   /** Scale the width of the view, and shift it by a share of that width. */
   move(scale, shift) {
+    if (this.navigator) return this.navigator.move(scale, shift);
     const axis = this.#plot.layout?.xaxis;
     if (!axis) return;
     const isDate = axis.type === "date";
@@ -69,6 +87,7 @@ class Chart extends HTMLElement {
   }
 
   reset() {
+    if (this.navigator) return this.navigator.reset();
     window.Plotly?.purge(this.#plot);
     this.#draw();
   }
@@ -78,10 +97,18 @@ class Chart extends HTMLElement {
       fill(this, errorState(error, this.#redraw));
     });
     if (!Plotly || !this.#describe || !this.clientWidth) return;
+    if (this.#held) return void (this.#held.missedDraw = true);
     if (!this.#plot.parentNode) fill(this, this.#plot);
     const color = (name) => getComputedStyle(this).getPropertyValue(`--${name}`).trim();
     const { traces, layout } = this.#describe(color);
-    await Plotly.react(this.#plot, traces, this.#styled(layout, color), CONFIG);
+    const config = this.navigator ? { ...CONFIG, doubleClick: "autosize" } : CONFIG;
+    await Plotly.react(this.#plot, traces, this.#styled(layout, color), config);
+    if (!this.navigator) return;
+    this.#plot.removeAllListeners?.("plotly_relayout");
+    this.#plot.on?.("plotly_relayout", (change) => {
+      if (change["xaxis.autorange"]) this.navigator.reset();
+      else this.navigator.zoom(...this.#plot.layout.xaxis.range.map(parseDate));
+    });
   }
 
   #styled(layout, color) {
@@ -108,7 +135,7 @@ class Chart extends HTMLElement {
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
       // On a touch screen a drag must scroll the page, so the buttons do the zooming.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-      uirevision: "keep the zoom",
+      uirevision: this.navigator ? undefined : "keep the zoom",
       ...layout,
     };
     for (const name of Object.keys(layout).filter((name) => /^[xy]axis/.test(name))) {
@@ -122,14 +149,11 @@ class Chart extends HTMLElement {
 customElements.define("qcs-chart", Chart);
 
 // Plotly's dates have no zone, so they are read and written as if they were UTC.
-const parseDate = (text) => Date.parse(`${text.replace(" ", "T")}${text.length > 10 ? "Z" : ""}`);
-const printDate = (time) => new Date(time).toISOString().slice(0, -1);
+const parseDate = (text) => parseTime(`${text.replace(" ", "T")}${text.length > 10 ? "Z" : ""}`);
+export const printDate = (time) => printTime(time).slice(0, -1).replace("T", " ");
 
 /** A time as Plotly should show it: on the reader's clock. */
-export function localDate(time) {
-  const date = new Date(time);
-  return printDate(date - 60_000 * date.getTimezoneOffset());
-}
+export const localDate = (text) => printDate(parseTime(text) + clockOffset(parseTime(text)));
 
 export function chart(label, size) {
   const keys = "Plus and minus zoom, the arrows pan, and 0 resets.";

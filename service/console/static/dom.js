@@ -17,6 +17,19 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** Like `fill`, but what has not changed stays, so that a selection and the focus survive. */
+export function refill(element, ...children) {
+  const fresh = fill(element.cloneNode(), ...children);
+  if (!fresh.isEqualNode(element)) fill(element, ...fresh.childNodes);
+}
+
+/** Show the page's state in its address, so that a reload or a link brings it back. */
+export function keepInAddress(query) {
+  const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
+  const search = given.length ? `?${new URLSearchParams(given)}` : "";
+  history.replaceState(null, "", location.hash.split("?")[0] + search);
+}
+
 const isShown = (value) => value !== null && value !== undefined && value !== false;
 
 export const button = (label, onclick, attributes = {}) =>
@@ -37,8 +50,9 @@ export function card(title, tools, ...body) {
   return h("section.card", {}, head, body);
 }
 
+/** `head` has each column's name, or its whole `th`. */
 export function table(label, head, body) {
-  const cells = head.map((name) => h("th", { scope: "col" }, name));
+  const cells = head.map((name) => (name.tagName ? name : h("th", { scope: "col" }, name)));
   const grid = h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, cells)), body);
   return h("div.scroll", {}, grid);
 }
@@ -70,6 +84,19 @@ export const errorState = (error, retry) =>
     { role: "alert" },
     h("p", {}, withCode(error.message)),
     retry && button("Try again", retry),
+  );
+
+export const downloadButtons = (formats, save) =>
+  h(
+    "div.group",
+    {},
+    formats.map((name) =>
+      button(
+        name,
+        reporting(() => save(name)),
+        { "aria-label": `Download as ${name}` },
+      ),
+    ),
   );
 
 let toastTimer;

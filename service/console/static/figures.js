@@ -1,6 +1,7 @@
 // What the charts and pictures show. A series is `{name, values}` or `{name, frame}`.
 
 import { h } from "./dom.js";
+import { hertz } from "./format.js";
 
 const SERIES_COLORS = ["first", "second"];
 const MOST_MARKERS = 2000; // more are slow to draw, and hide each other
@@ -14,10 +15,12 @@ const line = (name, y, color, width, rest = {}) => ({
   ...rest,
 });
 
+export const timeTitle = (rate) => (rate ? `seconds, at ${hertz(rate)}` : "sample");
+
 /** Recovered signals over the original, and below them their errors. `rate` is in Hz, if known. */
 export const signalFigure = (series, original, rate) => (color) => {
   const dx = 1 / (rate ?? 1);
-  const title = rate ? `seconds, at ${rate.toLocaleString("en", { maximumSignificantDigits: 10 })} Hz` : "sample";
+  const title = timeTitle(rate);
   const colors = SERIES_COLORS.map(color);
   // The first is the one that was asked for, so it is drawn last, on top.
   const lines = (trace) => series.map(trace).reverse();

@@ -14,16 +14,32 @@ export const duration = (seconds) =>
 export const moment = (time) =>
   new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
 
+/** The time of day if it is today's, and otherwise the date. */
+export function timeOrDate(time) {
+  const date = new Date(time);
+  if (date.toDateString() === new Date().toDateString()) return date.toLocaleTimeString();
+  return date.toLocaleDateString(undefined, { dateStyle: "medium" });
+}
+
 const UNITS = [
   ["day", 86400],
   ["hour", 3600],
   ["minute", 60],
+  ["second", 1],
 ];
 
 export function ago(time) {
   const seconds = (Date.now() - new Date(time)) / 1000;
   const [unit, length] = UNITS.find(([, length]) => seconds >= length) ?? [];
-  return unit ? `${counted(Math.floor(seconds / length), unit)} ago` : "just now";
+  return seconds >= 10 ? `${counted(Math.floor(seconds / length), unit)} ago` : "just now";
+}
+
+export const hertz = (rate) => `${rate.toLocaleString("en", { maximumSignificantDigits: 10 })} Hz`;
+
+export function byteSize(bytes) {
+  const power = Math.min(4, Math.floor(Math.log10(bytes || 1) / 3));
+  const size = Number((bytes / 1000 ** power).toPrecision(3));
+  return power ? `${size} ${"kMGT"[power - 1]}B` : counted(bytes, "byte");
 }
 
 const bitsOf = (quantizer) =>
@@ -41,14 +57,17 @@ export const measurements = ({ sensing, quantizer }) =>
 export const basisName = (kind) => (kind === "dct" ? "DCT" : kind);
 
 export function method(result) {
-  const { kind } = result.chosen.basis;
-  return `${result.solver}, ${kind === "learned" ? "learned prior" : `${basisName(kind)} basis`}`;
+  const kinds = new Set((result.channels ?? [result]).map(({ chosen }) => chosen.basis.kind));
+  const model = (kind) => (kind === "learned" ? "learned prior" : `${basisName(kind)} basis`);
+  return `${result.solver}, ${[...kinds].map(model).join(" and ")}`;
 }
 
 const varies = ({ signal }) => !signal || signal.some((value) => value !== signal[0]);
 
 /** The mean of a metric over the frames that have it; null if none has. */
 export function meanMetric(frames, name) {
+  // A channel whose packets were all lost has no signal, and was not decoded.
+  if (frames.some((frame) => frame.signal)) frames = frames.filter((frame) => frame.signal);
   // Constant frames, such as silence, are exact whatever the bits, and would swamp a mean SNR.
   if (name.endsWith("snr_db") && frames.some(varies)) frames = frames.filter(varies);
   const values = frames.map((frame) => frame.metrics[name]).filter((value) => value != null);

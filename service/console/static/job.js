@@ -1,9 +1,10 @@
 // One job: its progress, and then its result.
 
-import { isActive, jobPath, json, waitFor } from "./api.js";
+import { isActive, jobPath, json, sensorPath, waitFor } from "./api.js";
 import { emptyState, errorState, facts, fill, h, loadingState } from "./dom.js";
 import { counted, matrixName, measurements, moment } from "./format.js";
 import { cancelButton, statusBadge } from "./jobs.js";
+import { sensorLink } from "./labels.js";
 import { resultView } from "./result.js";
 
 export function jobPage({ id, signal }) {
@@ -14,7 +15,10 @@ export function jobPage({ id, signal }) {
     fill(body, loadingState("Loading…"));
     try {
       let job = await json(jobPath(id), { signal });
-      fill(about, description(job));
+      // The job outlives its sensor, and is worth showing without it.
+      const sensor =
+        job.sensor_id && (await json(sensorPath(job.sensor_id), { signal }).catch(() => null));
+      fill(about, description(job, sensor));
       if (isActive(job)) {
         fill(action, cancelButton(id));
         fill(body, emptyState("Not finished yet", h("p", {}, "The result will appear here.")));
@@ -22,8 +26,8 @@ export function jobPage({ id, signal }) {
       }
       fill(action);
       fill(badge, statusBadge(job));
-      fill(about, description(job));
-      fill(body, outcome(job));
+      fill(about, description(job, sensor));
+      fill(body, outcome(job, sensor));
     } catch (error) {
       fill(body, errorState(error, error.mayPass && load));
     }
@@ -40,9 +44,8 @@ export function jobPage({ id, signal }) {
   );
 }
 
-function description(job) {
+function description(job, sensor) {
   const { sensing } = job.problem;
-  const sensor = job.sensor_id;
   return facts([
     ["Created", moment(job.created_at)],
     ["Kept until", job.expires_at && moment(job.expires_at)],
@@ -51,12 +54,12 @@ function description(job) {
       `${matrixName(sensing)}, ${measurements(job.problem)} for ${counted(sensing.n, "sample")}`,
     ],
     ["Solver", job.problem.solver.name],
-    ["Sensor", sensor && h("a", { href: `#/sensors/${encodeURIComponent(sensor)}` }, sensor)],
+    ["Sensor", sensor ? sensorLink(sensor) : job.sensor_id],
   ]);
 }
 
-function outcome(job) {
-  if (job.result) return resultView([job]);
+function outcome(job, sensor) {
+  if (job.result) return resultView([job], { channels: sensor?.channels });
   if (job.error) return errorState({ message: job.error.detail });
   return emptyState("Canceled", h("p", {}, "The job was stopped before it had a result."));
 }

@@ -1,8 +1,9 @@
 // Jobs: the live list.
 
-import { cancelJob, isActive, json, queryString } from "./api.js";
-import { button, emptyState, field, h, reporting, select, toast } from "./dom.js";
-import { ago, counted, measurements, moment } from "./format.js";
+import { allItems, cancelJob, isActive } from "./api.js";
+import { button, emptyState, field, h, keepInAddress, reporting, select, toast } from "./dom.js";
+import { counted, measurements } from "./format.js";
+import { firstWarning, merged, sensorLink, sensorName, timeAgo } from "./labels.js";
 import { liveTable } from "./listing.js";
 import { downloads } from "./result.js";
 
@@ -14,34 +15,38 @@ export function jobsPage({ query, signal }) {
   const status = select({ onchange: apply }, statuses, query.get("status"));
   const sensors = [["", "any"], ...(sensorId ? [[sensorId, sensorId]] : [])];
   const sensor = select({ onchange: apply }, sensors, sensorId);
+  const known = new Map(); // a deleted sensor is null
+  const isOfNewSensor = (job) => job.sensor_id && !known.has(job.sensor_id);
   const list = liveTable({
     path: "v1/jobs",
     label: "Jobs",
-    head: ["Job", "Status", "Size", "Measurements", "Solver", "Created", "Actions"],
-    cells,
+    head: ["Job", "Status", "Sensor", "Warnings", "Size", "Solver", "Created", "Actions"],
+    cells: (job) => cells(job, known.get(job.sensor_id)),
     empty,
+    prepare: (jobs) => jobs.some(isOfNewSensor) && learnSensors(jobs),
     seconds: 1,
     signal,
   });
 
   function apply() {
     const filters = { status: status.value, sensor_id: sensor.value };
-    history.replaceState(null, "", `#/jobs?${queryString(filters)}`.replace(/\?$/, ""));
+    keepInAddress(filters);
     list.filter(filters);
   }
 
+  async function learnSensors(jobs) {
+    for (const each of await allItems("v1/sensors", signal)) {
+      if (each.id === sensorId) sensor.options[1].text = sensorName(each);
+      else if (!known.has(each.id)) sensor.add(new Option(sensorName(each), each.id));
+      known.set(each.id, each);
+    }
+    for (const job of jobs.filter(isOfNewSensor)) known.set(job.sensor_id, null);
+  }
+
   apply();
-  offerSensors(sensor, signal).catch(() => {}); // the list reports what is wrong
+  learnSensors([]).catch(() => {}); // the list reports what is wrong
   const filters = h("div.row.filters", {}, field("Status", status), field("Sensor", sensor));
   return h("div.stack", {}, h("header.page", {}, h("h1", {}, "Jobs"), filters), list.element);
-}
-
-async function offerSensors(control, signal) {
-  const { items } = await json("v1/sensors", { query: { limit: 1000 }, signal });
-  for (const { id, name } of items) {
-    if (id === control.value) control.selectedOptions[0].text = name || id;
-    else control.append(h("option", { value: id }, name || id));
-  }
 }
 
 export const statusBadge = (job) =>
@@ -62,13 +67,14 @@ export const cancelButton = (id) =>
     { class: "small" },
   );
 
-const cells = (job) => [
+const cells = (job, sensor) => [
   h("a.id", { href: `#/jobs/${encodeURIComponent(job.id)}`, title: job.id }, job.id),
   statusBadge(job),
-  counted(job.frame_count, "frame"),
-  measurements(job.problem),
+  job.sensor_id && (sensor ? sensorLink(sensor) : h("span.hint", {}, "deleted")),
+  h("td.rest", {}, firstWarning(job.error ? [job.error.detail] : merged(job.warnings))),
+  `${counted(job.frame_count, "frame")} of ${measurements(job.problem)}`,
   job.problem.solver.name,
-  h("time", { datetime: job.created_at, title: moment(job.created_at) }, ago(job.created_at)),
+  timeAgo(job.created_at),
   isActive(job) ? cancelButton(job.id) : job.status === "succeeded" && downloads(job.id),
 ];
 

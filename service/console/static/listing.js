@@ -3,13 +3,14 @@
 import { json, poll } from "./api.js";
 import { button, errorState, fill, h, loadingState, table } from "./dom.js";
 
-const PAGE_LENGTH = 25;
+export const PAGE_LENGTH = 25;
 
 /**
  * `cells(item)` gives a row's contents; `empty(query)` what to show in place of no rows.
+ * `prepare(items)` fetches whatever else the cells need.
  * Returns the element, and `filter(query)` to start again with other query parameters.
  */
-export function liveTable({ path, label, head, cells, empty, seconds, signal }) {
+export function liveTable({ path, label, head, cells, empty, prepare, seconds, signal }) {
   const body = h("tbody");
   const grid = h("div.card.flush", {}, table(label, head, body));
   const [trouble, content] = [h("div"), h("div")];
@@ -29,7 +30,9 @@ export function liveTable({ path, label, head, cells, empty, seconds, signal }) 
       signal: until,
       refresh: async () => {
         const paging = { cursor: cursors.at(-1), limit: PAGE_LENGTH };
-        show(await json(path, { query: { ...query, ...paging }, signal: until }));
+        const page = await json(path, { query: { ...query, ...paging }, signal: until });
+        await prepare(page.items);
+        if (!until.aborted) show(page);
       },
       failed: (error) => {
         if (!grid.isConnected) fill(content);
@@ -60,14 +63,14 @@ export function liveTable({ path, label, head, cells, empty, seconds, signal }) 
 }
 
 /** Only cells that changed are replaced, so that focus, a selection and a click survive. */
-function updateRows(body, items, cells) {
+export function updateRows(body, items, cells) {
   const ids = new Set(items.map((item) => item.id));
   for (const row of [...body.rows]) if (!ids.has(row.dataset.id)) row.remove();
   items.forEach((item, place) => {
     const row = h(
       "tr",
       { "data-id": item.id },
-      cells(item).map((cell) => h("td", {}, cell)),
+      cells(item).map((cell) => (cell?.tagName === "TD" ? cell : h("td", {}, cell))),
     );
     const shown = body.rows[place];
     if (shown?.dataset.id !== item.id) return body.insertBefore(row, shown ?? null);

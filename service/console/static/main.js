@@ -4,6 +4,7 @@ import { keyIsRemembered, storedKey, storeKey } from "./api.js";
 import { emptyState, fill, h } from "./dom.js";
 import { jobPage } from "./job.js";
 import { jobsPage } from "./jobs.js";
+import { newSensorPage } from "./new-sensor.js";
 import { sensorPage } from "./sensor.js";
 import { sensorsPage } from "./sensors.js";
 import { tryPage } from "./try.js";
@@ -12,7 +13,7 @@ const THEME = "qcs.theme";
 const PAGES = new Map([
   ["try", { title: "Try it", list: () => (trial ??= tryPage()) }],
   ["jobs", { title: "Jobs", list: jobsPage, item: jobPage }],
-  ["sensors", { title: "Sensors", list: sensorsPage, item: sensorPage }],
+  ["sensors", { title: "Sensors", list: sensorsPage, item: sensorPage, blank: newSensorPage }],
 ]);
 
 const main = document.querySelector("main");
@@ -25,7 +26,7 @@ function route() {
   const [path, search] = location.hash.replace(/^#\/?/, "").split("?");
   const [name, id] = (path || "try").split("/");
   const page = PAGES.get(name);
-  const view = id ? page?.item : page?.list;
+  const view = id === "new" ? page?.blank : id ? page?.item : page?.list;
   const context = { id, query: new URLSearchParams(search), signal: leaving.signal };
   const missing = () => emptyState("No such page", h("a", { href: "#/" }, "Go to the start"));
   fill(main, (view ?? missing)(context));

@@ -1,10 +1,11 @@
 // The result of one job, or of two side by side.
 
-import { download } from "./api.js";
+import { download, jobPath } from "./api.js";
 import { chart, zoomButtons } from "./chart.js";
-import { button, card, fill, h, reporting, table, tile, withCode } from "./dom.js";
+import { card, downloadButtons, fill, h, select, table, tile, withCode } from "./dom.js";
 import { coefficientFigure, pictures, signalFigure } from "./figures.js";
 import * as format from "./format.js";
+import { channelsOf, joinedSignal, needsJoining } from "./joined.js";
 
 const MOST_SAMPLES = 65536; // past this, the signal is shown one frame at a time
 const MOST_WARNINGS = 6;
@@ -25,27 +26,24 @@ const METRICS = [
   ["solve_seconds", "Solve time per frame", format.duration],
 ];
 
-/** `originals` has the samples of each frame, if they are known. */
-export function resultView(jobs, { originals, frameBytes } = {}) {
+/** `originals` has the samples of each frame, if they are known; `channels` has their units. */
+export function resultView(jobs, { originals, frameBytes, channels } = {}) {
   const names = seriesNames(jobs);
   return [
     headline(jobs, names, frameBytes),
     warnings(jobs, names),
-    plots(jobs, names, originals),
+    plots(jobs, names, originals, channelsOf(jobs[0], channels)),
     metrics(jobs, names),
   ];
 }
 
-export function downloads(id, formats = FORMATS) {
-  const buttons = formats.map((name) =>
-    button(
-      name,
-      reporting(() => download(id, name)),
-      { "aria-label": `Download as ${name}` },
-    ),
-  );
-  return h("div.group", {}, buttons);
-}
+export const downloads = (id, formats = FORMATS) =>
+  downloadButtons(formats, (format) => {
+    const resource = format === "png" || format === "svg" ? "plot" : "result";
+    return download(`${jobPath(id)}/${resource}`, { format }, `${id}.${format}`);
+  });
+
+const hasSignal = (job) => job.result.frames.some((frame) => frame.signal);
 
 function seriesNames(jobs) {
   if (jobs.length === 1) return ["recovered"];
@@ -76,13 +74,13 @@ function headline(jobs, names, frameBytes) {
         `${format.measurements(problem)} ${samples}`,
       )
     : tile("Measurements", format.measurements(problem), samples);
-  const seconds = count * format.meanMetric(result.frames, "solve_seconds");
+  const seconds = result.frames.length * format.meanMetric(result.frames, "solve_seconds");
   const time = tile("Solve time", format.duration(seconds), format.counted(count, "frame"));
   return h("dl.tiles", {}, qualities, sent, jobs.length === 1 && time);
 }
 
 export function warnings(jobs, names = []) {
-  const lines = jobs.flatMap(({ result: { frames } }, index) => {
+  const lines = jobs.flatMap(({ result: { frames }, frame_count: count }, index) => {
     const places = new Map();
     frames.forEach((frame, place) => {
       for (const text of frame.warnings) {
@@ -91,9 +89,15 @@ export function warnings(jobs, names = []) {
       }
     });
     return [...places].map(([text, [first, ...rest]]) => {
+      const { channel } = frames[first];
+      const place = [
+        `frame ${Math.floor((first * count) / frames.length)}`,
+        channel && `of ${channel}`,
+        rest.length && `and ${rest.length} more`,
+      ];
       const where = [
         jobs.length > 1 && names[index],
-        frames.length > 1 && `frame ${first}${rest.length ? ` and ${rest.length} more` : ""}`,
+        frames.length > 1 && place.filter(Boolean).join(" "),
       ].filter(Boolean);
       return h("li", {}, where.length > 0 && h("b", {}, `${where.join(", ")}: `), withCode(text));
     });
@@ -103,20 +107,21 @@ export function warnings(jobs, names = []) {
   return lines.length > 0 && h("ul.notice.warning", { "aria-label": "Warnings" }, items);
 }
 
-function plots(jobs, names, originals) {
+function plots(jobs, names, originals, channels) {
   const [{ problem, result, frame_count: count }] = jobs;
   const { n } = problem.sensing;
   const { shape } = result.basis;
-  const hasSignal = "signal" in result.frames[0];
+  const withSignal = hasSignal(jobs[0]);
   const allAtOnce = !shape && count * n <= MOST_SAMPLES;
-  const top = shape ? h("div") : chart("The signal", "tall");
+  const joined = withSignal && allAtOnce && needsJoining(jobs[0]) && joinedSignal(jobs[0], channels);
+  const top = joined?.chart ?? (shape ? h("div") : chart("The signal", "tall"));
   const stems = chart("The coefficients of the support", jobs.length > 1 ? "medium" : "short");
   const caption = h("p.hint");
 
   const showSignal = (start, end) => {
     const series = jobs.map((job, index) => ({
       name: names[index],
-      values: job.result.frames.slice(start, end).flatMap((frame) => frame.signal),
+      values: job.result.frames.slice(start, end).flatMap((frame) => frame.signal ?? []),
     }));
     const original = originals?.slice(start, end).flat();
     if (!shape) return top.show(signalFigure(series, original, problem.sample_rate));
@@ -125,40 +130,44 @@ function plots(jobs, names, originals) {
       pictures(original ? [{ name: "original", values: original }, ...series] : series, shape),
     );
   };
-  const showFrame = (place) => {
-    if (hasSignal && !allAtOnce) showSignal(place, place + 1);
+  const showFrame = () => {
+    if (!number.reportValidity()) return;
+    const place = number.valueAsNumber * channels.length + channel.selectedIndex;
+    if (withSignal && !allAtOnce) showSignal(place, place + 1);
     const series = jobs.map((job, index) => ({
       name: names[index],
       frame: job.result.frames[place],
     }));
     stems.show(coefficientFigure(series, n));
     const sentences = series.map(({ name, frame }, index) => {
-      const basis = format.basisName(jobs[index].result.basis.kind);
+      const { result } = jobs[index];
+      const basis = format.basisName((result.channels?.[channel.selectedIndex] ?? result).basis.kind);
       const share = `${format.whole(frame.support.length)} of ${format.whole(n)} ${basis} coefficients`;
       return `The support${jobs.length > 1 ? ` of ${name}` : ""} holds ${share}.`;
     });
     fill(caption, sentences.join(" "));
   };
-  const onchange = ({ target }) => target.reportValidity() && showFrame(target.valueAsNumber);
-  const picker =
-    count > 1 &&
-    h(
-      "label.check",
-      {},
-      "Frame",
-      h("input", { type: "number", min: 0, max: count - 1, value: 0, required: true, onchange }),
-    );
+  const limits = { min: 0, max: count - 1, value: 0, required: true };
+  const number = h("input", { type: "number", ...limits, onchange: showFrame });
+  const channel = select(
+    { onchange: showFrame },
+    channels.map(({ name }) => [name, name]),
+  );
+  const picker = [
+    channels.length > 1 && h("label.check", {}, "Channel", channel),
+    count > 1 && h("label.check", {}, "Frame", number),
+  ];
 
-  if (hasSignal && allAtOnce) showSignal(0, count);
-  showFrame(0);
-  const pickAbove = hasSignal && !allAtOnce;
+  if (withSignal && allAtOnce && !joined) showSignal(0, count);
+  showFrame();
+  const pickAbove = withSignal && !allAtOnce;
   const unscaled = result.frames.some((frame) => frame.scale === "unit_norm");
   return [
-    hasSignal &&
+    withSignal &&
       card(
         shape ? "Image" : "Signal",
         [pickAbove && picker, !shape && zoomButtons(top)],
-        top,
+        joined?.element ?? top,
         unscaled &&
           h("p.hint", {}, "Signs carry no amplitude, so each frame is shown at unit norm."),
       ),
@@ -174,9 +183,10 @@ function metrics(jobs, names) {
       h("th", { scope: "row" }, label),
       cells.map((cell) => h("td", {}, cell)),
     );
+  const count = jobs[0].result.frames.length;
   const rows = METRICS.map(([name, label, print]) => {
     const values = jobs.map((job) => format.meanMetric(job.result.frames, name));
-    const cells = values.map((value) => (value === null ? "–" : print(value, jobs[0].frame_count)));
+    const cells = values.map((value) => (value === null ? "–" : print(value, count)));
     return values.some((value) => value !== null) && row(label, cells);
   });
   const files = jobs.map((job, index) =>
@@ -184,9 +194,9 @@ function metrics(jobs, names) {
       "div.row",
       {},
       h("span.hint", {}, jobs.length > 1 ? `Download ${names[index]}` : "Download"),
-      downloads(job.id, "signal" in job.result.frames[0] ? FORMATS : ["png", "svg"]),
+      downloads(job.id, hasSignal(job) ? FORMATS : ["png", "svg"]),
     ),
   );
-  const head = [jobs[0].frame_count > 1 ? "Mean over the frames" : "Metric", ...names];
+  const head = [count > 1 ? "Mean over the frames" : "Metric", ...names];
   return card("Metrics", files, table("Metrics", head, h("tbody", {}, rows)));
 }

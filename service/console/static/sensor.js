@@ -1,137 +1,109 @@
-// One sensor: its latest signal, and its quality over time.
+// One sensor: its health, its signal and its definition.
 
-import { jobPath, json, poll, queryString, sensorPath } from "./api.js";
-import { chart, localDate, zoomButtons } from "./chart.js";
-import { card, emptyState, errorState, facts, fill, h, loadingState, tile } from "./dom.js";
-import { coefficientFigure, pictures, qualityFigure, signalFigure } from "./figures.js";
+import { json, poll, queryString, sensorPath } from "./api.js";
+import * as dom from "./dom.js";
+import { fill, h, refill, tile } from "./dom.js";
 import * as format from "./format.js";
-import { warnings } from "./result.js";
-import { learning, sensorName } from "./sensors.js";
+import { lostShare, sensorName, stateBadge, troubles } from "./labels.js";
+import { latestFrames, RECENT_JOBS } from "./latest-frames.js";
+import { signalHistory } from "./signal-history.js";
 
-const HISTORY_JOBS = 48;
-const HISTORY_SAMPLES = 2 ** 21; // each job is fetched whole, so long ones shorten the history
-
-export function sensorPage({ id, signal }) {
-  const name = h("bdi", {}, id);
-  const [trouble, about, summary, image] = [h("div"), h("div"), h("div.stack"), h("div")];
-  const body = h("div.stack", {}, loadingState("Loading…"));
-  const latest = chart("The latest frame", "medium");
-  const quality = chart("Quality over time", "medium");
-  let points = new Map();
-  let shownId;
+export function sensorPage({ id, query, signal }) {
+  const [name, badge] = [h("bdi", {}, id), h("span")];
+  const [trouble, health, about] = [h("div"), h("div.stack"), h("div")];
+  const body = h("div", {}, dom.loadingState("Loading…"));
+  let view, shownVersion;
 
   async function refresh() {
-    const query = { sensor_id: id, limit: HISTORY_JOBS };
-    const [sensor, { items }] = await Promise.all([
-      json(sensorPath(id), { signal }),
-      json("v1/jobs", { query, signal }),
-    ]);
-    fill(
-      trouble,
-      items[0]?.error && errorState({ message: `The latest job failed: ${items[0].error.detail}` }),
-    );
-    fill(name, sensorName(sensor));
-    const fresh = description(sensor);
-    if (fresh.textContent !== about.textContent) fill(about, fresh);
+    const sensor = await json(sensorPath(id), { signal });
+    refill(name, sensorName(sensor));
+    refill(badge, stateBadge(sensor.health.state));
+    refill(health, tiles(sensor.health), warnings(sensor.health));
+    refill(about, definition(sensor));
 
-    const recent = withinBudget(items.filter((job) => job.status === "succeeded"));
-    if (!recent.length) {
-      shownId = undefined;
-      const text = `Post its frames to /${sensorPath(id)}/frames, and the latest appears here.`;
-      return fill(body, emptyState("No frames decoded yet", h("p", {}, text)));
+    view ??= (sensor.sample_rate ? signalHistory : latestFrames)(sensor, { query, signal });
+    const limit = sensor.sample_rate ? 1 : RECENT_JOBS;
+    const filter = { sensor_id: id, status: "succeeded", limit };
+    const { items } = await json("v1/jobs", { query: filter, signal });
+    // The signal changes only when a job ends, or when frames are removed.
+    const version = `${items[0]?.id} ${sensor.history_bytes}`;
+    if (version !== shownVersion) {
+      const shown = (await view.refresh(items)) ? view.element : nothingYet(id);
+      if (shown !== body.firstChild) fill(body, shown);
+      shownVersion = version;
     }
-    if (recent[0].id !== shownId) showLatest(sensor, await fetchJob(recent[0].id));
-    for (const job of recent) if (!points.has(job.id)) await fetchJob(job.id);
-    points = new Map(recent.map((job) => [job.id, points.get(job.id)]));
-    quality.show(qualityFigure([...points.values()].filter(Boolean).reverse()));
-  }
-
-  /** Null if the job has expired since it was listed. */
-  async function fetchJob(jobId) {
-    const job = await json(jobPath(jobId), { signal }).catch((error) => {
-      if (error.status !== 404) throw error;
-      return null;
-    });
-    points.set(jobId, job && qualityOf(job));
-    return job;
-  }
-
-  function showLatest(sensor, job) {
-    if (!job) return;
-    const frame = job.result.frames.at(-1);
-    const { shape } = job.result.basis;
-    const series = [{ name: "recovered", values: frame.signal, frame }];
-    const isImage = frame.signal && shape;
-    if (isImage) fill(image, pictures(series, shape));
-    else
-      latest.show(
-        frame.signal ? signalFigure(series, undefined, sensor.sample_rate) : coefficientFigure(series, sensor.sensing.n),
-      );
-    fill(summary, tiles(job), warnings([job]));
-    if (!shownId) {
-      const title = frame.signal ? "Latest signal" : "Latest coefficients";
-      fill(
-        body,
-        summary,
-        isImage ? card(title, null, image) : card(title, zoomButtons(latest), latest),
-        card("Quality over time", zoomButtons(quality), quality),
-      );
-    }
-    shownId = job.id;
+    fill(trouble);
   }
 
   const failed = (error) => {
-    if (!shownId) fill(body);
-    fill(trouble, errorState(error));
+    if (!shownVersion) fill(body);
+    fill(trouble, dom.errorState(error));
   };
   poll({ seconds: 2, signal, refresh, failed });
   const title = h("h1", {}, h("a", { href: "#/sensors" }, "Sensors"), " / ", name);
   const jobs = h("a.button", { href: `#/jobs?${queryString({ sensor_id: id })}` }, "Its jobs");
-  return h("div.stack", {}, h("header.page", {}, title, jobs), about, trouble, body);
+  const header = h("header.page", {}, h("div.row", {}, title, badge), jobs);
+  return h("div.stack", {}, header, trouble, health, body, about);
 }
 
-function withinBudget(jobs) {
-  let samples = 0;
-  return jobs.filter((job, place) => {
-    samples += job.frame_count * job.problem.sensing.n;
-    return place === 0 || samples <= HISTORY_SAMPLES;
-  });
-}
+const nothingYet = (id) =>
+  dom.emptyState(
+    "No frames decoded yet",
+    h("p", {}, "Post the sensor's bytes, and its signal appears here."),
+    h("pre", {}, `curl ${new URL(`${sensorPath(id)}/frames`, location.href)} --data-binary @frames.bin`),
+  );
 
-const qualityOf = ({ created_at, result }) => ({
-  time: localDate(created_at),
-  snr: format.meanMetric(result.frames, "estimated_snr_db"),
-  hamming: format.meanMetric(result.frames, "hamming_error"),
-});
-
-const description = (sensor) =>
-  facts([
-    ["Id", sensor.id],
-    [
-      "Sensing",
-      `${format.matrixName(sensor.sensing)}, ${format.measurements(sensor)} for ${format.counted(sensor.sensing.n, "sample")}`,
-    ],
-    ["Frame", format.counted(sensor.frame_bytes, "byte")],
-    ["Prior", learning(sensor)],
-    ["DevEUI", sensor.dev_eui],
-  ]);
-
-function tiles(job) {
-  const { snr, hamming } = qualityOf(job);
-  const received = new Date(job.created_at);
+function tiles(health) {
+  const { last_seen: seen, estimated_snr_db: snr, frames_repeated: repeated } = health;
+  if (!seen) return null;
   return h(
-    "dl.tiles",
+    "dl.tiles.compact",
     {},
+    tile("Last seen", format.ago(seen), format.timeOrDate(seen)),
+    tile("Estimated SNR", snr === null ? "unknown" : format.decibels(snr), "of its latest frames"),
     tile(
-      "Estimated SNR",
-      snr === null ? "unknown" : format.decibels(snr),
-      format.method(job.result),
+      "Frames received",
+      format.whole(health.frames_received),
+      repeated ? `and ${format.counted(repeated, "repeat")}` : "no repeats",
     ),
-    tile("Codes that differ", format.percent(hamming), "from those of the result"),
     tile(
-      "Received",
-      received.toLocaleTimeString(),
-      received.toLocaleDateString(undefined, { dateStyle: "medium" }),
+      "Frames lost",
+      format.whole(health.frames_lost),
+      `${format.percent(lostShare(health))} of those sent`,
     ),
   );
+}
+
+function warnings(health) {
+  const items = troubles(health).map((text) => h("li", {}, dom.withCode(text)));
+  return items.length > 0 && h("ul.notice.warning", { "aria-label": "Warnings" }, items);
+}
+
+const learning = (sensor) =>
+  sensor.learn
+    ? `learned from ${format.counted(sensor.frames_learned, "frame")}`
+    : sensor.prior_id
+      ? "stored prior"
+      : "not learning";
+
+function definition(sensor) {
+  const { sensing, sample_rate: rate, packets_per_frame: packets } = sensor;
+  const samples = format.counted(sensing.n, "sample");
+  const facts = dom.facts([
+    ["Id", h("span.id", {}, sensor.id)],
+    ["Sample rate", rate && format.hertz(rate)],
+    ["Sensing", `${format.matrixName(sensing)}, ${format.measurements(sensor)} for ${samples}`],
+    ["Seed", sensing.seed?.toString()],
+    [
+      "Frame",
+      packets
+        ? `${format.counted(packets, "packet")} of ${format.counted(sensor.packet_bytes, "byte")}`
+        : format.counted(sensor.frame_bytes, "byte"),
+    ],
+    ["Prior", learning(sensor)],
+    ["History", rate && format.byteSize(sensor.history_bytes)],
+    ["DevEUI", sensor.dev_eui],
+    ["Port", sensor.f_port],
+  ]);
+  return dom.card("Definition", null, facts);
 }

@@ -3,6 +3,7 @@
 import { cancelJob, json, waitFor } from "./api.js";
 import { loadPlotly } from "./chart.js";
 import { button, emptyState, errorState, field, fill, h, loadingState, select } from "./dom.js";
+import { MATRICES } from "./matrices.js";
 import { resultView } from "./result.js";
 import { requestCard } from "./snippets.js";
 import { solverPicker } from "./solver-picker.js";
@@ -12,13 +13,6 @@ const MAX_SAMPLES = 16384; // enough to judge by, and back in seconds
 const FLOATS = "floats";
 const BITS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, FLOATS];
 const BUDGETS = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16];
-const MATRICES = {
-  automatic: {},
-  Gaussian: { kind: "gaussian" },
-  Rademacher: { kind: "rademacher" },
-  "Hadamard, 1 round": { kind: "hadamard" },
-  "Hadamard, 2 rounds": { kind: "hadamard", rounds: 2 },
-};
 const BITS_PER_COEFFICIENT = 24; // a rule of thumb, for a first guess at the sparsity
 
 export function tryPage() {
@@ -41,7 +35,7 @@ function workbench(examples, solvers) {
   const choices = (values) => values.map((value) => [value, value]);
   const bits = select({}, choices(BITS), 1);
   const budget = select({}, choices(BUDGETS), 1);
-  const matrix = select({}, choices(Object.keys(MATRICES)), "automatic");
+  const matrix = select({}, choices(["automatic", ...Object.keys(MATRICES)]), "automatic");
   const length = h("input", { type: "number", min: 2, max: MAX_SAMPLES, placeholder: "automatic" });
   const pickers = [
     solverPicker("Solver", solvers),
@@ -61,7 +55,8 @@ function workbench(examples, solvers) {
     }
     for (const picker of pickers) picker.suggestBasis(example?.basis ?? "wavelet");
     fitSolvers();
-    form.requestSubmit();
+    // Not `requestSubmit`, which does nothing while the Recover button's own event is handled.
+    if (form.reportValidity()) run();
   });
 
   function fitSolvers() {
@@ -131,10 +126,10 @@ function workbench(examples, solvers) {
     step(
       "Sensor",
       h(
-        "div.stack.tight.inline",
+        "div.pair",
         {},
         field("Bits per measurement", bits),
-        field("Budget in bits per sample", budget),
+        field("Budget, bits/sample", budget),
         field("Samples per frame", length),
         field("Matrix", matrix),
       ),

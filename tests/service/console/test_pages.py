@@ -13,32 +13,14 @@ import pywt
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.support.console import HOSTILE, PHONE, button, fits_the_screen, plot, traces
 from tests.support.jobs import eventually, job_request, sparse_signals
 from tests.support.sensors import create_sensor, frames_of, post_frames
 from workers.store.keys import KeyStore
 
-HOSTILE = "<img src=x onerror=alert(1)>\"'&amp; ${x} \u202e" + "w" * 120
-PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name)
-
-
-def plot(page, label):
-    return page.get_by_role("img", name=label).locator(".js-plotly-plot")
-
-
-def traces(page, label):
-    return plot(page, label).evaluate("p => Object.fromEntries(p.data.map(t => [t.name, t.y]))")
-
 
 def snr(page, place=0):
     return float(page.locator(".tile strong").nth(place).inner_text().removesuffix(" dB"))
-
-
-def fits_the_screen(page):
-    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
 def test_one_click_overlays_the_original_and_the_recovered_signal(visit, http):
@@ -72,10 +54,23 @@ def test_one_click_overlays_the_original_and_the_recovered_signal(visit, http):
     assert traces(page, "The signal") == drawn
 
 
+@pytest.mark.parametrize("height", [640, 800])
+def test_the_recover_button_covers_no_control(visit, http, height):
+    page = visit(http, viewport={"width": 1280, "height": height})
+    recover = page.get_by_role("button", name="Recover", exact=True)
+    if height == 800:
+        expect(recover).to_be_in_viewport(ratio=1)
+    for solver in ("auto", "qiht"):
+        page.get_by_label("Compare with").select_option(solver)
+        page.evaluate("scrollTo(0, 0)")
+        boxes = [control.bounding_box() for control in page.locator(".controls select").all()]
+        assert max(box["y"] + box["height"] for box in boxes if box) <= recover.bounding_box()["y"]
+
+
 def test_floats_through_two_hadamard_rounds(visit, http):
     page = visit(http)
     page.get_by_label("Matrix").select_option("Hadamard, 2 rounds")
-    button(page, "Recover a heartbeat").click()
+    page.get_by_role("button", name="Recover", exact=True).click()  # with no signal chosen yet
     first = snr(page)
     page.get_by_label("Bits per measurement").select_option("floats")
     page.get_by_label("Budget").select_option("16")
