@@ -12,7 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text()
-SNR = re.compile(r"32 frames, SNR ([0-9]+) dB")
+SNR = re.compile(r"8192 samples, SNR ([0-9]+) dB")
 
 
 def free_port():
@@ -50,5 +50,6 @@ def test_the_tutorial_runs_as_it_is_written(tmp_path):
 
     assert shell.returncode == 0, output
     assert '"status":"succeeded"' in output
+    assert "time,signal\n2026-03-01T12:00:00.000000Z," in output
     assert "Keeping the frames for later" in output
     assert int(SNR.search(output)[1]) == pytest.approx(int(SNR.search(TUTORIAL)[1]), abs=3)
