@@ -66,14 +66,15 @@ export function liveTable({ path, label, head, cells, empty, prepare, seconds, s
 export function updateRows(body, items, cells) {
   const ids = new Set(items.map((item) => item.id));
   for (const row of [...body.rows]) if (!ids.has(row.dataset.id)) row.remove();
+  const present = new Map([...body.rows].map((row) => [row.dataset.id, row]));
   items.forEach((item, place) => {
     const row = h(
       "tr",
       { "data-id": item.id },
       cells(item).map((cell) => (cell?.tagName === "TD" ? cell : h("td", {}, cell))),
     );
-    const shown = body.rows[place];
-    if (shown?.dataset.id !== item.id) return body.insertBefore(row, shown ?? null);
+    const shown = present.get(item.id) ?? row;
+    if (shown !== body.rows[place]) body.insertBefore(shown, body.rows[place] ?? null);
     [...row.cells].forEach((cell, column) => {
       if (!cell.isEqualNode(shown.cells[column])) shown.cells[column].replaceWith(cell);
     });
