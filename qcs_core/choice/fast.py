@@ -9,7 +9,6 @@ from the job, and the better of it and the best basis is kept.
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -81,7 +80,10 @@ def _choose(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice])
         assert job.best is not None
         during = 0.3 + 0.7 * turn / len(jobs), 0.3 + 0.7 * (turn + 1) / len(jobs)
         if not job.explained:
-            [rival] = _solve_rows(method, learned.during(*during), [job.rows])
+            rest = learned.take(job.rows).during(*during)
+            rival = _learned(
+                method, rest, hinted=_hints(job.best.estimate, rest.cells.take(job.probes))
+            )
             if _is_better(rival.estimate.take(job.probes), job.best.estimate):
                 solutions.append(rival)
                 continue
@@ -94,14 +96,19 @@ def _solve(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]) 
     if inputs.basis.fixed or (inputs.prior is not None and not inputs.adapt):
         return method.decode(inputs, spans)
     # Each job learns from its own frames alone, whoever else is in the batch.
-    frames, solutions = len(inputs.cells), []
-    for span in spans:
-        job = inputs.take(span).during(span.start / frames, span.stop / frames)
-        solution = learn_and_decode(method, job, partial(_may_learn, method))
-        if solution is None:
-            [solution] = method.decode(replace(job.during(1, 1), basis=job.domain), [slice(None)])
-        solutions.append(solution)
-    return solutions
+    frames = len(inputs.cells)
+    return [
+        _learned(method, inputs.take(span).during(span.start / frames, span.stop / frames))
+        for span in spans
+    ]
+
+
+def _learned(method: MessagePassing, job: SolverInput, *, hinted: bool = False) -> Solution:
+    """Decode one job while learning from it. `hinted` says that `_may_learn` is known to hold."""
+    solution = learn_and_decode(method, job, lambda some: hinted or _may_learn(method, some))
+    if solution is None:
+        [solution] = method.decode(replace(job.during(1, 1), basis=job.domain), [slice(None)])
+    return solution
 
 
 def _may_learn(method: MessagePassing, inputs: SolverInput) -> bool:
@@ -115,11 +122,15 @@ def _may_learn(method: MessagePassing, inputs: SolverInput) -> bool:
     probes = replace(inputs.spread(PROBE_FRAMES), prior=None)
     for basis in reversed(fixed_bases(inputs.basis.shape)):
         [solution] = method.decode(replace(probes, basis=basis), [slice(None)])
-        belief = solution.estimate.belief
-        assert belief is not None
-        if np.mean(belief.evidence / chance_evidence(probes.cells.observed)) > _HINT:
+        if _hints(solution.estimate, probes.cells):
             return True
     return False
+
+
+def _hints(estimate: Estimate, cells: Cells) -> bool:
+    return bool(
+        np.mean(criteria.belief(estimate).evidence / chance_evidence(cells.observed)) > _HINT
+    )
 
 
 def _variety(cells: Cells) -> float:

@@ -5,6 +5,8 @@ import numpy as np
 from qcs_core.arrays import Batch, Floats
 from qcs_core.engine.driver import Belief
 from qcs_core.kernels.cell import cell_slopes, fine_slopes
+from qcs_core.kernels.compiling import kernel
+from qcs_core.kernels.special import at_least, at_most
 from qcs_core.quantizers import MOST_COARSE_CELLS
 
 _FIRST_GARBLED, _MOST_GARBLED = 0.02, 0.9
@@ -46,27 +48,13 @@ class Channel(Batch):
         else:
             total = np.maximum(variance + self.noise, _LEAST_VARIANCE)
             slopes, sums = cell_slopes(*cells, total, self.garbled, self.cell_count)
-        curvature, power, outliers, self.log_likelihood = sums
-        # Outliers curve the likelihood the wrong way, which must not cancel the rest.
-        curvature = np.maximum(curvature, 0.25 * power) + np.float32(1e-6)
         self.updates += 1
+        self.log_likelihood = sums[3]
         if self.updates == 1:
-            self.baseline = self.log_likelihood
-            return slopes, curvature
-        garbled = np.minimum((outliers + _UNSEEN_GARBLED) / self.observed, _MOST_GARBLED)
-        self.garbled = self.garbled + self._learns_garbled * damping * (garbled - self.garbled)
-        # If the variance is right, the squared slopes and the curvatures have the same sum.
-        excess = power / curvature - _DOUBT / np.sqrt(curvature * total)
-        if not self._learns_garbled:
-            # Codes far from their prediction have no slope, so only more noise can bring them in.
-            excess[outliers > 2 * self.garbled * self.observed + 0.5] = 2
-        change = damping * total * (np.minimum(np.maximum(excess, 0.5), 2) - 1)
-        if self.fine:
-            # The noise may have 100 dB to fall, so a fall that is plainly due is not damped.
-            kept = np.maximum(2 * power / curvature, _STEEPEST_FALL)
-            change = np.where(kept < 0.5, (kept - 1) * self.noise, change)
-        self.noise = np.maximum(self.noise + change, 0)
-        return slopes, curvature
+            # Nothing has been predicted yet, so there is nothing to learn from.
+            self.baseline, damping = self.log_likelihood, 0 * damping
+        rates = self.garbled, self.noise, self._learns_garbled
+        return slopes, _learn(sums, total, self.observed, damping, self.fine, *rates)
 
     def belief(self, error: Floats) -> Belief:
         return Belief(
@@ -76,3 +64,38 @@ class Channel(Batch):
             evidence=(self.log_likelihood - self.baseline) / self.observed,
             unseen=np.zeros_like(error),
         )
+
+
+@kernel
+def _learn(
+    sums: Floats,
+    totals: Floats,
+    observed: Floats,
+    damping: Floats,
+    fine: bool,
+    garbled: Floats,
+    noise: Floats,
+    learns_garbled: bool,
+) -> Floats:
+    """Update `garbled` and `noise` from the sums of `cell_slopes`, and return the curvatures."""
+    curvatures = np.empty(len(totals), np.float32)
+    for i in range(len(totals)):
+        power, outliers, total = sums[1, i], sums[2, i], totals[i]
+        # Outliers curve the likelihood the wrong way, which must not cancel the rest.
+        curvature = curvatures[i] = at_least(sums[0, i], 0.25 * power) + 1e-6
+        # If the variance is right, the squared slopes and the curvatures have the same sum.
+        excess = power / curvature - _DOUBT / np.sqrt(curvature * total)
+        if learns_garbled:
+            found = at_most((outliers + _UNSEEN_GARBLED) / observed[i], _MOST_GARBLED)
+            garbled[i] += damping[i] * (found - garbled[i])
+        elif outliers > 2 * garbled[i] * observed[i] + 0.5:
+            # Codes far from their prediction have no slope, so only more noise can bring them in.
+            excess = 2.0
+        change = damping[i] * total * (at_most(at_least(excess, 0.5), 2.0) - 1)
+        # With fine cells the noise may have 100 dB to fall, so a fall that is plainly due is not
+        # damped.
+        kept = at_least(2 * power / curvature, _STEEPEST_FALL)
+        if fine and kept < 0.5:
+            change = (kept - 1) * noise[i]
+        noise[i] = at_least(noise[i] + change, 0.0)
+    return curvatures

@@ -6,6 +6,7 @@ from qcs_core.arrays import Floats, Mask
 from qcs_core.engine.driver import Estimate, Iteration
 from qcs_core.engine.solver import SolverInput
 from qcs_core.inference.channel import Channel
+from qcs_core.kernels.compiling import kernel
 from qcs_core.kernels.steps import measure_step
 from qcs_core.priors.denoiser import Denoiser
 
@@ -39,7 +40,8 @@ class Passing(Iteration):
         self.scale_free = inputs.cells.scale_free
         self.x = np.zeros((frames, n), np.float32)
         self.last_step: Floats = np.zeros_like(self.x)
-        self.variance = self.noise = self.relative_noise = np.ones(frames, np.float32)
+        self.variance = self.noise = np.ones(frames, np.float32)
+        self.relative_noise = np.ones(frames, np.float32)
         self.damping = np.full(frames, damping, np.float32)
 
     def denoise(self, noisy: Floats, noise: Floats) -> Mask:
@@ -47,19 +49,36 @@ class Passing(Iteration):
         old, self.noise = self.x, noise
         self.x, self.variance = self.denoiser.denoise(noisy, noise)
         # Signs cannot tell a change of length, so then only a change of direction counts.
-        change, agreement, energy = measure_step(self.x, old, self.last_step, self.scale_free)
-        allowed = self.tolerance**2 * self.damping * (self.variance + 1e-12 * energy)
-        if self.channel.fine:
-            allowed += _ROUNDING * energy
-        settled: Mask = change < allowed
-        # With fine cells x can stand still while the variances are still falling.
-        previous, self.relative_noise = self.relative_noise, noise / (energy + self.variance)
-        steady: Mask = ~(self.relative_noise < (1 - 2 * self.tolerance) * previous)
-        self.damping[(agreement < 0) & (self.damping > _SLOWEST)] *= _SLOWER
+        sums = measure_step(self.x, old, self.last_step, self.scale_free)
+        limits = float(self.tolerance), _ROUNDING * self.channel.fine
+        settled = _judge(sums, self.variance, noise, self.relative_noise, self.damping, *limits)
         # The first steps can be small because nothing has been learned yet.
-        return settled & steady & (self.channel.updates > 3)
+        return settled if self.channel.updates > 3 else np.zeros_like(settled)
 
     def estimate(self) -> Estimate:
         freedom = self.variance / self.noise
         belief = self.channel.belief(self.variance * freedom / (freedom + _SKEW))
         return Estimate(self.x, self.denoiser.support(self.x), belief)
+
+
+@kernel
+def _judge(
+    sums: Floats,
+    variance: Floats,
+    noise: Floats,
+    relative_noise: Floats,
+    damping: Floats,
+    tolerance: float,
+    rounding: float,
+) -> Mask:
+    """Which frames have settled, by the sums of `measure_step`. It updates the last two arrays."""
+    settled = np.empty(len(noise), np.bool_)
+    for i in range(len(noise)):
+        change, agreement, energy = sums[0, i], sums[1, i], sums[2, i]
+        allowed = tolerance**2 * damping[i] * (variance[i] + 1e-12 * energy) + rounding * energy
+        # With fine cells x can stand still while the variances are still falling.
+        previous, relative_noise[i] = relative_noise[i], noise[i] / (energy + variance[i])
+        settled[i] = change < allowed and not relative_noise[i] < (1 - 2 * tolerance) * previous
+        if agreement < 0 and damping[i] > _SLOWEST:
+            damping[i] *= _SLOWER
+    return settled

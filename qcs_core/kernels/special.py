@@ -43,6 +43,17 @@ def clip(x: float32, limit: float32) -> float32:
 
 
 @inlined
+def at_least(x: float, least: float) -> float:
+    """NaN stays NaN, here and in `at_most`, so that a frame that diverges is found out."""
+    return least if x < least else x
+
+
+@inlined
+def at_most(x: float, most: float) -> float:
+    return most if x > most else x
+
+
+@inlined
 def decay(t: float32) -> float32:
     """exp(-t) for 0 <= t <= 32, as the 32nd power of exp(-t / 32). Relative error 1e-5."""
     value = _horner(_EXP, t * float32(1 / 32))

@@ -5,27 +5,46 @@ from numpy import float32
 
 from qcs_core.arrays import Floats
 from qcs_core.kernels.compiling import kernel
-from qcs_core.kernels.special import ZERO
+from qcs_core.kernels.special import ONE, ZERO
 
 
 @kernel
-def add_scaled(base: Floats, factors: Floats, rows: Floats) -> Floats:
-    """base + factors[:, None] * rows."""
-    result = np.empty(base.shape, float32)
-    for frame in range(len(base)):
-        start, factor, row, out = base[frame], factors[frame], rows[frame], result[frame]
-        for j in range(len(out)):
-            out[j] = start[j] + factor * row[j]
-    return result
-
-
-@kernel
-def move_towards(old: Floats, shares: Floats, new: Floats) -> None:
-    """old += shares[:, None] * (new - old), in place."""
-    for frame in range(len(old)):
-        row, share, target = old[frame], shares[frame], new[frame]
+def subtract_scaled(rows: Floats, factors: Floats, others: Floats) -> None:
+    """rows -= factors[:, None] * others, in place."""
+    for frame in range(len(rows)):
+        row, factor, other = rows[frame], factors[frame], others[frame]
         for j in range(len(row)):
-            row[j] += share * (target[j] - row[j])
+            row[j] -= factor * other[j]
+
+
+@kernel
+def damp_messages(
+    weights: Floats,
+    x: Floats,
+    gradient: Floats,
+    new_slopes: Floats,
+    new_curvature: Floats,
+    slopes: Floats,
+    curvature: Floats,
+    noisy: Floats,
+) -> Floats:
+    """Move GAMP's `slopes` and `curvature` towards the new ones by `weights`, in place.
+
+    `noisy` moves towards x + gradient / new_curvature, old and new being averaged by their
+    precision. Returns the variance of its noise.
+    """
+    noise = np.empty(len(x), float32)
+    for frame in range(len(x)):
+        weight, row, target = weights[frame], slopes[frame], new_slopes[frame]
+        for j in range(len(row)):
+            row[j] += weight * (target[j] - row[j])
+        curvature[frame] += weight * (new_curvature[frame] - curvature[frame])
+        noise[frame], reach = ONE / curvature[frame], ONE / new_curvature[frame]
+        share = weight * new_curvature[frame] * noise[frame]
+        row, start, pull = noisy[frame], x[frame], gradient[frame]
+        for j in range(len(row)):
+            row[j] += share * (start[j] + reach * pull[j] - row[j])
+    return noise
 
 
 @kernel

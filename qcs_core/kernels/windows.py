@@ -95,8 +95,20 @@ def weigh_components(
 
 
 @kernel
-def combine_components(weights: Floats, shares: Floats, bounds: Ints, vectors: Floats) -> Floats:
-    """Each window's estimate, summed over its likely components only. One window per row."""
+def combine_components(
+    weights: Floats,
+    shares: Floats,
+    bounds: Ints,
+    vectors: Floats,
+    reduced: Floats,
+    sharpness: float32,
+    risk: Floats,
+) -> Floats:
+    """Each window's estimate, summed over its likely components only. One window per row.
+
+    It takes what `weigh_components` gave for the windows in the columns of `reduced`. Once the
+    estimate's own part is taken out of `risk`, here, what is left is its total variance.
+    """
     count, size = shares.shape
     estimates = np.zeros((size, vectors.shape[1]), float32)
     for c in range(count):
@@ -115,4 +127,24 @@ def combine_components(weights: Floats, shares: Floats, bounds: Ints, vectors: F
                 a, u = share * weights[end - 1, w], vectors[end - 1]
                 for j in range(len(out)):
                     out[j] += a * u[j]
+    for w in range(size):
+        out, own = estimates[w], ZERO
+        for j in range(len(out)):
+            own += out[j] * (out[j] - reduced[j, w] - reduced[j, w])
+        risk[w] -= sharpness * own
     return estimates
+
+
+@kernel
+def gather_members(
+    rows: Floats, shares: Floats, least: float, mean: Floats, scale: float
+) -> Floats:
+    """The rows whose share is above `least`, less `mean` and times sqrt(share * scale)."""
+    members, count = np.empty(rows.shape, float32), 0
+    for w in range(len(rows)):
+        if shares[w] > least:
+            row, out, factor = rows[w], members[count], float32(np.sqrt(shares[w] * scale))
+            for j in range(len(row)):
+                out[j] = (row[j] - mean[j]) * factor
+            count += 1
+    return members[:count]

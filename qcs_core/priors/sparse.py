@@ -6,6 +6,8 @@ Vila and Schniter, "Expectation-Maximization Gaussian-Mixture Approximate Messag
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask
+from qcs_core.kernels.compiling import kernel
+from qcs_core.kernels.special import at_least, at_most
 from qcs_core.kernels.spike_slab import spike_slab_means
 from qcs_core.priors.denoiser import Denoiser
 
@@ -26,12 +28,9 @@ class Sparse(Denoiser):
 
     def denoise(self, noisy: Floats, noise: Floats) -> tuple[Floats, Floats]:
         self.noise = noise
-        x, (variance, active, energy) = self.moments(noisy, noise)
-        self.rate = np.minimum(np.maximum(active, 0.5) / self.n, 0.99)
-        self.slab = np.minimum(np.maximum(energy, 1 / _FARTHEST), _FARTHEST) / np.maximum(
-            active, 0.5
-        )
-        return x, variance
+        x, sums = self.moments(noisy, noise)
+        _learn(sums, self.n, self.rate, self.slab)
+        return x, sums[0]
 
     def moments(self, noisy: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """The posterior means, and each frame's total variance, support size and energy."""
@@ -46,3 +45,12 @@ class Sparse(Denoiser):
         border = np.sqrt(np.maximum(-log_odds_at_zero, 0) * gain * self.noise / 2)
         likely: Mask = np.abs(x) > border[:, None]
         return likely
+
+
+@kernel
+def _learn(sums: Floats, n: int, rate: Floats, slab: Floats) -> None:
+    """One step of EM, from the sums of `Sparse.moments`."""
+    for i in range(len(rate)):
+        active = at_least(sums[1, i], 0.5)
+        rate[i] = at_most(active / n, 0.99)
+        slab[i] = at_most(at_least(sums[2, i], 1 / _FARTHEST), _FARTHEST) / active

@@ -21,7 +21,7 @@ from qcs_core.engine.solver import About, Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.channel import Channel
 from qcs_core.inference.passing import Passing
-from qcs_core.kernels.steps import add_scaled, move_towards
+from qcs_core.kernels.steps import damp_messages, subtract_scaled
 from qcs_core.priors.denoiser import Denoiser
 
 
@@ -63,12 +63,10 @@ class _Gamp(Passing):
         self.curvature = np.zeros_like(self.variance)
 
     def step(self) -> Mask:
-        prediction = add_scaled(self.operator.forward(self.x), -self.variance, self.slopes)
+        prediction = self.operator.forward(self.x)
+        subtract_scaled(prediction, self.variance, self.slopes)
         slopes, curvature = self.channel.update(prediction, self.variance, self.damping)
-        noisy = add_scaled(self.x, 1 / curvature, self.operator.adjoint(slopes))
-        weight = self.damping if self.channel.updates > 1 else np.ones_like(curvature)
-        self.curvature += weight * (curvature - self.curvature)
-        move_towards(self.slopes, weight, slopes)
-        # Old and new messages are averaged by their precision.
-        move_towards(self.noisy, weight * curvature / self.curvature, noisy)
-        return self.denoise(self.noisy, 1 / self.curvature)
+        weights = self.damping if self.channel.updates > 1 else np.ones_like(curvature)
+        new = self.x, self.operator.adjoint(slopes), slopes, curvature
+        noise = damp_messages(weights, *new, self.slopes, self.curvature, self.noisy)
+        return self.denoise(self.noisy, noise)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from qcs_core.arrays import Floats, row_dots
+from qcs_core.arrays import Floats
+from qcs_core.kernels.compiling import kernel
+from qcs_core.kernels.special import at_least
 from qcs_core.priors.denoiser import Denoiser
 from qcs_core.priors.learned.blending import filter_frames
 from qcs_core.priors.learned.learner import Learner
@@ -35,35 +37,16 @@ class Patches(Denoiser):
     ) -> None:
         self.grid, self.mixtures, self.local = grid, mixtures, local
         self.steps = steps
-        self.white: Floats | float = 0.0
+        self.white: Floats | None = None
 
     def denoise(self, noisy: Floats, noise: Floats) -> tuple[Floats, Floats]:
-        n = noisy.shape[1]
-        offset = noisy.mean(axis=1)
-        centred = noisy - offset[:, None]
-        power = np.maximum(row_dots(centred, centred) / n - noise, 0.3 * noise)
-        frames = (centred / np.sqrt(power)[:, None]).reshape(-1, *self.grid)
-        relative = np.maximum(noise / power, _LEAST_NOISE)
-        total = relative + self.white
-        # A frame that has diverged stays non-finite below, and must not spoil the others here.
-        broken = ~np.isfinite(power + total)
-        frames[broken], relative[broken], total[broken] = 0, 1, 1
-        self._see(frames, relative)
-        shape, slopes = self._filter(frames, total)
-        shape, freedom = shape.reshape(-1, n), slopes.sum(axis=(1, 2))
-
-        rest = frames.reshape(-1, n) - shape
-        left_over = row_dots(rest, rest) / np.maximum(n - freedom, 1)
-        expected = (_UNEXPECTED + 2 * (2 / n) ** 0.5) * relative
-        self.white = _OVERSTATED * np.maximum(left_over - expected, 0)
-        gain = np.maximum(1 - noise / (power * (relative + self.white)), 0)
-        shape += gain[:, None] * rest
-        freedom += gain * (n - freedom)
-
-        trust = np.maximum(1 - _OFFSET_DOUBT**2 * noise / (n * offset**2 + 1e-30), 0)
-        shape -= shape.mean(axis=1, keepdims=True)
-        x = shape * np.sqrt(power)[:, None] + (trust * offset)[:, None]
-        return x, noise * np.maximum(freedom + trust, 1)
+        if self.white is None:
+            self.white = np.zeros_like(noise)
+        rows, scales = _standardise(noisy, noise, self.white)
+        frames = rows.reshape(-1, *self.grid)
+        self._see(frames, scales[2])
+        estimate = self._filter(frames, scales[3]).reshape(2, *rows.shape)
+        return _restore(rows, scales, estimate, noise, self.white)
 
     def _see(self, frames: Floats, noise: Floats) -> None:
         """Take note of the frames that are about to be filtered."""
@@ -94,3 +77,62 @@ class LearningPatches(Patches):
 
     def _filter(self, frames: Floats, noise: Floats) -> Floats:
         return self.learner.filter(frames, noise)
+
+
+@kernel
+def _standardise(noisy: Floats, noise: Floats, white: Floats) -> tuple[Floats, Floats]:
+    """The frames with mean 0 and a signal of mean square 1, and four values for each.
+
+    Those are its offset, its power, and its new noise without and with the `white` part.
+    """
+    count, n = noisy.shape
+    frames, scales = np.empty((count, n), np.float32), np.empty((4, count), np.float32)
+    for i in range(count):
+        row, out, offset, energy = noisy[i], frames[i], 0.0, 0.0
+        for j in range(n):
+            offset += row[j]
+        offset /= n
+        for j in range(n):
+            out[j] = row[j] - offset
+            energy += out[j] * out[j]
+        power = at_least(energy / n - noise[i], 0.3 * noise[i])
+        relative = at_least(noise[i] / power, _LEAST_NOISE)
+        total, factor = relative + white[i], np.float32(1 / np.sqrt(power))
+        # A frame that has diverged stays non-finite in its power, and must not spoil the others.
+        sound = power + total < np.inf
+        for j in range(n):
+            out[j] = out[j] * factor if sound else np.float32(0)
+        scales[0, i], scales[1, i] = offset, power
+        scales[2, i], scales[3, i] = (relative, total) if sound else (1.0, 1.0)
+    return frames, scales
+
+
+@kernel
+def _restore(
+    frames: Floats, scales: Floats, estimate: Floats, noise: Floats, white: Floats
+) -> tuple[Floats, Floats]:
+    """x and its total variance, from the mixtures' `estimate` of frames that `_standardise` gave.
+
+    What they leave over updates `white`, and that share of it goes back into x.
+    """
+    count, n = frames.shape
+    x, variance = np.empty((count, n), np.float32), np.empty(count, np.float32)
+    for i in range(count):
+        offset, power, relative = scales[0, i], scales[1, i], scales[2, i]
+        frame, shape, slopes, out = frames[i], estimate[0, i], estimate[1, i], x[i]
+        freedom = left_over = mean = 0.0
+        for j in range(n):
+            freedom += slopes[j]
+            left_over += (frame[j] - shape[j]) * (frame[j] - shape[j])
+        expected = (_UNEXPECTED + 2 * np.sqrt(2 / n)) * relative
+        white[i] = _OVERSTATED * at_least(left_over / at_least(n - freedom, 1.0) - expected, 0.0)
+        gain = np.float32(at_least(1 - noise[i] / (power * (relative + white[i])), 0.0))
+        for j in range(n):
+            out[j] = shape[j] + gain * (frame[j] - shape[j])
+            mean += out[j]
+        trust = at_least(1 - _OFFSET_DOUBT**2 * noise[i] / (n * offset * offset + 1e-30), 0.0)
+        centre, size, shift = np.float32(mean / n), np.sqrt(power), np.float32(trust * offset)
+        for j in range(n):
+            out[j] = (out[j] - centre) * size + shift
+        variance[i] = noise[i] * at_least(freedom + gain * (n - freedom) + trust, 1.0)
+    return x, variance

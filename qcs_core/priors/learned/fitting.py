@@ -1,11 +1,13 @@
 """One step of expectation-maximisation for a mixture, from windows with known white noise."""
 
 import functools
+import math
 
 import numpy as np
 from scipy.linalg.lapack import ssyevr
 
 from qcs_core.arrays import Floats, Ints, row_dots, unit_rows
+from qcs_core.kernels.windows import gather_members
 from qcs_core.priors.learned.layouts import Layout
 from qcs_core.priors.learned.mixture import Mixture
 from qcs_core.priors.learned.windows import CHUNK, Grid
@@ -32,22 +34,24 @@ def refit(
         shares = (labels == np.arange(layout.components)[:, None]).astype(np.float32)
     else:
         chunks = [slice(first, first + CHUNK) for first in range(0, len(windows), CHUNK)]
-        shares = np.hstack([old.responsibilities(windows[c], noises[c]) for c in chunks])
+        shares = np.concatenate([old.responsibilities(windows[c], noises[c]) for c in chunks], 1)
 
     counts = shares.sum(axis=1) + 1e-3
     means = shares @ reduced / counts[:, None]
     levels = (shares @ noises + 1e-3 * noises.mean()) / counts + floor
     ratios = len(subspace) / (counts * independent / len(windows))
-    vectors, variances = [], []
-    for share, count, mean, level, ratio in zip(shares, counts, means, levels, ratios, strict=True):
-        members = np.flatnonzero(share > _LEAST_SHARE)
-        centred = reduced.take(members, axis=0) - mean
-        centred *= np.sqrt(share[members, None] / (count * level))
-        edge = max((1 + ratio**0.5) ** 2, 1 + _WEAKEST)
-        powers, directions = _eigen_above(centred.T @ centred, edge)
-        signal = shrink_spikes(powers, ratio)
-        vectors.append(np.vstack([mean, directions[signal > _WEAKEST]]))
-        variances.append(np.append(0, level * signal[signal > _WEAKEST]))
+    spectra = []
+    columns = (1 / (counts * levels)).tolist(), ratios.tolist()
+    for share, mean, scale, ratio in zip(shares, means, *columns, strict=True):
+        members = gather_members(reduced, share, _LEAST_SHARE, mean, scale)
+        spectra.append(_eigen_above(members.T @ members, _least_power(ratio)))
+    ranks = np.array([len(powers) for powers, _ in spectra])
+    # Each component's first row is its mean, which has no variance.
+    powers = np.concatenate([part for powers, _ in spectra for part in ([0], powers)])
+    vectors = [
+        part for mean, (_, rows) in zip(means, spectra, strict=True) for part in (mean[None], rows)
+    ]
+    variances = levels.repeat(ranks + 1) * shrink_spikes(powers, ratios.repeat(ranks + 1))
     return Mixture(
         size=layout.size,
         stride=layout.stride,
@@ -55,11 +59,17 @@ def refit(
         optimism=layout.optimism,
         floor=floor,
         subspace=subspace,
-        bounds=np.cumsum([0, *map(len, vectors)]),
+        bounds=np.append(0, (ranks + 1).cumsum()),
         vectors=np.concatenate(vectors, dtype=np.float32),
-        variances=np.concatenate(variances, dtype=np.float32),
+        variances=variances.astype(np.float32),
         log_weights=np.log((counts + 1) / (counts + 1).sum()).astype(np.float32),
     )
+
+
+def _least_power(ratio: float) -> float:
+    """The eigenvalue that `shrink_spikes` takes to `_WEAKEST`."""
+    spike = (_WEAKEST + math.sqrt(_WEAKEST**2 + 4 * ratio * (1 + _WEAKEST))) / 2
+    return (1 + spike) * (1 + ratio / spike)
 
 
 def _subspace(windows: Floats, noise: float, layout: Layout, samples: int) -> tuple[Floats, float]:
@@ -72,7 +82,7 @@ def _subspace(windows: Floats, noise: float, layout: Layout, samples: int) -> tu
     parts = [(fold, *_eigen_above(fold @ covariance @ fold.T, edge)) for fold in _folds(length)]
     powers = np.concatenate([powers for _, powers, _ in parts])
     kept = powers.argsort()[-layout.dimensions :]
-    subspace = np.vstack([directions @ fold for fold, _, directions in parts])[kept]
+    subspace = np.concatenate([directions @ fold for fold, _, directions in parts])[kept]
     if not len(kept):
         subspace = np.full((1, length), length**-0.5, np.float32)
     rest = length - len(kept)
@@ -83,7 +93,7 @@ def _subspace(windows: Floats, noise: float, layout: Layout, samples: int) -> tu
     return subspace, float(excess * noise) if excess > _WEAKEST_FLOOR else 0.0
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=16)
 def _folds(length: int) -> list[Floats]:
     """Orthonormal rows that span the even vectors, and the odd ones if there are any."""
     identity, half = np.eye(length, dtype=np.float32), length // 2

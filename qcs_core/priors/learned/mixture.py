@@ -37,18 +37,22 @@ class Mixture:
 
     def denoise(self, windows: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """Each window's posterior mean, and its mean derivative with respect to the window."""
-        total = noise + self.floor
+        total = noise + self.floor if self.floor else noise
         reduced = self.subspace @ windows.T
-        weights, shares, risk = self._weigh(reduced, total)
-        fitted = combine_components(weights, shares, self.bounds, self.vectors)
-        # What is left of the risk once the mean is taken out is the spread between components.
-        spread = risk - self.sharpness * row_dots(fitted, fitted - 2 * reduced.T)
-        slope = np.clip(spread / (total * windows.shape[1]), 0, 1)
+        weights, shares, spread = self._weigh(reduced, total)
+        fitted = combine_components(
+            weights, shares, self.bounds, self.vectors, reduced, self._sharpness, spread
+        )
+        slope = np.minimum(np.maximum(spread / (total * windows.shape[1]), 0), 1)
         if not self.floor:
             return fitted @ self.subspace, slope
         white = self.floor / total
         estimate = (fitted * (1 - white[:, None])) @ self.subspace + white[:, None] * windows
         return estimate, slope + white * (1 - slope)
+
+    @cached_property
+    def _sharpness(self) -> np.float32:
+        return np.float32(self.sharpness)
 
     @cached_property
     def _offsets(self) -> Floats:
@@ -64,6 +68,6 @@ class Mixture:
             self._offsets,
             self.variances,
             self.log_weights,
-            np.float32(self.sharpness),
+            self._sharpness,
         )
         return projections, shares, risk

@@ -35,7 +35,7 @@ def sample_windows(frames: Floats, size: Grid, count: int, turn: int) -> tuple[F
     """Up to `count` evenly spread windows, and the frame of each. Each `turn` picks others."""
     places = (len(frames), frames.shape[1] - size[0] + 1, frames.shape[2] - size[1] + 1)
     frame, top, left = np.unravel_index(jittered(math.prod(places), count, turn), places)
-    starts = np.ravel_multi_index((frame, top, left), frames.shape)
+    starts = (frame * frames.shape[1] + top) * frames.shape[2] + left
     return cut_windows(frames.ravel(), starts, *size, frames.shape[2]), frame
 
 
@@ -53,9 +53,11 @@ def filter_windows(
     The result stacks the two averages.
     """
     count, height, width = frames.shape
-    corners, taper, cover = _layout((height, width), size, stride)
-    starts = (np.arange(count)[:, None] * (height * width) + corners).ravel()
-    noises = np.repeat(noise, len(corners))
+    corners, taper, covers = _layout((height, width), size, stride)
+    starts = corners
+    if count > 1:
+        starts = (np.arange(count)[:, None] * (height * width) + corners).ravel()
+    noises = noise.repeat(len(corners))
     samples, sums = frames.ravel(), np.zeros((2, frames.size), np.float32)
     chunk = chunk or len(starts)
     for first in range(0, len(starts), chunk):
@@ -63,12 +65,12 @@ def filter_windows(
         windows = cut_windows(samples, starts[part], *size, width)
         add_windows(*estimate(windows, noises[part]), starts[part], taper, width, sums)
     averages = sums.reshape(2, count, height, width)
-    averages *= cover[0][:, None]
-    averages *= cover[1]
+    for cover in covers:
+        averages *= cover
     return averages
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def _layout(grid: Grid, size: Grid, stride: int) -> tuple[Ints, Floats, list[Floats]]:
     """The windows' first samples in a frame, a Hann taper, and 1 / its cover along each axis."""
     starts, tapers, covers = [], [], []
@@ -81,4 +83,6 @@ def _layout(grid: Grid, size: Grid, stride: int) -> tuple[Ints, Floats, list[Flo
         tapers.append(taper)
         covers.append(np.asarray(1 / cover, np.float32))
     corners = (starts[0][:, None] * grid[1] + starts[1]).ravel()
+    # The cover of a signal's one line is 1.
+    covers = [covers[0][:, None], covers[1]] if grid[0] > 1 else covers[1:]
     return corners, np.outer(*tapers).astype(np.float32), covers

@@ -18,7 +18,7 @@ from qcs_core.kernels.cell import (
     fine_slopes,
 )
 from qcs_core.kernels.spike_slab import NEGLIGIBLE_MEAN, spike_slab_means
-from qcs_core.kernels.steps import add_scaled, measure_step, move_towards
+from qcs_core.kernels.steps import damp_messages, measure_step, subtract_scaled
 from qcs_core.priors.learned.windows import filter_windows
 from qcs_core.priors.shaped import ShapedSparse, Widths
 from tests.qcs_core.kernels import reference
@@ -111,15 +111,28 @@ def test_untouched_windows_average_back_to_the_frames(grid, size):
 def test_the_steps_of_an_iteration_match_numpy():
     rng = np.random.default_rng(0)
     a, b, last, factors = single(*rng.normal(size=(3, 4, 50)), rng.normal(size=4))
-    np.testing.assert_allclose(add_scaled(a, factors, b), a + factors[:, None] * b, atol=1e-5)
     moved, steps = a.copy(), last.copy()
-    move_towards(moved, factors, b)
-    np.testing.assert_allclose(moved, a + factors[:, None] * (b - a), atol=1e-5)
+    subtract_scaled(moved, factors, b)
+    np.testing.assert_allclose(moved, a - factors[:, None] * b, atol=1e-5)
     sums = measure_step(a, b, steps, True)
     across = -b + (np.vecdot(a, b) / np.vecdot(a, a))[:, None] * a
     np.testing.assert_allclose(steps, across, atol=1e-5)
     expected = np.vecdot(across, across), np.vecdot(across, last), np.vecdot(a, a)
     np.testing.assert_allclose(sums, expected, atol=1e-3)
+
+
+def test_damping_averages_slopes_by_weight_and_estimates_by_precision():
+    rng = np.random.default_rng(0)
+    x, gradient, new_slopes, slopes, noisy = single(*rng.normal(size=(5, 4, 50)))
+    weight, new, old = single(*rng.uniform(0.1, 1, size=(3, 4)))
+    kept, added = ((1 - weight) * old)[:, None], (weight * new)[:, None]
+    expected = (
+        slopes + weight[:, None] * (new_slopes - slopes),
+        (kept * noisy + added * (x + gradient / new[:, None])) / (kept + added),
+    )
+    noise = damp_messages(weight, x, gradient, new_slopes, new, slopes, old, noisy)
+    np.testing.assert_allclose((slopes, noisy), expected, atol=1e-5)
+    np.testing.assert_allclose((old, 1 / noise), [(kept + added)[:, 0]] * 2, rtol=1e-5)
 
 
 AFTER_WARM_UP = """
