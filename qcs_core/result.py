@@ -55,7 +55,8 @@ class Metrics(_Output):
     solve_seconds: float = Field(examples=[0.0009])
     """This frame's share of the time that its batch took."""
     estimated_snr_db: float | None = Field(default=None, examples=[35.1])
-    """The solver's own error estimate; it needs no reference. From `auto`, `gamp` and `vamp`."""
+    """The solver's own error estimate; it needs no reference. From `auto`, `gamp` and `vamp`.
+    It is 0 if the codes say nothing, as in a constant frame."""
     flip_rate: float | None = Field(default=None, examples=[0.05])
     """The learned share of codes that were changed after the quantizer."""
     noise: float | None = Field(default=None, examples=[0.02])

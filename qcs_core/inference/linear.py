@@ -15,6 +15,9 @@ from qcs_core.engine.solver import SolverInput
 
 # A frame is solved again if its error is above this share of the linear solution's.
 _WORTHWHILE = 0.8
+# A code this many deviations of the estimated error from its product is left out as garbled. Under
+# more flips than this, too many would lie closer than that.
+_GARBLED, _MANY_FLIPS = 4.5, 0.05
 # A step this many times the estimated error is noise that the matrix's inverse has amplified.
 _AMPLIFIED = 4
 # Under a Gaussian matrix the error lies in the few weakest directions, this many times denser.
@@ -44,14 +47,18 @@ def fit_cells(inputs: SolverInput, estimate: Estimate, candidates: Mask) -> Esti
         spread = spread * _CONCENTRATED
         # The inverse of a Gaussian matrix amplifies the more, the closer it is to square.
         linear = np.minimum(own * n / np.maximum(cells.observed - n, 1), np.sqrt(own))
-    trusted = (belief.flip_rate * m < 0.5) | (belief.evidence < chance_evidence(cells.observed))
+    trusted = (belief.flip_rate < _MANY_FLIPS) | (belief.evidence < chance_evidence(cells.observed))
     due = candidates & trusted & (cells.observed >= n) & (belief.error > _WORTHWHILE * linear)
     if not due.any():
         return estimate
 
-    x, weights = estimate.x[due].astype(float), ~cells.lost[due] / variances[due].astype(float)
-    misses = cells.take(due).levels() - inputs.operator.forward(x)
-    step = _solve(inputs, weights, 1 / spread[due, None], misses)
+    x, cells = estimate.x[due].astype(float), cells.take(due)
+    products = inputs.operator.forward(x)
+    outside = np.maximum(cells.lower - products, products - cells.upper)
+    garbled = outside > _GARBLED * np.sqrt(belief.error[due, None])
+    garbled &= belief.flip_rate[due, None] > 0
+    weights = ~(cells.lost | garbled) / variances[due].astype(float)
+    step = _solve(inputs, weights, 1 / spread[due, None], cells.levels() - products)
     step *= (row_dots(step, step) < _AMPLIFIED * belief.error[due])[:, None]
     moved = replace(estimate, x=estimate.x.copy())
     moved.x[due], moved.iterations, moved.converged = (

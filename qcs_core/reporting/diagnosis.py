@@ -13,7 +13,6 @@ from qcs_core.bases import Dct, Identity
 from qcs_core.choice.criteria import misfit
 from qcs_core.engine.driver import Estimate, chance_evidence
 from qcs_core.engine.solver import SolverInput
-from qcs_core.scoring import EXACT_SNR_DB
 
 # Nats that the best of many supports saves on unrelated bits, beyond its own description.
 _CHANCE = 8.0
@@ -78,8 +77,8 @@ _UNSUITED = (
     "which is not so here. Do not trust its error estimate; use solver 'auto'."
 )
 _CONSTANT = (
-    "The frame was sent with norm 0, so it is constant and its codes say nothing. The sensor may "
-    "be silent or stuck."
+    "The frame is constant: its norm is 0 once its mean is taken out, so its codes say nothing. "
+    "The sensor may be silent or stuck."
 )
 _MEAN_ALONE = (
     "A mean was sent without a norm, so it was added to a signal of unit norm. Send both to get "
@@ -137,7 +136,7 @@ class Fit:
             metrics["residual"] = self._residual()
         if belief is not None and self.snr_db is not None:
             noise = np.sqrt(belief.noise / (self.energy + belief.error + belief.noise + 1e-30))
-            snr_db = np.where(self.norm == 0, EXACT_SNR_DB, self.snr_db)
+            snr_db = np.where(self.norm == 0, 0, self.snr_db)
             metrics["estimated_snr_db"] = snr_db.astype(float).round(2)
             metrics["flip_rate"] = belief.flip_rate.astype(float).round(4)
             metrics["noise"] = noise.astype(float).round(5)

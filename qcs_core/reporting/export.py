@@ -29,7 +29,7 @@ def metric(result: Result, name: str) -> Floats:
 
 
 def mean_metric(result: Result, name: str) -> float | None:
-    """Constant frames, such as silence, are exact whatever the bits, and would swamp a mean."""
+    """Constant frames, such as silence, are left out: their figures say nothing of the decoding."""
     values = metric(result, name)
     constant = np.array([len(f.signal) > 0 and not np.ptp(f.signal) for f in result.frames])
     values = values if constant.all() else values[~constant]

@@ -19,7 +19,7 @@ from qcs_core.scoring import compare
 
 # A learned estimate lists the coefficients that are this many times the deviation of their error.
 _DEVIATIONS = 3.0
-# A reference's coefficient below this share of its norm is rounding, and counts as zero.
+# What is below this share of a norm or a mean may be rounding.
 _ROUNDING = 1e-5
 
 
@@ -91,6 +91,7 @@ class _Frames:
 
         mean = np.concatenate([job.mean for job in jobs])
         norm = np.concatenate([job.norm for job in jobs])
+        norm = np.where(_is_rounded_mean(self._signals, mean, norm), 0, norm)
         sent = ~np.isnan(norm)
         self._support = self._support & (norm != 0)[:, None]
         length = np.sqrt(row_dots(x, x), dtype=np.float64)
@@ -140,6 +141,15 @@ class _Frames:
             "misses": int(np.sum(true & ~found)),
             "false_alarms": int(np.sum(found & ~true)),
         }
+
+
+def _is_rounded_mean(signals: Floats, mean: Floats, norm: Floats) -> Mask:
+    """Which frames were constant, and sent only what the rounding of their mean left over."""
+    n = signals.shape[1]
+    faint: Mask = norm / np.sqrt(n) < _ROUNDING * np.abs(mean)
+    if faint.any():
+        faint &= signals.sum(axis=1) ** 2 > n * row_dots(signals, signals) / 2
+    return faint
 
 
 def _sparsest(inputs: SolverInput, estimate: Estimate) -> tuple[FixedBasis, Floats, Mask]:

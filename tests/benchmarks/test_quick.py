@@ -58,6 +58,7 @@ def test_accuracy_needs_no_data_and_puts_auto_between_the_baseline_and_the_ceili
     assert len(real) == 3
     assert all(numbers(real, "`auto`, one frame alone, dB") > numbers(real, "QIHT, dB") + 2)
     assert set(column(rows, "Right seed, one frame alone").values()) == {"0"}
+    assert min(numbers(rows, "Least lead at 8 bits, dB")) > -1
     assert {path.name for path in tmp_path.iterdir()} == {"recordings.png", "photograph.png"}
 
 
@@ -140,3 +141,12 @@ def test_a_kill_loses_no_job(quick):
     assert figures["Jobs lost, stuck or failed"] == "0 of 20"
     assert figures["Sensors' frames that are not in the history exactly once"].startswith("0 of ")
     assert "From killing one decoding process until the job runs again" in figures
+
+
+def test_no_row_of_the_zoo_is_behind_and_only_aliasing_misleads(quick):
+    rows = quick("zoo.__main__")
+    assert int(column(rows, "Solved by a plain decoder")["All"]) >= 10
+    assert column(rows, "Behind")["All"] == "0"
+    # Means of two samples turn these knocks into slower ones, and no decoder can tell.
+    misleading = {name for name, count in column(rows, "Mislead").items() if count != "0"}
+    assert misleading <= {"Means of two samples", "All"}

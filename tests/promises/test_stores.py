@@ -106,6 +106,17 @@ def test_a_saved_prior_loads_and_decodes():
         assert score(frame.signal, WAVE[5]).snr_db > WITH_PRIOR_DB
 
 
+def test_a_saved_prior_keeps_what_it_has_never_seen():
+    prior = Prior.from_bytes((SAMPLES / "prior.bin").read_bytes())
+    problem = Problem(
+        sensing=WAVE_SENSING | {"kind": "hadamard"}, quantizer={"kind": "lloyd_max", "bits": 8}
+    )
+    hissing = WAVE[5] + 0.1 * np.random.default_rng(0).standard_normal(128)
+    [frame] = recover(problem, encode(problem, hissing, normalize=True), prior=prior).frames
+    # The plain inverse has the quantizer's own SNR, which for 8 bits of Lloyd-Max is 43.8 dB.
+    assert score(frame.signal, hissing).snr_db > 42
+
+
 def test_a_celery_message_of_the_release_wakes_a_worker(valkey, api):
     # Today's code sends wake-ups too. They cannot be reached while copies of the old one are left.
     queue, message = STORE["wakeup"]["queue"], STORE["wakeup"]["message"]

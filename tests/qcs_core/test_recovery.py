@@ -137,9 +137,13 @@ def test_mean_and_norm_are_put_back_and_the_reference_is_scored(offset):
     assert (frame.metrics.misses, frame.metrics.false_alarms) == (1, 0)
 
 
-def test_a_flat_frame_comes_back_flat():
-    [frame] = recover(PROBLEM, encode(PROBLEM, np.full(1000, 4.0), normalize=True)).frames
-    assert (frame.signal.tolist(), frame.support.tolist(), frame.warnings) == ([4] * 1000, [], [])
+@pytest.mark.parametrize("level", [4.0, 0.1, -1234.567, 0.0])
+def test_a_flat_frame_comes_back_flat_with_a_warning_and_no_claim(level):
+    [frame] = recover(PROBLEM, encode(PROBLEM, np.full(1000, level), normalize=True)).frames
+    assert frame.signal == pytest.approx(level, rel=1e-7)
+    assert (frame.support.tolist(), frame.metrics.estimated_snr_db) == ([], 0)
+    [warning] = frame.warnings
+    assert "constant" in warning
 
 
 def test_a_reference_changes_only_the_metrics():

@@ -23,6 +23,7 @@ class Metrics:
         solve_seconds (float): This frame's share of the time that its batch took.
         estimated_snr_db (float | None | Unset): The solver's own error estimate; it needs no reference. From `auto`,
             `gamp` and `vamp`.
+            It is 0 if the codes say nothing, as in a constant frame.
         flip_rate (float | None | Unset): The learned share of codes that were changed after the quantizer.
         noise (float | None | Unset): The learned deviation of the noise before the quantizer, as a share of the
             products'.
