@@ -25,6 +25,7 @@ import numpy as np
 import psutil
 
 from benchmarks.command import command, header, row
+from benchmarks.load import in_pieces, meanwhile
 from benchmarks.signals import sparse_signals
 from benchmarks.subject import serving
 from qcs_core import Problem, encode
@@ -243,8 +244,29 @@ def print_costs(repeats: int, shrink: int) -> None:
             row(what, f"{size:,}", *times, f"{memory / MIB:.0f} MiB")
 
 
+def print_uploads(repeats: int, shrink: int) -> None:
+    header("Rows of 4,000, `.npy`", "Size", "Time", "Slowest one-frame job meanwhile")
+    with serving(workers=1) as subject:
+        http, waits = subject.http, [0.0]
+        small = partial(http.post, "/v1/jobs", content=sparse_job(1), headers={"Prefer": "wait=60"})
+
+        def upload(file: bytes) -> float:
+            with meanwhile(
+                lambda: waits.append(small().raise_for_status().elapsed.total_seconds())
+            ):
+                reply = http.post("/v1/matrices", content=in_pieces(file)).raise_for_status()
+            http.delete(reply.headers["location"]).raise_for_status()
+            return reply.elapsed.total_seconds()
+
+        small()
+        for rows in (400 // shrink, 4000 // shrink, 16_000 // shrink):
+            file, waits[:] = matrix_file(rows, text=False), [0.0]
+            seconds = min(upload(file) for _ in range(repeats))
+            row(f"{rows:,}", f"{len(file) / 1e6:.0f} MB", f"{seconds:.2f} s", f"{max(waits):.2f} s")
+
+
 def main() -> int:
-    parser = command(__doc__, parts=("cap", "cost"))
+    parser = command(__doc__, parts=("cap", "cost", "upload"))
     parser.add_argument("--repeats", type=int, default=2, help="the fastest of these counts")
     args = parser.parse_args()
 
@@ -259,6 +281,8 @@ def main() -> int:
             row(each.what, f"{each.status}, {answer}", *costs)
     if "cost" in args.parts:
         print_costs(*((1, 100) if args.quick else (args.repeats, 1)))
+    if "upload" in args.parts:
+        print_uploads(*((1, 100) if args.quick else (args.repeats, 1)))
     return 0 if all(attempt.refused for attempt in attempts) else 1
 
 

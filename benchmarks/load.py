@@ -6,9 +6,12 @@ httpx spends more time on a request than the service does, so this sends prepare
 import asyncio
 import itertools
 import re
+import threading
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Self
 from urllib.parse import urlsplit
 
@@ -42,6 +45,29 @@ def job(problem: Problem, frames: list[Frame], *, signal: bool = True, wait: int
         "include_signal": signal,
     }
     return request("POST /v1/jobs", body, wait=wait)
+
+
+def in_pieces(body: bytes) -> Iterator[bytes]:
+    """For httpx, which would hold up this process's other threads to copy a large body whole."""
+    return (body[start : start + 2**18] for start in range(0, len(body), 2**18))
+
+
+@contextmanager
+def meanwhile(step: Callable[[], object]) -> Iterator[None]:
+    """Repeat a step in another thread for as long as the block lasts."""
+    done = threading.Event()
+
+    def repeat() -> None:
+        while not done.wait(0.01):
+            step()
+
+    with ThreadPoolExecutor(1) as pool:
+        repeating = pool.submit(repeat)
+        try:
+            yield
+        finally:
+            done.set()
+        repeating.result()
 
 
 class Sender:

@@ -2,10 +2,8 @@
 
 import io
 import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +13,7 @@ import httpx
 import numpy as np
 
 from benchmarks.command import header, row
-from benchmarks.load import PATIENCE_SECONDS
+from benchmarks.load import PATIENCE_SECONDS, in_pieces, meanwhile
 from benchmarks.network import HOST, PRIMARY_NAME, Forwarder, StoreServer
 from benchmarks.signals import sparse_signals
 from qcs_core import Matrix, Problem, encode
@@ -27,6 +25,7 @@ FAILOVERS = {
     "frozen": "The address moves, and the old primary falls silent",
     "sentinel": "The primary is killed, and a Sentinel promotes the replica",
 }
+LINK_BITS_PER_SECOND = 100e6
 WAIT = {"Prefer": "wait=60"}
 
 
@@ -44,6 +43,7 @@ class Transfer:
     size: int
     seconds: float
     slowest_small_job: float
+    crossings: int  # of the link
 
 
 def job_body(problem: Problem, frames: int, matrix: Matrix | None = None) -> dict[str, Any]:
@@ -65,24 +65,6 @@ def _service(folder: Path, url: str, **settings: object) -> Iterator[httpx.Clien
         yield http
 
 
-@contextmanager
-def _meanwhile(step: Callable[[], object]) -> Iterator[None]:
-    """Repeat a step in another thread for as long as the block lasts."""
-    done = threading.Event()
-
-    def repeat() -> None:
-        while not done.wait(0.01):
-            step()
-
-    with ThreadPoolExecutor(1) as pool:
-        repeating = pool.submit(repeat)
-        try:
-            yield
-        finally:
-            done.set()
-        repeating.result()
-
-
 def fail_over(
     kind: str, folder: Path, *, backlog: int, program: str | None = None, **settings: object
 ) -> Failover:
@@ -102,7 +84,7 @@ def fail_over(
             url = f"redis+sentinel://{HOST}:{stack.enter_context(sentinel).port}/{PRIMARY_NAME}"
         http = stack.enter_context(_service(folder, url, **settings))
 
-        with _meanwhile(lambda: http.post("/v1/jobs", json=small)):
+        with meanwhile(lambda: http.post("/v1/jobs", json=small)):
             for _ in range(backlog):
                 http.post("/v1/jobs", json=large).raise_for_status()
             started = time.monotonic()
@@ -133,9 +115,7 @@ def fail_over(
     return Failover(accepting, decoding, len(replicated), failures)
 
 
-def transfer(
-    folder: Path, *, megabytes: int, bits_per_second: float | None, program: str | None = None
-) -> Iterator[Transfer]:
+def transfer(folder: Path, *, megabytes: int, program: str | None = None) -> Iterator[Transfer]:
     """Move a matrix and a result of about this size each way, while one-frame jobs go on."""
     folder.mkdir()
     values = np.random.default_rng(0).standard_normal((megabytes * 250, 1000), np.float32)
@@ -149,8 +129,8 @@ def transfer(
 
     with (
         StoreServer.durable(folder / "store", program=program) as server,
-        Forwarder(server.port, bits_per_second) as link,
-        _service(folder, link.url if bits_per_second else server.url) as http,
+        Forwarder(server.port, LINK_BITS_PER_SECOND) as link,
+        _service(folder, link.url) as http,
     ):
 
         def ask(path: str, **request: Any) -> httpx.Response:
@@ -161,16 +141,18 @@ def transfer(
 
         def timed(what: str, path: str, size: int = 0, **request: Any) -> Transfer:
             waits = [0.0]
-            with _meanwhile(
+            with meanwhile(
                 lambda: waits.append(ask("/v1/jobs", json=small).elapsed.total_seconds())
             ):
                 reply = ask(path, **request)
-            size = size or len(reply.content)
-            return Transfer(what, size, reply.elapsed.total_seconds(), max(waits))
+            size, crossings = (size, 1) if size else (len(reply.content), 2)
+            return Transfer(what, size, reply.elapsed.total_seconds(), max(waits), crossings)
 
         for _ in range(20):  # so that both workers have made the small jobs' matrix
             ask("/v1/jobs", json=small)
-        yield timed("Upload a matrix", "/v1/matrices", values.nbytes, content=file.getvalue())
+        yield timed(
+            "Upload a matrix", "/v1/matrices", values.nbytes, content=in_pieces(file.getvalue())
+        )
         yield timed("Decode a first frame with it", "/v1/jobs", values.nbytes, json=measured)
         yield timed("Decode, store and read a large result", "/v1/jobs", json=many)
 
@@ -189,10 +171,8 @@ def print_failovers(folder: Path, *, quick: bool, program: str | None) -> bool:
 
 
 def print_transfers(folder: Path, *, quick: bool, program: str | None) -> None:
-    header("Link", "Step", "Size", "Time", "Slowest one-frame job meanwhile")
-    links = {"100 Mbit/s": 100e6} | ({} if quick else {"Loopback": None})
-    for place, (name, rate) in enumerate(links.items()):
-        sizes = {"megabytes": 1 if quick else 64, "bits_per_second": rate}
-        for each in transfer(folder / f"link{place}", program=program, **sizes):
-            times = f"{each.seconds:.1f} s", f"{each.slowest_small_job:.2f} s"
-            row(name, each.what, f"{each.size / 1e6:.0f} MB", *times)
+    header("At 100 Mbit/s", "Size", "Time", "The link alone", "Slowest one-frame job meanwhile")
+    for each in transfer(folder / "link", megabytes=1 if quick else 64, program=program):
+        least = 8 * each.size * each.crossings / LINK_BITS_PER_SECOND
+        times = f"{each.seconds:.1f} s", f"{least:.1f} s", f"{each.slowest_small_job:.2f} s"
+        row(each.what, f"{each.size / 1e6:.0f} MB", *times)

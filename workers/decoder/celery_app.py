@@ -35,7 +35,7 @@ class Transport(redis.Transport):  # type: ignore[misc]
 
 def consume_wakeups(url: str, on_wakeup: Callable[[], None]) -> None:
     """Run a Celery worker in this thread, for as long as the process lives."""
-    app = Celery("qcs")
+    app = Celery("qcs", broker="job-store")  # only a name for Celery's log: `_Channel` connects
     app.conf.update(
         accept_content=["json"],
         # Declaring a queue is a write, which a full Redis would refuse to the workers that
