@@ -250,10 +250,11 @@ def print_uploads(repeats: int, shrink: int) -> None:
         http, waits = subject.http, [0.0]
         small = partial(http.post, "/v1/jobs", content=sparse_job(1), headers={"Prefer": "wait=60"})
 
+        def time_small_job() -> None:
+            waits.append(small().raise_for_status().elapsed.total_seconds())
+
         def upload(file: bytes) -> float:
-            with meanwhile(
-                lambda: waits.append(small().raise_for_status().elapsed.total_seconds())
-            ):
+            with meanwhile(time_small_job):
                 reply = http.post("/v1/matrices", content=in_pieces(file)).raise_for_status()
             http.delete(reply.headers["location"]).raise_for_status()
             return reply.elapsed.total_seconds()

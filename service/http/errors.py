@@ -140,6 +140,7 @@ async def answer_error(request: Request, error: Exception) -> Response:
             request.state.reason = str(error)  # for the access log
             return error_answer(503, str(error), headers={"Retry-After": "2"})
         case HTTPException():
-            detail = f"{request.method} {request.url.path[:200]}: {error.detail}. See /docs."
+            docs = f"{request.app.state.backend.settings.root_path}/docs"
+            detail = f"{request.method} {request.url.path[:200]}: {error.detail}. See {docs}."
             return error_answer(error.status_code, detail, headers=error.headers)
     return error_answer(500, "The service failed. Its log has the cause.")

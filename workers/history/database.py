@@ -74,6 +74,8 @@ class Database:
             if (fault := str(getattr(error, "orig", error))) != self._logged_fault:
                 self._logged_fault = fault
                 log.warning("the history's database failed", reason=fault)
+            if "disk is full" in fault or "No space left" in fault:
+                raise UnavailableError("The disk is full under the history's database.") from error
             raise UnavailableError("The history's database is unavailable.") from error
         if write:
             self._logged_fault = ""
