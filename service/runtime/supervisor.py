@@ -23,8 +23,8 @@ from workers.errors import UnavailableError
 from workers.history.database import embedded_database_url
 from workers.settings import Settings
 from workers.store.connection import connect
-from workers.store.leases import workers_on_this_host
 from workers.store.readiness import check_store
+from workers.store.roster import workers_on_this_host
 
 # -P keeps a `service` or `workers` folder in the user's directory from being imported.
 QCS = [sys.executable, "-P", "-m", "service"]

@@ -26,8 +26,8 @@ from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection import connect, store_url
-from workers.store.leases import forfeit, worker_name
 from workers.store.readiness import check_store
+from workers.store.roster import forfeit, worker_name
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.

@@ -21,8 +21,9 @@ from workers.decoder.pauses import PauseSchedule
 from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection import connect, store_url
-from workers.store.leases import ClaimedBatch, Leases, worker_name
+from workers.store.leases import ClaimedBatch, Leases
 from workers.store.outages import log_fields
+from workers.store.roster import worker_name
 
 T = TypeVar("T")
 

@@ -1,7 +1,6 @@
 """What a worker does with jobs: claim a batch, keep its lease, and finish or hand it back."""
 
 import secrets
-import socket
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -22,22 +21,7 @@ _RENEW = Script("jobs/renew")
 _FINISH = Script("jobs/finish")
 _RELEASE = Script("jobs/release")
 _ANNOUNCE = Script("workers/announce")
-_FORFEIT = Script("workers/forfeit")
-_WORKERS = Script("workers/list")
 _MAX_REPLY_BYTES = 65_536  # as in lua/jobs/finish.lua
-
-
-def worker_name(pid: int) -> str:
-    return f"{socket.gethostname()}:{pid}"
-
-
-def forfeit(store: Redis, worker: str) -> None:
-    _FORFEIT.run(store, worker)
-
-
-def workers_on_this_host(store: Redis) -> int:
-    hosts = [name.decode().rpartition(":")[0] for name in _WORKERS.run(store)]
-    return hosts.count(socket.gethostname())
 
 
 class ClaimedJob(NamedTuple):

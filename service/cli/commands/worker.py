@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> int:
     limit_threads(settings.threads)
     if args.check:
         from workers.store.connection import connect, store_url
-        from workers.store.leases import workers_on_this_host
+        from workers.store.roster import workers_on_this_host
 
         with connect(store_url(settings)) as store:
             count = workers_on_this_host(store)

@@ -6,7 +6,8 @@ import pytest
 
 from workers.errors import ConflictError, NotFoundError
 from workers.store.job_record import MAX_ATTEMPTS
-from workers.store.leases import Leases, Outcome, forfeit
+from workers.store.leases import Leases, Outcome
+from workers.store.roster import forfeit
 
 
 def finish(bench, batch, body=b"{}", pace=16):
