@@ -10,7 +10,6 @@ each of its frames must be in that sensor's history exactly once.
 
 import argparse
 import asyncio
-import io
 import itertools
 import sys
 import tempfile
@@ -32,21 +31,16 @@ from benchmarks.command import command, header, row
 from benchmarks.load import PATIENCE_SECONDS, Sender, job, request
 from benchmarks.remote_store import print_failovers, print_transfers
 from benchmarks.signals import sparse_signals
+from benchmarks.streams import PROBLEM, SENSORS, Stream
 from benchmarks.subject import PARTS, parts
-from qcs_core import Frame, Problem, encode, recover, write_frames
+from qcs_core import Frame, Problem, encode, recover
 from qcs_core.sensing import Gaussian
 from service.runtime.launch import launch
 
 VICTIMS = PARTS
 RESTARTED = {"decoder": "one decoding process", "pool": "the pool", "everything": "everything"}
 SENDERS = 8
-PROBLEMS = [Problem(sensing=Gaussian(seed=seed, m=512, n=256)) for seed in range(3)]
-# Their counters wrap during the run. The first frame's time places all the others.
-SENSORS = [
-    {"sensing": PROBLEMS[0].sensing.model_dump(), "header": ["counter"], "sample_rate": 256} | more
-    for more in ({}, {"learn": True}, {"channels": [{"name": "x"}, {"name": "y"}]})
-]
-FIRST_COUNTER = 65_000
+PROBLEMS = [PROBLEM, *(Problem(sensing=Gaussian(seed=seed, m=512, n=256)) for seed in (1, 2))]
 # Results are unit-norm float32, and a batch sums in another order than a job alone.
 ROUNDING = 1e-3
 
@@ -92,41 +86,6 @@ class Target:
             self.running = self._stack.enter_context(launch(**self._settings))
 
 
-class Stream:
-    """A sensor, and the requests that carry its frames."""
-
-    def __init__(self, http: httpx.Client, definition: dict[str, Any]) -> None:
-        self._http, self._definition = http, definition
-        self._channels = len(definition.get("channels", [None]))
-        self._path = "/v1/sensors/" + http.post("/v1/sensors", json=definition).json()["id"]
-        self.frames = 0
-        self.places: list[int] = []  # of its jobs, among all
-
-    def request(self, place: int, frames: list[Frame]) -> bytes:
-        count = len(frames) // self._channels
-        counters = (FIRST_COUNTER + self.frames + np.arange(count)) % 2**16
-        data = write_frames(self._definition, frames[: count * self._channels], counters=counters)
-        query = "" if self.frames else "?time=2026-01-01T00:00:00Z"
-        self.frames += count
-        self.places.append(place)
-        return request(f"POST {self._path}/frames{query}", data, key=str(place))
-
-    def faults(self, ended: list[dict[str, Any]]) -> int:
-        results = [(ended[place].get("result") or {"frames": []}) for place in self.places]
-        rows = np.array([f["signal"] for result in results for f in result["frames"]], np.float32)
-        stored = np.load(io.BytesIO(self._http.get(f"{self._path}/signal?format=npy").content))
-        if not self.frames or not stored.size == rows.size == self.frames * self._channels * 256:
-            return self.frames
-        stored = stored.reshape(self.frames, -1, self._channels).transpose(0, 2, 1)
-        differing = (stored != rows.reshape(stored.shape)).any(axis=(1, 2)).sum()
-        health = self._http.get(self._path).json()["health"]
-        return (
-            int(differing)
-            + abs(health["frames_received"] - self.frames)
-            + health["frames_repeated"]
-        )
-
-
 def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> Report:
     rng = np.random.default_rng(seed)
     work = [_job(rng, for_sensor=place % 3 == 2) for place in range(jobs)]
@@ -146,12 +105,13 @@ def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> R
             )
         )
         streams = [Stream(http, definition) for definition in SENSORS]
-        requests = [
-            streams[place // 3 % len(streams)].request(place, frames)
-            if place % 3 == 2
-            else job(problem, frames)
-            for place, (problem, frames) in enumerate(work)
-        ]
+        requests = []
+        for place, (problem, frames) in enumerate(work):
+            if place % 3 == 2:
+                path, data = streams[place // 3 % len(streams)].post(place, frames)
+                requests.append(request(f"POST {path}", data, key=str(place)))
+            else:
+                requests.append(job(problem, frames))
         ids, ended = asyncio.run(
             _submit(target, requests, dict(zip(moments, victims, strict=True)))
         )

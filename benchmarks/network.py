@@ -30,7 +30,8 @@ class StoreServer:
         folder.mkdir(exist_ok=True)
         self.port = free_port()
         self.url = f"redis://{HOST}:{self.port}"
-        self.redis = redis.Redis(HOST, self.port, protocol=2, retry=Retry(NoBackoff(), 0))
+        # One retry, since a Sentinel hangs up on the clients of a server that it promotes.
+        self.redis = redis.Redis(HOST, self.port, protocol=2, retry=Retry(NoBackoff(), 1))
         command = [program or valkey_command(folder)[0], *flags, "--dir", folder]
         command += ["--bind", HOST, "--port", self.port, "--logfile", "log"]
         self.process = subprocess.Popen(list(map(str, command)))

@@ -3,11 +3,12 @@
 import io
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import httpx
 import numpy as np
@@ -16,25 +17,36 @@ from benchmarks.command import header, row
 from benchmarks.load import PATIENCE_SECONDS, in_pieces, meanwhile
 from benchmarks.network import HOST, PRIMARY_NAME, Forwarder, StoreServer
 from benchmarks.signals import sparse_signals
+from benchmarks.streams import PROBLEM, SENSORS, Stream
 from qcs_core import Matrix, Problem, encode
-from qcs_core.sensing import Gaussian, Hadamard
+from qcs_core.sensing import Hadamard
 from service.runtime.launch import launch
+from workers.history.database import sqlite_url
+
+T = TypeVar("T")
 
 FAILOVERS = {
     "demoted": "The address moves, and the old primary becomes a replica",
     "frozen": "The address moves, and the old primary falls silent",
     "sentinel": "The primary is killed, and a Sentinel promotes the replica",
+    "planned": "A Sentinel is told to fail over, while the primary lives",
 }
+# From the replica's promotion until the address moves. All that is written meanwhile is lost.
+ADDRESS_LAG_SECONDS = 0.5
 LINK_BITS_PER_SECOND = 100e6
 WAIT = {"Prefer": "wait=60"}
 
 
 @dataclass(frozen=True)
 class Failover:
-    accepting_seconds: float  # from the fault until a job is accepted again
+    accepting_seconds: float  # from the fault until the new primary accepts a job
     decoding_seconds: float  # and until that job's result is back
-    replicated: int
+    draining_seconds: float  # and until those of all replicated jobs are
+    replicated: int  # jobs that the replica had received
+    unfinished: int  # of those, as it had them
     not_succeeded: int
+    history_frames: int
+    history_faults: int
 
 
 @dataclass(frozen=True)
@@ -52,9 +64,6 @@ def job_body(problem: Problem, frames: int, matrix: Matrix | None = None) -> dic
     return body | {"frames": [{"packed": frame.packed} for frame in sent]}
 
 
-SMALL = Problem(sensing=Gaussian(seed=0, m=512, n=256))
-
-
 @contextmanager
 def _service(folder: Path, url: str, **settings: object) -> Iterator[httpx.Client]:
     with (
@@ -65,54 +74,117 @@ def _service(folder: Path, url: str, **settings: object) -> Iterator[httpx.Clien
         yield http
 
 
-def fail_over(
-    kind: str, folder: Path, *, backlog: int, program: str | None = None, **settings: object
-) -> Failover:
-    """The fault comes once `backlog` jobs are accepted, while more arrive and workers are busy."""
-    folder.mkdir()
-    large, small = job_body(SMALL, 64), job_body(SMALL, 1)
-    with ExitStack() as stack:
-        old, new = (
+class _Pair:
+    """A primary and its replica, and the `url` that leads to whichever is the primary."""
+
+    def __init__(self, stack: ExitStack, kind: str, folder: Path, program: str | None) -> None:
+        self._kind = kind
+        self.old, self.new = (
             stack.enter_context(StoreServer.durable(folder / name, program=program))
             for name in ("old", "new")
         )
-        new.follow(old)
-        name = stack.enter_context(Forwarder(old.port))
-        url = name.url
-        if kind == "sentinel":
-            sentinel = StoreServer.sentinel(folder / "sentinel", old, program=program)
-            url = f"redis+sentinel://{HOST}:{stack.enter_context(sentinel).port}/{PRIMARY_NAME}"
-        http = stack.enter_context(_service(folder, url, **settings))
+        self.new.follow(self.old)
+        if kind in ("sentinel", "planned"):
+            sentinel = StoreServer.sentinel(folder / "sentinel", self.old, program=program)
+            self._sentinel = stack.enter_context(sentinel)
+            self.url = f"redis+sentinel://{HOST}:{sentinel.port}/{PRIMARY_NAME}"
+        else:
+            self._address = stack.enter_context(Forwarder(self.old.port))
+            self.url = self._address.url
+
+    def promoted(self) -> bool:
+        return self.new.redis.role()[0] == b"master"
+
+    def fail_over(self) -> None:
+        """Returns once the replica receives no more."""
+        if self._kind == "sentinel":
+            self.old.process.kill()
+        elif self._kind == "planned":
+            self._sentinel.redis.execute_command("SENTINEL", "FAILOVER", PRIMARY_NAME)
+            _until(self.promoted)
+        else:
+            self.new.redis.replicaof("NO", "ONE")
+            time.sleep(ADDRESS_LAG_SECONDS)
+            self._address.target = self.new.port
+            if self._kind == "frozen":
+                self.old.process.send_signal(signal.SIGSTOP)
+            else:
+                self.old.redis.replicaof(HOST, self.new.port)
+
+    def replicated(self) -> tuple[list[str], int]:
+        """The ids of the replica's jobs, and how many of those have not ended, at one moment."""
+        reading = self.new.redis.pipeline()
+        reading.zunion(["qcs:jobs:default::", "qcs:jobs:default:succeeded:"])
+        ids, counts = reading.hmget("qcs:totals", ["queued", "running"]).execute()
+        return [id.decode() for id in ids], sum(int(count or 0) for count in counts)
+
+
+def fail_over(
+    kind: str, folder: Path, *, backlog: int, program: str | None = None, **settings: object
+) -> Failover:
+    """The fault comes once `backlog` jobs are accepted, while more arrive and workers are busy.
+
+    The backlog is sensors' jobs, and each sensor sends one more after the fault.
+    """
+    folder.mkdir()
+    small, frames = job_body(PROBLEM, 1), encode(PROBLEM, sparse_signals(64, PROBLEM.shape[1], 5))
+    settings["database_url"] = sqlite_url(folder / "history.sqlite")
+    with ExitStack() as stack:
+        pair = _Pair(stack, kind, folder, program)
+        http = stack.enter_context(_service(folder, pair.url, **settings))
+        streams = [Stream(http, definition) for definition in SENSORS]
+        posts = [
+            streams[place % len(streams)].post(place, frames)
+            for place in range(backlog + len(streams))
+        ]
+
+        def send(place: int) -> str | None:
+            (path, data), key = posts[place], {"Idempotency-Key": str(place)}
+            return http.post(path, content=data, headers=key).json().get("id")
+
+        def accepted() -> str | None:
+            """A job's id, if it is the new primary that took it."""
+            promoted, id = pair.promoted(), http.post("/v1/jobs", json=small).json().get("id")
+            return id if promoted and pair.new.redis.exists(f"qcs:job:{id}") else None
+
+        def ended(id: str) -> dict[str, Any] | None:
+            job = http.get(f"/v1/jobs/{id}", headers=WAIT)
+            return None if job.status_code == 503 else job.json()
 
         with meanwhile(lambda: http.post("/v1/jobs", json=small)):
-            for _ in range(backlog):
-                http.post("/v1/jobs", json=large).raise_for_status()
+            ids = [_until(partial(send, place)) for place in range(backlog)]
+            _until(lambda: pair.new.redis.exists(f"qcs:job:{ids[-1]}"))
             started = time.monotonic()
-            if kind == "sentinel":
-                old.process.kill()
-            else:
-                new.redis.replicaof("NO", "ONE")
-                name.target = new.port
-                if kind == "frozen":
-                    old.process.send_signal(signal.SIGSTOP)
-                else:
-                    old.redis.replicaof(HOST, new.port)
-            replicated = new.redis.zrange("qcs:jobs:default::", 0, -1)
-            while not (reply := http.post("/v1/jobs", json=small)).is_success:
-                if time.monotonic() > started + PATIENCE_SECONDS:
-                    raise TimeoutError(f"no job is accepted after the failover: {reply.text}")
-                time.sleep(0.05)
+            pair.fail_over()
+            replicated, unfinished = pair.replicated()
+            first = _until(accepted)
             accepting = time.monotonic() - started
 
-        def succeeds(id: str) -> bool:
-            while (job := http.get(f"/v1/jobs/{id}", headers=WAIT)).status_code == 503:
-                time.sleep(0.05)
-            return job.json().get("status") == "succeeded"
-
-        failures = int(not succeeds(reply.json()["id"]))
+        jobs = {first: _until(partial(ended, first))}
         decoding = time.monotonic() - started
-        failures += sum(not succeeds(id.decode()) for id in replicated)
-    return Failover(accepting, decoding, len(replicated), failures)
+        jobs |= {id: _until(partial(ended, id)) for id in replicated}
+        draining = time.monotonic() - started
+        ids += [_until(partial(send, place)) for place in range(backlog, len(posts))]
+        jobs |= {id: _until(partial(ended, id)) for id in ids if id not in jobs}
+        return Failover(
+            accepting_seconds=accepting,
+            decoding_seconds=decoding,
+            draining_seconds=draining,
+            replicated=len(replicated),
+            unfinished=unfinished,
+            not_succeeded=sum(job["status"] != "succeeded" for job in jobs.values()),
+            history_frames=sum(stream.frames for stream in streams),
+            history_faults=sum(stream.faults([jobs[id] for id in ids]) for stream in streams),
+        )
+
+
+def _until(attempt: Callable[[], T | None]) -> T:
+    limit = time.monotonic() + PATIENCE_SECONDS
+    while not (value := attempt()):
+        if time.monotonic() > limit:
+            raise TimeoutError("the service does not work again after the failover")
+        time.sleep(0.02)
+    return value
 
 
 def transfer(folder: Path, *, megabytes: int, program: str | None = None) -> Iterator[Transfer]:
@@ -125,7 +197,7 @@ def transfer(folder: Path, *, megabytes: int, program: str | None = None) -> Ite
     measured = job_body(Problem(sensing=matrix.sensing, **quick), 1, matrix)
     # In another basis than the identity, every sample is a number of about 12 characters.
     dense = Problem(sensing=Hadamard(seed=0, m=256, n=8192), basis={"kind": "dct"}, **quick)
-    many, small = job_body(dense, megabytes * 10), job_body(SMALL, 1)
+    many, small = job_body(dense, megabytes * 10), job_body(PROBLEM, 1)
 
     with (
         StoreServer.durable(folder / "store", program=program) as server,
@@ -158,15 +230,30 @@ def transfer(folder: Path, *, megabytes: int, program: str | None = None) -> Ite
 
 
 def print_failovers(folder: Path, *, quick: bool, program: str | None) -> bool:
-    """Whether every job that the replica had received succeeded."""
-    header("Failover", "Jobs are accepted after", "and decoded after", "Lost, stuck or failed")
-    sizes = {"backlog": 2, "lease_seconds": 1} if quick else {"backlog": 40}
+    """Whether every job that the replica had received succeeded, and is in the history once."""
+    header(
+        "Failover",
+        "A new job is accepted after",
+        "Its result is back after",
+        "Jobs on the replica (unfinished)",
+        "They have all ended after",
+        "Lost, stuck or failed",
+        "Frames not in the history exactly once",
+    )
+    sizes = {"backlog": 10, "lease_seconds": 1} if quick else {"backlog": 40}
     clean = True
     for kind in list(FAILOVERS)[: 1 if quick else None]:
         report = fail_over(kind, folder / kind, program=program, **sizes)
-        times = f"{report.accepting_seconds:.1f} s", f"{report.decoding_seconds:.1f} s"
-        row(FAILOVERS[kind], *times, f"{report.not_succeeded} of {report.replicated}")
-        clean &= not report.not_succeeded
+        row(
+            FAILOVERS[kind],
+            f"{report.accepting_seconds:.1f} s",
+            f"{report.decoding_seconds:.1f} s",
+            f"{report.replicated} ({report.unfinished})",
+            f"{report.draining_seconds:.1f} s",
+            report.not_succeeded,
+            f"{report.history_faults} of {report.history_frames:,}",
+        )
+        clean &= not report.not_succeeded + report.history_faults
     return clean
 
 

@@ -33,9 +33,10 @@ from service.middleware.normalizing import JoinedHeaders, RootPath
 from workers.settings import Settings
 from workers.store.backend import Backend, open_backend
 from workers.store.capacity import warn_of_filling
-from workers.store.durability import follow_sentinels, warn_of_risks
+from workers.store.durability import warn_of_risks
 from workers.store.metrics import FLUSH_SECONDS, RequestCounts
 from workers.store.sensors import index_older_sensors
+from workers.store.sentinels import follow_sentinels
 from workers.store.sweep import apply_retention, sweep_forever
 from workers.store.upkeep import tend_history
 from workers.webhooks.delivery import WebhookDelivery

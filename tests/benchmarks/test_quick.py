@@ -117,7 +117,9 @@ def test_a_learning_sensor_comes_near_one_job(quick, one_service):
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads the API's memory from /proc")
 def test_every_growing_input_is_accepted(quick, one_service):
     with mock.patch("benchmarks.limits.serving", one_service):
-        assert len(column(quick("limits", "cost"), "Ratio")) == 5
+        rows = quick("limits", "cost", "upload")
+    assert len(column(rows, "Ratio")) == 5
+    assert len(column(rows, "Slowest one-frame job meanwhile")) == 3
 
 
 def test_the_service_decodes_every_load_and_a_signal_takes_room(quick, one_service):
@@ -136,8 +138,16 @@ def test_the_history_gives_the_bytes_of_the_static_file(quick):
     assert len(column(quick("history"), "Milliseconds")) == 8
 
 
+def test_a_failover_loses_no_replicated_job_and_large_values_cross_a_slow_link(quick):
+    failover, *transfers = quick("faults", "failover", "link")
+    assert int(failover["Jobs on the replica (unfinished)"].split()[0]) >= 10
+    assert failover["Lost, stuck or failed"] == "0"
+    assert failover["Frames not in the history exactly once"].startswith("0 of ")
+    assert list(column(transfers, "Size").values()) == ["1 MB"] * 3
+
+
 def test_a_kill_loses_no_job(quick):
-    figures = column(quick("faults"), "Measured")
+    figures = column(quick("faults", "kills"), "Measured")
     assert figures["Jobs lost, stuck or failed"] == "0 of 20"
     assert figures["Sensors' frames that are not in the history exactly once"].startswith("0 of ")
     assert "From killing one decoding process until the job runs again" in figures

@@ -28,6 +28,7 @@ from workers.settings import Settings
 from workers.store.connection import connect, store_url
 from workers.store.readiness import check_store
 from workers.store.roster import forfeit, worker_name
+from workers.store.sentinels import follow_sentinels_in_thread
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.
@@ -97,6 +98,7 @@ def _serve(settings: Settings) -> None:
     os.nice(_NICENESS)
     worker = Worker(settings)
     Heartbeat(worker).start()
+    follow_sentinels_in_thread(worker.leases.store)
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: worker.stop())
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)

@@ -1,7 +1,6 @@
 """Whether a Redis is set up to keep what it has acknowledged, and to say when it fills."""
 
 import asyncio
-from contextlib import suppress
 
 import redis
 import structlog
@@ -16,7 +15,6 @@ _NEEDED = {
     "appendonly": ("yes", "it does not persist each write"),
     "appendfsync": ("always", "a power cut takes the latest writes"),
 }
-_FOLLOW_SECONDS = 0.5
 
 log = structlog.get_logger()
 
@@ -61,17 +59,6 @@ async def size_risks(store: AsyncRedis, settings: Settings) -> list[str]:
             "Its user may not call INFO, so nothing can warn before it is full. Add +info."
         )
     return risks
-
-
-async def follow_sentinels(store: AsyncRedis) -> None:
-    """Leave a primary as soon as the Sentinels do.
-
-    After a planned failover the old one takes writes for several seconds more, and then drops them.
-    """
-    while store.primary.address.sentinels:
-        with suppress(UnavailableError), store_errors():
-            await asyncio.to_thread(store.primary.locate)
-        await asyncio.sleep(_FOLLOW_SECONDS)
 
 
 async def _read_config(store: AsyncRedis, *names: str) -> dict[str, str]:

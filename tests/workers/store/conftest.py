@@ -11,7 +11,7 @@ from workers.settings import Settings
 
 @pytest.fixture(params=["valkey", "redis"])
 def store_program(request):
-    """Every test in this folder runs on both."""
+    """A test in this folder runs on both, unless it names one."""
     return system_program("redis-server") if request.param == "redis" else None
 
 

@@ -1,6 +1,7 @@
 """The primary changes under clients that hold connections to the old one."""
 
 import signal
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,6 +9,8 @@ from structlog.testing import capture_logs
 
 from benchmarks.network import HOST, PRIMARY_NAME, Forwarder, StoreServer, free_port
 from benchmarks.remote_store import fail_over
+from service.runtime.launch import environment
+from service.runtime.supervisor import QCS
 from tests.support.access import refusal
 from tests.support.jobs import WAIT, eventually, job_request
 from workers.decoder import worker as worker_module
@@ -98,8 +101,26 @@ def test_a_worker_logs_its_retries_and_gives_up_in_the_end(bench, monkeypatch):
     assert all("too few replicas" in line["reason"] for line in lines)
 
 
+@pytest.mark.parametrize("store_program", ["valkey"], indirect=True)
+def test_workers_leave_a_primary_as_soon_as_the_sentinels_do(pair, stack, api_on, tmp_path):
+    old, new = pair
+    sentinel = stack.enter_context(StoreServer.sentinel(tmp_path / "s", old))
+    url = f"redis+sentinel://{HOST}:{sentinel.port}/{PRIMARY_NAME}"
+    env = environment(redis_url=url, workers=1)
+    stack.callback(stack.enter_context(subprocess.Popen([*QCS, "worker"], env=env)).terminate)
+    assert api_on(url).post("/v1/jobs", json=job_request(), headers=WAIT).status_code == 200
+
+    old.redis.execute_command("ACL", "SETUSER", "default", "-slaveof", "-replicaof")
+    sentinel.redis.execute_command("SENTINEL", "FAILOVER", PRIMARY_NAME)
+    eventually(lambda: new.redis.role()[0] == b"master")
+    assert api_on(new.url).post("/v1/jobs", json=job_request(), headers=WAIT).status_code == 200
+    assert old.redis.role()[0] == b"master"
+
+
+# The fault benchmark's quick form does this on Valkey, behind an address that moves.
+@pytest.mark.parametrize("store_program", ["redis"], indirect=True)
 def test_a_whole_service_loses_no_replicated_job(tmp_path, store_program):
-    kind = "sentinel" if store_program else "demoted"
-    report = fail_over(kind, tmp_path / "run", backlog=10, program=store_program, lease_seconds=2)
+    folder = tmp_path / "run"
+    report = fail_over("sentinel", folder, backlog=10, program=store_program, lease_seconds=2)
     assert report.replicated >= 10
-    assert report.not_succeeded == 0
+    assert report.not_succeeded == report.history_faults == 0
