@@ -2,7 +2,6 @@ from typing import Annotated
 
 import orjson
 from fastapi import APIRouter, Path, Query, Request, Response
-from pydantic import AwareDatetime
 
 from qcs_core.frames.measurements import Measurements
 from service.api.jobs.schemas import (
@@ -23,6 +22,7 @@ from service.http.idempotency import IdempotencyKey, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
+from service.http.times import Time
 from workers.store.job_record import JobStatus, Submission
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(503))
@@ -31,11 +31,9 @@ JobId = Annotated[str, Path(description="The job's id.")]
 InState = Annotated[JobStatus | None, Query(description="Only jobs in this state.")]
 OfSensor = Annotated[str | None, Query(description="Only this sensor's jobs.")]
 Since = Annotated[
-    AwareDatetime | None, Query(description="Only jobs created at this time or later (RFC 3339).")
+    Time | None, Query(description="Only jobs created at this time or later (RFC 3339).")
 ]
-Until = Annotated[
-    AwareDatetime | None, Query(description="Only jobs created before this time (RFC 3339).")
-]
+Until = Annotated[Time | None, Query(description="Only jobs created before this time (RFC 3339).")]
 
 
 @router.post(

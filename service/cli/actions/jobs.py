@@ -27,8 +27,10 @@ def act(args: argparse.Namespace) -> int:
 
 
 def _filters(args: argparse.Namespace) -> Json:
-    until = None if args.older_than is None else (datetime.now(UTC) - args.older_than).isoformat()
-    query = {"status": args.status, "sensor_id": args.sensor, "until": until}
+    query = {"status": args.status, "sensor_id": args.sensor}
+    if args.older_than is not None:
+        earliest = datetime.fromtimestamp(0, UTC)  # that the service takes
+        query["until"] = max(datetime.now(UTC) - args.older_than, earliest).isoformat()
     return {name: value for name, value in query.items() if value is not None}
 
 

@@ -95,7 +95,9 @@ def test_jobs_are_listed_by_time(api, valkey):
             query["cursor"] = page["next_cursor"]
         assert listed == expected[::-1]
     assert ids(api, since=at(6), status="queued") == jobs[-1:]
-    assert "since" in refusal(api.get("/v1/jobs", params={"since": "yesterday"}), 422)
+    assert len(api.get(f"/v1/jobs?since={at(5)}").json()["items"]) == 4  # its + is not escaped
+    for text in ("yesterday", "2026-01-01T00:00:00", "1767225600"):
+        assert "since: " in refusal(api.get("/v1/jobs", params={"since": text}), 422)
 
 
 def test_jobs_are_deleted_by_age_or_state_while_it_is_full(api, valkey, work, capsys):
@@ -116,7 +118,7 @@ def test_jobs_are_deleted_by_age_or_state_while_it_is_full(api, valkey, work, ca
 
     for query in ("", "?sensor_id=a", "?status=succeeded&since=0", "?status=succeeded&sensor_id="):
         refusal(api.delete(f"/v1/jobs{query}"), 422)
-    assert (delete("--older-than", "3h"), delete("--older-than", "1h")) == (0, 1)
+    assert [delete("--older-than", age) for age in ("99999d", "3h", "1h")] == [0, 0, 1]
     assert delete("--status", "canceled") == 1
     assert ids(api) == [waiting, recent]
 
