@@ -1,6 +1,6 @@
 """Go past each limit with the API under a memory cap, then see how cost grows below the limits.
 
-    python -m benchmarks.limits [cap] [cost]
+    python -m benchmarks.limits [cap] [cost] [upload]
 
 The cap is the kernel's, on the process's data segment, so this part needs Linux.
 """
@@ -15,7 +15,7 @@ import tempfile
 import time
 from base64 import b64decode
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -31,13 +31,16 @@ from benchmarks.subject import serving
 from qcs_core import Problem, encode
 from service.runtime.launch import launch
 from service.runtime.store import open_store
+from workers.decoder.worker import Worker
 from workers.embedded.valkey import embedded_url
+from workers.history.database import sqlite_url
 from workers.settings import MIB, Settings
 
 HEADROOM = 192 * MIB
 # The limits on size keep their defaults. These would take minutes to reach.
 LOAD_LIMITS = {
     "max_stored_bytes": MIB,
+    "max_history_bytes": 1,
     "max_queued_jobs": 2,
     "max_long_polls": 3,
     "max_open_requests": 3,
@@ -109,7 +112,7 @@ def oversized(http: httpx.Client) -> Iterator[tuple[str, str, Ask]]:
     )
 
 
-def overloaded(http: httpx.Client) -> Iterator[tuple[str, str, Ask]]:
+def overloaded(http: httpx.Client, settings: Settings) -> Iterator[tuple[str, str, Ask]]:
     def until_refused(ask: Ask) -> httpx.Response:
         for _ in range(2000):
             if (reply := ask()).is_error:
@@ -133,6 +136,13 @@ def overloaded(http: httpx.Client) -> Iterator[tuple[str, str, Ask]]:
         "max_stored_bytes",
         partial(http.post, "/v1/matrices", content=matrix),
     )
+    sensor = http.post("/v1/sensors", json={"sensing": SENSING, "sample_rate": 1})
+    frame = np.random.default_rng(0).bytes(SENSING["m"] // 8)
+    send = partial(http.post, f"{sensor.headers['location']}/frames", content=frame)
+    send().raise_for_status()
+    with closing((worker := Worker(settings)).history), worker.leases.store:
+        worker.work()
+    yield "A frame past the history's quota", "max_history_bytes", send
     submit = partial(http.post, "/v1/jobs", content=job())
     time.sleep(1)
     url = submit().headers["location"]
@@ -170,18 +180,19 @@ def measured(pid: int, ask: Ask) -> tuple[httpx.Response, float, int]:
 
 def past_each_limit(folder: Path) -> list[Attempt]:
     data, attempts = folder / "capped", []
+    stores = {"redis_url": embedded_url(data), "database_url": sqlite_url(folder / "history")}
     with (
         open_store(Settings(data_dir=data, redis_url=None), create=True),
         (folder / "log").open("w") as log,
-        launch("api", log=log, redis_url=embedded_url(data), **LOAD_LIMITS) as running,
+        launch("api", log=log, **stores, **LOAD_LIMITS) as running,
         httpx.Client(base_url=running.url, timeout=300, trust_env=False) as http,
     ):
         http.get("/readyz").raise_for_status()
         pid = running.process.pid
         cap = memory_of(pid, "VmData") + HEADROOM
         psutil.Process(pid).rlimit(psutil.RLIMIT_DATA, (cap, cap))
-        for cases in (oversized, overloaded):
-            for what, expected, ask in cases(http):
+        for cases in (oversized(http), overloaded(http, Settings(**stores))):
+            for what, expected, ask in cases:
                 time.sleep(0.1)  # to stay below the rate
                 reply, seconds, memory = measured(pid, ask)
                 detail = reply.json().get("detail", "") if reply.is_error else ""

@@ -1,14 +1,21 @@
 """No Docker engine is needed: the file is checked, and its commands are run as plain processes."""
 
+import argparse
+import json
+import os
 import re
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import yaml
 
+from service.cli.settings import add_settings, read_settings
+from service.runtime.exposure import check_exposure
 from service.runtime.launch import environment
 from service.runtime.supervisor import QCS
 from tests.support.jobs import WAIT, eventually, job_request
@@ -37,6 +44,24 @@ def test_only_the_api_is_published_and_only_to_this_machine():
 
 def test_the_image_does_not_run_as_root():
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.M) == ["10001"]
+
+
+def test_the_documented_docker_run_starts_with_its_data_on_a_volume(valkey, monkeypatch):
+    image = (ROOT / "Dockerfile").read_text()
+    [line] = re.findall(r"^docker run .*", (ROOT / "docs" / "operations.md").read_text(), re.M)
+    flags = dict(pairwise(line.split()))
+    variables = [*re.findall(r"^ENV (QCS_\S+)", image, re.M), flags["-e"]]
+    monkeypatch.setattr(os, "environ", dict(each.split("=") for each in variables))
+    command, *words = json.loads(re.search(r"^CMD (.*)", image, re.M)[1])
+    add_settings(parser := argparse.ArgumentParser())
+    settings = read_settings(parser.parse_args(words))
+
+    assert command == "serve"
+    assert flags["-p"] == f"127.0.0.1:8000:{settings.port}"
+    assert flags["-v"] == f"qcs:{settings.data_dir}"
+    assert f"VOLUME {settings.data_dir}\n" in image
+    listener = SimpleNamespace(getsockname=lambda: (settings.host, settings.port))  # none is opened
+    check_exposure(settings, listener, valkey.url)
 
 
 def test_its_commands_make_a_working_service(tmp_path, postgres):

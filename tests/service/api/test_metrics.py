@@ -30,7 +30,10 @@ def seconds(job, start, end):
 
 def test_every_api_process_reports_the_whole_service(api, start_api, work):
     other = start_api()
-    assert set(scrape(api).values()) == {0}
+    assert {name for name, value in scrape(api).items() if value} == {
+        "qcs_store_used_bytes",
+        "qcs_store_limit_bytes",
+    }
     before = time.monotonic()
     jobs = [
         each.post("/v1/jobs", json=job_request(sparse_signals(frames))).headers["location"]

@@ -7,7 +7,8 @@ from fastapi.routing import iter_route_contexts
 
 from service.app import create_app
 from tests.support.access import DEV_EUI, bearer, let_keys_settle, one_of_each, refusal, tenants
-from tests.support.jobs import SENSING, job_request
+from tests.support.jobs import SENSING, job_request, sparse_signals
+from tests.support.sensors import HEADER, packets_of
 from workers.settings import Settings
 from workers.store.keys import KeyStore
 from workers.store.leases import Leases
@@ -104,6 +105,25 @@ def test_a_key_for_one_sensor_submits_to_no_other(api, valkey, callers, owned):
             assert reply.json()["outcome"] == ("accepted" if allowed else "ignored")
         jobs = api.get("/v1/jobs", params={"sensor_id": id}, headers=alice).json()["items"]
         assert len(jobs) == 3 * allowed
+
+
+def test_a_gateway_sends_packets_and_only_a_reader_sees_their_signal(site, valkey, callers):
+    api = site.http
+    definition = {"sensing": SENSING, "header": HEADER, "packet_bytes": 16, "sample_rate": 64}
+    own, other = (api.post("/v1/sensors", json=definition, headers=callers[0]) for _ in range(2))
+    keys, url = KeyStore(valkey.redis), own.headers["Location"]
+    gateway = bearer(keys.create("alice", scope="submit", sensors=[own.json()["id"]])[0])
+    reader = bearer(keys.create("alice", scope="read")[0])
+    let_keys_settle()
+    for packet in packets_of(own.json(), sparse_signals()):
+        for path, key in [(url, reader), (other.headers["Location"], gateway)]:
+            refusal(api.post(f"{path}/frames", content=packet, headers=key), 403)
+        assert api.post(f"{url}/frames", content=packet, headers=gateway).status_code == 202
+    site.work()
+    for method, key in [("GET", gateway), ("DELETE", gateway), ("DELETE", reader)]:
+        refusal(api.request(method, f"{url}/signal", headers=key), 403)
+    assert len(api.get(f"{url}/signal", headers=reader).json()["signal"]) == SENSING["n"]
+    assert len(api.get("/v1/jobs", headers=reader).json()["items"]) == 1
 
 
 def test_the_public_routes_need_no_key_and_show_nothing_of_anybodys(api, owned):

@@ -62,6 +62,7 @@ def test_under_a_root_path_every_link_leads_back(start_api, valkey, nginx, slash
     assert outside.get("/qcs/openapi.json").json()["servers"] == [{"url": "/qcs"}]
     assert outside.get("/qcs/console/main.js").status_code == 200
     assert api.get("/qcs").headers["Location"] == "/qcs/"
+    assert refusal(outside.get("/qcs/nowhere"), 404).endswith("See /qcs/docs.")
 
     for prefix, status in [("", 401), ("/qcs", 401), ("/qcs/qcs", 404)]:
         for path in ("/v1/jobs", "/metrics"):

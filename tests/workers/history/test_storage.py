@@ -1,5 +1,6 @@
 """The schema, and windows and charts against the samples that were put in."""
 
+import asyncio
 from itertools import pairwise
 
 import numpy as np
@@ -50,6 +51,15 @@ def put(connection, counters, samples, time):
 def test_the_migrations_make_the_tables_that_the_code_expects(connection):
     context = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE})
     assert (context.get_current_revision(), compare_metadata(context, metadata)) == (REVISION, [])
+
+
+def test_a_database_that_cannot_grow_says_that_the_disk_is_full(database_url):
+    def fill(connection):
+        connection.exec_driver_sql("PRAGMA max_page_count = 1")  # SQLite's error is the same
+        connection.exec_driver_sql("CREATE TABLE ballast AS SELECT zeroblob(1000000)")
+
+    with Database(database_url) as database, pytest.raises(UnavailableError, match="disk is full"):
+        asyncio.run(database.write(fill))
 
 
 def test_a_later_releases_database_is_left_alone(database_url):
