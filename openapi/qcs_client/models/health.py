@@ -8,6 +8,7 @@ from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
 from ..models.health_state import HealthState, check_health_state
+from ..types import UNSET, Unset
 
 T = TypeVar("T", bound="Health")
 
@@ -23,9 +24,12 @@ class Health:
         last_seen (datetime.datetime | None): When frames were last accepted.
         frames_received (int): Frames that came, not counting repeats.
         frames_lost (int): Frames that the counter skipped and that never came.
-        frames_repeated (int): Frames that came again.
+        frames_repeated (int): Frames that came again. With packets, as many as the repeated ones would fill.
         estimated_snr_db (float | None): The mean error estimate of its latest frames.
         warnings (list[str]): The warnings of its latest frames.
+        packets_received (int | None | Unset): With `packet_bytes`: packets that came, not counting repeats.
+        packets_lost (int | None | Unset): Packets that never came, of the frames that were decoded or lost.
+        packets_repeated (int | None | Unset): Packets that came again.
     """
 
     state: HealthState
@@ -35,6 +39,9 @@ class Health:
     frames_repeated: int
     estimated_snr_db: float | None
     warnings: list[str]
+    packets_received: int | None | Unset = UNSET
+    packets_lost: int | None | Unset = UNSET
+    packets_repeated: int | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,6 +64,24 @@ class Health:
 
         warnings = self.warnings
 
+        packets_received: int | None | Unset
+        if isinstance(self.packets_received, Unset):
+            packets_received = UNSET
+        else:
+            packets_received = self.packets_received
+
+        packets_lost: int | None | Unset
+        if isinstance(self.packets_lost, Unset):
+            packets_lost = UNSET
+        else:
+            packets_lost = self.packets_lost
+
+        packets_repeated: int | None | Unset
+        if isinstance(self.packets_repeated, Unset):
+            packets_repeated = UNSET
+        else:
+            packets_repeated = self.packets_repeated
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -70,6 +95,12 @@ class Health:
                 "warnings": warnings,
             }
         )
+        if packets_received is not UNSET:
+            field_dict["packets_received"] = packets_received
+        if packets_lost is not UNSET:
+            field_dict["packets_lost"] = packets_lost
+        if packets_repeated is not UNSET:
+            field_dict["packets_repeated"] = packets_repeated
 
         return field_dict
 
@@ -108,6 +139,33 @@ class Health:
 
         warnings = cast(list[str], d.pop("warnings"))
 
+        def _parse_packets_received(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        packets_received = _parse_packets_received(d.pop("packets_received", UNSET))
+
+        def _parse_packets_lost(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        packets_lost = _parse_packets_lost(d.pop("packets_lost", UNSET))
+
+        def _parse_packets_repeated(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        packets_repeated = _parse_packets_repeated(d.pop("packets_repeated", UNSET))
+
         health = cls(
             state=state,
             last_seen=last_seen,
@@ -116,6 +174,9 @@ class Health:
             frames_repeated=frames_repeated,
             estimated_snr_db=estimated_snr_db,
             warnings=warnings,
+            packets_received=packets_received,
+            packets_lost=packets_lost,
+            packets_repeated=packets_repeated,
         )
 
         health.additional_properties = d

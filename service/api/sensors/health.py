@@ -20,16 +20,25 @@ class Health(BaseModel):
     last_seen: datetime | None = Field(description="When frames were last accepted.")
     frames_received: int = Field(description="Frames that came, not counting repeats.")
     frames_lost: int = Field(description="Frames that the counter skipped and that never came.")
-    frames_repeated: int = Field(description="Frames that came again.")
+    frames_repeated: int = Field(
+        description="Frames that came again. With packets, as many as the repeated ones would fill."
+    )
+    packets_received: int | None = Field(
+        None, description="With `packet_bytes`: packets that came, not counting repeats."
+    )
+    packets_lost: int | None = Field(
+        None, description="Packets that never came, of the frames that were decoded or lost."
+    )
+    packets_repeated: int | None = Field(None, description="Packets that came again.")
     estimated_snr_db: float | None = Field(
         description="The mean error estimate of its latest frames.", examples=[18.5]
     )
     warnings: list[str] = Field(description="The warnings of its latest frames.")
 
     @classmethod
-    def of(cls, record: SensorRecord) -> Self:
+    def of(cls, record: SensorRecord, packets_per_frame: int | None) -> Self:
         snr = record.recent.get("snr_db")
-        return cls(
+        health = cls(
             state=record.state,
             last_seen=record.last_seen,
             frames_received=record.frames_received,
@@ -38,3 +47,10 @@ class Health(BaseModel):
             estimated_snr_db=None if snr is None else round(snr, 1),
             warnings=record.warnings,
         )
+        if packets_per_frame:
+            sent = (record.frames_received + record.frames_lost) * packets_per_frame
+            health.packets_received = record.packets_received
+            health.packets_lost = max(0, sent - record.packets_received)
+            health.packets_repeated = record.packets_repeated
+            health.frames_repeated += record.packets_repeated // packets_per_frame
+        return health

@@ -161,13 +161,14 @@ def _check_learning(sensor: SensorRequest) -> None:
 
 def _sensor(record: SensorRecord) -> Sensor:
     intake = Intake.of(record)
+    per_frame = intake.sensor.packet_bytes and Packets(intake.sensor).per_frame
     return Sensor(
         **dict(intake.sensor),
         id=record.id,
         frame_bytes=intake.framing.frame_bytes,
-        packets_per_frame=intake.sensor.packet_bytes and Packets(intake.sensor).per_frame,
+        packets_per_frame=per_frame,
         frames_learned=record.frames_learned,
         created_at=record.created_at,
-        health=Health.of(record),
+        health=Health.of(record, per_frame),
         history_bytes=record.history_bytes,
     )

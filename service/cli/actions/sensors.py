@@ -101,6 +101,8 @@ def _show(remote: Remote, args: argparse.Namespace) -> None:
         "State": health["state"],
         "Last seen": local_time(seen) if seen else "never",
         "Frames": counts.format_map(health),
+        "Packets": sensor["packet_bytes"]
+        and counts.replace("frames", "packets").format_map(health),
         "SNR": snr is not None and f"{snr:.1f} dB, estimated",
     }
     print_fields((name, value) for name, value in fields.items() if value)

@@ -29,8 +29,10 @@ export function sensorLink(sensor) {
   return h("a.name", { href, dir: "auto", title: name }, name);
 }
 
-export const lostShare = ({ frames_lost: lost, frames_received: received }) =>
-  lost && lost / (lost + received);
+export function lostShare(health, kind = "frames") {
+  const [lost, received] = [health[`${kind}_lost`], health[`${kind}_received`]];
+  return lost && lost / (lost + received);
+}
 
 /** What is wrong with a sensor, in sentences. No warning of a frame tells of its link. */
 export function troubles({ state, warnings }) {

@@ -71,6 +71,12 @@ function tiles(health) {
       format.whole(health.frames_lost),
       `${format.percent(lostShare(health))} of those sent`,
     ),
+    health.packets_received > 0 &&
+      tile(
+        "Packets lost",
+        format.whole(health.packets_lost),
+        `${format.percent(lostShare(health, "packets"))} of those sent`,
+      ),
   );
 }
 

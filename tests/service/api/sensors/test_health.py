@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.history import RATE, N
 from tests.support.jobs import eventually
-from tests.support.sensors import channel_frames, frames_of, waves
+from tests.support.sensors import channel_frames, frames_of, packets_of, waves
 
 
 def gauges(site):
@@ -62,6 +62,21 @@ def test_counters_tell_what_was_lost_and_repeated(site, rate):
     site.work()
     health = site.health(sensor)
     assert [health[f"frames_{kind}"] for kind in ("received", "lost", "repeated")] == [8, 98, 1]
+
+
+@pytest.mark.parametrize("rate", [RATE, None])
+def test_packets_are_counted_too_and_a_retry_is_no_repeat(site, rate):
+    sensor = site.sensor(sample_rate=rate, packet_bytes=12, packet_wait_seconds=0)
+    packets = packets_of(sensor, waves(3))
+    assert sensor["packets_per_frame"] == 4
+    site.post(sensor, packets[:4] + packets[3:4] + packets[9:])  # the second frame is lost
+    for _ in range(2):
+        site.post(sensor, packets[:4], headers={"Idempotency-Key": "again"})
+    eventually(lambda: site.work() or site.health(sensor)["frames_received"])
+
+    health, kinds = site.health(sensor), ("received", "lost", "repeated")
+    assert [health[f"frames_{kind}"] for kind in kinds] == [2, 1, 1]
+    assert [health[f"packets_{kind}"] for kind in kinds] == [7, 5, 5]
 
 
 def test_a_sleep_that_recurs_is_no_silence_and_one_outage_changes_nothing(site, valkey):

@@ -39,7 +39,18 @@ for place = FIRST_PACKET, #ARGV do
     seen[packet], fresh[#fresh + 1], bytes = true, {place, counter}, bytes + #packet
   end
 end
-if #fresh == 0 then return {'replayed', answer} end
+
+local function note_packets()
+  add(sensor_key(tenant, sensor), 'packets_received', #fresh)
+  add(sensor_key(tenant, sensor), 'packets_repeated', #ARGV - FIRST_PACKET + 1 - #fresh)
+  note_arrival(tenant, sensor, fields.duration_ms)
+  remember_request(tenant, token, answer)
+end
+
+if #fresh == 0 then
+  note_packets()
+  return {'replayed', answer}
+end
 
 local refusal = opens and past_queued_jobs(tenant, ARGV[4])
   or past_stored_bytes(tenant, #ARGV[1] + bytes, ARGV[5])
@@ -90,6 +101,5 @@ for id, added in pairs(jobs) do
   redis.call('ZADD', ASSEMBLIES, added.crowded and now or now + options.wait_ms, id)
   if may_be_whole(id) then reply[#reply + 1] = id end
 end
-note_arrival(tenant, sensor, fields.duration_ms)
-remember_request(tenant, token, answer)
+note_packets()
 return reply
