@@ -149,10 +149,14 @@ class Clock:
         self.burst = ""
         """The same for frames whose times follow from each other's, by their counters."""
 
-    def start_of(self, frame: bytes, arrival: float) -> float | None:
-        """None if frames come faster than they are sampled, as from a file."""
+    def start_of(self, frame: bytes, arrival: float, behind: int = 0) -> float | None:
+        """None if frames come faster than they are sampled, as from a file.
+
+        `behind` is how many more frames or packets the same read brought, as after a stall.
+        """
         if (period := self._sensor.frame_seconds) is None:
             return None
+        whole_by = arrival - behind // (self._sensor.packets_per_frame or 1) * period
         counter = self._counter + 1
         if self._sensor.has_counter:
             counter = int.from_bytes(frame[:2], "little")
@@ -160,10 +164,10 @@ class Clock:
         start = self._start + step * period
         if self.burst and -NEAR <= step <= 0:  # a further packet, a repeat, or a late frame
             return start if start + period <= arrival + QUIET_SECONDS + period / 2 else None
-        early, hurried = start + period - arrival, arrival - self._arrival < period / 2
-        off = abs(early) > QUIET_SECONDS + period / 2
-        if off and not (hurried and early > 0):  # it slept, restarted or drifted
-            start, off, self.burst = arrival - period, False, uuid.uuid4().hex
+        slack, hurried = QUIET_SECONDS + period / 2, arrival - self._arrival < period / 2
+        off = start + period > arrival + slack
+        if start + period < whole_by - slack or (off and not hurried):  # it slept or drifted
+            start, off, self.burst = whole_by - period, False, uuid.uuid4().hex
         self._counter, self._start, self._arrival = counter, start, arrival
         return None if off else start
 
@@ -301,7 +305,8 @@ def receive(spool: Spool, sensor: Sensor, port: str) -> None:
         for frame in splitter.frames(data, quiet=not data, ended=ended):
             end = total - len(splitter) + len(frame)
             reads = [read for read in reads if read[0] >= end]
-            spool.add(sensor, frame, clock.start_of(frame, reads[0][1]), clock.burst)
+            start = clock.start_of(frame, reads[0][1], (reads[0][0] - end) // sensor.size)
+            spool.add(sensor, frame, start, clock.burst)
     if len(splitter):
         say(f"{sensor.id}: The input ended {len(splitter)} bytes into a frame.")
 

@@ -112,7 +112,7 @@ def test_two_sensors_keep_their_capture_times_through_a_lost_byte_and_an_outage(
         frames = site.samples(sensor).reshape(signals.shape)
         assert np.flatnonzero(np.isnan(frames).any(axis=1)).tolist() == missing
     start = datetime.fromisoformat(site.get(pump).json()["start"]).timestamp()
-    assert before <= start + 2 <= after  # a frame lasts two seconds
+    assert before <= start + 7 * 2 <= after  # one read brought seven whole frames of two seconds
 
 
 def test_a_spool_of_the_first_release_is_delivered(api, tmp_path):

@@ -69,9 +69,9 @@ def test_restarts_gaps_repeats_and_late_frames_are_no_damage(packets, slow):
 
 
 def starts(arrivals):
-    """Of frames of 2 s, from each one's counter and arrival."""
+    """Of frames of 2 s, from each one's counter, its arrival, and maybe how many came behind it."""
     clock = Clock(Sensor("s", 2, has_counter=True, frame_seconds=2.0))
-    return [clock.start_of(struct.pack("<H", counter), time) for counter, time in arrivals]
+    return [clock.start_of(struct.pack("<H", counter), *rest) for counter, *rest in arrivals]
 
 
 def test_capture_times_ride_out_jitter_losses_and_a_wrap():
@@ -87,6 +87,15 @@ def test_capture_times_follow_a_sleep_and_a_restart():
 def test_capture_times_stay_near_a_clock_that_drifts(period):
     found = starts([(counter, period * (counter + 1)) for counter in range(2000)])
     assert np.abs(found - period * np.arange(2000)).max() < 1.6
+
+
+def test_a_stall_of_the_gateway_leaves_no_gap():
+    arrivals = [(0, 102), (1, 108.2, 2), (2, 108.2, 1), (3, 108.2, 0), (4, 110)]
+    assert starts(arrivals) == [100, 102, 104, 106, 108]
+
+
+def test_a_burst_that_comes_in_one_read_ends_at_its_arrival():
+    assert starts([(0, 102, 2), (1, 102, 1), (2, 102, 0)]) == [96, 98, 100]
 
 
 def test_frames_that_come_all_at_once_are_left_to_their_counters():
