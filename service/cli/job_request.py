@@ -14,11 +14,11 @@ from qcs_core.frames.simulation import seeded_fields
 from qcs_core.quantizers import MOST_COARSE_CELLS
 from service.api.jobs.schemas import JobRequest
 from service.api.sensors.schemas import Sensor, SensorRequest
+from service.cli.arguments import refuse_flags
 from service.cli.inputs import file_options, json_object, load_channels, read_file, reading
 from service.cli.problem_flags import (
     QUANTIZER_FLAGS,
     quantizer_fields,
-    refuse_flags,
     validated,
     with_method,
 )

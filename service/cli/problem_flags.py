@@ -1,7 +1,6 @@
 """From flags to the fields of a problem, and from pydantic's errors to one line."""
 
 import argparse
-from collections.abc import Iterable
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from qcs_core import InputError, Problem
 from qcs_core.frames.simulation import adc, default_quantizer
 from qcs_core.quantizers import Unquantized
+from service.cli.arguments import refuse_flags
 from service.cli.inputs import load_numbers
 from service.http.validation import body_errors
 
@@ -30,13 +30,6 @@ def validated(model: type[Model], fields: dict[str, Any]) -> Model:
         faults = body_errors(error, model, fields)[:3]
     message = " ".join(fault.sentence() for fault in faults)
     raise InputError(message.replace("solver.sparsity:", "solver.sparsity (--sparsity):"))
-
-
-def refuse_flags(args: argparse.Namespace, names: Iterable[str], reason: str) -> None:
-    """A flag that would have no effect is a mistake, and is not passed over."""
-    for name in names:
-        if getattr(args, name) is not None:
-            raise InputError(f"--{name.replace('_', '-')} does not apply: {reason}.")
 
 
 def code_bits(args: argparse.Namespace) -> int:

@@ -12,10 +12,11 @@ from qcs_core.frames.framing import frame_bytes
 from qcs_core.frames.packets import Packets
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.memory import check_memory
+from service.cli.arguments import refuse_flags
 from service.cli.inputs import load_channels, load_matrix
 from service.cli.job_request import load_sensor
 from service.cli.outputs import STDOUT, write, write_json
-from service.cli.problem_flags import code_bits, quantizer_fields, refuse_flags, validated
+from service.cli.problem_flags import code_bits, quantizer_fields, validated
 from service.cli.terminal import counted, note, progress_bar
 
 _SAMPLES_PER_STEP = 2**20  # bounds the memory in use, and keeps the progress bar moving

@@ -14,7 +14,7 @@ import structlog
 from platformdirs import user_state_path
 
 from qcs_core import InputError
-from service.cli.problem_flags import refuse_flags
+from service.cli.arguments import refuse_flags
 from service.cli.remote import open_service
 from service.cli.settings import read_settings
 from service.mqtt.bridge import Bridge

@@ -2,6 +2,7 @@ import base64
 import json
 import sqlite3
 import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -92,6 +93,11 @@ def test_a_wrong_address_takes_nothing_off_the_broker(api, broker, start_bridge,
     # The retained copy, which the second subscription brings, is no new frame.
     assert [job["frame_count"] for job in jobs_at(api, 2)] == [1, 2]
     assert refused(tmp_path) == []
+
+
+def test_the_bridge_starts_without_the_solvers():
+    code = "import sys, service.cli.actions.mqtt; print({'numba', 'scipy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
 def test_it_logs_in_over_tls_and_names_what_is_wrong(api, start_broker, start_bridge, tmp_path):
