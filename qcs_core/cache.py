@@ -48,10 +48,20 @@ def cached(key: Hashable, build: Callable[[], T]) -> T:
     with _lock:
         value = _entries.get(key)
     if value is None:
-        value = build()
-        with _lock, contextlib.suppress(ValueError):
-            _entries[key] = value
+        keep(key, value := build())
     return cast(T, value)
+
+
+def keep(key: Hashable, value: Sized) -> None:
+    with _lock, contextlib.suppress(ValueError):
+        _entries[key] = value
+
+
+def find(key: Hashable, kind: type[T]) -> T | None:
+    """The value that was kept under `key`, if it is still there."""
+    with _lock:
+        value = _entries.get(key)
+    return value if isinstance(value, kind) else None
 
 
 def shared(name: str, build: Callable[[], Floats]) -> Floats:

@@ -63,18 +63,21 @@ def recover_jobs(
     matrix: Matrix | None = None,
     prior: Prior | None = None,
     adapt: bool = False,
+    refit: bool = True,
     progress: Progress | None = None,
 ) -> list[Result | SolverError]:
     """Decode several jobs of one problem in shared batches, each as it would be decoded alone.
 
-    A frame that has no answer fails its own job and no other.
+    A frame that has no answer fails its own job and no other. Without `refit`, a prior that is to
+    `adapt` only remembers each job's frames.
     """
     started = time.perf_counter()
     resolved = problem.sensing.resolve(matrix)
     problem = problem.sized(*resolved.shape)
     problem.check(prior)
     cells = _cells(problem, resolved, jobs)
-    inputs = SolverInput(resolved, problem.basis, cells, progress or ignore_progress, prior, adapt)
+    progress = progress or ignore_progress
+    inputs = SolverInput(resolved, problem.basis, cells, progress, prior, adapt, refit)
     ends = list(itertools.accumulate(map(len, jobs), initial=0))
     spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
     solutions = problem.solver.solve(inputs, spans)

@@ -20,7 +20,7 @@ from qcs_core.engine.cells import Cells
 from qcs_core.engine.driver import Estimate, chance_evidence
 from qcs_core.engine.solver import Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
-from qcs_core.inference.learning import learn_and_decode
+from qcs_core.inference.learning import decode_and_remember, learn_and_decode
 from qcs_core.inference.linear import fit_cells
 
 # A fixed basis need not explain a real signal, only reach this share of the bar for doing so.
@@ -95,6 +95,8 @@ def _choose(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice])
 def _solve(method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]) -> list[Solution]:
     if inputs.basis.fixed or (inputs.prior is not None and not inputs.adapt):
         return method.decode(inputs, spans)
+    if not inputs.refit:
+        return decode_and_remember(method, inputs, spans)
     # Each job learns from its own frames alone, whoever else is in the batch.
     frames = len(inputs.cells)
     return [

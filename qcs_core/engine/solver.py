@@ -58,6 +58,8 @@ class SolverInput:
     prior: Prior | None = None
     adapt: bool = False
     """Whether to go on learning from `prior`."""
+    refit: bool = True
+    """If not, an adapting prior only remembers the frames. Its caller has seen that none is due."""
 
     @property
     def domain(self) -> FixedBasis:

@@ -1,17 +1,18 @@
 """Learn a prior from a job's own measurements while decoding them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from qcs_core.engine.driver import Estimate
 from qcs_core.engine.solver import Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.passing import Passing
 from qcs_core.priors.denoiser import Denoiser
 from qcs_core.priors.learned.denoiser import LearningPatches, Patches, RememberingPatches
 from qcs_core.priors.learned.layouts import LEARNING_STEPS
-from qcs_core.priors.learned.learner import Learner
+from qcs_core.priors.learned.learner import Learner, refined
 from qcs_core.priors.learned.prior import Prior
 
 # Learning looks at this many samples of a job at most, which bounds its time.
@@ -32,21 +33,45 @@ def learn_and_decode(
     prior, state = _learn(method, inputs.during(0, 0.7), may_learn)
     if prior is None:
         return None
-    rest = replace(inputs.during(0.7, 1), prior=prior)
+    return Solution(
+        _go_on(method, inputs.during(0.7, 1), prior, state), method, inputs.basis, prior
+    )
+
+
+def decode_and_remember(
+    method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]
+) -> list[Solution]:
+    """Decode jobs together under their prior. Each one's prior also remembers that job's frames."""
+    prior = inputs.prior
+    assert prior is not None
+    seen = RememberingPatches(inputs.grid, prior.mixtures, local=prior.local)
+    state = _run_in_step(method, inputs.during(0, 0.7), seen)
+    estimate = _go_on(method, inputs.during(0.7, 1), prior, state)
+    priors = (prior.remembering(seen.frames[span], seen.noise[span]) for span in spans)
+    return [
+        Solution(estimate.take(span), method, inputs.basis, own)
+        for span, own in zip(spans, priors, strict=True)
+    ]
+
+
+def _go_on(
+    method: MessagePassing, inputs: SolverInput, prior: Prior, state: Passing | None
+) -> Estimate:
+    """Decode under a prior that has just been learned, from the `state` in which that ended."""
+    inputs = replace(inputs, prior=prior)
     if state is None or len(state.x) < len(inputs.cells):
-        estimate = method.iterate(rest, lambda rows: method.start(rest.take(rows)))
+        estimate = method.iterate(inputs, lambda rows: method.start(inputs.take(rows)))
     else:
-        # Every frame took part in the learning, so go on from where that ended.
         state.denoiser = Patches(
             inputs.grid, prior.mixtures, local=prior.local, steps=LEARNING_STEPS
         )
-        estimate = method.iterate(rest, state.take)
+        estimate = method.iterate(inputs, state.take)
         estimate.iterations += LEARNING_STEPS
     assert estimate.belief is not None
     sizes, decibels = zip(*_UNDERSTATED_DB.items(), strict=True)
-    understated = np.interp(np.log(prior.examples.size), np.log(sizes), decibels)
+    understated = np.interp(np.log(prior.fitted_samples), np.log(sizes), decibels)
     estimate.belief.error *= 10 ** (understated / 10)
-    return Solution(estimate, method, inputs.basis, prior)
+    return estimate
 
 
 def _learn(
@@ -55,14 +80,16 @@ def _learn(
     """A new or updated prior, and the state of the evenly spread frames that taught it."""
     grid, earlier = inputs.grid, inputs.prior
     inputs = inputs.spread(max(1, MOST_SAMPLES // inputs.matrix.shape[1]))
-    if earlier is not None and not earlier.is_due(grid, len(inputs.cells)):
+    count = len(inputs.cells)
+    if earlier is not None and not earlier.is_outgrown(grid, count):
         seen = RememberingPatches(grid, earlier.mixtures, local=earlier.local)
         state = _run_in_step(method, inputs.during(0, 0.1), seen)
         if not earlier.is_surprised(seen.noise):
-            return earlier.remembering(seen.frames, seen.noise), state
+            prior = earlier.remembering(seen.frames, seen.noise)
+            return refined(prior) if earlier.is_due(grid, count) else prior, state
     if not may_learn(inputs.during(0.1, 0.1)):
         return earlier, None
-    learner = Learner(grid, len(inputs.cells), earlier)
+    learner = Learner(grid, count, earlier)
     state = _run_in_step(method, inputs.during(0.1, 1), LearningPatches(grid, learner))
     return learner.prior(), state
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Mask, row_dots
+from qcs_core.arrays import Floats, Ints, Mask, row_dots
 from qcs_core.bases import FixedBasis, Identity, Learned, fixed_bases
 from qcs_core.engine.driver import Estimate
 from qcs_core.engine.solver import Solution, Solver, SolverInput
@@ -33,9 +33,7 @@ def report(
     """One outcome per job. `spans` are the jobs' rows of the inputs; `seconds` is per frame."""
 
     def method(index: int) -> object:
-        solution = solutions[index]
-        # Under a learned prior each job picks its own basis for the support.
-        return index if isinstance(solution.basis, Learned) else (solution.solver, solution.basis)
+        return solutions[index].solver, solutions[index].basis
 
     outcomes: list[Result | SolverError] = []
     # Neighbours that were solved alike share the array work, which would dwarf a lone frame's.
@@ -61,9 +59,8 @@ def report(
                 frames.result(start + i, None if references is None else references[i], seconds)
                 for i in range(len(failures))
             ]
-            result = Result(
-                solver=first.solver.name, basis=frames.basis, chosen=chosen, frames=results
-            )
+            basis = frames.bases[start]
+            result = Result(solver=first.solver.name, basis=basis, chosen=chosen, frames=results)
             outcomes.append(result.with_prior(solutions[index].prior))
     return outcomes
 
@@ -84,9 +81,10 @@ class _Frames:
         if not isinstance(inputs.domain, Identity):
             self._signals = inputs.domain.synthesis(n).forward(x)
         if isinstance(inputs.basis, Learned):
-            self.basis, self._coefficients, self._support = _sparsest(inputs, estimate)
+            sizes = np.array([len(job) for job in jobs])
+            self.bases, self._coefficients, self._support = _sparsest(inputs, estimate, sizes)
         else:
-            self.basis, self._coefficients = inputs.domain, x
+            self.bases, self._coefficients = [inputs.domain] * len(x), x
             self._support = x != 0 if estimate.support is None else estimate.support
 
         mean = np.concatenate([job.mean for job in jobs])
@@ -132,7 +130,7 @@ class _Frames:
         )
 
     def _against(self, reference: Floats, signal: Floats, row: int) -> dict[str, Any]:
-        coefficients = self.basis.synthesis(len(reference)).adjoint(reference[None])[0]
+        coefficients = self.bases[row].synthesis(len(reference)).adjoint(reference[None])[0]
         true, found = (
             np.abs(coefficients) > _ROUNDING * np.linalg.norm(reference),
             self._support[row],
@@ -152,17 +150,21 @@ def _is_rounded_mean(signals: Floats, mean: Floats, norm: Floats) -> Mask:
     return faint
 
 
-def _sparsest(inputs: SolverInput, estimate: Estimate) -> tuple[FixedBasis, Floats, Mask]:
-    """The basis in which fewest coefficients stand above the error; those; and which."""
+def _sparsest(
+    inputs: SolverInput, estimate: Estimate, sizes: Ints
+) -> tuple[list[FixedBasis], Floats, Mask]:
+    """For each frame: a basis; its coefficients; and which of those stand above the error.
+
+    Each job, of `sizes` frames, takes the basis in which fewest do.
+    """
     assert estimate.belief is not None
-    n = estimate.x.shape[1]
+    count, n = estimate.x.shape
     bar = _DEVIATIONS * np.sqrt(estimate.belief.error / n)[:, None]
-    candidates = []
-    for basis in fixed_bases(inputs.basis.shape):
-        coefficients = basis.synthesis(n).adjoint(estimate.x)
-        # A basis that spreads the signal thinly also has few above the bar, so judge it by how
-        # many it would need to hold all of the energy.
-        cost = np.minimum(np.square(coefficients), np.square(bar)).sum()
-        candidates.append((cost, basis, coefficients))
-    _, basis, coefficients = min(candidates, key=lambda candidate: candidate[0])
-    return basis, coefficients, np.abs(coefficients) > bar
+    bases = fixed_bases(inputs.basis.shape)
+    candidates = np.array([basis.synthesis(n).adjoint(estimate.x) for basis in bases])
+    # A basis that spreads the signal thinly also has few above the bar, so judge it by how many it
+    # would need to hold all of the energy.
+    costs = np.minimum(np.square(candidates), np.square(bar)).sum(axis=2)
+    best = np.add.reduceat(costs, sizes.cumsum() - sizes, axis=1).argmin(axis=0).repeat(sizes)
+    coefficients = candidates[best, np.arange(count)]
+    return [bases[index] for index in best.tolist()], coefficients, np.abs(coefficients) > bar

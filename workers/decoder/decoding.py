@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 import orjson
@@ -13,15 +14,18 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.recovery import recover_jobs
 from qcs_core.reporting.channels import Channels
+from qcs_core.teaching import recover_in_turn
 from workers.decoder.findings import findings_of, findings_of_failure, warnings_of
 from workers.errors import UnavailableError
 from workers.store.blobs import read_blob
-from workers.store.channel_priors import join_priors, split_priors
+from workers.store.channel_priors import join_priors
 from workers.store.connection import Redis
 from workers.store.job_record import JobRecord
 from workers.store.leases import ClaimedJob, Outcome
-from workers.store.sensors import SENSOR_PRIOR
+from workers.store.memories import Lesson, Memories
 from workers.store.stopwatch import Stopwatch
+
+Solved = list[Result | SolverError]
 
 log = structlog.get_logger()
 
@@ -39,11 +43,12 @@ def decode(
     """One outcome for each job. Whatever goes wrong with one of them fails that one alone."""
     paused_before = stopwatch.paused_seconds
     try:
-        results = _recover(store, jobs, progress)
+        results, lesson = _recover(store, jobs, progress)
         if paused := stopwatch.paused_seconds - paused_before:
             rows = sum(job.record.frame_count * job.record.channel_count for job in jobs)
             results = [(_discounted(result, paused / rows), prior) for result, prior in results]
-        return [_outcome(job.record, *result) for job, result in zip(jobs, results, strict=True)]
+        outcomes = [_outcome(job.record, *each) for job, each in zip(jobs, results, strict=True)]
+        return _with_lesson(outcomes, lesson) if lesson else outcomes
     except UnavailableError:
         raise
     except Exception as error:
@@ -54,8 +59,11 @@ def decode(
 
 def _recover(
     store: Redis, jobs: Sequence[ClaimedJob], progress: Callable[[float], None]
-) -> list[tuple[Result | Exception, bytes]]:
-    """Each job's result, and what it learned. Every channel is decoded as a job of its own."""
+) -> tuple[list[tuple[Result | Exception, bytes]], Lesson | None]:
+    """Each job's result and its own prior, and what all of them taught their sensor.
+
+    Every channel is decoded as a job of its own.
+    """
     shared = jobs[0].record
     matrix = None
     if matrix_id := shared.matrix_id:
@@ -63,50 +71,73 @@ def _recover(
             ("uploaded", shared.tenant, matrix_id),
             lambda: _matrix(read_blob(store, shared.tenant, "matrix", matrix_id)),
         )
-    stored = SENSOR_PRIOR.run(store, shared.tenant, shared.sensor_id or "") if shared.learn else b""
-    learned = split_priors(stored, shared.channel_count)
-    given = b""
-    if shared.prior_id and not all(learned):
-        given = read_blob(store, shared.tenant, "prior", shared.prior_id)
-
+    given = None
+    if prior_id := shared.prior_id:
+        given = cache.cached(
+            ("prior", shared.tenant, prior_id),
+            lambda: Prior.from_bytes(read_blob(store, shared.tenant, "prior", prior_id)),
+        )
+    problem = _problem(shared.problem)
     parts = [
         Channels(Measurements.from_bytes(job.measurements), job.record.channel_names)
         for job in jobs
     ]
-    # Channels that start from the same prior share the solver's batches.
-    by_prior: dict[bytes, list[tuple[int, int]]] = {}
-    for place, part in enumerate(parts):
-        for channel in part.rows:
-            by_prior.setdefault(learned[channel] or given, []).append((place, channel))
+    members = [(place, channel) for place, part in enumerate(parts) for channel in part.rows]
     results: list[dict[int, Result | SolverError]] = [{} for _ in jobs]
-    for step, (prior, members) in enumerate(by_prior.items()):
-        solved = recover_jobs(
-            _problem(shared.problem),
-            [parts[place].take(channel) for place, channel in members],
-            matrix=matrix,
-            prior=Prior.from_bytes(prior) if prior else None,
-            adapt=shared.learn,
-            progress=partial(_part_of, progress, step, len(by_prior)),
-        )
-        for (place, channel), result in zip(members, solved, strict=True):
+
+    def solve(
+        recover: Callable[..., Solved], some: list[tuple[int, int]], **options: Any
+    ) -> Solved:
+        measurements = [parts[place].take(channel) for place, channel in some]
+        solved = recover(problem, measurements, matrix=matrix, **options) if some else []
+        for (place, channel), result in zip(some, solved, strict=True):
             results[place][channel] = result
-    return [
-        (part.join(own), _learned(own, learned)) for part, own in zip(parts, results, strict=True)
-    ]
+        return solved
+
+    channels = shared.channel_count
+    if not shared.learn:
+        solve(recover_jobs, members, prior=given, progress=progress)
+        pairs = zip(parts, results, strict=True)
+        return [(part.join(own), _learned(own, channels)) for part, own in pairs], None
+
+    memories = Memories(store, shared.tenant, shared.sensor_id or "", channels)
+    memory, priors = memories.read(), []
+    for channel, prior in enumerate(memory.priors):
+        own = [member for member in members if member[1] == channel]
+        step = partial(_part_of, progress, channel, channels)
+        solved = solve(recover_in_turn, own, prior=prior or given, progress=step)
+        priors.append([prior, *filter(None, map(_prior_of, solved))][-1])
+    joined = [part.join(own) for part, own in zip(parts, results, strict=True)]
+    frames = sum(
+        job.record.frame_count
+        for job, whole, own in zip(jobs, joined, results, strict=True)
+        if isinstance(whole, Result) and any(map(_prior_of, own.values()))
+    )
+    lesson = memories.lesson(memory, tuple(priors), frames) if frames else None
+    return [(whole, b"") for whole in joined], lesson
 
 
 def _part_of(progress: Callable[[float], None], step: int, steps: int, done: float) -> None:
     progress((step + done) / steps)
 
 
-def _learned(results: dict[int, Result | SolverError], before: list[bytes]) -> bytes:
-    """Nothing, unless a channel has learned something. The others then keep what they had."""
-    fresh = {
-        channel: result.prior.to_bytes()
-        for channel, result in results.items()
-        if isinstance(result, Result) and result.prior is not None
-    }
-    return join_priors([fresh.get(*kept) for kept in enumerate(before)]) if fresh else b""
+def _prior_of(result: Result | SolverError | None) -> Prior | None:
+    return result.prior if isinstance(result, Result) else None
+
+
+def _learned(results: dict[int, Result | SolverError], channels: int) -> bytes:
+    """The priors that a job's channels have learned, if any has."""
+    priors = (_prior_of(results.get(channel)) for channel in range(channels))
+    return join_priors([prior.to_bytes() if prior else b"" for prior in priors])
+
+
+def _with_lesson(outcomes: list[Outcome], lesson: Lesson) -> list[Outcome]:
+    """The last job that succeeded takes it to the store."""
+    place = max(place for place, outcome in enumerate(outcomes) if not outcome.error_code)
+    about = {"appended": lesson.appended, "frames": lesson.frames, "after": lesson.after}
+    findings = (outcomes[place].findings or {}) | {"lesson": about}
+    outcomes[place] = outcomes[place]._replace(learned_prior=lesson.data, findings=findings)
+    return outcomes
 
 
 @lru_cache(maxsize=256)

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import orjson
@@ -144,11 +145,12 @@ class Leases:
         batch.lost.update(id.decode() for id in lost)
 
     def finish(self, batch: ClaimedBatch, outcomes: Sequence[Outcome], *, pace: float) -> set[str]:
-        """Store the outcomes of the jobs that are still held, and return their ids."""
-        small = [(each, "") for each in outcomes if not each.needs_upload]
-        finished = self._finish(batch, small, pace) if small else set()
-        for outcome in outcomes:
-            if outcome.needs_upload:
+        """Store, in order, the outcomes of the jobs that are still held, and return their ids."""
+        finished: set[str] = set()
+        for large, group in groupby(outcomes, lambda outcome: outcome.needs_upload):
+            if not large:
+                finished |= self._finish(batch, [(outcome, "") for outcome in group], pace)
+            for outcome in group if large else ():
                 finished |= self._finish(batch, [self._uploaded(batch, outcome)], pace)
         return finished
 

@@ -13,10 +13,10 @@ from pydantic import BaseModel, Json
 from workers.errors import ConflictError, UnavailableError
 from workers.store.connection import AsyncRedis, Redis
 from workers.store.idempotency import Idempotency
+from workers.store.memories import READ_MEMORY
 from workers.store.replies import accepted, found, read_page
 from workers.store.scripts import Script
 
-SENSOR_PRIOR = Script("sensors/prior")
 _PUT = Script("sensors/put")
 _GET = Script("sensors/get")
 _FIND = Script("sensors/find")
@@ -124,9 +124,10 @@ class Sensors:
             if cursor is None or len(records) == limit:
                 return records, cursor
 
-    async def learned_prior(self, id: str) -> bytes | None:
-        prior: bytes | None = await SENSOR_PRIOR(self.store, self.tenant, id)
-        return prior
+    async def memory(self, id: str) -> bytes:
+        """What it has learned, for `Memory.from_bytes`."""
+        stored: bytes = (await READ_MEMORY(self.store, self.tenant, id, 0, b""))[2]
+        return stored
 
     async def reset(self, id: str) -> SensorRecord:
         return SensorRecord.model_validate_json(await self._found(_RESET, id))

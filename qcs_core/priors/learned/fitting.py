@@ -1,7 +1,7 @@
-"""One step of expectation-maximisation for a mixture, from windows with known white noise."""
+"""Steps of expectation-maximisation for a mixture, from windows with known white noise."""
 
-import functools
 import math
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg.lapack import ssyevr
@@ -10,7 +10,7 @@ from qcs_core.arrays import Floats, Ints, row_dots, unit_rows
 from qcs_core.kernels.windows import gather_members
 from qcs_core.priors.learned.layouts import Layout
 from qcs_core.priors.learned.mixture import Mixture
-from qcs_core.priors.learned.windows import CHUNK, Grid
+from qcs_core.priors.learned.windows import Grid
 
 # A window counts towards a component's covariance from this responsibility on.
 _LEAST_SHARE = 0.02
@@ -23,23 +23,44 @@ _WEAKEST, _WEAKEST_FLOOR = 0.3, 0.02
 
 
 def refit(
-    old: Mixture | None, layout: Layout, windows: Floats, noises: Floats, samples: int
+    old: Mixture | None,
+    layout: Layout,
+    windows: Floats,
+    noises: Floats,
+    samples: int,
+    steps: int = 1,
 ) -> Mixture:
-    """The mixture after one step on `windows`, which were cut from `samples` noisy samples."""
-    independent = min(samples / _SPACING, len(windows))
-    subspace, floor = _subspace(windows, float(noises.mean()), layout, samples)
+    """The mixture after `steps` of EM on `windows`, which were cut from `samples` noisy samples."""
+    noise, independent = float(noises.sum()) / len(noises), min(samples / _SPACING, len(windows))
+    subspace, floor = _subspace(windows, noise, layout, samples)
     reduced = windows @ subspace.T
     if old is None:
         labels = _first_labels(reduced @ subspace, layout)
         shares = (labels == np.arange(layout.components)[:, None]).astype(np.float32)
     else:
-        chunks = [slice(first, first + CHUNK) for first in range(0, len(windows), CHUNK)]
-        shares = np.concatenate([old.responsibilities(windows[c], noises[c]) for c in chunks], 1)
+        shares = old.responsibilities(windows @ old.subspace.T, noises)
+    fit = partial(_maximise, layout, subspace, floor, reduced, noises, noise, independent)
+    mixture = fit(shares)
+    for _ in range(steps - 1):
+        mixture = fit(mixture.responsibilities(reduced, noises))
+    return mixture
 
+
+def _maximise(
+    layout: Layout,
+    subspace: Floats,
+    floor: float,
+    reduced: Floats,
+    noises: Floats,
+    noise: float,
+    independent: float,
+    shares: Floats,
+) -> Mixture:
+    """The likeliest mixture, given each component's `shares` of the windows in the subspace."""
     counts = shares.sum(axis=1) + 1e-3
     means = shares @ reduced / counts[:, None]
-    levels = (shares @ noises + 1e-3 * noises.mean()) / counts + floor
-    ratios = len(subspace) / (counts * independent / len(windows))
+    levels = (shares @ noises + 1e-3 * noise) / counts + floor
+    ratios = len(subspace) / (counts * independent / len(reduced))
     spectra = []
     columns = (1 / (counts * levels)).tolist(), ratios.tolist()
     for share, mean, scale, ratio in zip(shares, means, *columns, strict=True):
@@ -93,7 +114,7 @@ def _subspace(windows: Floats, noise: float, layout: Layout, samples: int) -> tu
     return subspace, float(excess * noise) if excess > _WEAKEST_FLOOR else 0.0
 
 
-@functools.lru_cache(maxsize=16)
+@lru_cache(maxsize=16)
 def _folds(length: int) -> list[Floats]:
     """Orthonormal rows that span the even vectors, and the odd ones if there are any."""
     identity, half = np.eye(length, dtype=np.float32), length // 2

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcs_core.arrays import Floats, Ints, row_dots
 from qcs_core.kernels.windows import combine_components, weigh_components
-from qcs_core.priors.learned.windows import Grid
+from qcs_core.priors.learned.windows import CHUNK, Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +31,11 @@ class Mixture:
     variances: Floats
     log_weights: Floats
 
-    def responsibilities(self, windows: Floats, noise: Floats) -> Floats:
-        """The chance of each component (rows) for each window (columns)."""
-        return self._weigh(self.subspace @ windows.T, noise + self.floor)[1]
+    def responsibilities(self, reduced: Floats, noise: Floats) -> Floats:
+        """The chance of each component (rows) for each window, given as its row of `reduced`."""
+        total = noise + self.floor
+        chunks = (slice(first, first + CHUNK) for first in range(0, len(reduced), CHUNK))
+        return np.concatenate([self._weigh(reduced[c].T, total[c])[1] for c in chunks], axis=1)
 
     def denoise(self, windows: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """Each window's posterior mean, and its mean derivative with respect to the window."""

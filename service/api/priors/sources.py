@@ -18,6 +18,7 @@ from service.http.caller import Tenant
 from workers.errors import ConflictError, NotFoundError
 from workers.store.channel_priors import split_priors
 from workers.store.job_record import JobRecord, JobStatus
+from workers.store.memories import Memory
 
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
 MAX_FRAME_SAMPLES = 2**22
@@ -47,11 +48,11 @@ async def from_sensor(caller: Tenant, id: str, channel: str | None) -> Prior:
     with _named_by("/sensor_id"):
         channels = orjson.loads((await caller.sensors.get(id)).definition).get("channels")
     names = channels and [each["name"] for each in channels]
-    stored = await caller.sensors.learned_prior(id)
-    learned = split_priors(stored, len(names) if names else 1)[_place(channel, names)]
-    if not learned:
+    place, stored = _place(channel, names), await caller.sensors.memory(id)
+    memory = await compute(len(stored), lambda: Memory.from_bytes(stored, len(names or [None])))
+    if (prior := memory.priors[place]) is None:
         raise ConflictError("The sensor has learned nothing yet. It needs `learn` and some frames.")
-    return await compute(len(learned), lambda: Prior.from_bytes(learned))
+    return prior
 
 
 def _place(channel: str | None, names: list[str] | None) -> int:

@@ -7,11 +7,12 @@ import pytest
 import pywt
 
 from benchmarks.signals import normalised, recordings, snrs, sparse_signals
-from qcs_core import InputError, Prior, Problem, calibrate, encode, recover
+from qcs_core import InputError, Prior, Problem, calibrate, encode, recover, score
 from qcs_core.frames.measurements import Measurements
 from qcs_core.operators import synthesis
 from qcs_core.recovery import recover_jobs
 from qcs_core.sensing import Gaussian, Hadamard
+from qcs_core.teaching import recover_in_turn
 
 SHARED = Path(__file__).parents[4] / "shared"
 PROBLEM = Problem(sensing=Gaussian(seed=7, m=512, n=512))
@@ -115,6 +116,26 @@ def test_an_adapting_prior_improves_and_follows_a_change():
         scores.append(snrs([result], signal[None])[0])
     assert np.mean(scores[12:16]) > scores[0] + 3
     assert scores[-1] > 20
+
+
+def test_jobs_in_turn_share_batches_and_end_as_they_would_one_by_one():
+    prior = decode(KNOCKS, adapt=True).prior
+    signals = np.concatenate([KNOCKS[::-1][:14], HUM[:3]])
+    jobs = [Measurements.from_frames(PROBLEM, encode(PROBLEM, signal)) for signal in signals]
+
+    together = recover_in_turn(PROBLEM, jobs, prior=prior)
+
+    refits = 0
+    for job, result in zip(jobs, together, strict=True):
+        alone = recover(PROBLEM, job, prior=prior, adapt=True)
+        assert score(result.frames[0].signal, alone.frames[0].signal).snr_db > 40
+        assert (result.prior.age, result.prior.unlearned) == (
+            alone.prior.age,
+            alone.prior.unlearned,
+        )
+        refits, prior = refits + (alone.prior.mixtures is not prior.mixtures), result.prior
+    assert 2 <= refits <= 6
+    assert len({result.frames[0].metrics.solve_seconds for result in together}) < 12
 
 
 @pytest.mark.parametrize(

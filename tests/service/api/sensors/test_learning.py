@@ -1,6 +1,13 @@
-import numpy as np
+import time
+from dataclasses import replace
+from pathlib import Path
 
-from qcs_core import Problem, read_frames, recover
+import numpy as np
+import psutil
+import pytest
+
+from benchmarks.subject import parts
+from qcs_core import Problem, cache, read_frames, recover
 from tests.support.sensors import (
     WAVE_SENSING,
     create_sensor,
@@ -11,8 +18,11 @@ from tests.support.sensors import (
     waves,
 )
 from workers.decoder.decoding import decode
+from workers.embedded.valkey import embedded_url
 from workers.settings import Settings
+from workers.store.connection import connect
 from workers.store.leases import Leases
+from workers.store.memories import Memories, Memory
 
 
 def learning_sensor(http, **fields):
@@ -28,10 +38,10 @@ def decoded(http, jobs):
     return np.concatenate([signals_of(http, job) for job in jobs])
 
 
-def in_a_chain(sensor, signals):
+def in_a_chain(sensor, signals, prior=None):
     """What the library gives when each frame starts from the prior of the one before."""
     problem = Problem(sensing=sensor["sensing"], basis=sensor["basis"])
-    prior, rows = None, []
+    rows = []
     for frame in frames_of(sensor, signals):
         result = recover(problem, read_frames(problem, frame).frames, prior=prior, adapt=True)
         prior = type(result.prior).from_bytes(result.prior.to_bytes())
@@ -63,25 +73,111 @@ def test_a_burst_builds_on_itself_in_order_across_two_workers(http):
     http.delete(f"/v1/sensors/{sensor['id']}")
 
 
-def test_only_the_first_of_a_sensors_jobs_can_be_claimed(api, valkey):
+def test_a_sensors_jobs_go_to_one_worker_at_a_time_in_their_order(api, valkey):
     sensor, other = learning_sensor(api), learning_sensor(api)
-    ids = [job["id"] for job in post_each(api, sensor, waves(4))]
+    ids = [job["id"] for job in post_each(api, sensor, waves(7))]
     [others] = post_each(api, other, waves(1))
     one, two = leases(valkey, "one"), leases(valkey, "two")
 
     first = one.claim()
-    assert (first.ids, two.claim().ids, two.claim()) == (ids[:1], [others["id"]], None)
+    assert (first.ids, two.claim().ids, two.claim()) == (ids[:4], [others["id"]], None)
 
     one.release(first)
     api.post(f"/v1/jobs/{ids[1]}/cancel")
-    assert (two.claim().ids, one.claim()) == (ids[:1], None)
-
     api.delete(f"/v1/jobs/{ids[0]}")
-    third = one.claim()
-    assert (third.ids, two.claim()) == (ids[2:3], None)
+    second = two.claim()
+    assert (second.ids, one.claim()) == (ids[2:6], None)
 
-    finish(valkey, one, third)
-    assert two.claim().ids == ids[3:]
+    finish(valkey, two, second)
+    assert one.claim().ids == ids[6:]
+
+
+def memory_of(valkey):
+    [key] = valkey.redis.keys("qcs:sensor-prior:*")
+    return valkey.redis.get(key)
+
+
+def remembered(valkey):
+    return len(Memory.from_bytes(memory_of(valkey), 1).priors[0].examples)
+
+
+def taught_sensor(api, work):
+    """One that has met so many frames that the next few need no refit."""
+    sensor = learning_sensor(api)
+    post_frames(api, sensor, frames_of(sensor, waves(128)))
+    work()
+    return sensor
+
+
+@pytest.mark.parametrize("forgetful", [False, True], ids=["kept parsed", "read anew"])
+def test_a_job_appends_only_its_frames_and_the_next_goes_on_from_them(api, work, valkey, forgetful):
+    sensor, signals = taught_sensor(api, work), waves(3, start=128)
+    before, jobs = memory_of(valkey), []
+    for signal in signals:
+        jobs += post_each(api, sensor, signal)
+        if forgetful:
+            cache.configure()
+        work()
+
+    after = memory_of(valkey)
+    assert after.startswith(before)
+    assert len(after) - len(before) < 3 * 300
+    [prior] = Memory.from_bytes(before, 1).priors
+    np.testing.assert_allclose(decoded(api, jobs), in_a_chain(sensor, signals, prior), atol=1e-4)
+    assert frames_learned(api, sensor) == remembered(valkey) == 131
+
+
+def test_a_worker_that_dies_before_it_finishes_has_taught_nothing(api, work, valkey):
+    sensor, worker = taught_sensor(api, work), leases(valkey, "one")
+    jobs = post_each(api, sensor, waves(3, start=128))
+    batch = worker.claim()
+    outcomes = decode(valkey.redis, batch.jobs, lambda _: None, batch.stopwatch)
+    worker.release(batch)
+
+    work()  # in this process, which still has the priors that were never stored
+    assert worker.finish(batch, outcomes, pace=100) == set()
+
+    assert len(decoded(api, jobs)) == 3
+    assert frames_learned(api, sensor) == remembered(valkey) == 131
+
+
+@pytest.mark.parametrize("rival_first", [False, True])
+def test_a_batch_that_lost_its_first_job_does_not_teach_that_one_twice(
+    api, work, valkey, rival_first
+):
+    sensor, worker = taught_sensor(api, work), leases(valkey, "one")
+    post_each(api, sensor, waves(3, start=128))
+    batch = worker.claim()
+    outcomes = decode(valkey.redis, batch.jobs, lambda _: None, batch.stopwatch)
+    worker.release(replace(batch, jobs=batch.jobs[:1]))
+
+    if rival_first:
+        work()
+    assert worker.finish(batch, outcomes, pace=100) == set(batch.ids[1:])
+    work()
+
+    assert frames_learned(api, sensor) == remembered(valkey) == 129
+
+
+def test_workers_that_are_killed_teach_each_frame_once(service, http):
+    sensor = learning_sensor(http)
+    jobs = post_each(http, sensor, waves(120))
+    running = {"sensor_id": sensor["id"], "status": "running"}
+    for _ in range(2):  # a job would not survive a third time
+        while not http.get("/v1/jobs", params=running).json()["items"]:
+            assert frames_learned(http, sensor) < 120
+        for process in parts(service.process.pid)["decoder"]:
+            process.kill()
+        learned = frames_learned(http, sensor)
+        while frames_learned(http, sensor) == learned < 120:
+            time.sleep(0.01)
+
+    assert len(decoded(http, jobs)) == frames_learned(http, sensor) == 120
+    folder = Path(psutil.Process(service.process.pid).environ()["QCS_DATA_DIR"])
+    with connect(embedded_url(folder)) as store:
+        [prior] = Memories(store, "default", sensor["id"], 1).read().priors
+    assert len(prior.examples) == 120
+    http.delete(f"/v1/sensors/{sensor['id']}")
 
 
 def test_what_was_learned_survives_a_crash_and_can_be_reset(api, work, valkey):
@@ -121,6 +217,17 @@ def test_jobs_from_before_a_reset_teach_nothing(api, work, valkey):
 
     assert frames_learned(api, sensor) == 0
     assert api.post("/v1/priors", json={"sensor_id": sensor["id"]}).status_code == 409
+
+
+def test_a_reset_parts_the_jobs_that_wait(api, work):
+    sensor = learning_sensor(api)
+    post_each(api, sensor, waves(2))
+    api.post(f"/v1/sensors/{sensor['id']}/reset")
+    jobs = post_each(api, sensor, waves(2, start=2))
+    work()
+
+    assert frames_learned(api, sensor) == 2
+    np.testing.assert_allclose(decoded(api, jobs), in_a_chain(sensor, waves(2, start=2)), atol=1e-4)
 
 
 def test_a_sensor_stores_one_prior_and_frees_it(api, work, valkey):

@@ -1,4 +1,12 @@
 #!lua flags=no-writes
--- The prior that a sensor has learned so far, if any. ARGV: tenant, id.
+-- What a sensor has learned, as `store/memories.py` lays it out. ARGV: tenant, id, and the length
+-- and the last bytes of the value as the caller knows it.
+-- Returns how many frames it has learned from, whether the caller's value is the start of the
+-- stored one, and if so the rest of that, or else all of it.
 
-return redis.call('GET', sensor_prior_key(ARGV[1], ARGV[2]))
+local key, length, ending = sensor_prior_key(ARGV[1], ARGV[2]), tonumber(ARGV[3]), ARGV[4]
+local frames = redis.call('HGET', sensor_key(ARGV[1], ARGV[2]), 'frames_learned') or 0
+if ending ~= '' and redis.call('GETRANGE', key, length - #ending, length - 1) == ending then
+  return {frames, 1, redis.call('GETRANGE', key, length, -1)}
+end
+return {frames, 0, redis.call('GET', key) or ''}

@@ -8,13 +8,22 @@ local function forget_prior(tenant, id)
   redis.call('UNLINK', key)
 end
 
--- Nothing is kept if the sensor has been deleted or reset since the job was accepted.
-local function keep_learned_prior(job, prior)
-  local key = sensor_key(job.tenant, job.sensor_id)
-  local learns_after = redis.call('HGET', key, 'learns_after')
-  if not learns_after or tonumber(job.sequence) < tonumber(learns_after) then return end
-  forget_prior(job.tenant, job.sensor_id)
-  redis.call('SET', sensor_prior_key(job.tenant, job.sensor_id), prior)
-  redis.call('HINCRBY', key, 'frames_learned', job.frame_count)
-  charge(job.tenant, #prior)
+-- A job that was accepted before its sensor was reset, or deleted, teaches it nothing.
+local function may_teach(job)
+  local learns_after = redis.call('HGET', sensor_key(job.tenant, job.sensor_id), 'learns_after')
+  return learns_after and tonumber(job.sequence) >= tonumber(learns_after) or false
+end
+
+-- The last job of a batch brings what all of them taught: a `Lesson` of `store/memories.py`. No
+-- frame is taught twice, because none of those jobs may be left to run again, and the memory must
+-- still be the one that their worker read.
+local function keep_lesson(job, lesson, data)
+  local key, prior = sensor_key(job.tenant, job.sensor_id), sensor_prior_key(job.tenant, job.sensor_id)
+  local first = redis.call('ZRANGE', sensor_queue_key(job.tenant, job.sensor_id), 0, 0)[1]
+  if first ~= job.id or not may_teach(job) then return end
+  if tonumber(redis.call('HGET', key, 'frames_learned')) ~= lesson.after then return end
+  if not lesson.appended then forget_prior(job.tenant, job.sensor_id) end
+  redis.call('APPEND', prior, data)
+  redis.call('HINCRBY', key, 'frames_learned', lesson.frames)
+  charge(job.tenant, #data)
 end
