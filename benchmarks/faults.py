@@ -31,7 +31,7 @@ from benchmarks.command import command, header, row
 from benchmarks.load import PATIENCE_SECONDS, Sender, job, request
 from benchmarks.remote_store import print_failovers, print_transfers
 from benchmarks.signals import sparse_signals
-from benchmarks.streams import PROBLEM, SENSORS, Stream
+from benchmarks.streams import PROBLEM, ROUNDING, SENSORS, Stream
 from benchmarks.subject import PARTS, parts
 from qcs_core import Frame, Problem, encode, recover
 from qcs_core.sensing import Gaussian
@@ -41,8 +41,6 @@ VICTIMS = PARTS
 RESTARTED = {"decoder": "one decoding process", "pool": "the pool", "everything": "everything"}
 SENDERS = 8
 PROBLEMS = [PROBLEM, *(Problem(sensing=Gaussian(seed=seed, m=512, n=256)) for seed in (1, 2))]
-# Results are unit-norm float32, and a batch sums in another order than a job alone.
-ROUNDING = 1e-3
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -127,15 +128,15 @@ def fail_over(
     The backlog is sensors' jobs, and each sensor sends one more after the fault.
     """
     folder.mkdir()
-    small, frames = job_body(PROBLEM, 1), encode(PROBLEM, sparse_signals(64, PROBLEM.shape[1], 5))
+    small, n = job_body(PROBLEM, 1), PROBLEM.shape[1]
     settings["database_url"] = sqlite_url(folder / "history.sqlite")
     with ExitStack() as stack:
         pair = _Pair(stack, kind, folder, program)
         http = stack.enter_context(_service(folder, pair.url, **settings))
         streams = [Stream(http, definition) for definition in SENSORS]
         posts = [
-            streams[place % len(streams)].post(place, frames)
-            for place in range(backlog + len(streams))
+            stream.post(place, encode(PROBLEM, sparse_signals(64, n, 5, place)))
+            for place, stream in zip(range(backlog + len(streams)), cycle(streams))
         ]
 
         def send(place: int) -> str | None:

@@ -16,6 +16,8 @@ SENSORS = [
     for more in ({}, {"learn": True}, {"channels": [{"name": "x"}, {"name": "y"}]})
 ]
 FIRST_COUNTER = 65_000
+# Results are unit-norm float32, and a batch sums in another order than a job alone.
+ROUNDING = 1e-3
 
 
 class Stream:
@@ -45,7 +47,9 @@ class Stream:
         if not self.frames or not stored.size == rows.size == self.frames * self._channels * 256:
             return self.frames
         stored = stored.reshape(self.frames, -1, self._channels).transpose(0, 2, 1)
-        differing = (stored != rows.reshape(stored.shape)).any(axis=(1, 2)).sum()
+        # Of a job that is decoded twice, the history has the first result and the job the second.
+        same = np.abs(stored - rows.reshape(stored.shape)) < ROUNDING
+        differing = np.count_nonzero(~same.all(axis=(1, 2)))
         health = self._http.get(self._path).json()["health"]
         return (
             int(differing)
