@@ -33,9 +33,9 @@ class Matrix(StoredMatrix):
         if not max(array.max(), -array.min()) >= 1 / LARGEST:
             raise InputError("every entry of the matrix is zero, so it measures nothing")
         # Equal numbers get equal storage and an equal digest, however they were saved.
-        single = array.astype(np.float32, order="C")
-        exact = np.array_equal(single, array)
-        self.values: Floats = single if exact else np.array(array, order="C")
+        blocks = np.array_split(array, 1 + array.size // 2**18)  # no second matrix is made
+        exact = all(np.array_equal(block.astype(np.float32), block) for block in blocks)
+        self.values: Floats = np.array(array, np.float32 if exact else None, order="C")
         self.values += 0.0
         self.values.setflags(write=False)
         self.shape = array.shape[0], array.shape[1]

@@ -5,6 +5,7 @@ who is calling. `json_body` and `binary_body` put back into the schema what it w
 """
 
 import asyncio
+import io
 import json
 import re
 from collections.abc import Callable
@@ -29,7 +30,7 @@ BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "b
 BODY_MODELS: list[type[BaseModel]] = []
 STALL_SECONDS = 30.0  # how long a caller may leave a body unsent, or an answer unread
 
-_BODY_COPIES = 3  # the chunks, their join, and what is made of it
+_BODY_COPIES = 3  # the body, and the arrays and the stored form that are made of it
 _UNINTERRUPTED_BYTES = 2**20  # the largest body that is parsed without letting other requests run
 _INLINE_BYTES = 32 * 1024  # parsing this much takes less time than handing it to a thread
 
@@ -64,9 +65,8 @@ async def read_bytes(request: Request, limit_name: str = "max_body_bytes") -> by
     _check_plain(request.headers)
     limit: int = getattr(request.app.state.backend.settings, limit_name)
     if int(request.headers.get("content-length", 0)) <= limit:
-        chunks: list[bytes] = []
-        size, stream = 0, request.stream()
-        while size <= limit:
+        body, stream = io.BytesIO(), request.stream()
+        while body.tell() <= limit:
             try:
                 async with asyncio.timeout(STALL_SECONDS):
                     chunk = await anext(stream, None)
@@ -74,12 +74,9 @@ async def read_bytes(request: Request, limit_name: str = "max_body_bytes") -> by
                 detail = f"No more of the body came for {STALL_SECONDS:g} s."
                 raise RefusalError(408, detail, headers={"Connection": "close"}) from None
             if chunk is None:
-                # Joining releases the GIL, but only from a megabyte up.
-                join = partial(b"".join, chunks)
-                return join() if size < _UNINTERRUPTED_BYTES else await run_in_threadpool(join)
+                return body.getvalue()  # which hands over the buffer, and copies nothing
             request.state.reservation.grow(_BODY_COPIES * len(chunk))
-            chunks.append(chunk)
-            size += len(chunk)
+            body.write(chunk)
     raise RefusalError(413, f"The body is larger than the limit of {limit} bytes ({limit_name}).")
 
 
