@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
-PYTEST_ARGS ?= --numprocesses 2 --dist loadfile
+# By default xdist leaves the files with the fewest tests to the end, and those are the longest.
+PYTEST_ARGS ?= --numprocesses 2 --dist loadfile --no-loadscope-reorder
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Without npm, the TypeScript client's test is skipped.
 NODE_MODULES := $(if $(shell command -v npm),openapi/typescript/node_modules)
 
-.PHONY: help demo demo-fleet serve test lint openapi lock clean
+.PHONY: help demo demo-fleet serve dev test lint openapi lock clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile
@@ -20,7 +21,9 @@ demo-fleet: $(VENV)/.runtime ## Simulate sensors on a lossy link, for the consol
 serve: $(VENV)/.runtime ## Run the service on http://127.0.0.1:8000
 	@exec $(BIN)/qcs serve
 
-test: $(VENV)/.dev $(NODE_MODULES) ## Run every test
+dev: $(VENV)/.dev $(NODE_MODULES) ## Install what the tests and the checks need
+
+test: dev ## Run every test
 	$(BIN)/pytest $(PYTEST_ARGS)
 
 lint: $(VENV)/.dev ## Check style, types and the direction of imports

@@ -1,6 +1,7 @@
 """Fixtures for the service, from the cheapest to the most complete. Nothing in them is a mock."""
 
 import os
+import subprocess
 import threading
 from contextlib import ExitStack, closing, contextmanager
 
@@ -8,9 +9,10 @@ import httpx
 import pytest
 
 from qcs_client import Client
-from service.runtime.launch import launch
+from service.runtime.launch import environment, launch
 from service.runtime.listener import listen, url_of
 from service.runtime.run import Server
+from service.runtime.supervisor import QCS
 from tests.support.programs import system_program
 from tests.support.valkey import Valkey
 from workers.decoder.worker import Worker
@@ -79,6 +81,17 @@ def work(valkey):
             worker.work()
 
     return work
+
+
+@contextmanager
+def worker_process(log=None, **settings):
+    """`qcs worker` with one decoding process. It costs half as much to start as `qcs serve`."""
+    env = environment(workers=1, **settings)
+    with subprocess.Popen([*QCS, "worker"], env=env, stderr=log) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
 
 
 @pytest.fixture(scope="session")

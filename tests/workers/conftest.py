@@ -1,10 +1,11 @@
 import asyncio
+from functools import cache
 
 import pytest
 
-from qcs_core import Frame, Problem
+from qcs_core import Problem, encode
 from qcs_core.frames.measurements import Measurements
-from tests.support.jobs import job_request, sparse_signals
+from tests.support.jobs import SENSING, sparse_signals
 from workers.settings import Settings
 from workers.store.completions import Completions
 from workers.store.connection import connect_async
@@ -12,6 +13,13 @@ from workers.store.job_record import Submission
 from workers.store.jobs import Jobs
 from workers.store.leases import Leases
 from workers.store.sweep import SWEEP
+
+
+@cache
+def measured(seed, frames):
+    problem = Problem(sensing=SENSING | {"seed": seed})
+    sent = encode(problem, sparse_signals(frames))
+    return problem, Measurements.from_frames(problem, sent).to_bytes()
 
 
 class Bench:
@@ -27,10 +35,7 @@ class Bench:
         return Jobs(self.store, Completions(), self.settings, tenant)
 
     def submit(self, *, tenant="a", seed=7, frames=1, **fields):
-        sensing = {"kind": "gaussian", "seed": seed, "m": 256, "n": 64}
-        problem = Problem(sensing=sensing)
-        sent = job_request(sparse_signals(frames), sensing=sensing)["frames"]
-        data = Measurements.from_frames(problem, [Frame(**frame) for frame in sent]).to_bytes()
+        problem, data = measured(seed, frames)
         job = Submission(
             **{"problem": problem, "measurements": data, "frame_count": frames} | fields
         )

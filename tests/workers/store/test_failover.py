@@ -1,7 +1,6 @@
 """The primary changes under clients that hold connections to the old one."""
 
 import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -9,10 +8,9 @@ from structlog.testing import capture_logs
 
 from benchmarks.network import HOST, PRIMARY_NAME, Forwarder, StoreServer, free_port
 from benchmarks.remote_store import fail_over
-from service.runtime.launch import environment
-from service.runtime.supervisor import QCS
 from tests.support.access import refusal
 from tests.support.jobs import WAIT, eventually, job_request
+from tests.support.services import worker_process
 from workers.decoder import worker as worker_module
 from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
@@ -106,8 +104,7 @@ def test_workers_leave_a_primary_as_soon_as_the_sentinels_do(pair, stack, api_on
     old, new = pair
     sentinel = stack.enter_context(StoreServer.sentinel(tmp_path / "s", old))
     url = f"redis+sentinel://{HOST}:{sentinel.port}/{PRIMARY_NAME}"
-    env = environment(redis_url=url, workers=1)
-    stack.callback(stack.enter_context(subprocess.Popen([*QCS, "worker"], env=env)).terminate)
+    stack.enter_context(worker_process(redis_url=url))
     assert api_on(url).post("/v1/jobs", json=job_request(), headers=WAIT).status_code == 200
 
     old.redis.execute_command("ACL", "SETUSER", "default", "-slaveof", "-replicaof")

@@ -1,5 +1,7 @@
 """Values that take many chunks, on a fast link and on a slow one."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -91,19 +93,21 @@ def test_timeouts_measure_silence_so_the_releases_large_values_cross_a_slow_link
     bench, start_store, stack
 ):
     """Each transfer is one command or reply, and takes longer than the timeout."""
-    server, data = start_store(), noise(12_000_000)
-    url = stack.enter_context(Forwarder(server.port, 64e6)).url + "?socket_timeout=1"
-    store, async_store = stack.enter_context(connect(url)), connect_async(url)
+    data = noise(12_000_000)
     record = {"format": 1, "about": "{}", "bytes": len(data), "created_at": 0, "pins": 0}
+    links = [stack.enter_context(Forwarder(start_store().port, 64e6)) for _ in range(2)]
 
     def as_a_worker():
-        store.hset("qcs:blob:a:matrix:m", mapping=record | {"data": data})
-        return read_blob(store, "a", "matrix", "m")
+        with connect(f"{links[0].url}?socket_timeout=1") as store:
+            store.hset("qcs:blob:a:matrix:m", mapping=record | {"data": data})
+            return read_blob(store, "a", "matrix", "m")
 
     async def as_the_api():
-        async with async_store:
-            await async_store.hset("qcs:blob:a:matrix:m", "data", data)
-            return await matrices(async_store).data("m")
+        async with connect_async(f"{links[1].url}?socket_timeout=1") as store:
+            await store.hset("qcs:blob:a:matrix:m", mapping=record | {"data": data})
+            return await matrices(store).data("m")
 
-    assert as_a_worker() == data
-    assert bench.run(as_the_api()) == data
+    with ThreadPoolExecutor() as pool:
+        by_the_worker = pool.submit(as_a_worker)
+        assert bench.run(as_the_api()) == data
+        assert by_the_worker.result() == data

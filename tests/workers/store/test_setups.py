@@ -8,11 +8,10 @@ from structlog.testing import capture_logs
 
 from benchmarks.network import HOST, free_port
 from qcs_core import InputError
-from service.runtime.launch import launch
 from tests.support.access import refusal
 from tests.support.jobs import WAIT, job_request
 from tests.support.programs import system_program
-from tests.support.services import http_client
+from tests.support.services import worker_process
 from workers.decoder.worker import Worker
 from workers.errors import MisconfiguredError
 from workers.settings import Settings
@@ -139,14 +138,10 @@ def test_a_low_limit_on_values_and_a_denied_info_are_warned_of(bench, valkey):
     assert "+info" in bench.run(risks(user(valkey, "~qcs:* &qcs:* +@all -@dangerous")))
 
 
-def test_celery_takes_the_same_url_as_the_rest(start_store, tmp_path):
+def test_celery_takes_the_same_url_as_the_rest(start_store, api_on, tmp_path):
     server = start_store("--user", "qcs", "on", ">p/w", *ACL_RULES.split())
     options = "socket_timeout=30&client_name=qcs&health_check_interval=5&protocol=3"
     url = server.url.replace("//", "//qcs:p%2Fw@") + f"/3?{options}"
-    with (
-        (tmp_path / "log").open("w") as log,
-        launch(log=log, redis_url=url, data_dir=tmp_path, workers=1) as running,
-        http_client(running.url) as http,
-    ):
-        assert http.post("/v1/jobs", json=job_request(), headers=WAIT).status_code == 200
+    with (tmp_path / "log").open("w") as log, worker_process(log, redis_url=url):
+        assert api_on(url).post("/v1/jobs", json=job_request(), headers=WAIT).status_code == 200
     assert "worker died" not in (tmp_path / "log").read_text()
