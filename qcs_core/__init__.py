@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from qcs_core.frames.frame import Frame
     from qcs_core.frames.sensor_bytes import read_frames, write_frames
     from qcs_core.matrix import Matrix
-    from qcs_core.planning.search import plan
+    from qcs_core.planning.planner import plan
     from qcs_core.priors.learned.prior import Prior
     from qcs_core.problem import Problem
     from qcs_core.recovery import recover
@@ -46,7 +46,7 @@ else:
         "Frame": "frames.frame",
         "Prior": "priors.learned.prior",
         "Matrix": "matrix",
-        "plan": "planning.search",
+        "plan": "planning.planner",
         "Problem": "problem",
         "read_frames": "frames.sensor_bytes",
         "recover": "recovery",

@@ -96,9 +96,13 @@ def cut_recording(
         notes += (f"Left out {rest} samples beside the gaps or at the end, which fill no frame.",)
     elif rest:
         notes += (f"Left out the last {rest} samples, which fill no frame.",)
+    return Framed(frames, notes=notes, sample_rate=usable_rate(recording))
+
+
+def usable_rate(recording: Recording) -> float | None:
+    """Its sample rate, if a `Problem` can hold it."""
     rate = recording.sample_rate
-    is_usable = rate is not None and LOWEST_RATE <= rate <= HIGHEST_RATE
-    return Framed(frames, notes=notes, sample_rate=rate if is_usable else None)
+    return rate if rate is not None and LOWEST_RATE <= rate <= HIGHEST_RATE else None
 
 
 def _default_length(lengths: Ints) -> int:

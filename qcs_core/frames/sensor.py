@@ -25,7 +25,7 @@ AnySensor = Mapping[str, Any] | Problem
 
 # What the API's sensor has besides. They are named, so that a misspelt `bit_order` is an error.
 SERVICE_FIELDS = frozenset(
-    {"prior_id", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
+    {"prior_id", "calibration", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
     | {"id", "frame_bytes", "frames_learned", "created_at"}
     | {"health", "history_bytes", "silent_after_seconds"}
     | {"packet_wait_seconds", "packets_per_frame"}

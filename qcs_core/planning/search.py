@@ -1,168 +1,248 @@
-"""Try a grid of sensors on a recording, and find the smallest frame that is good enough."""
+"""Find the best sensor in few trials.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any
+Every frame length is tried once, with and without a calibrated prior, in the same bytes. Only the
+best few go on to have their bit depth tuned, and only the winner is tried with other matrices.
+Each size of frame then gets its own bit depth. None of that sees the excerpt that gives the scores.
+"""
 
-from numpy.typing import ArrayLike
-from pydantic import BaseModel, Field
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
-from qcs_core.arrays import real_array
-from qcs_core.engine.driver import Progress, ignore_progress
-from qcs_core.errors import InputError
-from qcs_core.files import Recording
+from qcs_core.calibration import calibration_of, prior_from
+from qcs_core.engine.driver import Progress
 from qcs_core.frames import simulation
-from qcs_core.frames.cutting import Framed, cut, cut_recording
-from qcs_core.frames.framing import header_bytes
-from qcs_core.frames.sensor import AnySensor, SensorDefinition, checked, sensor_fields
+from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.memory import check_memory
-from qcs_core.model import Model
-from qcs_core.planning.trials import BISECTIONS, Trial, cheapest, narrow, run_trial, sample_frames
-from qcs_core.quantizers import Bits
+from qcs_core.planning.candidates import Candidates, Matrix
+from qcs_core.planning.excerpts import Excerpt, Excerpts
+from qcs_core.planning.trials import Trial, run_trial
+from qcs_core.priors.learned.prior import Prior
+
+BISECTIONS = 4  # narrows the gap between two sizes to a sixteenth
+_FINALISTS = 3
+_FIRST_DEPTH = 5  # on real signals the best is seldom far from it
+# What a longer frame, a dearer matrix or a prior learned from the bits must gain, in dB.
+_WORTHWHILE = 0.3
+# In dB. Deeper codes are fewer, and with too few a frame fails outright.
+_PRICE_OF_A_BIT = 0.1
+_NOTHING_DB = 3.0
+# This share of the measurements gives 1 to 3 dB less, unless frames begin to fail.
+_THINNED, _COLLAPSE_DB = 0.75, 6.0
+_LEAST_CALIBRATION = 256  # samples
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
-    """The sensors that were tried on a recording, and the one to build."""
+class Design(NamedTuple):
+    """What a sensor keeps at every size of frame."""
 
     n: int
-    """Samples per frame."""
-    frame_count: int
-    """How many of the recording's frames each sensor was scored on."""
-    sample_rate: float | None = None
-    """In Hz: the given sensor's, or else the recording's."""
-    trials: list[Trial]
-    """By `frame_bytes`, and then by `bits`."""
-    chosen: Trial | None
-    """The smallest frame that reaches `snr_db`; None if none does, or none was asked for."""
-    notes: tuple[str, ...]
-    """What was left out of the recording."""
-
-    @property
-    def sensor(self) -> dict[str, Any] | None:
-        """The chosen sensor's definition, for `POST /v1/sensors` or `write_frames`."""
-        return self.chosen.sensor if self.chosen else None
+    matrix: Matrix
+    calibrated: bool
 
 
-class _Options(Model):
-    snr_db: float | None
-    n: int | None = Field(ge=1)
-    bits: list[Bits] = Field(min_length=1)
-    budgets: list[Annotated[float, Field(gt=0, le=64)]] = Field(min_length=1)
-    frame_bytes: list[int] | None = Field(min_length=1)
-    max_frames: int = Field(ge=1)
+class Search:
+    def __init__(self, candidates: Candidates, excerpts: Excerpts, progress: Progress) -> None:
+        """`progress` is told how many trials are done, which need not be a whole number."""
+        self._candidates, self._excerpts, self._progress = candidates, excerpts, progress
+        self._depths = candidates.depths()
+        self._tried: dict[tuple[Design, int, int], Trial] = {}
+        self._scored: dict[tuple[Design, int], Trial] = {}
+        self._thinned: dict[tuple[Design, int], Trial] = {}
+        self._priors: dict[tuple[int, bool], Prior] = {}
+        self._best_depths: dict[tuple[Design, int], int] = {}
+
+    def choose(self, lengths: Sequence[int]) -> Design:
+        """The best design, at the wanted SNR or else at a small size, where designs differ most."""
+        candidates, link = self._candidates, self._candidates.link
+        designs = [
+            Design(n, candidates.matrices(n)[0], calibrated)
+            for n in lengths
+            for calibrated in (True, False)[not self._can_calibrate :]
+        ]
+        longest = designs[0]
+        sizes = candidates.sizes(longest.n)
+        if len(designs) == len(candidates.matrices(longest.n)) == 1:
+            return longest
+        size = sizes[(len(sizes) - 1) // 3]
+        if (wanted := candidates.options.snr_db) is not None:
+            _, enough = self.bracket(sizes, lambda size: self.best(longest, size).snr_db >= wanted)
+            size = enough or sizes[-1]
+        bits = self.best(longest, size).bits
+
+        def size_of(design: Design) -> int:
+            return link.size_within(link.frame_bytes(size) * design.n // longest.n)
+
+        def merit(design: Design, trial: Trial) -> float:
+            """The SNR, less a price for all that makes a sensor harder to build or to run."""
+            price = design.n / longest.n + (not design.calibrated)
+            price += candidates.matrices(design.n).index(design.matrix)
+            return trial.snr_db - _WORTHWHILE * price
+
+        designs = [design for design in designs if size_of(design) >= link.smallest]
+        designs.sort(key=lambda design: -merit(design, self._try(design, size_of(design), bits)))
+        winner = max(designs[:_FINALISTS], key=lambda one: merit(one, self.best(one, size_of(one))))
+        bits = self.best(winner, size_of(winner)).bits
+        rivals = (winner._replace(matrix=matrix) for matrix in candidates.matrices(winner.n))
+        return max(rivals, key=lambda one: merit(one, self._try(one, size_of(one), bits)))
+
+    def bracket(
+        self, sizes: Sequence[int], is_enough: Callable[[int], bool]
+    ) -> tuple[int | None, int | None]:
+        """The largest size that falls short below the first that is enough, and that one.
+
+        Unless the user chose the sizes, it goes on halving below the smallest.
+        """
+        options, smallest = self._candidates.options, self._candidates.link.smallest
+        enough = next(filter(is_enough, sizes), None)
+        if enough != sizes[0]:
+            return max(size for size in sizes if enough is None or size < enough), enough
+        while options.budgets is None and options.frame_bytes is None and enough > smallest:
+            if not is_enough(half := max(smallest, enough // 2)):
+                return half, enough
+            enough = half
+        return None, enough
+
+    def smallest(self, design: Design, snr_db: float) -> int | None:
+        """The least size that reaches the SNR in the search, and then again in its score.
+
+        It is fragile only if the user listed it.
+        """
+        options, sizes = self._candidates.options, self._candidates.sizes(design.n)
+        listed = sizes if options.budgets or options.frame_bytes else ()
+
+        def is_enough(size: int) -> bool:
+            return (
+                self.best(design, size).snr_db >= snr_db
+                and self.score(design, size).snr_db >= snr_db
+                and (size in listed or not self.is_fragile(design, size, snr_db))
+            )
+
+        short, enough = self.bracket(sizes, is_enough)
+        if short is None or enough is None or options.frame_bytes is not None:
+            return enough
+        return bisect(short, enough, is_enough)
+
+    def is_fragile(self, design: Design, size: int, snr_db: float) -> bool:
+        """Whether the SNR falls far below this one with somewhat fewer measurements.
+
+        Just above that edge a frame fails now and then, too seldom for an excerpt to show it.
+        """
+        if (design, size) not in self._thinned:
+            sensor = self._definition(design, size, self.best(design, size).bits)
+            sensing = sensor.sensing.model_copy(update={"m": math.ceil(_THINNED * sensor.shape[0])})
+            link = replace(self._candidates.link, packet_bytes=None, loss=0)
+            self._thinned[design, size] = run_trial(
+                sensor.model_copy(update={"sensing": sensing}),
+                self.prior(design),
+                self._excerpts.score,
+                link,
+                size,
+                self._reporter(),
+            )
+        return self._thinned[design, size].snr_db < snr_db - _COLLAPSE_DB
+
+    def best(self, design: Design, size: int) -> Trial:
+        """The best bit depth's trial. Unless the user listed the depths, it climbs to that one."""
+
+        def snr(bits: int) -> float:
+            return self._try(design, size, bits).snr_db
+
+        def merit(bits: int) -> float:
+            return snr(bits) - _PRICE_OF_A_BIT * bits
+
+        if self._candidates.options.bits is not None:
+            return self._try(design, size, max(self._depths, key=snr))
+        if (design, size) not in self._best_depths:
+            bits = self._likely_depth(size / design.n)
+            # With too few measurements nothing comes back, and there is no slope to climb.
+            while bits > 1 and snr(bits) < _NOTHING_DB:
+                bits -= 1
+            for step in (-1, 1):
+                while bits + step in self._depths and merit(bits + step) > merit(bits):
+                    bits += step
+            self._best_depths[design, size] = bits
+        return self._try(design, size, self._best_depths[design, size])
+
+    def score(self, design: Design, size: int) -> Trial:
+        """The best sensor of this size, on the excerpt that the search never sees."""
+        if (design, size) not in self._scored:
+            sensor = self._definition(design, size, self.best(design, size).bits)
+            trial = self._run(sensor, self.prior(design), self._excerpts.score, size)
+            if design.calibrated:
+                calibration = self._calibration(design.n, final=True)
+                trial = replace(trial, sensor=trial.sensor | {"calibration": calibration})
+            self._scored[design, size] = trial
+        return self._scored[design, size]
+
+    def prior(self, design: Design, *, final: bool = True) -> Prior | None:
+        """The final one also learns from the search's excerpt, which has then done its job."""
+        if design.calibrated and (design.n, final) not in self._priors:
+            calibration = self._calibration(design.n, final=final)
+            shape = self._candidates.base.basis.shape
+            self._priors[design.n, final] = prior_from(calibration, design.n, shape)
+        return self._priors[design.n, final] if design.calibrated else None
+
+    def trials(self, design: Design, sizes: Sequence[int]) -> list[Trial]:
+        """What the search tried with this design at these sizes, by size and then by depth."""
+        keys = sorted(key for key in self._tried if key[0] == design and key[1] in sizes)
+        return [self._tried[key] for key in keys]
+
+    def check(self, n: int) -> None:
+        """Raise now what would stop the largest trial."""
+        candidates = self._candidates
+        design = Design(n, candidates.matrices(n)[0], False)
+        sensor = self._definition(design, candidates.sizes(n)[-1], self._depths[0])
+        sensor.check()
+        check_memory(sensor.memory_bytes(self._excerpts.score.blocks.size // n))
+
+    @cached_property
+    def _can_calibrate(self) -> bool:
+        base = self._candidates.base
+        takes_prior = base.solver.about.bayesian and not base.basis.fixed
+        enough = self._excerpts.calibration.blocks.size >= _LEAST_CALIBRATION
+        return self._candidates.options.calibrate and takes_prior and enough
+
+    def _likely_depth(self, rate: float) -> int:
+        """The one that was best at the nearest size for each sample."""
+
+        def distance(key: tuple[Design, int]) -> float:
+            return abs(math.log(rate * key[0].n / key[1]))
+
+        nearest = min(self._best_depths, key=distance, default=None)
+        return _FIRST_DEPTH if nearest is None else self._best_depths[nearest]
+
+    def _calibration(self, n: int, *, final: bool) -> str:
+        excerpts = self._excerpts
+        excerpt = excerpts.calibration + excerpts.search if final else excerpts.calibration
+        return calibration_of(excerpt.frames(n).reshape(-1, n))
+
+    def _definition(self, design: Design, size: int, bits: int) -> SensorDefinition:
+        frames = self._excerpts.search.frames(design.n).reshape(-1, design.n)
+        deviation = simulation.product_deviation(frames, self._candidates.base.header)
+        return self._candidates.definition(design.n, design.matrix, size, bits, deviation)
+
+    def _try(self, design: Design, size: int, bits: int) -> Trial:
+        if (design, size, bits) not in self._tried:
+            sensor, prior = self._definition(design, size, bits), self.prior(design, final=False)
+            self._tried[design, size, bits] = self._run(sensor, prior, self._excerpts.search, size)
+        return self._tried[design, size, bits]
+
+    def _run(
+        self, sensor: SensorDefinition, prior: Prior | None, excerpt: Excerpt, size: int
+    ) -> Trial:
+        return run_trial(sensor, prior, excerpt, self._candidates.link, size, self._reporter())
+
+    def _reporter(self) -> Progress:
+        """For the next trial."""
+        done = len(self._tried) + len(self._scored) + len(self._thinned)
+        return lambda share: self._progress(done + share)
 
 
-def plan(
-    recording: ArrayLike | Recording,
-    *,
-    snr_db: float | None = None,
-    n: int | None = None,
-    sensor: AnySensor | None = None,
-    bits: Sequence[int] = (1, 2, 3, 4, 6),
-    budgets: Sequence[float] = (0.25, 0.5, 1, 2, 4),
-    frame_bytes: Sequence[int] | None = None,
-    max_frames: int = 16,
-    progress: Progress | None = None,
-) -> Plan:
-    """Simulate sensors on a recording, and choose the smallest whose mean SNR reaches `snr_db`.
-
-    The recording is a signal to cut into frames of `n` samples, a frame in each row, or what
-    `read_recording` returns. Up to `max_frames` of its frames, evenly spread, are measured and
-    decoded for each depth in `bits` at each size. The sizes are `budgets`, in bits of codes per
-    sample, and the search also looks between them. `frame_bytes` gives exact sizes instead, with
-    the header included.
-
-    `sensor` is a definition to start from, whole or in part, as the API takes or returns it. The
-    plan replaces its m and its quantizer, and keeps its header (by default the mean and the norm),
-    bit order, n, matrix kind, rounds, seed, basis, solver and sample rate. `progress` is as
-    for `recover`.
-    """
-    options = checked(
-        _Options,
-        snr_db=snr_db,
-        n=n,
-        bits=bits,
-        budgets=budgets,
-        frame_bytes=frame_bytes,
-        max_frames=max_frames,
-    )
-    bits, frame_bytes = options.bits, options.frame_bytes
-    fields = {"header": simulation.DEFAULT_HEADER} | sensor_fields({} if sensor is None else sensor)
-    given: Any = fields.pop("sensing", {})
-    given = given.model_dump() if isinstance(given, BaseModel) else dict(given)
-    if given.get("kind") == "uploaded":
-        raise InputError("A plan chooses m, so it needs a seeded matrix and not an uploaded one.")
-    # Any size will do for checking the rest of the definition.
-    if "rounds" in given:
-        given.setdefault("kind", "hadamard")
-    sensing = {"kind": "gaussian", "seed": simulation.DEFAULT_SEED, "n": 2} | given | {"m": 1}
-    base = SensorDefinition.of(fields | {"sensing": sensing})
-
-    framed = _framed(recording, base.sensing.n if n is None and "n" in given else n, base)
-    frames, header = sample_frames(framed.frames, max_frames), header_bytes(base.header)
-    sizes = frame_bytes or [
-        header + max(1, round(budget * framed.n / 8)) for budget in options.budgets
-    ]
-    if min(sizes) <= header:
-        raise InputError(
-            f"frame_bytes=[{min(sizes)}] leaves no room after a header of {header} bytes."
-        )
-    largest_m = 8 * (max(sizes) - header) // min(bits)
-    kind = given.get("kind") or simulation.default_kind(framed, largest_m)
-    basis = base.basis.model_copy(update={"shape": base.basis.shape or framed.shape})
-    rate = base.sample_rate or framed.sample_rate
-    deviation = simulation.product_deviation(frames, base.header)
-
-    def candidate(depth: int, size: int) -> SensorDefinition:
-        if base.solver.about.signs_only and depth > 1:
-            raise InputError(f"{base.solver.name} takes signs only, so it needs bits=[1].")
-        changes = {
-            "sensing": sensing | {"kind": kind, "m": 8 * (size - header) // depth, "n": framed.n},
-            "quantizer": simulation.default_quantizer(depth, deviation),
-            "basis": basis,
-            "sample_rate": rate,
-        }
-        definition = SensorDefinition.of(fields | changes)
-        definition.check()
-        check_memory(definition.memory_bytes(len(frames)))
-        return definition
-
-    grid = [candidate(depth, size) for size in sorted(set(sizes)) for depth in sorted(set(bits))]
-    narrowing = snr_db is not None and frame_bytes is None
-    steps, report = len(grid) + 2 * BISECTIONS * narrowing, progress or ignore_progress
-    tried: list[Trial] = []
-
-    def attempt(definition: SensorDefinition) -> Trial:
-        trial = run_trial(
-            definition, frames, lambda done: report(min((len(tried) + done) / steps, 1))
-        )
-        tried.append(trial)
-        return trial
-
-    trials = [attempt(definition) for definition in grid]
-    if snr_db is not None and narrowing:
-        narrow(trials, snr_db, lambda depth, size: attempt(candidate(depth, size)))
-    chosen = None if snr_db is None else cheapest(tried, snr_db)
-    if chosen is not None and chosen not in trials:  # the bisection's other steps are not listed
-        trials.append(chosen)
-    trials.sort(key=lambda trial: (trial.frame_bytes, trial.bits))
-    return Plan(
-        n=framed.n,
-        frame_count=len(frames),
-        sample_rate=rate,
-        trials=trials,
-        chosen=chosen,
-        notes=framed.notes,
-    )
-
-
-def _framed(recording: ArrayLike | Recording, n: int | None, sensor: SensorDefinition) -> Framed:
-    if not isinstance(recording, Recording):
-        recording = Recording(real_array(recording, "recording"))
-    values, shape = real_array(recording.values, "recording").astype(float), sensor.basis.shape
-    if values.ndim > 2 or (values.shape == shape and not recording.is_image):
-        values = cut(values, shape=shape)
-    elif values.shape[1:] == (1,) and not recording.is_image:  # a column is one signal
-        values = values.ravel()
-    return cut_recording(recording._replace(values=values), n=n)
+def bisect(short: int, enough: int, is_enough: Callable[[int], bool]) -> int:
+    for _ in range(BISECTIONS):
+        if (middle := (short + enough) // 2) == short:
+            break
+        short, enough = (short, middle) if is_enough(middle) else (middle, enough)
+    return enough

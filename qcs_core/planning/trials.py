@@ -1,88 +1,135 @@
-"""Score one sensor on some frames, and bisect between the sizes of those that were scored."""
+"""Simulate one sensor on an excerpt, through its link, and score what comes back."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Floats, Mask
 from qcs_core.engine.driver import Progress
-from qcs_core.errors import InputError
-from qcs_core.frames.encoder import measure
-from qcs_core.frames.framing import frame_bytes
+from qcs_core.errors import SolverError
+from qcs_core.frames.encoder import measure, without_sent_mean
+from qcs_core.frames.measurements import Measurements
 from qcs_core.frames.sensor import SensorDefinition
+from qcs_core.planning.excerpts import Excerpt, decibels
+from qcs_core.planning.link import Link
+from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
-from qcs_core.recovery import recover
-from qcs_core.reporting.export import metric
+from qcs_core.recovery import recover_jobs
+from qcs_core.result import Result
 
-BISECTIONS = 4  # narrows the gap between two sizes to a sixteenth
+# Frames are decoded from as few packets as arrive with these chances. The error at the other
+# counts is interpolated, so that rare bad luck has its share of the score, and no more.
+_LUCK = (0.001, 0.1, 0.75)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """One sensor, and how well the recording came back from its bits alone."""
+    """One sensor, and how well an excerpt of the recording came back from its bits alone."""
 
-    bits: int
-    """Bits per measurement."""
+    n: int
+    """Samples per frame."""
     m: int
     """Measurements per frame."""
+    bits: int
+    """Bits per measurement."""
     frame_bytes: int
-    """The length of a frame, header included."""
+    """All that is sent for a frame, with its header or those of its packets."""
+    calibrated: bool
+    """Whether it was decoded with a calibrated prior."""
     snr_db: float
-    """The mean over the frames."""
+    """That of the whole excerpt, as expected on the link."""
     worst_snr_db: float
+    """That of the worst frame, if most of its packets arrive."""
     sensor: dict[str, Any]
-    """Its definition. `learn` is set if the decoder chose a prior learned from the frames."""
+    """Its definition. `learn` is set if the decoder learned a prior from the frames' bits."""
 
 
-def sample_frames(frames: Floats, count: int) -> Floats:
-    """Up to `count` frames from all over the recording. A flat frame would flatter any sensor."""
-    varying = np.flatnonzero(np.ptp(frames, axis=1) > 0)
-    if not len(varying):
-        raise InputError("Every frame of the recording is constant, so there is nothing to plan.")
-    picks = np.linspace(0, len(varying) - 1, min(count, len(varying))).round().astype(int)
-    sample: Floats = frames[varying[picks]]
-    return sample
+class _Decoded(NamedTuple):
+    mean_squares: Floats
+    """Of the error, as channels x frames."""
+    learned: bool
 
 
-def run_trial(sensor: SensorDefinition, frames: Floats, progress: Progress) -> Trial:
-    measured = measure(sensor, frames, sensor.header, reference=True)
-    result = recover(sensor.problem, measured, progress=progress)
-    snr = metric(result, "snr_db")
+def run_trial(
+    sensor: SensorDefinition,
+    prior: Prior | None,
+    excerpt: Excerpt,
+    link: Link,
+    size: int,
+    progress: Progress,
+) -> Trial:
+    (m, n), bits = sensor.shape, sensor.quantizer.code_bits
+    frames = excerpt.frames(n)
+    sent = [Measurements.from_frames(sensor, measure(sensor, f, sensor.header)) for f in frames]
+
+    packets, needed = link.packets(size), link.packets_needed(m, bits)
+    at_most = link.chance_of_at_most(packets)
+    counts = np.unique(np.searchsorted(at_most, _LUCK).clip(needed))
+    errors = []
+    for turn, count in enumerate(counts):
+        lost = _lost(frames.shape[1], m, packets, count)
+        decoded = _decode(
+            sensor,
+            prior,
+            frames,
+            [replace(channel, lost=lost) for channel in sent],
+            partial(_part_of, progress, turn, len(counts)),
+        )
+        errors.append(max(excerpt.relative(decoded.mean_squares), np.finfo(float).tiny))
+    gap = max(excerpt.gap_error(excerpt.length // n), *errors)
+    by_count = np.interp(np.arange(packets + 1), [needed - 1, *counts], np.log([gap, *errors]))
+
+    varying = np.ptp(frames, axis=2) > 0
+    worst = np.max(decoded.mean_squares[varying] / frames.var(axis=2)[varying], initial=0)
     stated = {*Problem.model_fields, *sensor.model_fields_set}
     definition = sensor.model_dump(mode="json", include=stated, exclude_none=True)
     return Trial(
-        bits=sensor.quantizer.code_bits,
-        m=sensor.shape[0],
-        frame_bytes=frame_bytes(sensor, sensor.header),
-        snr_db=float(snr.mean()),
-        worst_snr_db=float(snr.min()),
-        sensor=definition | {"learn": result.chosen.basis.kind == "learned"},
+        n=n,
+        m=m,
+        bits=bits,
+        frame_bytes=link.frame_bytes(size),
+        calibrated=prior is not None,
+        snr_db=decibels(float(np.diff(at_most, prepend=0) @ np.exp(by_count))),
+        worst_snr_db=decibels(worst),
+        sensor=definition | {"learn": decoded.learned and prior is None},
     )
 
 
-def cheapest(trials: Iterable[Trial], snr_db: float) -> Trial | None:
-    enough = [trial for trial in trials if trial.snr_db >= snr_db]
-    return min(enough, key=lambda trial: (trial.frame_bytes, -trial.snr_db), default=None)
+def _part_of(progress: Progress, turn: int, turns: int, done: float) -> None:
+    progress((turn + done) / turns)
 
 
-def narrow(trials: list[Trial], snr_db: float, attempt: Callable[[int, int], Trial]) -> None:
-    """Bisect between the largest frame that fell short and the smallest that did not.
+def _lost(frames: int, m: int, packets: int, arrived: int) -> Mask | None:
+    """The measurements that each frame lacks, if `arrived` of its packets come."""
+    if arrived == packets:
+        return None
+    places = np.random.default_rng(0).permuted(np.tile(np.arange(packets), (frames, 1)), axis=1)
+    lost: Mask = (places >= arrived)[:, np.arange(m) % packets]
+    return lost
 
-    `attempt` takes bits per measurement and bytes per frame.
-    """
-    enough = cheapest(trials, snr_db)
-    smaller = [t.frame_bytes for t in trials if enough and t.frame_bytes < enough.frame_bytes]
-    if enough is None or not smaller:
-        return
-    low, high = max(smaller), enough.frame_bytes
-    # The best bit depth rises with the frame's size, so only those between the two ends' are tried.
-    short = max((t for t in trials if t.frame_bytes == low), key=lambda trial: trial.snr_db)
-    least, most = sorted((short.bits, enough.bits))
-    depths = sorted({trial.bits for trial in trials if least <= trial.bits <= most})
-    for _ in range(BISECTIONS):
-        if (middle := (low + high) // 2) == low:
-            break
-        tried = [attempt(bits, middle) for bits in depths]
-        low, high = (low, middle) if cheapest(tried, snr_db) else (middle, high)
+
+def _decode(
+    sensor: SensorDefinition,
+    prior: Prior | None,
+    frames: Floats,
+    received: list[Measurements],
+    progress: Progress,
+) -> _Decoded:
+    outcomes = recover_jobs(sensor.problem, received, prior=prior, progress=progress)
+    errors = [_errors(sensor, *channel) for channel in zip(frames, outcomes, strict=True)]
+    learned = any(isinstance(one, Result) and not one.chosen.basis.fixed for one in outcomes)
+    return _Decoded(np.square(errors).mean(axis=2), learned)
+
+
+def _errors(sensor: SensorDefinition, frames: Floats, outcome: Result | SolverError) -> Floats:
+    centred = without_sent_mean(frames, sensor.header)
+    if isinstance(outcome, SolverError):
+        return centred
+    found = np.array([frame.signal for frame in outcome.frames], float)
+    if outcome.frames[0].scale == "unit_norm":  # signs without the norm tell only the shape
+        means = frames - centred
+        found = means + (found - means) * np.linalg.norm(centred, axis=1, keepdims=True)
+    errors: Floats = found - frames
+    return errors

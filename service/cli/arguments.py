@@ -34,6 +34,19 @@ def budget(text: str) -> float:
     return value
 
 
+def quantity(units: dict[str, float], example: str) -> Callable[[str], float]:
+    """A number that is not negative, which one of `units` may follow and multiply."""
+    factors = {"": 1.0} | {unit.lower(): factor for unit, factor in units.items()}
+
+    def parse(text: str) -> float:
+        parts = re.fullmatch(r"((?:\d{1,15}\.?\d*|\.\d+)(?:e-?\d{1,2})?) ?(\D*)", text.lower())
+        if not parts or parts[2] not in factors:
+            raise argparse.ArgumentTypeError(f"expected {example}, got {text!r}")
+        return float(parts[1]) * factors[parts[2]]
+
+    return parse
+
+
 def whole(least: int, most: int = 2**28) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not (re.fullmatch(r"[0-9]{1,20}", text.strip()) and least <= int(text) <= most):
@@ -75,17 +88,20 @@ def frame_header(text: str) -> tuple[str, ...]:
     return tuple(field for field in HEADER_FIELDS if field in fields)
 
 
-def add_recording(parser: argparse.ArgumentParser) -> None:
+def add_recording(
+    parser: argparse.ArgumentParser, *, n: str = "512", header: tuple[str, ...] = ("mean", "norm")
+) -> None:
+    """`n` and `header` are the defaults of those flags."""
     parser.usage = "%(prog)s recording [options]"
     parser.add_argument("recording", help="a signal, a table of frames or a PNG; - for stdin")
-    parser.add_argument("--n", metavar="n", type=whole(2), help="samples per frame (default: 512)")
+    parser.add_argument("--n", metavar="n", type=whole(2), help=f"samples per frame (default: {n})")
     parser.add_argument(
         "--frame-header",
         type=frame_header,
-        default=("mean", "norm"),
+        default=header,
         metavar="FIELDS",
         help="what a frame sends besides its codes: any of counter,mean,norm, or none "
-        "(default: mean,norm, which give the result the recording's units)",
+        f"(default: {','.join(header)}; the mean and the norm give the result its units)",
     )
 
 

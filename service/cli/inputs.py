@@ -16,7 +16,7 @@ import orjson
 
 from qcs_core import InputError, Matrix
 from qcs_core.arrays import Floats
-from qcs_core.files import read_channels, read_matrix, read_measurements, read_recording
+from qcs_core.files import Recording, read_channels, read_matrix, read_measurements, read_recording
 from qcs_core.files.charsets import json_as_utf8
 from qcs_core.files.detection import is_json_document
 from qcs_core.frames.cutting import Framed, cut_recording
@@ -85,26 +85,14 @@ def load_matrix(args: argparse.Namespace) -> Matrix | None:
         return Matrix(read_matrix(data, transpose=args.transpose, **file_options(args, "matrix")))
 
 
-def load_frames(args: argparse.Namespace, name: str, n: int | None, role: str = "") -> Framed:
-    data = read_file(name)
-    with reading(name, role):
-        framed = cut_recording(read_recording(data, n=n, **file_options(args, role)), n=n)
-    for text in framed.notes:
-        note(text)
-    return framed
-
-
-def load_channels(
+def load_recordings(
     args: argparse.Namespace,
     name: str,
     n: int | None,
     role: str = "",
     columns: list[str] | None = None,
-) -> tuple[Framed, list[str] | None]:
-    """Frames, and the names in `--column x,y,z`, or else in `columns`, if there are several.
-
-    The frames then have a row for each channel in turn.
-    """
+) -> tuple[list[Recording], list[str] | None]:
+    """A recording, or one for each name in `--column x,y,z` or else in `columns`, with those."""
     data, options = read_file(name), file_options(args, role)
     if listed := options.get("column"):
         columns = [column.strip() for column in listed.split(",")]
@@ -121,6 +109,22 @@ def load_channels(
                 raise InputError("Set `column` to read channels or `layout` for frames, not both.")
             others = {key: value for key, value in options.items() if key != "column"}
             recordings = read_channels(data, columns or [], **others)
+    return recordings, columns if len(recordings) > 1 else None
+
+
+def load_channels(
+    args: argparse.Namespace,
+    name: str,
+    n: int | None,
+    role: str = "",
+    columns: list[str] | None = None,
+) -> tuple[Framed, list[str] | None]:
+    """Frames, and the names in `--column x,y,z`, or else in `columns`, if there are several.
+
+    The frames then have a row for each channel in turn.
+    """
+    recordings, columns = load_recordings(args, name, n, role, columns)
+    with reading(name, role):
         framed, *others_framed = (cut_recording(recording, n=n) for recording in recordings)
     for text in dict.fromkeys(text for one in (framed, *others_framed) for text in one.notes):
         note(text)

@@ -33,12 +33,16 @@ class Received:
     counters: list[int] | None
     lost: set[int]
     """The request's frames that only hold the place of a channel that never came."""
+    calibration: str | None
+    """That of the sensor, unless the flags leave no place for its prior."""
 
 
 def load_request(args: argparse.Namespace, matrix: Matrix | None) -> Received:
     data, counters, lost = read_file(args.measurements), None, set[int]()
+    calibration = None
     if args.sensor is not None:
         sensor = load_sensor(args, matrix, "values")
+        calibration = sensor.calibration
         with reading(args.measurements):
             frames, lost, counters = read_rows(sensor, data)
             if len(lost) == len(frames):
@@ -62,7 +66,8 @@ def load_request(args: argparse.Namespace, matrix: Matrix | None) -> Received:
     request = validated(JobRequest, with_method(args, fields))
     if args.reference is not None:
         request = _with_reference(args, request)
-    return Received(request, counters, lost)
+    takes_prior = request.prior_id is None and not request.basis.fixed
+    return Received(request, counters, lost, calibration if takes_prior else None)
 
 
 def _with_matrix(fields: dict[str, Any], matrix: Matrix | None) -> dict[str, Any]:

@@ -93,6 +93,16 @@ def test_lost_packets_leave_gaps_only_where_each_is_a_frame(quick):
     assert min(spanning) > alone + 3
 
 
+def test_the_codec_wins_on_a_clean_link_and_loses_its_packets_on_a_lossy_one(quick, tmp_path):
+    line = "codec", "--only", "Membrane potential", "--keep", str(tmp_path)
+    [row] = quick(*line, "--plots", str(tmp_path))
+    assert float(row["Codec"]) > float(row["Clean link: qcs"]) > 10
+    assert float(row["Codec alone"]) <= float(row["With an erasure code"])
+    assert float(row["Codec alone"]) < float(row["Codec"]) - 3
+    assert len(list(tmp_path.glob("*.png"))) == 2
+    assert quick(*line) == [row]
+
+
 def test_reading_checks_each_reader_against_the_matrix(quick):
     assert len(column(quick("reading"), "Seconds")) == 3
 

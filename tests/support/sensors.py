@@ -79,3 +79,8 @@ def channel_frames(sensor, channels, *, counter=0):
     return [
         first + b"".join(part[2:] for part in rest) for first, *rest in zip(*parts, strict=True)
     ]
+
+
+def whole_snr(recovered, signals):
+    """That of all the frames as one signal, about its mean."""
+    return 10 * np.log10(np.var(signals) / np.mean(np.square(recovered - signals)))

@@ -87,6 +87,8 @@ class Sensor:
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
         packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
             by default 5. Set it above the pause between two packets.
+        calibration (None | str | Unset): An example of the signal, as `qcs plan` writes it: whole frames of little-
+            endian float32, in base64. A prior is learned from it and stored, and the sensor gets that `prior_id`.
         packets_per_frame (int | None | Unset): How many packets a frame takes, if the sensor has `packet_bytes`.
     """
 
@@ -132,6 +134,7 @@ class Sensor:
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
     packet_wait_seconds: float | None | Unset = UNSET
+    calibration: None | str | Unset = UNSET
     packets_per_frame: int | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
@@ -329,6 +332,12 @@ class Sensor:
         else:
             packet_wait_seconds = self.packet_wait_seconds
 
+        calibration: None | str | Unset
+        if isinstance(self.calibration, Unset):
+            calibration = UNSET
+        else:
+            calibration = self.calibration
+
         packets_per_frame: int | None | Unset
         if isinstance(self.packets_per_frame, Unset):
             packets_per_frame = UNSET
@@ -382,6 +391,8 @@ class Sensor:
             field_dict["f_port"] = f_port
         if packet_wait_seconds is not UNSET:
             field_dict["packet_wait_seconds"] = packet_wait_seconds
+        if calibration is not UNSET:
+            field_dict["calibration"] = calibration
         if packets_per_frame is not UNSET:
             field_dict["packets_per_frame"] = packets_per_frame
 
@@ -831,6 +842,15 @@ class Sensor:
 
         packet_wait_seconds = _parse_packet_wait_seconds(d.pop("packet_wait_seconds", UNSET))
 
+        def _parse_calibration(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        calibration = _parse_calibration(d.pop("calibration", UNSET))
+
         def _parse_packets_per_frame(data: object) -> int | None | Unset:
             if data is None:
                 return data
@@ -865,6 +885,7 @@ class Sensor:
             dev_eui=dev_eui,
             f_port=f_port,
             packet_wait_seconds=packet_wait_seconds,
+            calibration=calibration,
             packets_per_frame=packets_per_frame,
         )
 

@@ -85,6 +85,8 @@ class SensorRequest:
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
         packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
             by default 5. Set it above the pause between two packets.
+        calibration (None | str | Unset): An example of the signal, as `qcs plan` writes it: whole frames of little-
+            endian float32, in base64. A prior is learned from it and stored, and the sensor gets that `prior_id`.
     """
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
@@ -123,6 +125,7 @@ class SensorRequest:
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
     packet_wait_seconds: float | None | Unset = UNSET
+    calibration: None | str | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.aqiht_cg import AqihtCg  # noqa: PLC0415
@@ -307,6 +310,12 @@ class SensorRequest:
         else:
             packet_wait_seconds = self.packet_wait_seconds
 
+        calibration: None | str | Unset
+        if isinstance(self.calibration, Unset):
+            calibration = UNSET
+        else:
+            calibration = self.calibration
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -348,6 +357,8 @@ class SensorRequest:
             field_dict["f_port"] = f_port
         if packet_wait_seconds is not UNSET:
             field_dict["packet_wait_seconds"] = packet_wait_seconds
+        if calibration is not UNSET:
+            field_dict["calibration"] = calibration
 
         return field_dict
 
@@ -782,6 +793,15 @@ class SensorRequest:
 
         packet_wait_seconds = _parse_packet_wait_seconds(d.pop("packet_wait_seconds", UNSET))
 
+        def _parse_calibration(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        calibration = _parse_calibration(d.pop("calibration", UNSET))
+
         sensor_request = cls(
             sensing=sensing,
             quantizer=quantizer,
@@ -801,6 +821,7 @@ class SensorRequest:
             dev_eui=dev_eui,
             f_port=f_port,
             packet_wait_seconds=packet_wait_seconds,
+            calibration=calibration,
         )
 
         return sensor_request

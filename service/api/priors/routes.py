@@ -1,5 +1,4 @@
 from functools import partial
-from hashlib import blake2b
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
@@ -82,9 +81,7 @@ async def create_prior(
         if blob is None:
             raise
     else:
-        data = prior.to_bytes()
-        id = "prior_" + blake2b(data, digest_size=12).hexdigest()
-        blob = await caller.priors.put(id, data, {"source": source}, idempotency=idempotency)
+        blob = await sources.store(caller, prior, source, idempotency)
     response.headers.update(creation_headers(f"/v1/priors/{blob.id}", idempotency))
     return StoredPrior.of(blob)
 

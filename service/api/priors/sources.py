@@ -1,7 +1,8 @@
-"""The three places that a prior can come from."""
+"""The places that a prior can come from, and the id that it is stored under."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from hashlib import blake2b
 
 import numpy as np
 import orjson
@@ -10,18 +11,39 @@ from fastapi import Request
 from qcs_core import InputError, Prior, Problem, Result, calibrate
 from qcs_core.arrays import Floats
 from qcs_core.bases import Learned
+from qcs_core.calibration import prior_from
 from qcs_core.files import Recording
 from qcs_core.frames.cutting import cut, cut_recording
 from qcs_core.operators import synthesis
+from service.api.priors.schemas import PriorSource
 from service.http.bodies import compute, compute_on_file
 from service.http.caller import Tenant
 from workers.errors import ConflictError, NotFoundError
+from workers.store.blobs import BlobRecord
 from workers.store.channel_priors import split_priors
+from workers.store.idempotency import Idempotency
 from workers.store.job_record import JobRecord, JobStatus
 from workers.store.memories import Memory
 
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
 MAX_FRAME_SAMPLES = 2**22
+
+
+async def store(
+    caller: Tenant, prior: Prior, source: PriorSource, idempotency: Idempotency | None = None
+) -> BlobRecord:
+    data = prior.to_bytes()
+    id = "prior_" + blake2b(data, digest_size=12).hexdigest()
+    return await caller.priors.put(id, data, {"source": source}, idempotency=idempotency)
+
+
+async def from_calibration(request: Request, calibration: str, problem: Problem) -> Prior:
+    """From the example in a sensor's definition."""
+    n, shape = problem.shape[1], problem.basis.shape
+    _check_length(n)
+    prior = await compute_on_file(request, lambda: prior_from(calibration, n, shape))
+    problem.check(prior)
+    return prior
 
 
 def from_recording(recording: Recording, n: int | None) -> Prior:
@@ -94,12 +116,16 @@ def _from_result(record: JobRecord, stored: bytes, channel: int) -> Prior:
 
 
 def _calibrated(values: Floats, *, n: int | None, shape: tuple[int, int] | None) -> Prior:
-    if (length := cut(values, n=n, shape=shape).shape[1]) > MAX_FRAME_SAMPLES:
+    _check_length(cut(values, n=n, shape=shape).shape[1])
+    return calibrate(values, n=n, shape=shape)
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_FRAME_SAMPLES:
         raise InputError(
             f"A frame has {length} samples, and the limit for calibration is "
             f"{MAX_FRAME_SAMPLES}. A part of it will do: a prior serves frames of any size."
         )
-    return calibrate(values, n=n, shape=shape)
 
 
 def _from_coefficients(result: Result, n: int) -> Floats:

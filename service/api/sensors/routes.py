@@ -14,6 +14,7 @@ from service.api.jobs.submission import (
     submit,
 )
 from service.api.jobs.webhook import check_webhook_url
+from service.api.priors import sources
 from service.api.sensors.assembly import accept_packets, packet_intake
 from service.api.sensors.health import Health
 from service.api.sensors.intake import Intake, submission_for
@@ -91,6 +92,10 @@ async def create_sensor(
             f"sample_rate turns the history on, but {NO_DATABASE}", pointer="/sample_rate"
         )
     idempotency = await idempotency_for(request, key, body)
+    if sensor.calibration is not None:
+        prior = await sources.from_calibration(request, sensor.calibration, problem)
+        stored = await sources.store(caller, prior, "recording")
+        sensor = sensor.model_copy(update={"prior_id": stored.id})
     with named_blobs():
         record = await caller.sensors.put(
             sensor.sized(*problem.shape).model_dump_json(),

@@ -64,6 +64,21 @@ class SensorRequest(SensorDefinition):
         description="Decode a frame that lacks packets once none has come for this long; by "
         f"default {DEFAULT_PACKET_WAIT_SECONDS}. Set it above the pause between two packets.",
     )
+    calibration: str | None = Field(
+        None,
+        exclude=True,
+        json_schema_extra={"writeOnly": True},
+        description="An example of the signal, as `qcs plan` writes it: whole frames of "
+        "little-endian float32, in base64. A prior is learned from it and stored, and the sensor "
+        "gets that `prior_id`.",
+    )
+
+    @field_validator("calibration")
+    @classmethod
+    def _one_prior(cls, calibration: str | None, info: ValidationInfo) -> str | None:
+        if calibration is not None and info.data.get("prior_id") is not None:
+            raise ValueError("it takes the place of prior_id; expected only one of them")
+        return calibration
 
     @field_validator("dev_eui")
     @classmethod

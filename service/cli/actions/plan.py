@@ -4,129 +4,115 @@ import argparse
 import re
 from typing import Any
 
-import orjson
-
 from qcs_core import InputError, Problem, plan
-from qcs_core.files import Recording
-from qcs_core.frames.framing import header_bytes
 from qcs_core.frames.simulation import seeded_fields
-from qcs_core.planning.search import Plan
+from qcs_core.planning.planner import Outcome, Plan
 from qcs_core.planning.trials import Trial
-from service.cli.inputs import load_frames
+from service.cli.inputs import load_recordings, reading
 from service.cli.outputs import STDOUT, format_of, write, write_json
+from service.cli.plan_summary import print_plan, subject
 from service.cli.problem_flags import validated, with_method
-from service.cli.terminal import counted, note, print_table, progress_bar
+from service.cli.terminal import note, progress_bar
+
+_ARGUMENT = re.compile(r"(?:frame_)?(bits|bytes|latency|ram|packet_bytes)=\[?([-+.e\d]*\d)\]?")
+_FIELD = re.compile(r"\b(latency|ram|sample_rate)(?=: Input)|`(sample_rate)`")
 
 
 def plan_sensor(args: argparse.Namespace) -> bool:
     """Whether the wanted SNR, if there is one, was reached."""
-    if args.output and args.snr is None:
-        raise InputError("--output saves the sensor for a wanted SNR, so it needs --snr.")
+    if args.snr is None and len(set(args.bytes or args.budgets or ())) != 1:
+        for flag, path in (("--output", args.output), ("--c-header", args.c_header)):
+            if path:
+                raise InputError(
+                    f"{flag} saves one sensor, so it needs --snr, or one size in --budgets or "
+                    "--bytes."
+                )
     found = _planned(args)
-    trials, chosen = found.trials, found.chosen
-    subject = f"{counted(found.frame_count, 'frame')} of {found.n} samples"
-    subject += f" at {found.sample_rate:,.10g} Hz" if found.sample_rate else ""
-
+    for text in found.notes:
+        note(text)
     if args.json:
-        document = {
-            "n": found.n,
-            "frames": found.frame_count,
-            "sample_rate": found.sample_rate,
-            "trials": [_as_json(trial) for trial in trials],
-            "chosen": chosen and _as_json(chosen),
-            "sensor": found.sensor,
-        }
-        write_json(STDOUT, document)
+        write_json(STDOUT, _as_json(found))
     else:
-        header = header_bytes(args.frame_header)
-        print(f"Mean SNR in dB over {subject}. Sizes include {header} bytes of header.\n")
-        _print_trials(trials, found.n, found.sample_rate)
-        if chosen:
-            _print_choice(chosen, args.snr)
-        elif args.snr is None:
-            print("\nAdd --snr DB to get the definition of the smallest sensor that reaches it.")
-    if args.output and chosen:
-        write_json(args.output, chosen.sensor, indent=True)
+        print_plan(found, args.snr, saved=args.output is not None)
+    if args.output and found.chosen:
+        write_json(args.output, found.sensor, indent=True)
     if args.plot:
         from qcs_core.planning.figure import plan_figure
         from qcs_core.reporting.plots import render
 
-        figure = plan_figure(trials, chosen, args.snr, title=f"Mean SNR over {subject}")
+        figure = plan_figure(found, args.snr, title=subject(found))
         write(args.plot, render(figure, format_of(args.plot)))
-    if args.snr is not None and chosen is None:
-        best = max(trials, key=lambda trial: trial.snr_db)
-        note(
-            f"Nothing reached {args.snr:g} dB: the best was {best.snr_db:.1f} dB, at "
-            f"{best.frame_bytes} bytes. Try larger --budgets or --bytes, and more --bits."
-        )
+    if args.c_header and found.c_header:
+        write(args.c_header, found.c_header.encode())
+    if args.snr is not None and found.chosen is None:
+        note(_shortfall(found, args))
         return False
     return True
 
 
 def _planned(args: argparse.Namespace) -> Plan:
-    framed = load_frames(args, args.recording, args.n)
-    # The method's flags are checked on a whole problem, whose m the plan then replaces.
-    fields = {
-        "sensing": {"kind": "gaussian", "seed": 0, "m": 1, "n": framed.n},
-        "basis": {"kind": "auto", "shape": framed.shape},
-    }
-    method = validated(Problem, with_method(args, fields))
+    recordings, names = load_recordings(args, args.recording, args.n)
+    # The method's flags are checked on a whole problem, whose sensing the plan then replaces.
+    whole = {"sensing": {"kind": "gaussian", "seed": 0, "m": 1, "n": 2}}
+    method = validated(Problem, with_method(args, whole))
     sensing = {name: value for name in ("kind", "seed") if (value := vars(args)[name]) is not None}
     if args.rounds:
         sensing |= seeded_fields(args.kind or "hadamard", args.rounds)
-    sensor = dict(method) | {"sensing": sensing, "header": args.frame_header}
-    values = framed.frames.reshape(framed.shape) if framed.shape else framed.frames
     try:
-        with progress_bar("Trying sensors") as progress:
+        with progress_bar("Trying sensors") as progress, reading(args.recording):
             return plan(
-                Recording(
-                    values, is_image=framed.shape is not None, sample_rate=framed.sample_rate
-                ),
+                dict(zip(names, recordings, strict=True)) if names else recordings[0],
                 snr_db=args.snr,
-                sensor=sensor,
+                sample_rate=args.sample_rate,
+                latency=args.latency,
+                ram=args.ram and round(args.ram),
+                sample_bits=args.sample_bits,
+                packet_bytes=args.packet_bytes,
+                loss=args.loss,
+                n=args.n,
+                sensor=dict(method) | {"sensing": sensing, "header": args.frame_header},
                 bits=args.bits,
                 budgets=args.budgets,
                 frame_bytes=args.bytes,
+                calibrate=not args.no_calibration,
                 max_frames=args.frames,
                 progress=progress,
             )
     except InputError as error:
-        as_flags = re.sub(r"(?:frame_)?(bits|bytes)=\[(\d+)\]", r"--\1 \2", str(error))
-        raise InputError(as_flags) from None
+        text = _ARGUMENT.sub(lambda match: f"{_flag(match[1])} {match[2]}", str(error))
+        raise InputError(_FIELD.sub(lambda match: _flag(match[1] or match[2]), text)) from None
 
 
-def _as_json(trial: Trial) -> dict[str, Any]:
-    names = ("bits", "m", "frame_bytes", "snr_db", "worst_snr_db")
-    return {name: getattr(trial, name) for name in names}
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
-def _print_trials(trials: list[Trial], n: int, rate: float | None) -> None:
-    depths = sorted({trial.bits for trial in trials})
-    cells = {(trial.frame_bytes, trial.bits): f"{trial.snr_db:.1f}" for trial in trials}
-    rows = (
-        (
-            size,
-            f"{8 * size / n:.2f}",
-            *([f"{size * rate / n:,.1f}"] if rate else []),
-            *(cells.get((size, bits), "") for bits in depths),
-        )
-        for size in sorted({trial.frame_bytes for trial in trials})
+def _as_json(found: Plan) -> dict[str, Any]:
+    def fields(trial: Trial) -> dict[str, Any]:
+        verdict = {"better": trial.better} if isinstance(trial, Outcome) else {}
+        return {name: value for name, value in vars(trial).items() if name != "sensor"} | verdict
+
+    return {
+        "n": found.n,
+        "frames": found.frame_count,
+        "sample_rate": found.sample_rate,
+        "loss": found.loss,
+        "outcomes": [fields(outcome) for outcome in found.outcomes],
+        "trials": [fields(trial) for trial in found.trials],
+        "chosen": found.chosen and fields(found.chosen),
+        "sensor": found.sensor,
+    }
+
+
+def _shortfall(found: Plan, args: argparse.Namespace) -> str:
+    def surely(outcome: Outcome) -> float:
+        return min(outcome.snr_db, outcome.search_snr_db)
+
+    best = max(found.outcomes, key=surely)
+    advice = "Try larger --budgets or --bytes" + ", and more --bits" * bool(args.bits)
+    if found.loss and not args.packet_bytes:
+        advice = "Each lost frame is a gap, so send long frames as packets, with --packet-bytes"
+    return (
+        f"Nothing reached {args.snr:g} dB: the best was {surely(best):.1f} dB, at "
+        f"{best.frame_bytes} bytes. {advice}."
     )
-    head = (
-        "bytes/frame",
-        "bits/sample",
-        *(["bytes/s"] if rate else []),
-        *(counted(bits, "bit") for bits in depths),
-    )
-    print_table(head, rows, align=">")
-
-
-def _print_choice(chosen: Trial, wanted: float) -> None:
-    print(
-        f"\nFor {wanted:g} dB: {chosen.frame_bytes} bytes a frame, with "
-        f"{chosen.m} measurements of {counted(chosen.bits, 'bit')}. "
-        f"That gave {chosen.snr_db:.1f} dB, and {chosen.worst_snr_db:.1f} dB on the worst frame."
-    )
-    if chosen.sensor["learn"]:
-        print("The decoder learned from these frames; a new sensor gets there as it learns too.")
-    print(f"Post this to /v1/sensors:\n\n{orjson.dumps(chosen.sensor).decode()}")

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcs_core import InputError, Matrix, Problem, QcsError, Result, SolverError, recover
+from qcs_core import InputError, Matrix, Prior, Problem, QcsError, Result, SolverError, recover
+from qcs_core.calibration import prior_from
 from qcs_core.files import write_arrays
 from qcs_core.frames.measurements import Measurements
 from qcs_core.memory import check_memory
@@ -31,8 +32,14 @@ def recover_measurements(args: argparse.Namespace) -> Result:
     for text in matrix.notes if matrix else ():
         note(f"{args.matrix}: {text}")
 
+    prior = None
+    if received.calibration and args.url is None:
+        prior = prior_from(received.calibration, request.shape[1], request.basis.shape)
+
     def decode(job: JobRequest) -> tuple[Problem, Result]:
-        return _here(job, matrix) if args.url is None else _on_service(args.url, job, matrix)
+        if args.url is None:
+            return _here(job, matrix, prior)
+        return _on_service(args.url, job, matrix, received.calibration)
 
     problem, result = _by_channel(received, decode) if request.channels else decode(request)
 
@@ -82,7 +89,9 @@ def _by_channel(
     return problem, result
 
 
-def _here(request: JobRequest, matrix: Matrix | None) -> tuple[Problem, Result]:
+def _here(
+    request: JobRequest, matrix: Matrix | None, prior: Prior | None
+) -> tuple[Problem, Result]:
     if request.prior_id is not None:
         raise InputError("A stored prior needs the service that has it: pass --url.")
     if isinstance(request.sensing, Uploaded) and matrix is None:
@@ -94,17 +103,25 @@ def _here(request: JobRequest, matrix: Matrix | None) -> tuple[Problem, Result]:
     problem.check()
     check_memory(problem.memory_bytes(len(request.frames)))
     with progress_bar("Recovering") as progress:
-        return problem, recover(problem, request.frames, matrix=matrix, progress=progress)
+        result = recover(problem, request.frames, matrix=matrix, prior=prior, progress=progress)
+    return problem, result
 
 
-def _on_service(url: str, request: JobRequest, matrix: Matrix | None) -> tuple[Problem, Result]:
-    from service.cli.remote import connect, job_path
+def _on_service(
+    url: str, request: JobRequest, matrix: Matrix | None, calibration: str | None
+) -> tuple[Problem, Result]:
+    from service.cli.remote import connect, job_path, path_of
 
     body = request.model_dump(mode="json", exclude_none=True) | {"include_signal": True}
     with connect(url) as remote, progress_bar("Recovering") as progress:
         if matrix is not None:
             file = write_arrays({"matrix": matrix.values}, "npy")
             remote.request("POST", "/v1/matrices", content=file)
+        if calibration:  # only a sensor takes one, and its prior outlives it
+            fields = {name: body[name] for name in ("sensing", "basis")}
+            sensor = remote.json("POST", "/v1/sensors", json=fields | {"calibration": calibration})
+            remote.request("DELETE", path_of("sensors", sensor["id"]))
+            body["prior_id"] = sensor["prior_id"]
         job = remote.json("POST", "/v1/jobs", json=body)
         try:
             note(f"Submitted as {job['id']}.")

@@ -8,7 +8,7 @@ const BITS = [1, 2, 3, 4, 5, 6, 7, 8];
 const HEADER = ["counter", "mean", "norm"];
 const JSON_HINT =
   "This is what will be posted to /v1/sensors. Edit it for any other field, or paste what " +
-  "qcs plan printed.";
+  "qcs plan -o saved.";
 
 export function newSensorPage({ signal }) {
   const fields = definitionFields(() => describe());
