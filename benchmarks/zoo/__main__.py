@@ -8,8 +8,8 @@ decoder reaches 10 dB and beats `auto` by over 2 dB. A frame misleads if it has 
 """
 
 import argparse
-import resource
 import time
+import tracemalloc
 from collections import Counter
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.command import command, header, row
 from benchmarks.signals import normalised, photograph, recordings, sparse_signals
 from benchmarks.zoo import cases, plain
-from qcs_core import Matrix, Problem, Result, encode, recover
+from qcs_core import Matrix, Problem, Result, cache, encode, recover
 from qcs_core.arrays import Floats
 
 _COUNTS = "Rows", "Solved by a plain decoder", "Behind", "Frames", "Mislead", "Over 20 dB", "Nagged"
@@ -161,7 +161,7 @@ def large(args: argparse.Namespace) -> None:
         "Its estimate",
         "Seconds",
         "Memory estimate, MiB",
-        "Peak so far, MiB",
+        "Peak of the arrays, MiB",
     )
     for name, make, truth, shape in (
         (
@@ -183,8 +183,12 @@ def large(args: argparse.Namespace) -> None:
             (side, side),
         ),
     ):
-        result, snrs, _, seconds, memory = decode(make(), truth.astype(np.float32), 12, shape)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+        cache.configure()
+        values = make()
+        tracemalloc.start()
+        result, snrs, _, seconds, memory = decode(values, truth.astype(np.float32), 12, shape)
+        peak = tracemalloc.get_traced_memory()[1] >> 20
+        tracemalloc.stop()
         row(name, snrs[0], result.frames[0].metrics.estimated_snr_db, seconds, memory >> 20, peak)
 
 

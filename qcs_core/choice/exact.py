@@ -23,6 +23,7 @@ from qcs_core.choice.criteria import (
 from qcs_core.engine.driver import Estimate, chance_evidence
 from qcs_core.engine.solver import Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
+from qcs_core.inference.exact.fit import Fit
 from qcs_core.inference.exact.models import LARGEST_SIDE, Job, Model, SmoothModel, SparseModel
 from qcs_core.inference.exact.refinement import refine
 
@@ -171,9 +172,15 @@ def _checked(model: Model, smooth: Model, rows: Ints) -> Estimate:
     credited only with half of the decibels by which it predicts better than the spectrum.
     """
     estimate, theirs = model.estimate(rows), belief(smooth.estimate(rows))
-    gain = np.minimum([model.fit(r).spread / smooth.fit(r).spread for r in rows], 1) ** 0.5
+    gain = np.minimum([_uncertainty(model.fit(r), smooth.fit(r)) for r in rows], 1) ** 0.5
     apart = _distances(model, smooth, rows) - theirs.error
     ours = belief(estimate)
     ours.error = np.maximum.reduce([ours.error, gain * theirs.error, apart])
     ours.unseen = np.maximum(ours.unseen, gain * theirs.unseen)
     return estimate
+
+
+def _uncertainty(fit: Fit, other: Fit) -> float:
+    """The variance of a fit's predictions over another's: in a typical row, or in all together."""
+    ours, theirs = (f.prediction.variance.mean() + f.sites.noise for f in (fit, other))
+    return max(fit.spread / other.spread, float(ours / theirs))

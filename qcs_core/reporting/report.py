@@ -159,7 +159,7 @@ def _sparsest(
     """
     assert estimate.belief is not None
     count, n = estimate.x.shape
-    bar = _DEVIATIONS * np.sqrt(estimate.belief.error / n)[:, None]
+    bar = _DEVIATIONS * np.sqrt((estimate.belief.error - estimate.belief.unseen) / n)[:, None]
     bases = fixed_bases(inputs.basis.shape)
     candidates = np.array([basis.synthesis(n).adjoint(estimate.x) for basis in bases])
     # A basis that spreads the signal thinly also has few above the bar, so judge it by how many it

@@ -19,6 +19,8 @@ _SMALL_MATRIX = 2**16
 _FEW_FLIPS, _SHARP = 1e-3, 1.5
 # Nats for each measurement that garbled codes must gain over a clean link.
 _FLIPS_COST = 0.01
+# If more than this share of the frames do not converge, the matrix may be the cause.
+_FEW = 0.1
 
 
 class Auto(Solver):
@@ -83,7 +85,8 @@ class Auto(Solver):
             return first
         inputs = inputs.take(job).during(0.95, 1)
         wrong = first.estimate.failure.any() or _misfits(inputs, first)
-        if not (wrong or is_astray(first.estimate)):
+        unsettled = not inputs.matrix.independent and np.mean(~first.estimate.converged) > _FEW
+        if not (wrong or unsettled or is_astray(first.estimate)):
             return first
         [second] = self._exact().solve(inputs, whole)
         return second if wrong or evidence(second.estimate) > evidence(first.estimate) else first

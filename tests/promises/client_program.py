@@ -47,6 +47,13 @@ def store_things(qcs):
     job_id = qcs.submit_frames(sensor.id, np.packbits(array @ X >= 0))
     assert qcs.wait(job_id).supports[0].tolist() == [3, 11]
 
+    sampled = {"kind": "uploaded", "matrix_id": qcs.upload_matrix(np.eye(16)).id}
+    adc = {"kind": "uniform", "bits": 8, "step": 1 / 128}
+    [signal] = qcs.recover(
+        np.floor(128 * X).astype(int) + 128, sensing=sampled, quantizer=adc
+    ).signals
+    assert np.allclose(signal, X, atol=0.01)
+
     wave = np.sin(np.arange(512) / 3.1) ** 3
     prior = qcs.calibrate(wave, n=64, image=False)
     sensing = {"kind": "hadamard", "seed": 1, "m": 256, "n": 64}

@@ -28,10 +28,11 @@ def average(support: Support) -> Average:
 
     # Each kept coefficient may stay, vanish, or give its place to another.
     stay = prior.gain(posterior.mean / screening.variances, 1 / screening.variances)
-    odds = np.column_stack([stay, np.zeros(len(stay)), prior.gain(*screening.swapped)])
-    chances = softmax(odds, axis=1)
-    error += (1 - chances[:, 0]) @ posterior.mean**2
-    error += np.sum(chances[:, 2:] * np.divide(*screening.swapped) ** 2)
+    for rows, pull, precision in screening.swaps():
+        odds = np.column_stack([stay[rows], np.zeros(len(pull)), prior.gain(pull, precision)])
+        chances = softmax(odds, axis=1)
+        error += (1 - chances[:, 0]) @ posterior.mean[rows] ** 2
+        error += np.sum(chances[:, 2:] * (pull / precision) ** 2)
 
     # Each other one may be present. Similar columns would explain the same thing twice over, so
     # the sum of their means is scaled to fit.
@@ -39,7 +40,7 @@ def average(support: Support) -> Average:
     value = screening.pull / screening.precision
     missed = chance * (value**2 + 1 / screening.precision)
     extra = chance * value
-    extra -= support.scattered(screening.overlap @ extra)
+    extra -= support.scattered(screening.overlap @ extra.astype(screening.overlap.dtype))
     change = support.columns @ extra.astype(support.columns.dtype)
     share = posterior.weights @ change / (change**2 @ (1 / support.sites.variances) + 1e-300)
     x = support.scattered(posterior.mean) + np.clip(share, 0, 1) * extra
@@ -52,7 +53,24 @@ def average(support: Support) -> Average:
     blind = hidden > _BLIND
     # In most frames no coefficient falls into a small blind spot, and the estimate is for those.
     unseen = float(missed[blind].sum() * min(1, rate * hidden[blind].sum()))
-    return Average(x, error + float(missed[~blind].sum()) + unseen, unseen)
+    error = max(error + float(missed[~blind].sum()), _unconfirmed(support))
+    return Average(x, error + unseen, unseen)
+
+
+def _unconfirmed(support: Support) -> float:
+    """The error that follows from how badly each measurement is predicted by the others.
+
+    A support can fit local rows one by one without being true. What it then misses in a measurement
+    that is left out, it also misses in each direction that no row measures.
+    """
+    sites, (mean, variance), (m, n) = (
+        support.sites,
+        support.posterior.prediction,
+        support.columns.shape,
+    )
+    intact = sites.frame.moments(mean, variance + sites.noise, sites.garbled)[2]
+    misses = mean - np.clip(mean, sites.frame.lower, sites.frame.upper)
+    return float(intact @ misses**2 / m * max(n - m, 0) / m)
 
 
 def _room(support: Support) -> tuple[Floats, Floats]:

@@ -76,14 +76,19 @@ class OverCoefficients(Posterior):
 
 
 class OverMeasurements(Posterior):
-    """Factorises K."""
+    """Factorises K. If all variances are equal, `gram` may give B B^T, to save forming it."""
+
+    def __init__(
+        self, columns: Floats, variances: Floats, sites: Sites, gram: Floats | None = None
+    ) -> None:
+        self._gram = gram
+        super().__init__(columns, variances, sites)
 
     def _factorise(self) -> None:
-        m = len(self.columns)
-        covariance = np.zeros((m, m), order="F")
-        for part in chunks(self.columns):
-            scaled = self.columns[:, part] * np.sqrt(self.variances[part])
-            dsyrk(1, scaled.T, 1, covariance, trans=True, lower=True, overwrite_c=True)
+        if self._gram is None:
+            covariance = product_covariance(self.columns, self.variances)
+        else:
+            covariance = self._gram * self.variances[0]
         self._root, self.log_determinant = _inverse_root(covariance, self.site_variances)
         self.precisions = np.einsum("ji,ji->i", self._root, self._root)
 
@@ -92,9 +97,22 @@ class OverMeasurements(Posterior):
         return self.variances * correlate(weights, self.columns), weights
 
 
-def condition(columns: Floats, variances: Floats, sites: Sites) -> Posterior:
+def condition(
+    columns: Floats, variances: Floats, sites: Sites, gram: Floats | None = None
+) -> Posterior:
     m, n = columns.shape
-    return (OverCoefficients if n < m else OverMeasurements)(columns, variances, sites)
+    if n < m:
+        return OverCoefficients(columns, variances, sites)
+    return OverMeasurements(columns, variances, sites, gram)
+
+
+def product_covariance(columns: Floats, variances: Floats) -> Floats:
+    """The lower triangle of B G B^T."""
+    covariance = np.zeros((len(columns), len(columns)), order="F")
+    for part in chunks(columns):
+        scaled = columns[:, part] * np.sqrt(variances[part])
+        dsyrk(1, scaled.T, 1, covariance, trans=True, lower=True, overwrite_c=True)
+    return covariance
 
 
 def correlate(rows: Floats, columns: Floats) -> Floats:

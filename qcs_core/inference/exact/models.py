@@ -12,7 +12,7 @@ from qcs_core.bases import Dct, FixedBasis, Identity
 from qcs_core.engine.driver import Belief, Estimate
 from qcs_core.engine.solver import SolverInput
 from qcs_core.inference.exact.fit import Effort, Fit
-from qcs_core.inference.exact.gaussian import chunks
+from qcs_core.inference.exact.gaussian import chunks, product_covariance
 from qcs_core.inference.exact.pursuit import fit_sparse
 from qcs_core.inference.exact.sites import Bounds, Sites
 from qcs_core.inference.exact.spectrum import first_knots, fit_spectrum
@@ -27,7 +27,7 @@ def workspace_bytes(m: int, n: int) -> int:
     """The columns in three bases, the factors, and their temporary copies."""
     columns = 3 * m * n * (8 if m * n <= _WIDE_ENTRIES else 4)
     side = min(m, n, LARGEST_SIDE)
-    return columns + 24 * side * (side if m <= n else m) + 32 * min(m * n, _WIDE_ENTRIES)
+    return columns + 32 * side * (side if m <= n else m) + 32 * min(m * n, _WIDE_ENTRIES)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,13 @@ class Job:
             key = self.inputs.matrix.key, basis, "balanced"
             self._columns[basis] = cache.cached(key, lambda: self._balance(basis))
         return self._columns[basis].values
+
+    @cached_property
+    def gram(self) -> Floats | None:
+        """The lower triangle of A A^T, unless that is larger than A."""
+        rows = self.columns(Identity(shape=self.inputs.basis.shape))
+        m, n = rows.shape
+        return None if n < m else product_covariance(rows, np.ones(n))
 
     def rows_per_sample(self) -> float:
         """How many rows see a typical sample, counted by their share of its column's energy."""

@@ -86,8 +86,11 @@ def _search(support: Support, most: int) -> Ints:
     screening, gain, size = support.screen(), support.prior.gain, len(support.kept)
     newcomers = np.argsort(-gain(screening.pull, screening.precision))
     count = min(1 + 2 * _SMALL // (size + 1), len(newcomers) - 1)
-    rivals = np.argpartition(-gain(*screening.swapped), count, axis=1)[:, :count]
-    pool = support.kept, newcomers[: 2 * (most - size) + 4 * _GROWTH], rivals.ravel()
+    rivals = (
+        np.argpartition(-gain(*swap), count, axis=1)[:, :count].flatten()
+        for _, *swap in screening.swaps()
+    )
+    pool = support.kept, newcomers[: 2 * (most - size) + 4 * _GROWTH], *rivals
     candidates = np.unique(np.concatenate(pool))
     rows, targets = support.whitened(support.columns[:, candidates])
     search = Search(rows.T @ rows, targets @ rows, support.prior, most=most)

@@ -17,7 +17,7 @@ from qcs_core.bases import Identity
 from qcs_core.engine.driver import Estimate
 from qcs_core.inference.exact.fit import Fit
 from qcs_core.inference.exact.gaussian import OverCoefficients, Posterior, combine, condition
-from qcs_core.inference.exact.models import Model, SmoothModel
+from qcs_core.inference.exact.models import Job, Model, SmoothModel
 from qcs_core.inference.exact.sites import Prediction, Sites
 from qcs_core.inference.learning import MOST_SAMPLES
 from qcs_core.priors.learned.denoiser import LearningPatches, Patches, RememberingPatches
@@ -49,8 +49,9 @@ _WEIGHTS, _GAINS = np.linspace(0, 1, 6), 2.0 ** -np.arange(-1.0, 7)
 class _Frame:
     """The measurements' side of one frame."""
 
-    def __init__(self, rows: Floats, sites: Sites, x: Floats, level: float) -> None:
-        self.rows, self.x, self.level = rows, x, level
+    def __init__(self, job: Job, sites: Sites, x: Floats, level: float) -> None:
+        self.rows, self._gram = job.columns(Identity(shape=job.inputs.basis.shape)), job.gram
+        self.x, self.level = x, level
         self.excess: Floats = np.zeros_like(x)
         """What the denoiser took off, summed over the steps."""
         self.measure(sites)
@@ -61,8 +62,8 @@ class _Frame:
         self.level, self.excess = share * self.level, share * self.excess
 
     def measure(self, sites: Sites) -> None:
-        self.sites = sites
-        self._posterior: Posterior = condition(self.rows, np.full(len(self.x), self.level), sites)
+        self.sites, variances = sites, np.full(len(self.x), self.level)
+        self._posterior: Posterior = condition(self.rows, variances, sites, self._gram)
 
     def follow(self, denoised: Floats, *, renew: bool) -> None:
         """Move x to where the measurements put it, if the denoiser expects it near `denoised`."""
@@ -155,7 +156,7 @@ def _hold_out(model: Model, row: int) -> _Test:
 
 
 def _start(model: Model, row: int, test: _Test | None) -> _Frame:
-    fit, inputs = model.fit(row), model.job.inputs
+    fit = model.fit(row)
     sites, error = replace(fit.sites, learns_garbled=False), fit.error - fit.unseen
     if not isinstance(model, SmoothModel):
         # What a sparse model calls noise is the rest of the signal.
@@ -166,9 +167,8 @@ def _start(model: Model, row: int, test: _Test | None) -> _Frame:
             error + sites.noise,
         )
     [x] = model.samples((fit.x if test is None else test.x)[None])
-    rows = model.job.columns(Identity(shape=inputs.basis.shape))
     level = max(min(_LEVEL * error, _LOUDEST * (x @ x + error)), sites.frame.least_noise) / len(x)
-    return _Frame(rows, sites if test is None else sites.without(test.rows), x, level)
+    return _Frame(model.job, sites if test is None else sites.without(test.rows), x, level)
 
 
 def _returned(sites: Sites, fit: Fit, rows: Mask) -> Sites:
@@ -227,11 +227,9 @@ def _blend(
     estimate.x += weight * (refined * units[:, None] - estimate.x)
     estimate.iterations += LEARNING_STEPS + _CLOSING_STEPS
     assert estimate.belief is not None
-    # Predicting a missing measurement better says little about the quantizer's own error. So only
-    # half of the gain, in decibels, is claimed for that part, and all of it for the rest.
-    belief, blurs = estimate.belief, [np.median(model.fit(row).sites.variances) for row in rows]
-    seen = belief.error - belief.unseen
-    blurred = np.minimum(seen, blurs * units**2) if isinstance(model, SmoothModel) else seen
-    belief.error = belief.unseen + blurred * gain**0.5 + (seen - blurred) * gain
+    # Predicting a missing measurement better says little about the quantizer's own error, or about
+    # what no row measures. So only half of the gain, in decibels, is claimed.
+    belief = estimate.belief
+    belief.error = belief.unseen + (belief.error - belief.unseen) * gain**0.5
     belief.noise *= gain**0.5
     return estimate

@@ -1,5 +1,6 @@
 """A support's posterior, and what every other coefficient would add to it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,8 @@ from qcs_core.inference.exact.stepwise import SpikeSlab, exchanges
 
 # The relative deviation of a length that is held.
 _HELD = 0.01
+# Swaps that are weighed at a time, which bounds their memory.
+_SWAPS = 2**18
 
 
 class Support:
@@ -67,13 +70,12 @@ class Support:
         root_held = posterior.root @ held[self.kept]
         spread, moved = 1 + root_held @ root_held, posterior.root.T @ root_held
         unmatched = held - held[self.kept] @ overlap
-        overlap += np.outer(moved, unmatched / spread)
+        overlap += np.outer(moved.astype(dtype), (unmatched / spread).astype(dtype))
         precision = rest + unmatched**2 / spread + 1 / self.prior.slab
         pull[self.kept], precision[self.kept] = 0, np.inf
         variances = np.square(posterior.root).sum(axis=0)
         variances = np.maximum(variances - moved**2 / spread, 1e-12 * variances)
-        swapped = exchanges(pull, precision, overlap, posterior.mean, variances)
-        return Screening(pull, precision, overlap, variances, swapped)
+        return Screening(pull, precision, overlap, posterior.mean, variances)
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,14 @@ class Screening:
     precision: Floats
     overlap: Floats
     """The weights with which the kept columns (rows) imitate each column."""
+    means: Floats
     variances: Floats
     """Those of the kept coefficients."""
-    swapped: tuple[Floats, Floats]
-    """The pull and precision of each coefficient (columns) in place of a kept one (rows)."""
+
+    def swaps(self) -> Iterator[tuple[slice, Floats, Floats]]:
+        """For runs of kept coefficients (rows), the pull and precision of each in their place."""
+        count = max(1, _SWAPS // len(self.pull))
+        for first in range(0, len(self.means), count):
+            rows = slice(first, first + count)
+            kept = self.overlap[rows], self.means[rows], self.variances[rows]
+            yield rows, *exchanges(self.pull, self.precision, *kept)

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Floats, Ints
 from qcs_core.inference.exact.fit import Effort, Fit, energy_across
-from qcs_core.inference.exact.gaussian import Posterior, combine, condition
+from qcs_core.inference.exact.gaussian import Posterior, combine, condition, correlate
 from qcs_core.inference.exact.sites import Sites
 from qcs_core.operators import seeds
-from qcs_core.priors.learned.windows import Grid
+from qcs_core.priors.learned.windows import Grid, jittered
 
 # Knots are this far apart in the natural logarithm of the frequency.
 _SPACING = 0.3
@@ -36,6 +36,11 @@ _DRAWS = 24
 # A coefficient that stays unknown is in a blind spot if its column has less than this share of the
 # mean power.
 _BLIND = 1e-2
+# So is one whose column has this cosine with a stronger one.
+_ALIKE = 0.9
+# A peak is this many times as high as some lower band. Most real signals have theirs in this lowest
+# share of the band that is seen. Those above it count once they hold this share of the energy.
+_PEAK, _LOW, _PEAKED = 2, 0.2, 0.05
 _DAMPING = 0.7
 
 
@@ -45,6 +50,8 @@ class _Layout:
     """How much of each coefficient's log-variance comes from each knot: (knots, n)."""
     penalty: Floats
     """The prior precision of the knots."""
+    order: Ints
+    """The coefficients by their frequency, without the mean."""
     draws: Floats
 
 
@@ -64,7 +71,7 @@ def _layout(grid: Grid, m: int) -> _Layout:
         ]
     )
     draws = seeds.signs(0, seeds.Stream.RADEMACHER, _DRAWS, len(place) + m).astype(float)
-    return _Layout(shares, rows.T @ rows, draws)
+    return _Layout(shares, rows.T @ rows, place.argsort()[1:], draws)
 
 
 def _variances(knots: Floats, layout: _Layout) -> Floats:
@@ -120,11 +127,12 @@ def fit_spectrum(columns: Floats, grid: Grid, sites: Sites, knots: Floats, effor
     squares = np.einsum("ij,ij->j", columns, columns)
     blind = (squares < _BLIND * np.mean(squares)) & (each > posterior.variances / 2)
     unseen = float((each + extra)[blind].sum())
+    peaks = max(_hidden_peaks(posterior, layout, squares) - unseen, 0)
     return Fit(
         x=posterior.mean,
         variances=posterior.variances,
-        error=float(error + extra.sum()),
-        unseen=unseen,
+        error=float(error + extra.sum()) + peaks,
+        unseen=unseen + peaks,
         log_evidence=posterior.log_evidence - occam / 2,
         score=sites.score(posterior.prediction) - occam / 2,
         sites=sites,
@@ -132,6 +140,24 @@ def fit_spectrum(columns: Floats, grid: Grid, sites: Sites, knots: Floats, effor
         iterations=iteration,
         converged=bool(converged),
     )
+
+
+def _hidden_peaks(posterior: Posterior, layout: _Layout, squares: Floats) -> float:
+    """The energy to expect of peaks in the bands that the matrix misses or folds onto others.
+
+    A falling spectrum is trusted to go on falling. One that has peaks may have them anywhere.
+    """
+    variances, energies = posterior.variances[layout.order], posterior.mean[layout.order] ** 2
+    rising = energies * np.maximum(1 - _PEAK * np.minimum.accumulate(variances) / variances, 0)
+    if rising[int(_LOW / 2 * len(rising)) :].sum() <= _PEAKED * energies.sum():
+        return 0
+    tried = jittered(len(squares), min(_DRAWS, len(squares)), 0)
+    columns, own = posterior.columns, squares[tried, None]
+    alike = correlate(columns[:, tried].T, columns) ** 2 > _ALIKE**2 * own * squares
+    folded = (alike & (squares > 1.001 * own)).any(axis=1)
+    blind = float(np.mean(folded | (squares[tried] < _BLIND * squares.mean())))
+    seen = max(1 - blind, _LOW)
+    return float(rising[int(_LOW * seen * len(rising)) :].sum()) * blind / seen
 
 
 def _derivatives(
