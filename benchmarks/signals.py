@@ -5,12 +5,13 @@ docs/accuracy.md gives each recording's source, licence and excerpt.
 
 import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pywt
 import scipy.signal
 from matplotlib.cbook import get_sample_data
+from numpy.typing import NDArray
 
 from qcs_core import Problem, Result, score
 from qcs_core.arrays import Floats, unit_rows
@@ -113,3 +114,19 @@ def snrs(results: list[Result], signals: Floats) -> Floats:
     frames = [frame for result in results for frame in result.frames]
     pairs = zip(frames, signals, strict=True)
     return np.array([score(frame.signal, signal).snr_db for frame, signal in pairs])
+
+
+def complex_normal(rng: np.random.Generator, *shape: int) -> NDArray[np.complex128]:
+    """Independent entries with a mean square of 1."""
+    return np.asarray((rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2))
+
+
+def sparse_weights(
+    rng: np.random.Generator, frames: int, n: int, k: int, *, parts: int = 1, shared: bool = False
+) -> NDArray[Any]:
+    """Rows with k Gaussian entries, complex with two `parts`, in one place if `shared`."""
+    rows, support = np.zeros((frames, n), complex if parts == 2 else float), rng.permutation(n)[:k]
+    for row in rows:
+        values = complex_normal(rng, k) if parts == 2 else rng.normal(size=k)
+        row[support if shared else rng.permutation(n)[:k]] = values
+    return rows

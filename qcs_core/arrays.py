@@ -11,6 +11,8 @@ from qcs_core.errors import InputError
 from qcs_core.model import LARGEST
 
 Floats = NDArray[np.floating[Any]]
+Scalars = NDArray[np.inexact[Any]]
+"""Real or complex numbers."""
 Ints = NDArray[np.integer[Any]]
 Octets = NDArray[np.uint8]
 Codes = NDArray[Any]
@@ -60,6 +62,23 @@ def unit_rows(values: Floats) -> Floats:
     """Each row scaled to unit norm. A row of zeros stays zero."""
     norms = np.sqrt(row_dots(values, values))[..., None]
     return values / np.where(norms > 0, norms, 1)
+
+
+def dense(matrix: Any) -> NDArray[Any]:
+    """An array itself, or the array that a SciPy sparse one stands for."""
+    return matrix if isinstance(matrix, np.ndarray) else np.asarray(matrix.toarray())
+
+
+def scalar_array(values: ArrayLike, name: str) -> Scalars:
+    """`real_array`, which also takes complex numbers. They stay so unless all are real."""
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InputError(f"the {name} has rows of different lengths") from error
+    if array.dtype.kind != "c":
+        return real_array(array, name)
+    real, imaginary = real_array(array.real, name), real_array(array.imag, name)
+    return array.astype(np.result_type(real, np.complex64), copy=False) if imaginary.any() else real
 
 
 def real_array(values: ArrayLike, name: str) -> Floats:

@@ -6,9 +6,11 @@ from typing import Annotated, ClassVar, Literal
 import pywt
 from pydantic import Field, field_validator
 
+from qcs_core.errors import InputError
 from qcs_core.model import Model
 from qcs_core.operators.linear import Operator, Scaling
-from qcs_core.operators.transforms import Cosines, Wavelets
+from qcs_core.operators.pairs import BothParts
+from qcs_core.operators.transforms import Cosines, Exponentials, Wavelets
 from qcs_core.sensing import Size
 
 _ORTHOGONAL = frozenset(
@@ -27,6 +29,10 @@ class BaseBasis(Model):
     @abc.abstractmethod
     def synthesis(self, n: int) -> Operator:
         """The map from the unknowns of a decode to a frame's n samples."""
+
+    def paired(self, n: int) -> Operator:
+        """The same for a complex frame, on pairs of real numbers."""
+        return BothParts(self.synthesis(n))
 
 
 class _Samples(BaseBasis):
@@ -72,6 +78,36 @@ class Wavelet(BaseBasis):
         return Wavelets(self.shape or (n,), self.name, self.level)
 
 
+class Fourier(BaseBasis):
+    """For complex signals: sparse in the orthonormal DFT. Coefficient k turns k times a frame."""
+
+    kind: Literal["fourier"] = "fourier"
+
+    def synthesis(self, n: int) -> Operator:
+        raise InputError(
+            "basis 'fourier' is for complex signals: set complex to true, or use basis 'dct'",
+            pointer="/basis/kind",
+        )
+
+    def paired(self, n: int) -> Operator:
+        return Exponentials(self.shape or (n,))
+
+
+class Dictionary(BaseBasis):
+    """Sparse in your own atoms: the columns of an uploaded n x d matrix."""
+
+    kind: Literal["uploaded"] = "uploaded"
+    matrix_id: str = Field(min_length=1, max_length=128)
+    """The id that the upload returned."""
+    atoms: Size | None = None
+    """d, the number of atoms. If given, it is checked against the matrix."""
+
+    def synthesis(self, n: int) -> Operator:
+        raise InputError(
+            "basis.kind is 'uploaded', but no dictionary was given", pointer="/basis/matrix_id"
+        )
+
+
 class Learned(_Samples):
     """No fixed basis: a model of short windows, learned from the job's frames or stored."""
 
@@ -86,8 +122,9 @@ class AutoBasis(_Samples):
     fixed: ClassVar[bool] = False
 
 
-FixedBasis = Annotated[Identity | Dct | Wavelet, Field(discriminator="kind")]
-Basis = Annotated[Identity | Dct | Wavelet | Learned | AutoBasis, Field(discriminator="kind")]
+_Fixed = Identity | Dct | Wavelet | Fourier | Dictionary
+FixedBasis = Annotated[_Fixed, Field(discriminator="kind")]
+Basis = Annotated[_Fixed | Learned | AutoBasis, Field(discriminator="kind")]
 
 
 def fixed_bases(shape: tuple[int, ...] | None) -> tuple[FixedBasis, ...]:

@@ -1,11 +1,12 @@
 """The one description of a problem, shared by the library, the API, stored jobs and the CLI."""
 
 import math
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from pydantic import Field, model_validator
 
-from qcs_core.bases import AutoBasis, Basis, Identity
+from qcs_core.bases import AutoBasis, Basis, Dictionary, Fourier, Identity, Learned
+from qcs_core.engine.solver import stays_sparse
 from qcs_core.errors import InputError
 from qcs_core.model import Model
 from qcs_core.operators.hadamard import padded_size
@@ -20,6 +21,17 @@ from qcs_core.solvers.auto import Auto
 LOWEST_RATE, HIGHEST_RATE = 1e-6, 1e9
 
 
+class Upload(Protocol):
+    """What a problem needs to know of an uploaded matrix. A `Matrix` tells it."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    @property
+    def is_complex(self) -> bool: ...
+    @property
+    def nonzeros(self) -> int | None: ...
+
+
 class Problem(Model):
     """How frames were measured, and how to decode them."""
 
@@ -31,6 +43,9 @@ class Problem(Model):
     """The signal's structure. By default `auto` for the `auto` solver, else `identity`."""
     solver: AnySolver = Field(default_factory=Auto)
     """The method and its options. By default `auto`, which needs to be told nothing."""
+    complex: bool = Field(default=False, exclude_if=lambda is_complex: not is_complex)
+    """The signal is complex, and an uploaded matrix may be. A frame then has 2m codes: that of the
+    real and that of the imaginary part, for each measurement in turn."""
     sample_rate: float | None = Field(
         default=None,
         ge=LOWEST_RATE,
@@ -56,6 +71,77 @@ class Problem(Model):
             raise InputError("the uploaded matrix's size is not known yet", pointer="/sensing")
         return self.sensing.m, self.sensing.n
 
+    @property
+    def parts(self) -> int:
+        """Real numbers in a sample or a measurement."""
+        return 2 if self.complex else 1
+
+    @property
+    def code_count(self) -> int:
+        """Codes in a frame."""
+        return self.parts * self.shape[0]
+
+    @property
+    def atom_count(self) -> int:
+        """How many coefficients a result's `support` chooses from."""
+        return (isinstance(self.basis, Dictionary) and self.basis.atoms) or self.shape[1]
+
+    @property
+    def real_shape(self) -> tuple[int, int]:
+        """That of the real matrix which a solver works with: codes by unknowns."""
+        return self.code_count, self.parts * self.atom_count
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether frames are real, in a built-in basis, and each with a support of its own."""
+        return not (self.complex or self.solver.shares_support or self.basis.kind == "uploaded")
+
+    @property
+    def matrix_id(self) -> str | None:
+        """The upload that is its sensing matrix, if one is."""
+        return self.sensing.matrix_id if isinstance(self.sensing, Uploaded) else None
+
+    @property
+    def dictionary_id(self) -> str | None:
+        """The upload that is its basis, if one is."""
+        return self.basis.matrix_id if isinstance(self.basis, Dictionary) else None
+
+    def with_uploads(self, matrix: Upload | None, dictionary: Upload | None = None) -> Self:
+        """The same problem, with the sizes of its matrix and dictionary filled in and checked."""
+        for name, upload in (("matrix", matrix), ("dictionary", dictionary)):
+            if upload is not None and upload.is_complex and not self.complex:
+                raise InputError(
+                    f"the {name} is complex, but the job is not; set complex to true",
+                    pointer="/complex",
+                )
+        problem = self if matrix is None else self.sized(*matrix.shape)
+        parts: dict[str, Any] = {}
+        if matrix is not None and isinstance(self.sensing, Uploaded):
+            parts["sensing"] = problem.sensing.model_copy(update={"nonzeros": matrix.nonzeros})
+        if dictionary is not None:
+            parts["basis"] = problem._basis_of(*dictionary.shape)
+        return problem.model_copy(update=parts) if parts else problem
+
+    def _basis_of(self, height: int, atoms: int) -> Dictionary:
+        if not isinstance(self.basis, Dictionary):
+            raise InputError(
+                f"a dictionary was given, but basis.kind is {self.basis.kind!r}; "
+                "use basis=dictionary.basis",
+                pointer="/basis/kind",
+            )
+        if height != (n := self.shape[1]):
+            raise InputError(
+                f"the dictionary is {height} x {atoms}; expected n = {n} rows, with an atom in "
+                "each column" + (". That fits the transposed dictionary" if atoms == n else ""),
+                pointer="/basis/matrix_id",
+            )
+        if self.basis.atoms not in (None, atoms):
+            raise InputError(
+                f"basis.atoms is {self.basis.atoms}, but the dictionary is {height} x {atoms}",
+                pointer="/basis/atoms",
+            )
+        return self.basis.model_copy(update={"atoms": atoms})
+
     def sized(self, m: int, n: int) -> Self:
         """The same problem, with the size of its uploaded matrix filled in and checked."""
         for name, stated, actual in (("m", self.sensing.m, m), ("n", self.sensing.n, n)):
@@ -80,8 +166,23 @@ class Problem(Model):
                 pointer="/basis/shape",
             )
         if isinstance(self.quantizer.dither, ListedDither):
-            self.quantizer.dither.added(self.shape[0])
+            if self.complex and (count := len(self.quantizer.dither.offsets)) != self.code_count:
+                raise InputError(
+                    f"quantizer.dither.offsets has {count} values; expected 2m = "
+                    f"{self.code_count}: for the real and the imaginary part of each measurement",
+                    pointer="/quantizer/dither/offsets",
+                )
+            self.quantizer.dither.added(self.code_count)
         self.solver.check(self)
+        if isinstance(self.basis, Fourier) and not self.complex:
+            self.basis.synthesis(n)
+        if self.complex and getattr(self.solver, "nonnegative", False):
+            raise InputError(
+                "solver.nonnegative is for real signals, but complex is true",
+                pointer="/solver/nonnegative",
+            )
+        if prior is not None or isinstance(self.basis, Learned):
+            self.check_takes_prior(pointer="/basis/kind" if prior is None else "/prior_id")
         if prior is None:
             return
         if self.basis.fixed:
@@ -92,17 +193,38 @@ class Problem(Model):
             )
         prior.check_fits(as_grid(shape, n))
 
+    def check_takes_prior(self, *, pointer: str) -> None:
+        """Raise an `InputError` if it is of a kind that no learned prior describes."""
+        if self.complex or self.solver.shares_support:
+            field = "complex" if self.complex else "solver.shared_support"
+            raise InputError(
+                f"{field} does not go with a learned prior, which describes real frames that have "
+                "no support; use basis 'auto' or a fixed one",
+                pointer=pointer,
+            )
+
     def memory_bytes(self, frames: int) -> int:
         """An estimate, on the high side, of the memory that decoding `frames` frames takes."""
         m, n = self.shape
         bases = 3 if isinstance(self.basis, AutoBasis) else 2
         if self.sensing.matrix_free:
             operators = 64 * (m + padded_size(n))
+        elif isinstance(self.sensing, Uploaded) and self.sensing.nonzeros:
+            operators = 96 * self.sensing.nonzeros
         elif isinstance(self.sensing, Uploaded) and m * n > LARGE_ENTRIES:
             operators = 8 * m * n
         else:
             operators = (8 * bases + 4) * m * n
+        if not self.is_plain:
+            m, samples = self.real_shape[0], self.parts * n
+            n = max(self.real_shape[1], samples)
+            if isinstance(self.basis, Dictionary):
+                operators += 16 * self.shape[1] * self.real_shape[1]
+            if self.dictionary_id or (self.matrix_id and not stays_sparse(self)):
+                operators += 12 * (1 if self.basis.fixed else 4) * math.prod(self.real_shape)
         stored, working = 48 * frames * (m + n), 96 * min(frames * (m + n), max(m + n, 2**20))
+        if self.solver.shares_support:
+            working = 256 * frames * (m + n)  # all frames are one batch, in float64
         if self.quantizer.fine:
             stored += 64 * frames * m  # codes, levels and bounds in float64
         return operators + stored + working + self.solver.workspace_bytes(self)

@@ -9,6 +9,7 @@ import numpy as np
 
 from qcs_core.arrays import Codes
 from qcs_core.bases import Identity, Learned
+from qcs_core.choice.atoms import choose_atoms
 from qcs_core.engine.cells import Cells, ScaledQuantizer
 from qcs_core.engine.driver import Progress, ignore_progress
 from qcs_core.engine.fine_cells import FineCells
@@ -33,23 +34,30 @@ def recover(
     frames: Sequence[Frame] | Measurements,
     *,
     matrix: Matrix | None = None,
+    dictionary: Matrix | None = None,
     prior: Prior | None = None,
     adapt: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Decode the frames of one job.
 
-    `matrix` goes with uploaded sensing. A `prior`, from `calibrate` or an earlier result, saves
-    learning one; with `adapt`, it is refined on these frames and returned as `Result.prior`.
+    `matrix` goes with uploaded sensing, and `dictionary` with an uploaded basis. A `prior`, from
+    `calibrate` or an earlier result, saves learning one; with `adapt`, it is refined on these
+    frames and returned as `Result.prior`.
     `progress` is called often with the share that is done, and may raise to cancel.
     """
-    if matrix is not None:
-        problem = problem.sized(*matrix.shape)
+    problem = problem.with_uploads(matrix)
     if not isinstance(frames, Measurements):
         problem.sensing.resolve(matrix)
         frames = Measurements.from_frames(problem, frames)
     [outcome] = recover_jobs(
-        problem, [frames], matrix=matrix, prior=prior, adapt=adapt, progress=progress
+        problem,
+        [frames],
+        matrix=matrix,
+        dictionary=dictionary,
+        prior=prior,
+        adapt=adapt,
+        progress=progress,
     )
     if isinstance(outcome, SolverError):
         raise outcome
@@ -61,6 +69,7 @@ def recover_jobs(
     jobs: Sequence[Measurements],
     *,
     matrix: Matrix | None = None,
+    dictionary: Matrix | None = None,
     prior: Prior | None = None,
     adapt: bool = False,
     refit: bool = True,
@@ -73,14 +82,19 @@ def recover_jobs(
     """
     started = time.perf_counter()
     resolved = problem.sensing.resolve(matrix)
-    problem = problem.sized(*resolved.shape)
+    problem = problem.with_uploads(matrix, dictionary)
     problem.check(prior)
     cells = _cells(problem, resolved, jobs)
     progress = progress or ignore_progress
-    inputs = SolverInput(resolved, problem.basis, cells, progress, prior, adapt, refit)
+    inputs = SolverInput(
+        resolved, problem.basis, cells, progress, prior, adapt, refit, dictionary, problem.parts
+    )
     ends = list(itertools.accumulate(map(len, jobs), initial=0))
     spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
-    solutions = problem.solver.solve(inputs, spans)
+    if problem.is_plain:
+        solutions = problem.solver.solve(inputs, spans)
+    else:
+        solutions = choose_atoms(problem.solver, inputs, spans)
     seconds = (time.perf_counter() - started) / len(cells)
     return report(inputs, jobs, spans, solutions, seconds)
 
@@ -102,10 +116,10 @@ def warm_up(data_dir: Path | None = None) -> None:
 
 
 def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]) -> Cells:
-    quantizer, m = problem.quantizer, matrix.shape[0]
+    quantizer, m = problem.quantizer, problem.code_count
     if not all(job.codes.shape[1] == m and _are_codes(job.codes, quantizer) for job in jobs):
         raise InputError("the measurements were made for another problem", pointer="/frames")
-    scale = ScaledQuantizer(quantizer, m, matrix.gain)
+    scale = ScaledQuantizer(quantizer, m, matrix.gain / problem.parts**0.5)
     codes = np.concatenate([job.codes for job in jobs])
     lost = np.concatenate(
         [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]

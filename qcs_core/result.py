@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, PrivateAttr
 from pydantic import WithJsonSchema as Schema
 
+from qcs_core.arrays import Floats, Scalars
 from qcs_core.bases import Basis, FixedBasis
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.solvers import AnySolver
@@ -80,17 +81,35 @@ class FrameResult(_Output):
 
     signal: Numbers = Field(default_factory=lambda: np.empty(0))
     """The n samples. Left out if the request set `include_signal` to false."""
+    signal_imag: Numbers | None = None
+    """In a complex job, their imaginary parts; `signal` then has the real parts."""
     scale: Literal["unit_norm", "absolute"]
     """`absolute` if the signal is in the sensor's units; `unit_norm` if only its shape is known."""
     support: Indices = Field(examples=[[17, 402]])
     """Which coefficients of the result's basis are not zero, sorted, counting from 0."""
     coefficients: Numbers = Field(examples=[[0.8, -0.6]])
     """Their values, on the signal's scale, without a sent `mean`."""
+    coefficients_imag: Numbers | None = None
+    """In a complex job, their imaginary parts."""
     metrics: Metrics
     warnings: list[str]
     """What looks wrong, in plain words."""
     channel: str | None = Field(default=None, examples=["x"])
     """The channel that this is a frame of, if its sensor has `channels`."""
+
+    @property
+    def samples(self) -> Scalars:
+        """`signal`, with its imaginary parts if it has any."""
+        return _joined(self.signal, self.signal_imag)
+
+    @property
+    def weights(self) -> Scalars:
+        """`coefficients`, with their imaginary parts if they have any."""
+        return _joined(self.coefficients, self.coefficients_imag)
+
+
+def _joined(real: Floats, imaginary: Floats | None) -> Scalars:
+    return real if imaginary is None else real + 1j * imaginary
 
 
 class Choice(_Output):
@@ -139,7 +158,8 @@ class Result(_Output):
             return {
                 name: item
                 for name, item in vars(value).items()
-                if item is not None and (name != "signal" or (include_signal and len(item)))
+                if item is not None
+                and (not name.startswith("signal") or (include_signal and len(item)))
             }
 
         return orjson.dumps(self, default=fields, option=orjson.OPT_SERIALIZE_NUMPY)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcs_core.arrays import Floats, real_array, unit_rows
+from qcs_core.arrays import Floats, scalar_array, unit_rows
 from qcs_core.errors import InputError
 
 # What an exact match scores, since JSON has no infinity.
@@ -22,12 +22,15 @@ class Score:
 
 
 def score(signal: ArrayLike, reference: ArrayLike, *, absolute: bool = False) -> Score:
-    """Score one frame. Both are first scaled to unit norm, unless `absolute` is set."""
-    found: Floats = real_array(signal, "signal").astype(np.float64).ravel()
-    known: Floats = real_array(reference, "reference").astype(np.float64).ravel()
+    """Score one frame, real or complex. Both are first scaled to unit norm, unless `absolute`."""
+    found, known = (
+        scalar_array(signal, "signal").ravel(),
+        scalar_array(reference, "reference").ravel(),
+    )
     if len(found) != len(known):
         raise InputError(f"the signal has {len(found)} samples, but the reference {len(known)}")
-    return compare(found, known, absolute=absolute)
+    both = np.array([found, known], np.result_type(found, known, np.float64)).view(np.float64)
+    return compare(both[0], both[1], absolute=absolute)
 
 
 def compare(found: Floats, known: Floats, *, absolute: bool) -> Score:

@@ -93,6 +93,8 @@ class Uploaded(BaseSensing):
     """Measurements per frame. If given, it is checked against the matrix."""
     n: Size | None = None
     """Samples per frame. If given, it is checked against the matrix."""
+    nonzeros: int | None = Field(default=None, ge=1, exclude_if=lambda count: count is None)
+    """How many entries are stored, if the matrix is kept sparse. It is filled in for you."""
     matrix_free: ClassVar[bool] = False
 
     def resolve(self, upload: SensingMatrix | None = None) -> SensingMatrix:

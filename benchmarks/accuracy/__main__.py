@@ -7,7 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import depths, large, real, rounds, synthetic, trust, values
+from benchmarks.accuracy import atoms, depths, large, real, rounds, synthetic, trust, values
 from benchmarks.accuracy.run import Run
 from benchmarks.command import command
 from benchmarks.signals import recordings
@@ -20,6 +20,7 @@ PARTS = {
     "rounds": rounds.rounds,
     "amplitude": synthetic.amplitude,
     "values": values.values,
+    "atoms": atoms.atoms,
     "depths": depths.depths,
     "recordings": real.recordings,
     "other": real.other,

@@ -20,17 +20,17 @@ class Recovery:
     result: Result
 
     @property
-    def signals(self) -> NDArray[np.float64]:
-        """(frames, n); (frames, 0) if the job had `include_signal` false."""
-        return np.array([frame.signal or [] for frame in self.frames], np.float64)
+    def signals(self) -> NDArray[Any]:
+        """(frames, n), complex if the job is; (frames, 0) if it had `include_signal` false."""
+        return np.array([self._joined(frame.signal, frame.signal_imag) for frame in self.frames])
 
     @property
     def supports(self) -> list[NDArray[np.int64]]:
         return [np.array(frame.support, np.int64) for frame in self.frames]
 
     @property
-    def coefficients(self) -> list[NDArray[np.float64]]:
-        return [np.array(frame.coefficients, np.float64) for frame in self.frames]
+    def coefficients(self) -> list[NDArray[Any]]:
+        return [self._joined(frame.coefficients, frame.coefficients_imag) for frame in self.frames]
 
     @property
     def estimated_snr_db(self) -> NDArray[np.float64]:
@@ -47,6 +47,11 @@ class Recovery:
         """Everything that the service says of each frame."""
         return self.result.frames
 
+    @staticmethod
+    def _joined(real: Any, imaginary: Any) -> NDArray[Any]:
+        values = np.array(real or [], np.float64)
+        return values + 1j * np.array(imaginary) if isinstance(imaginary, list) else values
+
     def __repr__(self) -> str:
         return f"<Recovery of {len(self.frames)} frame(s) by {self.result.solver}, {self.job.id}>"
 
@@ -57,8 +62,14 @@ def job_request(codes: ArrayLike, fields: dict[str, Any]) -> dict[str, Any]:
     if rows.ndim != 2:
         raise ValueError(f"codes have shape {rows.shape}; expected (m,) or (frames, m)")
     values, lost = rows.filled(1), np.ma.getmaskarray(rows)
+    if values.dtype.kind == "c":
+        pairs = np.stack([values.real, values.imag], axis=2).reshape(len(values), -1)
+        lost, fields = lost.repeat(2, axis=1), {"complex": True, **fields}
+        values = np.where(lost, 1, pairs)
     per_frame = {name: fields.get(name) for name in ("mean", "norm", "reference")}
     request = json.loads(to_json({k: v for k, v in fields.items() if k not in per_frame}))
+    if np.iscomplexobj(reference := fields.get("reference", [])):
+        per_frame |= {"reference": np.real(reference), "reference_imag": np.imag(reference)}
     quantizer = request.get("quantizer")
     is_unquantized = isinstance(quantizer, dict) and quantizer.get("kind") == "none"
     if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
@@ -84,7 +95,7 @@ def job_request(codes: ArrayLike, fields: dict[str, Any]) -> dict[str, Any]:
     for name, given in per_frame.items():
         if given is None:
             continue
-        items = np.atleast_2d(given) if name == "reference" else np.ravel(given)
+        items = np.atleast_2d(given) if name.startswith("reference") else np.ravel(given)
         if len(items) != len(frames):
             raise ValueError(f"got {len(items)} of {name}; expected one per frame, {len(frames)}")
         for frame, item in zip(frames, items.tolist(), strict=True):
@@ -104,6 +115,16 @@ def to_npy(array: ArrayLike) -> bytes:
     return file.getvalue()
 
 
+def matrix_file(matrix: Any) -> bytes:
+    """An array as .npy, or a SciPy sparse matrix as the .npz that SciPy would save."""
+    if not hasattr(matrix, "tocoo"):
+        return to_npy(matrix)
+    file, entries = io.BytesIO(), matrix.tocoo()
+    places = {"row": entries.row, "col": entries.col}
+    np.savez(file, format=b"coo", shape=entries.shape, data=entries.data, **places)
+    return file.getvalue()
+
+
 def _plain(value: Any) -> Any:
     """NumPy's values, the generated models and those of `qcs_core`."""
     for method in ("tolist", "to_dict", "model_dump"):
@@ -118,7 +139,7 @@ def _are_signs(values: NDArray[np.int64], request: dict[str, Any]) -> bool:
     return (
         isinstance(sensing, dict)
         and isinstance(quantizer, dict)
-        and sensing.get("m") == values.shape[1]
+        and sensing.get("m") == values.shape[1] / (2 if request.get("complex") else 1)
         and quantizer.get("kind") == "sign"
         and any(((values == low) | (values == 1)).all() for low in (0, -1))
     )

@@ -12,7 +12,7 @@ import httpx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qcs_client.arrays import Recovery, job_request, to_json, to_npy
+from qcs_client.arrays import Recovery, job_request, matrix_file, to_json, to_npy
 from qcs_client.client import Client
 from qcs_client.exceptions import JobFailedError, UnavailableError, WaitTimeoutError, refusal
 from qcs_client.history import Signal, Time, signal_query, time_text
@@ -74,7 +74,8 @@ class Service:
         """Queue the codes of one frame, (m,), or of several, (frames, m). Returns the job's id.
 
         Codes are cell numbers, for one bit also booleans or -1 and +1, and with
-        `quantizer={"kind": "none"}` floats. Masked ones count as lost.
+        `quantizer={"kind": "none"}` floats. Masked ones count as lost. Complex codes, such as
+        1-1j, make a complex job.
 
         `fields` are those of a job (`sensing`, `quantizer`, `prior_id`, ...), and `mean`, `norm`
         and `reference` with one entry for each frame.
@@ -142,9 +143,12 @@ class Service:
         query = None if time is None else {"time": time_text(time)}
         return self._job("POST", path, content=data, params=query, headers=_key(idempotency_key)).id
 
-    def upload_matrix(self, matrix: ArrayLike) -> StoredMatrix:
-        """Store an (m, n) matrix. Name it as `{"kind": "uploaded", "matrix_id": ...}`."""
-        reply = self.request("POST", "/v1/matrices", content=to_npy(matrix))
+    def upload_matrix(self, matrix: Any) -> StoredMatrix:
+        """Store an (m, n) sensing matrix or an (n, d) dictionary: real or complex, dense or sparse.
+
+        Name it, as `sensing` or as `basis`, by `{"kind": "uploaded", "matrix_id": ...}`.
+        """
+        reply = self.request("POST", "/v1/matrices", content=matrix_file(matrix))
         return StoredMatrix.from_dict(reply.json())
 
     def seeded_matrix(

@@ -26,7 +26,7 @@ class EntrywiseSolver(IterativeSolver):
 
     def check(self, problem: Setup) -> None:
         super().check(problem)
-        m, n = problem.shape
+        m, n = problem.real_shape
         if m * n > self.most_entries:
             raise InputError(
                 f"solver {self.name!r} takes a matrix of at most {self.most_entries:,} entries, "
@@ -35,7 +35,7 @@ class EntrywiseSolver(IterativeSolver):
             )
 
     def workspace_bytes(self, problem: Setup) -> int:
-        m, n = problem.shape
+        m, n = problem.real_shape
         return self.bytes_per_entry * m * n
 
     def start(self, inputs: SolverInput) -> Iteration:

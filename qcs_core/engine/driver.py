@@ -14,6 +14,8 @@ Progress = Callable[[float], None]
 
 # A batch is wide enough for BLAS to reach its peak and small enough to stay in cache.
 _BATCH_FRAMES, _BATCH_ENTRIES = 64, 2**19
+# Among many frames, a few are always still moving.
+_MOST = 0.9
 # Nats of evidence that a decode finds in unrelated codes, at most. Fitted to decodes with a wrong
 # seed, which `benchmarks.accuracy` repeats.
 _CHANCE_PER_CODE, _CHANCE_PER_FRAME = 0.04, 8.0
@@ -88,9 +90,13 @@ def drive(
     size: int,
     max_iterations: int,
     progress: Progress,
+    together: bool = False,
 ) -> Estimate:
-    """Run `start(rows)` to its end for each batch of frames, whose arrays are `size` long."""
-    width = max(1, min(_BATCH_FRAMES, _BATCH_ENTRIES // size))
+    """Run `start(rows)` to its end for each batch of frames, whose arrays are `size` long.
+
+    Frames that affect each other run `together`: as one batch, which ends when most have converged.
+    """
+    width = frames if together else max(1, min(_BATCH_FRAMES, _BATCH_ENTRIES // size))
     parts: list[Estimate] = []
     order: list[Ints] = []
     # Overflow is not an event here: the frame that it hits fails below, and the rest go on.
@@ -101,6 +107,8 @@ def drive(
             for count in range(1, max_iterations + 1):
                 progress((last - len(live) * (1 - _share(count, max_iterations))) / frames)
                 converged = state.step()
+                if together:
+                    converged = np.full(len(live), converged.mean() >= _MOST)
                 broken = ~np.isfinite(row_dots(state.x, state.x))
                 leaving = converged | broken | (count == max_iterations)
                 if not leaving.any():

@@ -1,6 +1,7 @@
 """What a solver is: typed options, a description of itself, and a way to start iterating."""
 
 import abc
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Protocol, Self, cast
@@ -9,13 +10,15 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Rows
+from qcs_core.atom_matrix import AtomMatrix
 from qcs_core.bases import AutoBasis, Basis, FixedBasis, Identity, Learned
 from qcs_core.engine.cells import Cells
 from qcs_core.engine.driver import Estimate, Iteration, Progress, drive, ignore_progress
 from qcs_core.errors import InputError
+from qcs_core.matrix import Matrix
 from qcs_core.model import Model
 from qcs_core.operators.linear import Operator
-from qcs_core.operators.sensing_matrix import SensingMatrix
+from qcs_core.operators.sensing_matrix import FILLED_ENTRIES, SensingMatrix
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.priors.learned.windows import Grid, as_grid
 from qcs_core.quantizers import Quantizer
@@ -32,7 +35,19 @@ class Setup(Protocol):
     @property
     def basis(self) -> Basis: ...
     @property
-    def shape(self) -> tuple[int, int]: ...
+    def complex(self) -> bool: ...
+    @property
+    def is_plain(self) -> bool: ...
+    @property
+    def real_shape(self) -> tuple[int, int]: ...
+
+
+def stays_sparse(problem: Setup) -> bool:
+    """`SensingMatrix.stays_sparse`, from a problem's description alone."""
+    is_sparse = (
+        bool(getattr(problem.sensing, "nonzeros", None)) and problem.basis.kind != "uploaded"
+    )
+    return is_sparse and math.prod(problem.real_shape) > FILLED_ENTRIES
 
 
 @dataclass(frozen=True)
@@ -60,6 +75,10 @@ class SolverInput:
     """Whether to go on learning from `prior`."""
     refit: bool = True
     """If not, an adapting prior only remembers the frames. Its caller has seen that none is due."""
+    dictionary: Matrix | None = None
+    """The atoms of an uploaded basis."""
+    parts: int = 1
+    """Real numbers in a sample or a product: 2 in a complex job."""
 
     @property
     def domain(self) -> FixedBasis:
@@ -77,6 +96,11 @@ class SolverInput:
     def grid(self) -> Grid:
         """A frame's height and width."""
         return as_grid(self.basis.shape, self.matrix.shape[1])
+
+    def over(self, basis: Basis) -> Self:
+        """The same inputs, with the matrix from the weights of this basis's atoms to the codes."""
+        matrix = AtomMatrix(self.matrix, cast(FixedBasis, basis), self.dictionary, self.parts)
+        return replace(self, matrix=matrix, basis=basis)
 
     def take(self, rows: Rows) -> Self:
         return replace(self, cells=self.cells.take(rows))
@@ -99,6 +123,8 @@ class Solution:
     solver: "Solver"
     basis: Basis
     prior: Prior | None = None
+    warnings: tuple[str, ...] = ()
+    """What looks wrong with the job as a whole."""
 
 
 class Solver(Model):
@@ -107,8 +133,18 @@ class Solver(Model):
     about: ClassVar[About]
     name: str
 
+    @property
+    def shares_support(self) -> bool:
+        """Whether the frames of a job are given one support."""
+        return False
+
     def check(self, problem: Setup) -> None:
         """Refuse a problem that this solver cannot use, naming one that can."""
+        if problem.complex and not self.about.bayesian:
+            raise InputError(
+                f"solver {self.name!r} takes real signals only; use 'auto', 'gamp' or 'vamp'",
+                pointer="/solver/name",
+            )
         if self.about.signs_only and not problem.quantizer.scale_free:
             raise InputError(
                 f"solver {self.name!r} takes plain signs only, but the quantizer has "
@@ -126,10 +162,11 @@ class Solver(Model):
                 f"solver {self.name!r} cannot use basis 'learned'; use 'auto', 'gamp' or 'vamp'",
                 pointer="/basis/kind",
             )
-        sparsity, n = getattr(self, "sparsity", None), problem.shape[1]
+        sparsity, n = getattr(self, "sparsity", None), problem.real_shape[1]
         if sparsity is not None and sparsity > n:
+            most = f"the dictionary's {n} atoms" if problem.basis.kind == "uploaded" else f"n = {n}"
             raise InputError(
-                f"solver.sparsity is {sparsity}; expected at most n = {n}",
+                f"solver.sparsity is {sparsity}; expected at most {most}",
                 pointer="/solver/sparsity",
             )
 
@@ -168,4 +205,5 @@ class IterativeSolver(Solver):
             size=max(inputs.matrix.shape),
             max_iterations=self.max_iterations,
             progress=inputs.progress,
+            together=self.shares_support,
         )

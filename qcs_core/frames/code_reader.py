@@ -1,6 +1,7 @@
 """From each form that a frame's measurements may have to checked codes."""
 
 import base64
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ class CodeReader:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._quantizer = problem, problem.quantizer
-        self._m, self._n = problem.shape
+        self._m, self._n = problem.code_count, problem.parts * problem.shape[1]
+        self._count = f"{'2m' if problem.complex else 'm'} = {self._m}"
         self._cells, self._bits = problem.quantizer.cell_count, problem.quantizer.code_bits
         self._lowest = problem.quantizer.lowest_code
 
@@ -88,8 +90,8 @@ class CodeReader:
             raise frame_fault(index, "packed", f"is not base64: {error}") from error
         expected = packed_length(self._m, self._bits)
         if len(data) != expected:
-            hint = self._hint(len(data) == packed_length(self._n, self._bits))
-            wanted = f"{expected}, for m = {self._m} codes of {self._bits} bit(s)"
+            hint = self._hint(len(data), lambda count: packed_length(count, self._bits))
+            wanted = f"{expected}, for {self._count} codes of {self._bits} bit(s)"
             raise frame_fault(index, "packed", f"holds {len(data)} bytes; expected {wanted}{hint}")
         codes: Codes = from_bytes(self._quantizer, np.frombuffer(data, np.uint8)[None], self._m)[0]
         if not self._quantizer.has_cells:
@@ -121,11 +123,14 @@ class CodeReader:
 
     def _check_length(self, length: int, index: int, field: str) -> None:
         if length != self._m:
-            hint = self._hint(length == self._n)
-            raise frame_fault(index, field, f"has {length} values; expected m = {self._m}{hint}")
+            hint = self._hint(length, lambda count: count)
+            raise frame_fault(index, field, f"has {length} values; expected {self._count}{hint}")
 
-    def _hint(self, fits_n: bool) -> str:
-        if not fits_n:
+    def _hint(self, length: int, length_of: Callable[[int], int]) -> str:
+        """What a frame of this length may have been meant as, given that of so many codes."""
+        if self._problem.complex and length == length_of(self._m // 2):
+            return ". A complex measurement has two codes: its real, then its imaginary part"
+        if length != length_of(self._n):
             return ""
         if isinstance(self._problem.sensing, Uploaded):
             return ". That length fits the transposed matrix: it needs one row per measurement"

@@ -8,7 +8,10 @@ from qcs_core.model import LARGEST, Model, Real
 
 
 class Frame(Model):
-    """The m measurements of one frame, as one of `codes`, `packed`, `levels` and `values`."""
+    """The m measurements of one frame, as one of `codes`, `packed`, `levels` and `values`.
+
+    In a complex job there are 2m: the real and then the imaginary part of each.
+    """
 
     codes: list[Annotated[int, Field(ge=-(2**31), lt=2**32)]] | None = Field(
         default=None, fail_fast=True, examples=[[1, -1, 1]]
@@ -34,6 +37,10 @@ class Frame(Model):
     """Indices of measurements that never arrived. Whatever stands in their place is ignored."""
     reference: list[Real] | None = Field(default=None, fail_fast=True)
     """A known signal to score the result against. The solver never sees it."""
+    reference_imag: list[Real] | None = Field(
+        default=None, fail_fast=True, exclude_if=lambda values: values is None
+    )
+    """In a complex job, the imaginary parts of `reference`. By default they are zero."""
 
     @model_validator(mode="after")
     def _check_one_form(self) -> Self:

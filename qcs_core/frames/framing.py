@@ -26,7 +26,7 @@ def header_bytes(header: Iterable[str]) -> int:
 def frame_bytes(problem: Problem, header: Collection[str], channels: int = 1) -> int:
     """What a sensor sends for one frame."""
     counter = header_bytes({"counter"}.intersection(header))
-    codes = packed_length(problem.shape[0], problem.quantizer.code_bits)
+    codes = packed_length(problem.code_count, problem.quantizer.code_bits)
     return counter + channels * (header_bytes(header) - counter + codes)
 
 
@@ -35,7 +35,7 @@ class Framing:
 
     def __init__(self, sensor: SensorDefinition) -> None:
         self._sensor = sensor
-        self._m, self._bits = sensor.shape[0], sensor.quantizer.code_bits
+        self._m, self._bits = sensor.code_count, sensor.quantizer.code_bits
         self._code_bytes = packed_length(self._m, self._bits)
         self._channels = sensor.channel_count
         fields = [(name, _HEADER_TYPES[name]) for name in sensor.header]
@@ -55,7 +55,8 @@ class Framing:
             f"{count * self.frame_bytes} ({count} frame{'s' * (count > 1)})"
             for count in (fewer, fewer + 1)
         )
-        parts = f"m = {self._m} codes of {self._bits} bit(s) take {self._code_bytes}"
+        name = "2m" if self._sensor.complex else "m"
+        parts = f"{name} = {self._m} codes of {self._bits} bit(s) take {self._code_bytes}"
         if self._channels > 1:
             parts += f" in each of {self._channels} channels"
         if header := self.frame_bytes - self._channels * self._code_bytes:

@@ -44,17 +44,16 @@ class Measurements:
         """Check frames against their problem. An `InputError` points at the first fault."""
         if not frames:
             raise InputError("frames is empty; expected at least one frame", pointer="/frames")
-        m, n = problem.shape
         reader = CodeReader(problem)
-        losses = [_lost(frame, index, m) for index, frame in enumerate(frames)]
+        losses = [_lost(frame, index, problem) for index, frame in enumerate(frames)]
         codes = np.stack([reader.codes(frame, i, losses[i]) for i, frame in enumerate(frames)])
         lost = reference = None
         if any(losses):
             lost = np.zeros(codes.shape, bool)
             for row, places in zip(lost, losses, strict=True):
                 row[places] = True
-        if any(frame.reference is not None for frame in frames):
-            reference = np.stack([_reference(frame, i, n) for i, frame in enumerate(frames)])
+        if any(frame.reference is not None or frame.reference_imag is not None for frame in frames):
+            reference = np.stack([_reference(frame, i, problem) for i, frame in enumerate(frames)])
         mean = np.array([frame.mean for frame in frames], float)
         norm = np.array([frame.norm for frame in frames], float)
         return cls(codes, mean, norm, lost, reference)
@@ -121,10 +120,12 @@ class Measurements:
         return cls(codes, mean, norm, lost, read("<f8", frames, n) if n else None)
 
 
-def _lost(frame: Frame, index: int, m: int) -> list[int]:
-    places = frame.lost or []
+def _lost(frame: Frame, index: int, problem: Problem) -> list[int]:
+    places, m, name = frame.lost or [], problem.code_count, "2m" if problem.complex else "m"
     if places and max(places) >= m:
-        raise frame_fault(index, "lost", f"holds {max(places)}; expected indices below m = {m}")
+        raise frame_fault(
+            index, "lost", f"holds {max(places)}; expected indices below {name} = {m}"
+        )
     if len(set(places)) == m:
         raise frame_fault(
             index, "lost", f"lists all {m} measurements; expected one or more to be left"
@@ -132,14 +133,18 @@ def _lost(frame: Frame, index: int, m: int) -> list[int]:
     return places
 
 
-def _reference(frame: Frame, index: int, n: int) -> Floats:
-    if frame.reference is None:
-        return np.full(n, np.nan)
-    if len(frame.reference) != n:
-        raise frame_fault(
-            index, "reference", f"has {len(frame.reference)} values; expected n = {n}"
-        )
-    return np.array(frame.reference)
+def _reference(frame: Frame, index: int, problem: Problem) -> Floats:
+    """The samples; in a complex job, the real and the imaginary part of each in turn."""
+    n = problem.shape[1]
+    if frame.reference_imag is not None and (frame.reference is None or not problem.complex):
+        raise frame_fault(index, "reference_imag", "goes with `reference`, in a complex job")
+    samples = np.full((n, problem.parts), np.nan if frame.reference is None else 0.0)
+    for part, field in enumerate(("reference", "reference_imag")):
+        if (values := getattr(frame, field)) is not None:
+            if len(values) != n:
+                raise frame_fault(index, field, f"has {len(values)} values; expected n = {n}")
+            samples[:, part] = values
+    return samples.ravel()
 
 
 def _per_frame(values: ArrayLike | None, field: str, frames: int, least: float) -> Floats:

@@ -59,7 +59,7 @@ class Packets:
 
     def __init__(self, sensor: SensorDefinition) -> None:
         self._framing, self._layout = Framing(sensor), sensor.packet_layout()
-        self._m, self._bits = sensor.shape[0], sensor.quantizer.code_bits
+        self._m, self._bits = sensor.code_count, sensor.quantizer.code_bits
         self._channels = sensor.channel_count
         self._order: Literal["big", "little"] = "big" if sensor.bit_order == "msb" else "little"
         self._slots = -(-self._m // self._layout.parts)  # codes in the fullest packet

@@ -83,6 +83,11 @@ class SensorDefinition(Problem):
         "msb", description="Whether bytes and codes begin with their most or least significant bit."
     )
     # Unlike a job, a sensor shows every field, even one that is not set.
+    complex: bool = Field(
+        False,
+        description="The signal is complex. A frame then has 2m codes: that of the real and that "
+        "of the imaginary part, for each measurement in turn.",
+    )
     sample_rate: float | None = Field(
         None,
         ge=LOWEST_RATE,
@@ -135,7 +140,7 @@ class SensorDefinition(Problem):
     def packet_layout(self) -> PacketLayout:
         return PacketLayout.of(
             self.packet_bytes or 0,
-            m=self.shape[0],
+            m=self.code_count,
             bits=self.quantizer.code_bits,
             header=self.header,
             channels=self.channel_count,

@@ -7,9 +7,8 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcs_core.arrays import Floats, real_array
+from qcs_core.arrays import Scalars, scalar_array
 from qcs_core.errors import InputError
-from qcs_core.frames.cutting import cut
 from qcs_core.frames.encoder import measure, packed_frames
 from qcs_core.frames.frame import Frame
 from qcs_core.frames.framing import Framing
@@ -119,13 +118,13 @@ def write_frames(
     items = frames if isinstance(frames, Sequence) else ()
     measured = [frame for frame in items if isinstance(frame, Frame)]
     if not measured or len(measured) < len(items):
-        samples = _rows(real_array(cast(ArrayLike, frames), "signal"), definition)
+        samples = _rows(scalar_array(cast(ArrayLike, frames), "signal"), definition)
         measured = measure(definition, samples, definition.header, matrix=matrix)
     data = Framing(definition).write(Measurements.from_frames(definition, measured), counters)
     return data if definition.packet_bytes is None else Packets(definition).write(data)
 
 
-def _rows(samples: Floats, sensor: SensorDefinition) -> Floats:
+def _rows(samples: Scalars, sensor: SensorDefinition) -> Scalars:
     """A row for each channel of each frame. `measure` checks the shape where there is but one."""
     n, channels, shape = sensor.shape[1], sensor.channel_count, samples.shape
     if shape[1:] == (channels, n) or shape[1:] == (channels, *(sensor.basis.shape or (n,))):
@@ -137,9 +136,8 @@ def _rows(samples: Floats, sensor: SensorDefinition) -> Floats:
             f"the signal has shape {shape}; expected samples x {channels} channels, with whole "
             f"frames of n = {n} samples, or frames x {channels} x {n}"
         )
-    return cut(samples, n=n) if samples.ndim == 1 and len(samples) % n == 0 else samples
+    return samples.reshape(-1, n) if samples.ndim == 1 and len(samples) % n == 0 else samples
 
 
 def _definition(sensor: AnySensor, matrix: Matrix | None) -> SensorDefinition:
-    definition = SensorDefinition.of(sensor)
-    return definition if matrix is None else definition.sized(*matrix.shape)
+    return SensorDefinition.of(sensor).with_uploads(matrix)

@@ -11,8 +11,10 @@ from qcs_core.arrays import Floats
 from qcs_core.bases import Identity
 from qcs_core.engine.solver import IterativeSolver, Solution, SolverInput
 from qcs_core.inference.passing import Passing
+from qcs_core.inference.repeats import frame_weights
 from qcs_core.operators.sensing_matrix import SensingMatrix
 from qcs_core.priors.denoiser import Denoiser
+from qcs_core.priors.grouped import GroupedSparse
 from qcs_core.priors.learned.denoiser import Patches
 from qcs_core.priors.shaped import ShapedSparse, Widths
 from qcs_core.priors.sparse import Sparse
@@ -24,6 +26,15 @@ FlipRate = Annotated[
         le=0.45,
         description="The share of codes that the link changes. Give 0 if it is known to be clean. "
         "By default it is learned.",
+    ),
+]
+
+SharedSupport = Annotated[
+    bool,
+    Field(
+        description="The job's frames have one support, with other values in each. That takes far "
+        "fewer measurements. Each channel has its own.",
+        exclude_if=lambda shared: not shared,
     ),
 ]
 
@@ -41,6 +52,11 @@ class MessagePassing(IterativeSolver):
     nonnegative: bool = False
     """No sample of the signal is below zero."""
     flip_rate: FlipRate = None
+    shared_support: SharedSupport = False
+
+    @property
+    def shares_support(self) -> bool:
+        return self.shared_support
 
     def garbled(self, inputs: SolverInput) -> float | None:
         """The share of the codes that were replaced by a random one, which may be the same."""
@@ -68,11 +84,22 @@ class MessagePassing(IterativeSolver):
         # Taking out the mean leaves a signal of both signs. Its result is only clipped.
         nonnegative = ~cells.centred & (self.nonnegative and isinstance(inputs.basis, Identity))
         widths = self.widths(inputs)
-        if widths is None and not self.nonnegative:
+        grouped = self.shared_support or inputs.parts > 1
+        if widths is None and not self.nonnegative and not grouped:
             return self.start_with(inputs, Sparse(cells.observed, n))
         shape = Widths(np.ones(n) if widths is None else widths)
+        if grouped:
+            shares = frame_weights(cells) if self.shared_support else None
+            groups = GroupedSparse(cells.observed, shape, nonnegative, inputs.parts, shares)
+            return self.start_with(inputs, groups)
         return self.start_with(inputs, ShapedSparse(cells.observed, shape, nonnegative))
 
     def decode(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
         """Solve under one model: sparse in the given basis, or the given prior."""
-        return super().solve(inputs, jobs)
+        if not self.shared_support:
+            return super().solve(inputs, jobs)
+        frames, solutions = len(inputs.cells), []
+        for job in jobs:
+            own = inputs.take(job).during(job.start / frames, job.stop / frames)
+            solutions += super().solve(own, [slice(None)])
+        return solutions

@@ -1,6 +1,7 @@
 """Linear maps that act on a stack of frames, one frame per row."""
 
 import abc
+from typing import Any
 
 import numpy as np
 
@@ -64,9 +65,9 @@ class Dense(Operator):
 
 
 class Borrowed(Operator):
-    """A multiple of a matrix that is too large to copy, in whichever type and layout it has."""
+    """A multiple of a matrix that is not copied, dense or sparse, in whichever type it has."""
 
-    def __init__(self, values: Floats, factor: float) -> None:
+    def __init__(self, values: Any, factor: float) -> None:
         self.shape, self._values, self._factor = (values.shape[0], values.shape[1]), values, factor
 
     def forward(self, x: Floats) -> Floats:
@@ -75,8 +76,8 @@ class Borrowed(Operator):
     def adjoint(self, z: Floats) -> Floats:
         return self._times(z, self._values)
 
-    def _times(self, rows: Floats, matrix: Floats) -> Floats:
-        return (rows.astype(matrix.dtype) @ matrix * self._factor).astype(rows.dtype)
+    def _times(self, rows: Floats, matrix: Any) -> Floats:
+        return np.ascontiguousarray(rows.astype(matrix.dtype) @ matrix * self._factor, rows.dtype)
 
 
 class Product(Operator):

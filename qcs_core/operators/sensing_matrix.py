@@ -10,9 +10,12 @@ from qcs_core import cache
 from qcs_core.arrays import Floats
 from qcs_core.operators.factorisation import Factorisation, factorise
 from qcs_core.operators.linear import Dense, Operator, transposed
+from qcs_core.operators.pairs import BothParts
 
 LARGE_ENTRIES = 2**24
 """An uploaded matrix with more entries than this is used in place, with no copy for each basis."""
+FILLED_ENTRIES = 2**25
+"""Up to this many entries, zeros included, a method may work on a dense copy of a sparse matrix."""
 
 
 class Atoms(Hashable, Protocol):
@@ -29,6 +32,10 @@ class SensingMatrix(abc.ABC):
 
     shape: tuple[int, int]
     seeded: bool
+    nonzeros: int | None = None
+    """How many entries are stored, if it is kept sparse."""
+    is_complex = False
+    """If so, only `paired` multiplies by it."""
 
     @property
     def gain(self) -> float:
@@ -49,6 +56,11 @@ class SensingMatrix(abc.ABC):
     def local(self) -> bool:
         """Whether a typical row sees only a small part of the frame."""
         return False
+
+    @property
+    def stays_sparse(self) -> bool:
+        """Whether it is sparse, and too large for a dense copy."""
+        return bool(self.nonzeros) and self.shape[0] * self.shape[1] > FILLED_ENTRIES
 
     def unmeasured(self, atoms: Atoms | None) -> int:
         """How many coefficients have no effect on the products."""
@@ -79,6 +91,10 @@ class SensingMatrix(abc.ABC):
     @abc.abstractmethod
     def column_squares(self, atoms: Atoms | None) -> Floats:
         """The squared norm of each of the operator's columns."""
+
+    def paired(self) -> Operator:
+        """The map from complex samples to the products, both as pairs of real numbers."""
+        return BothParts(self.operator())
 
     def measure(self, signals: Floats) -> Floats:
         """The sensor's products, in float64."""

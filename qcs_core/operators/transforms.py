@@ -8,6 +8,7 @@ import scipy.fft
 
 from qcs_core.arrays import Floats
 from qcs_core.operators.linear import Operator
+from qcs_core.operators.pairs import as_complex, as_pairs
 
 
 class _Grid(Operator):
@@ -26,6 +27,22 @@ class Cosines(_Grid):
     def adjoint(self, z: Floats) -> Floats:
         coefficients = scipy.fft.dctn(z.reshape(-1, *self._grid), axes=self._axes, norm="ortho")
         return np.reshape(coefficients, z.shape)
+
+
+class Exponentials(_Grid):
+    """The discrete Fourier transform along each axis of the grid, on pairs of real numbers."""
+
+    def __init__(self, grid: tuple[int, ...]) -> None:
+        super().__init__(grid)
+        self.shape = 2 * self.shape[0], 2 * self.shape[1]
+
+    def forward(self, x: Floats) -> Floats:
+        spectra = as_complex(x).reshape(-1, *self._grid)
+        return as_pairs(scipy.fft.ifftn(spectra, axes=self._axes, norm="ortho")).reshape(x.shape)
+
+    def adjoint(self, z: Floats) -> Floats:
+        samples = as_complex(z).reshape(-1, *self._grid)
+        return as_pairs(scipy.fft.fftn(samples, axes=self._axes, norm="ortho")).reshape(z.shape)
 
 
 class Wavelets(_Grid):

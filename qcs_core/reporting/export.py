@@ -1,21 +1,26 @@
 """A result as arrays, as a file and in a line of words."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcs_core.arrays import Floats
+from qcs_core.bases import Dictionary
 from qcs_core.files import FileFormat, write_arrays
 from qcs_core.reporting.channels import NEVER_CAME
 from qcs_core.reporting.joining import channel_names, join
 from qcs_core.result import ChannelMethod, FrameResult, Metrics, Result
 
+_MODELS = {"learned": "learned prior", "uploaded": "your dictionary"}
 
-def signals(result: Result) -> Floats:
+
+def signals(result: Result) -> NDArray[Any]:
     """Frames x n, with NaN for a channel that never came. It has no columns without the signal."""
-    longest = max((frame.signal for frame in result.frames), key=len)
+    longest = max((frame.samples for frame in result.frames), key=len)
     missing = np.full_like(longest, np.nan)
-    return np.stack([frame.signal if len(frame.signal) else missing for frame in result.frames])
+    return np.stack([frame.samples if len(frame.signal) else missing for frame in result.frames])
 
 
 def decoded(result: Result) -> list[FrameResult]:
@@ -31,14 +36,14 @@ def metric(result: Result, name: str) -> Floats:
 def mean_metric(result: Result, name: str) -> float | None:
     """Constant frames, such as silence, are left out: their figures say nothing of the decoding."""
     values = metric(result, name)
-    constant = np.array([len(f.signal) > 0 and not np.ptp(f.signal) for f in result.frames])
+    constant = np.array([len(f.signal) > 0 and not np.ptp(f.samples) for f in result.frames])
     values = values if constant.all() else values[~constant]
     return None if np.isnan(values).all() else float(np.nanmean(values))
 
 
 def method(result: Result) -> str:
     kinds = dict.fromkeys(one.chosen.basis.kind for one in _methods(result))
-    models = ("learned prior" if kind == "learned" else f"{kind} basis" for kind in kinds)
+    models = (_MODELS.get(kind, f"{kind} basis") for kind in kinds)
     return f"{result.solver}, {' and '.join(models)}"
 
 
@@ -78,10 +83,12 @@ def result_file(result: Result, format: FileFormat, counters: Sequence[int] | No
     arrays: dict[str, np.ndarray] = {"signal": signal.T if names and format == "csv" else signal}
     if format == "mat":
         # A mask reads the same whether indices count from 0 or, as MATLAB's do, from 1.
-        support, coefficients = np.zeros((2, *recovered.shape))
+        atoms = (isinstance(result.basis, Dictionary) and result.basis.atoms) or recovered.shape[1]
+        support = np.zeros((len(recovered), atoms))
+        coefficients = np.zeros(support.shape, np.result_type(recovered, float))
         for row, frame in enumerate(result.frames):
             support[row, frame.support] = 1
-            coefficients[row, frame.support] = frame.coefficients
+            coefficients[row, frame.support] = frame.weights
         arrays |= {"support": laid_out(support) > 0, "coefficients": laid_out(coefficients)}
         if result.basis.shape:
             arrays["shape"] = np.array(result.basis.shape, float)

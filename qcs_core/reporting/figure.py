@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qcs_core.arrays import Floats, unit_rows
+from qcs_core.arrays import Scalars, unit_rows
 from qcs_core.frames.measurements import Measurements
+from qcs_core.operators.pairs import as_complex
 from qcs_core.reporting import plots
 from qcs_core.reporting.export import decoded, mean_metric, method, signals, warnings
 from qcs_core.reporting.joining import channel_names, join
@@ -15,6 +16,7 @@ from qcs_core.result import Result
 
 _MOST_STEMS = 2000  # more than a figure has pixels across
 _MOST_CHANNELS = 8
+_PARTS = "real part", "imaginary part"
 
 
 def result_figure(
@@ -28,7 +30,8 @@ def result_figure(
 ) -> Figure:
     """All frames end to end, or one, above the coefficients of the first that is shown.
 
-    With `counters`, frames are in order and once each, and gaps are shaded.
+    With `counters`, frames are in order and once each, and gaps are shaded. Of complex numbers it
+    shows the signal's two parts, and the sizes of pixels and coefficients.
     """
     if frame is None and result.basis.shape:
         frame = 0
@@ -40,7 +43,9 @@ def result_figure(
     recovered, original = joined.lay_out(signals(shown)), _originals(result, measurements, rows)
     panels = min(count, _MOST_CHANNELS) if recovered.size else 0
 
-    figure = plots.new_figure(height=4 + 2 * panels if panels else 3)
+    figure = plots.new_figure(
+        height=4 + (4 if np.iscomplexobj(recovered) else 2) * panels if panels else 3
+    )
     title = _title(joined.result) + f"  ·  {panels} of {count} channels" * (0 < panels < count)
     figure.suptitle(title, x=0.01, ha="left", parse_math=False)
     grid = figure.add_gridspec(panels + 1, height_ratios=(*[5 if count == 1 else 3] * panels, 2))
@@ -48,7 +53,14 @@ def result_figure(
         area, found = figure.add_subfigure(grid[channel]), recovered[:, channel]
         known = None if original is None else joined.lay_out(original)[:, channel]
         if result.basis.shape:
+            if np.iscomplexobj(found):
+                found, known = np.abs(found), None if known is None else np.abs(known)
             plots.draw_image(area, found, known, result.basis.shape)
+        elif np.iscomplexobj(found):
+            halves = area.subfigures(2, squeeze=False).ravel()
+            for half, part, name in zip(halves, (np.real, np.imag), _PARTS, strict=True):
+                own = None if known is None else part(known)
+                plots.draw_signal(half, part(found), own, sample_rate).set_ylabel(name)
         else:
             plots.draw_signal(area, found, known, sample_rate)
         if names:
@@ -60,14 +72,18 @@ def result_figure(
     return figure
 
 
-def _originals(result: Result, measurements: Measurements, rows: slice) -> Floats | None:
+def _originals(result: Result, measurements: Measurements, rows: slice) -> Scalars | None:
     """The references, on the scale that each frame was recovered at."""
     if measurements.reference is None or np.isnan(measurements.reference[rows]).all():
         return None
     reference, mean = measurements.reference[rows], np.nan_to_num(measurements.mean[rows, None])
     absolute = np.array([[frame.scale == "absolute"] for frame in result.frames[rows]])
+    is_complex = any(frame.coefficients_imag is not None for frame in result.frames)
+    if is_complex:
+        mean = mean * np.resize([1, 0], reference.shape[1])
     unit = unit_rows(np.nan_to_num(reference - mean)) + mean
-    return np.where(absolute | np.isnan(reference), reference, unit)
+    scaled = np.where(absolute | np.isnan(reference), reference, unit)
+    return as_complex(scaled) if is_complex else scaled
 
 
 def _title(result: Result) -> str:
@@ -86,14 +102,16 @@ def _title(result: Result) -> str:
 def _draw_coefficients(axes: Axes, result: Result, n: int) -> None:
     frame = (decoded(result) or result.frames)[0]
     basis = next((c.basis for c in result.channels or () if c.name == frame.channel), result.basis)
-    largest = np.argsort(np.abs(frame.coefficients))[-_MOST_STEMS:]
-    places, values = frame.support[largest], frame.coefficients[largest]
+    heights = frame.coefficients if frame.coefficients_imag is None else np.abs(frame.weights)
+    largest = np.argsort(np.abs(heights))[-_MOST_STEMS:]
+    places, values = frame.support[largest], heights[largest]
     axes.vlines(places, 0, values, color=plots.RECOVERED, linewidth=0.8)
     axes.plot(places, values, ".", color=plots.RECOVERED, markersize=4, clip_on=False)
     axes.axhline(0, color=plots.ORIGINAL, linewidth=0.8)
     plots.tidy(axes)
     axes.set_xlim(-0.01 * n, 1.01 * n)
-    label = f"{basis.kind} coefficient: {len(frame.support)} of {n} in the support"
+    name = "atom" if basis.kind == "uploaded" else f"{basis.kind} coefficient"
+    label = f"{name}: {len(frame.support)} of {n} in the support"
     axes.set_xlabel(
         f"{label}, channel {frame.channel}" if frame.channel else label, parse_math=False
     )

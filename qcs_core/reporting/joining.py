@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qcs_core.arrays import Floats
 from qcs_core.frames.counters import PERIOD, arrange
 from qcs_core.result import FrameResult, Result
 
@@ -25,9 +25,9 @@ class Joined:
     places: NDArray[np.int64]
     """Frames x channels, gaps included: the row of the first result that goes there, or `GAP`."""
 
-    def lay_out(self, rows: Floats) -> Floats:
+    def lay_out(self, rows: NDArray[Any]) -> NDArray[Any]:
         """Values for each row of the first result, as frames x channels x ..., with NaN in gaps."""
-        placed: Floats = rows[self.places]
+        placed: NDArray[Any] = rows[self.places]
         placed[self.places == GAP] = np.nan
         return placed
 
@@ -82,8 +82,8 @@ def join(result: Result, counters: Sequence[int] | None) -> Joined:
 def _alike(first: FrameResult, second: FrameResult) -> bool:
     if not len(first.signal) or first.signal.shape != second.signal.shape:
         return first.signal.shape == second.signal.shape
-    size = np.linalg.norm(first.signal - first.signal.mean())
-    return bool(np.linalg.norm(first.signal - second.signal) <= _SAME_WITHIN * size)
+    size = np.linalg.norm(first.samples - first.samples.mean())
+    return bool(np.linalg.norm(first.samples - second.samples) <= _SAME_WITHIN * size)
 
 
 def _late(run: dict[int, int]) -> set[int]:

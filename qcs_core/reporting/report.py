@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Ints, Mask, row_dots
+from qcs_core.arrays import Floats, Ints, Mask, Scalars, row_dots
+from qcs_core.atom_matrix import AtomMatrix
 from qcs_core.bases import FixedBasis, Identity, Learned, fixed_bases
 from qcs_core.engine.driver import Estimate
 from qcs_core.engine.solver import Solution, Solver, SolverInput
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
+from qcs_core.operators.pairs import as_complex
 from qcs_core.reporting.diagnosis import Fit, diagnose
 from qcs_core.result import Choice, FrameResult, Result
 from qcs_core.scoring import compare
@@ -41,8 +43,11 @@ def report(
         members = list(group)
         first = solutions[members[0]]
         rows = slice(spans[members[0]].start, spans[members[-1]].stop)
+        solved = replace(inputs.take(rows), basis=first.basis)
+        if inputs.parts > 1 or inputs.dictionary is not None:
+            solved = solved.over(first.basis)
         frames = _Frames(
-            replace(inputs.take(rows), basis=first.basis),
+            solved,
             Estimate.join([solutions[index].estimate for index in members]),
             [jobs[index] for index in members],
             first.solver,
@@ -59,6 +64,8 @@ def report(
                 frames.result(start + i, None if references is None else references[i], seconds)
                 for i in range(len(failures))
             ]
+            for frame in results:
+                frame.warnings.extend(solutions[index].warnings)
             basis = frames.bases[start]
             result = Result(solver=first.solver.name, basis=basis, chosen=chosen, frames=results)
             outcomes.append(result.with_prior(solutions[index].prior))
@@ -77,14 +84,19 @@ class _Frames:
     ) -> None:
         x, n = estimate.x, inputs.matrix.shape[1]
         self._estimate, self._nonnegative = estimate, getattr(solver, "nonnegative", False)
-        self._signals = x
-        if not isinstance(inputs.domain, Identity):
+        self._atoms = inputs.matrix if isinstance(inputs.matrix, AtomMatrix) else None
+        self._signals, self._parts = x, inputs.parts
+        if self._atoms is not None:
+            self._signals = self._atoms.synthesise(x)
+        elif not isinstance(inputs.domain, Identity):
             self._signals = inputs.domain.synthesis(n).forward(x)
+        self._coefficients: Scalars
         if isinstance(inputs.basis, Learned):
             sizes = np.array([len(job) for job in jobs])
             self.bases, self._coefficients, self._support = _sparsest(inputs, estimate, sizes)
         else:
-            self.bases, self._coefficients = [inputs.domain] * len(x), x
+            self.bases = [inputs.domain] * len(x)
+            self._coefficients = x if self._atoms is None else self._atoms.coefficients(x)
             self._support = x != 0 if estimate.support is None else estimate.support
 
         mean = np.concatenate([job.mean for job in jobs])
@@ -92,7 +104,8 @@ class _Frames:
         norm = np.where(_is_rounded_mean(self._signals, mean, norm), 0, norm)
         sent = ~np.isnan(norm)
         self._support = self._support & (norm != 0)[:, None]
-        length = np.sqrt(row_dots(x, x), dtype=np.float64)
+        measured = x if self._atoms is None else self._signals
+        length = np.sqrt(row_dots(measured, measured), dtype=np.float64)
         to_unit = 1 / np.where(length > 0, length, 1)
         unsent = to_unit if inputs.cells.scale_free else inputs.cells.amplitude
         self._factor: list[float] = np.where(sent, norm * to_unit, unsent).tolist()
@@ -111,31 +124,42 @@ class _Frames:
         scalar = np.float32 if narrow else np.float64
         signal = self._signals[row] * scalar(factor)
         if mean:
-            signal += mean
+            signal[:: self._parts] += mean
         if self._nonnegative:
             np.maximum(signal, 0, out=signal)
         support = self._support[row].nonzero()[0]
         metrics = {name: values[row] for name, values in self._metrics.items()}
         if reference is not None and not np.isnan(reference[0]):
-            metrics |= self._against(reference - mean, signal - np.float64(mean), row)
+            metrics |= self._against(reference, signal, mean, row)
+        coefficients = self._coefficients[row, support] * scalar(factor)
+        arrays = {"signal": signal, "coefficients": coefficients}
+        if self._parts == 2:
+            arrays = _in_parts("signal", as_complex(signal)) | _in_parts(
+                "coefficients", coefficients
+            )
         return FrameResult.model_validate(
             {
-                "signal": signal,
+                **arrays,
                 "scale": "absolute" if self._absolute[row] else "unit_norm",
                 "support": support,
-                "coefficients": self._coefficients[row, support] * scalar(factor),
                 "metrics": metrics | {"solve_seconds": seconds},
                 "warnings": self._warnings[row],
             }
         )
 
-    def _against(self, reference: Floats, signal: Floats, row: int) -> dict[str, Any]:
-        coefficients = self.bases[row].synthesis(len(reference)).adjoint(reference[None])[0]
-        true, found = (
-            np.abs(coefficients) > _ROUNDING * np.linalg.norm(reference),
-            self._support[row],
-        )
-        return vars(compare(signal, reference, absolute=self._absolute[row])) | {
+    def _against(self, reference: Floats, signal: Floats, mean: float, row: int) -> dict[str, Any]:
+        reference, signal = reference.copy(), signal.astype(np.float64)
+        reference[:: self._parts] -= mean
+        signal[:: self._parts] -= mean
+        score = vars(compare(signal, reference, absolute=self._absolute[row]))
+        coefficients: Scalars | None
+        if self._atoms is None:
+            coefficients = self.bases[row].synthesis(len(reference)).adjoint(reference[None])
+        elif (coefficients := self._atoms.analyse(reference[None])) is None:
+            return score
+        true = np.abs(coefficients[0]) > _ROUNDING * np.linalg.norm(reference)
+        found = self._support[row]
+        return score | {
             "misses": int(np.sum(true & ~found)),
             "false_alarms": int(np.sum(found & ~true)),
         }
@@ -148,6 +172,10 @@ def _is_rounded_mean(signals: Floats, mean: Floats, norm: Floats) -> Mask:
     if faint.any():
         faint &= signals.sum(axis=1) ** 2 > n * row_dots(signals, signals) / 2
     return faint
+
+
+def _in_parts(name: str, values: Scalars) -> dict[str, Scalars]:
+    return {name: values.real.copy(), f"{name}_imag": values.imag.copy()}
 
 
 def _sparsest(

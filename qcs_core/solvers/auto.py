@@ -1,20 +1,24 @@
 """The default solver: whichever method and prior predict the measurements best."""
 
 from collections.abc import Sequence
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from qcs_core.choice.criteria import belief, evidence, is_astray, misfit
-from qcs_core.engine.solver import About, Setup, Solution, Solver, SolverInput
-from qcs_core.inference.bayesian import FlipRate, MessagePassing
+from qcs_core.atom_matrix import AtomMatrix
+from qcs_core.choice.criteria import belief, evidence, is_astray, is_close, misfit
+from qcs_core.engine.solver import About, Setup, Solution, Solver, SolverInput, stays_sparse
+from qcs_core.inference.bayesian import FlipRate, MessagePassing, SharedSupport
+from qcs_core.inference.exact import joint
 from qcs_core.operators.sensing_matrix import LARGE_ENTRIES, SensingMatrix
-from qcs_core.sensing import Uploaded
 from qcs_core.solvers.gamp import Gamp
 from qcs_core.solvers.vamp import Vamp
 
 # On a seeded matrix with more entries than this, the fast methods need no second opinion.
 _SMALL_MATRIX = 2**16
+# Up to this many entries a shared support is also searched for, which is surer of weak atoms. The
+# fast method must then predict each measurement better by this many nats.
+_SEARCHED_MATRIX, _SEARCH_CREDIT = 2**19, 0.01
 # Garbled codes are doubted from this share on, unless the others are predicted by this many nats.
 _FEW_FLIPS, _SHARP = 1e-3, 1.5
 # Nats for each measurement that garbled codes must gain over a clean link.
@@ -39,10 +43,18 @@ class Auto(Solver):
     nonnegative: bool = False
     """No sample of the signal is below zero."""
     flip_rate: FlipRate = None
+    shared_support: SharedSupport = False
+
+    @property
+    def shares_support(self) -> bool:
+        return self.shared_support
 
     def workspace_bytes(self, problem: Setup) -> int:
-        m, n = problem.shape
-        if not isinstance(problem.sensing, Uploaded) and m * n > _SMALL_MATRIX:
+        m, n = problem.real_shape
+        if stays_sparse(problem):
+            return joint.TABLE_BYTES
+        is_seeded = "uploaded" not in (problem.sensing.kind, problem.basis.kind)
+        if is_seeded and m * n > (_SEARCHED_MATRIX if self.shared_support else _SMALL_MATRIX):
             return 0
         shared = Vamp().workspace_bytes(problem) if m * n <= LARGE_ENTRIES else 0
         return max(shared, self._exact().workspace_bytes(problem))
@@ -59,17 +71,21 @@ class Auto(Solver):
 
     def _fast(self, matrix: SensingMatrix) -> MessagePassing | None:
         """The method with shared variances that suits the matrix, if one does."""
-        gamp = Gamp(nonnegative=self.nonnegative, flip_rate=self.flip_rate)
-        vamp = Vamp(nonnegative=self.nonnegative, flip_rate=self.flip_rate)
+        gamp, vamp = Gamp(**self._options()), Vamp(**self._options())
         if matrix.independent:
             return gamp
+        if matrix.stays_sparse:
+            return gamp.model_copy(update={"damping": vamp.damping})
         if matrix.seeded:
             # Hadamard rows are orthogonal, so they need no more damping than GAMP does.
             return vamp.model_copy(update={"damping": gamp.damping})
         return vamp if matrix.mixes and np.prod(matrix.shape) <= LARGE_ENTRIES else None
 
     def _exact(self) -> Vamp:
-        return Vamp(covariance="full", nonnegative=self.nonnegative, flip_rate=self.flip_rate)
+        return Vamp(covariance="full", **self._options())
+
+    def _options(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "name"}
 
     def _reviewed(
         self, fast: MessagePassing, inputs: SolverInput, job: slice, first: Solution
@@ -81,6 +97,12 @@ class Auto(Solver):
             [second] = clean.solve(inputs.take(job).during(0.95, 0.95), whole)
             if evidence(second.estimate) > evidence(first.estimate) - _FLIPS_COST:
                 first = second
+        if inputs.matrix.stays_sparse:
+            return self._among_samples(inputs.take(job).during(0.95, 1), first)
+        if self.shared_support and np.prod(inputs.matrix.shape) <= _SEARCHED_MATRIX:
+            [second] = self._exact().solve(inputs.take(job).during(0.95, 1), whole)
+            bar = evidence(first.estimate) - _SEARCH_CREDIT
+            return first if evidence(second.estimate) < bar else second
         if inputs.matrix.seeded and np.prod(inputs.matrix.shape) > _SMALL_MATRIX:
             return first
         inputs = inputs.take(job).during(0.95, 1)
@@ -90,6 +112,20 @@ class Auto(Solver):
             return first
         [second] = self._exact().solve(inputs, whole)
         return second if wrong or evidence(second.estimate) > evidence(first.estimate) else first
+
+    def _among_samples(self, inputs: SolverInput, first: Solution) -> Solution:
+        """Of the methods with the full covariance, only a search for spikes needs no dense copy."""
+        if inputs.prior is not None or inputs.basis.kind not in ("auto", "identity"):
+            return first
+        if first.basis.kind != "identity" and is_close(first.estimate).mean() > 0.5:
+            return first
+        if not isinstance(inputs.matrix, AtomMatrix):
+            inputs = inputs.over(inputs.domain)
+        [second] = self._exact().solve(inputs, [slice(0, len(inputs.cells))])
+        is_sparse = is_close(second.estimate).mean() > 0.5
+        return (
+            second if is_sparse or evidence(second.estimate) > evidence(first.estimate) else first
+        )
 
 
 def _blames_link_idly(inputs: SolverInput, solution: Solution) -> bool:

@@ -15,13 +15,15 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask
+from qcs_core.atom_matrix import AtomMatrix
 from qcs_core.choice.exact import choose_exactly
 from qcs_core.choice.fast import choose
+from qcs_core.choice.joint import choose_jointly
 from qcs_core.engine.driver import Estimate
 from qcs_core.engine.solver import About, Setup, Solution, SolverInput
 from qcs_core.inference.bayesian import MessagePassing
 from qcs_core.inference.channel import Channel
-from qcs_core.inference.exact import models
+from qcs_core.inference.exact import joint, models
 from qcs_core.inference.passing import Passing
 from qcs_core.operators.factorisation import Factorisation
 from qcs_core.operators.sensing_matrix import SensingMatrix
@@ -59,10 +61,11 @@ class Vamp(MessagePassing):
         return self.covariance == "full" or matrix.mixes
 
     def workspace_bytes(self, problem: Setup) -> int:
-        m, n = problem.shape
+        m, n = problem.real_shape
         if self.covariance == "full":
-            return models.workspace_bytes(m, n)
-        return 0 if problem.sensing.matrix_free else 48 * m * n + 40 * min(m, n) ** 2
+            return (models.workspace_bytes if problem.is_plain else joint.workspace_bytes)(m, n)
+        is_formed = problem.basis.kind == "uploaded" or not problem.sensing.matrix_free
+        return 0 if not is_formed else 48 * m * n + 40 * min(m, n) ** 2
 
     def widths(self, inputs: SolverInput) -> Floats | None:
         scale = inputs.matrix.factorisation(inputs.domain, scale_columns=True).column_scale
@@ -71,7 +74,10 @@ class Vamp(MessagePassing):
         return np.where(scale > 0, 1 / np.square(scale, dtype=float), 1e-12)
 
     def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
-        return (choose_exactly if self.covariance == "full" else choose)(self, inputs, jobs)
+        if self.covariance == "shared":
+            return choose(self, inputs, jobs)
+        exactly = choose_jointly if isinstance(inputs.matrix, AtomMatrix) else choose_exactly
+        return exactly(self, inputs, jobs)
 
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
         return _Vamp(self, inputs, denoiser)
@@ -137,7 +143,7 @@ class _Vamp(Passing):
         estimate, scale = super().estimate(), self.svd.column_scale
         if scale is not None and estimate.belief is not None and estimate.support is not None:
             estimate.x = estimate.x * scale
-            estimate.support &= scale > 0
+            estimate.support &= scale[:: len(scale) // estimate.support.shape[1]] > 0
             if isinstance(self.denoiser, ShapedSparse):
                 estimate.belief.error *= self.denoiser.variances @ scale**2 / self.variance
         return estimate

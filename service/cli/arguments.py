@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 SEEDED_KINDS = ("gaussian", "rademacher", "hadamard")
 HEADER_FIELDS = ("counter", "mean", "norm")
-BASES = ("auto", "identity", "dct", "wavelet", "learned")
+BASES = ("auto", "identity", "dct", "wavelet", "fourier", "learned")
 PLOT_FORMATS = ("png", "svg")
 
 
@@ -122,6 +122,9 @@ def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._A
     group.add_argument("--matrix", metavar="FILE", help="your own m x n matrix")
     group.add_argument("--bits", type=whole(1, 32), help="bits per measurement (default: 1)")
     flag: dict[str, Any] = {"action": "store_const", "const": True}
+    group.add_argument(
+        "--complex", **flag, help="the signal is complex; a file of complex numbers implies it"
+    )
     group.add_argument("--unquantized", **flag, help="the measurements are floats")
     group.add_argument("--sigma", type=_positive, help="Lloyd-Max cells for this deviation")
     group.add_argument("--step", type=_positive, help="uniform cells of this width")
@@ -146,7 +149,7 @@ def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._A
     return group
 
 
-def add_method(parser: argparse.ArgumentParser) -> None:
+def add_method(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("method", "By default the decoder chooses, told nothing.")
     group.add_argument("--solver", metavar="NAME", help="auto, gamp, qiht, ...")
     group.add_argument("--sparsity", type=whole(1), metavar="k", help="for a solver that needs it")
@@ -163,13 +166,14 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--wavelet", metavar="NAME", help="which wavelet (default: sym4)")
     group.add_argument("--shape", type=_shape, metavar="HxW", help="a frame is an image")
+    return group
 
 
 def add_file_options(parser: argparse.ArgumentParser, layouts: str, *others: str) -> None:
     """How to read the main file, and with a prefix each of the `others`."""
     description = "Needed only where a message asks for one."
     if others:
-        examples = " and ".join(f"--{other}-variable" for other in others)
+        examples = " and ".join(f"--{other}-variable" for other in others[:2])
         description += f"\nPrefixed, as in {examples}, they apply to that file."
     group = parser.add_argument_group("reading files", description)
     switch = {"action": argparse.BooleanOptionalAction}
@@ -184,7 +188,7 @@ def add_file_options(parser: argparse.ArgumentParser, layouts: str, *others: str
     for name, (text, keywords) in options.items():
         group.add_argument(f"--{name}", help=text, **keywords)
         for other in others:
-            if other != "matrix" or name not in ("column", "layout"):
+            if other not in ("matrix", "dictionary") or name not in ("column", "layout"):
                 group.add_argument(f"--{other}-{name}", help=argparse.SUPPRESS, **keywords)
     if "matrix" in others:
         for name in ("variable", "column"):

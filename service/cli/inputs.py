@@ -77,12 +77,14 @@ def reading(name: str, role: str = "") -> Iterator[None]:
         raise InputError(f"{place}: {_MENTION.sub(as_flag, str(error))}") from None
 
 
-def load_matrix(args: argparse.Namespace) -> Matrix | None:
-    if args.matrix is None:
+def load_matrix(args: argparse.Namespace, role: str = "matrix") -> Matrix | None:
+    """The sensing matrix or, in that `role`, the dictionary."""
+    if (name := getattr(args, role)) is None:
         return None
-    data = read_file(args.matrix)
-    with reading(args.matrix, "matrix"):
-        return Matrix(read_matrix(data, transpose=args.transpose, **file_options(args, "matrix")))
+    data, options = read_file(name), file_options(args, role)
+    options["transpose"] = args.transpose if role == "matrix" else args.dictionary_transpose
+    with reading(name, role):
+        return Matrix(read_matrix(data, allow_complex=True, keep_sparse=True, **options))
 
 
 def load_recordings(
@@ -91,6 +93,8 @@ def load_recordings(
     n: int | None,
     role: str = "",
     columns: list[str] | None = None,
+    *,
+    allow_complex: bool = False,
 ) -> tuple[list[Recording], list[str] | None]:
     """A recording, or one for each name in `--column x,y,z` or else in `columns`, with those."""
     data, options = read_file(name), file_options(args, role)
@@ -100,7 +104,7 @@ def load_recordings(
         recordings = []
         if listed or len(columns or ()) < 2:
             try:
-                recordings = [read_recording(data, n=n, **options)]
+                recordings = [read_recording(data, n=n, allow_complex=allow_complex, **options)]
             except InputError:  # a column's own name may hold a comma, so that is tried first
                 if len(columns or ()) < 2:
                     raise
@@ -118,12 +122,14 @@ def load_channels(
     n: int | None,
     role: str = "",
     columns: list[str] | None = None,
+    *,
+    allow_complex: bool = False,
 ) -> tuple[Framed, list[str] | None]:
     """Frames, and the names in `--column x,y,z`, or else in `columns`, if there are several.
 
     The frames then have a row for each channel in turn.
     """
-    recordings, columns = load_recordings(args, name, n, role, columns)
+    recordings, columns = load_recordings(args, name, n, role, columns, allow_complex=allow_complex)
     with reading(name, role):
         framed, *others_framed = (cut_recording(recording, n=n) for recording in recordings)
     for text in dict.fromkeys(text for one in (framed, *others_framed) for text in one.notes):

@@ -1,6 +1,7 @@
 """A job request from what `qcs recover` was given: a request, a table of codes or raw frames."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from qcs_core.arrays import Floats
 from qcs_core.files import read_measurements
 from qcs_core.frames.sensor_bytes import read_rows
 from qcs_core.frames.simulation import seeded_fields
+from qcs_core.operators.pairs import as_pairs
 from qcs_core.quantizers import MOST_COARSE_CELLS
 from service.api.jobs.schemas import JobRequest
 from service.api.sensors.schemas import Sensor, SensorRequest
@@ -37,7 +39,9 @@ class Received:
     """That of the sensor, unless the flags leave no place for its prior."""
 
 
-def load_request(args: argparse.Namespace, matrix: Matrix | None) -> Received:
+def load_request(
+    args: argparse.Namespace, matrix: Matrix | None, dictionary: Matrix | None
+) -> Received:
     data, counters, lost = read_file(args.measurements), None, set[int]()
     calibration = None
     if args.sensor is not None:
@@ -55,15 +59,26 @@ def load_request(args: argparse.Namespace, matrix: Matrix | None) -> Received:
         with reading(args.measurements):
             document = json_object(data)
         if document is None:
-            fields = _from_table(args, data, matrix)
+            fields = _from_table(args, data, matrix, dictionary)
         else:
-            refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, "values"), "the request says it")
+            refuse_flags(
+                args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, "values", "complex"), "the request says it"
+            )
             with reading(args.measurements):
                 validated(JobRequest, document)
             fields = _with_matrix(document, matrix)
     if args.prior is not None:
         fields["prior_id"] = args.prior
-    request = validated(JobRequest, with_method(args, fields))
+    fields = with_method(args, fields)
+    if args.shared_support:
+        if fields["solver"]["name"] not in ("auto", "gamp", "vamp"):
+            raise InputError("--shared-support needs --solver auto, gamp or vamp.")
+        fields["solver"]["shared_support"] = True
+    if dictionary is not None:
+        refuse_flags(args, ("basis", "wavelet"), "--dictionary is the basis")
+        shape = {"shape": fields["basis"].get("shape")}
+        fields["basis"] = dictionary.basis.model_dump() | shape
+    request = validated(JobRequest, fields)
     if args.reference is not None:
         request = _with_reference(args, request)
     takes_prior = request.prior_id is None and not request.basis.fixed
@@ -84,7 +99,9 @@ def _with_matrix(fields: dict[str, Any], matrix: Matrix | None) -> dict[str, Any
     return fields | {"sensing": matrix.sensing.model_dump()}
 
 
-def _from_table(args: argparse.Namespace, data: bytes, matrix: Matrix | None) -> dict[str, Any]:
+def _from_table(
+    args: argparse.Namespace, data: bytes, matrix: Matrix | None, dictionary: Matrix | None
+) -> dict[str, Any]:
     if matrix is not None:
         refuse_flags(args, _SEEDED_FLAGS, "--matrix sets the sensing")
         sensing = matrix.sensing.model_dump()
@@ -97,11 +114,14 @@ def _from_table(args: argparse.Namespace, data: bytes, matrix: Matrix | None) ->
         kind = args.kind or ("hadamard" if args.rounds else "gaussian")
         sensing = seeded_fields(kind, args.rounds) | {"seed": args.seed, "m": args.m, "n": args.n}
     m, n = validated(Problem, {"sensing": sensing}).shape
-    # An ADC's codes are taken as counts, which is the unit that the result then has.
-    quantizer = quantizer_fields(args, m, deviation=matrix.rms if matrix else 1.0, default_step=1)
-    problem = validated(Problem, {"sensing": sensing, "quantizer": quantizer})
+    is_complex = bool(args.complex) or any(own and own.is_complex for own in (matrix, dictionary))
     with reading(args.measurements):
-        values = read_measurements(data, m=m, n=n if matrix else None, **file_options(args))
+        values = _read_table(args, data, m, n if matrix else None, is_complex=is_complex)
+    parts = values.shape[1] // m
+    deviation = (matrix.rms if matrix else 1.0) / parts**0.5
+    # An ADC's codes are taken as counts, which is the unit that the result then has.
+    quantizer = quantizer_fields(args, parts * m, deviation=deviation, default_step=1)
+    problem = validated(Problem, {"sensing": sensing, "quantizer": quantizer})
     is_stated = any(getattr(args, name) is not None for name in (*QUANTIZER_FLAGS, "values"))
     if args.unquantized:
         refuse_flags(args, ("values",), "--unquantized measurements are neither codes nor levels")
@@ -111,7 +131,34 @@ def _from_table(args: argparse.Namespace, data: bytes, matrix: Matrix | None) ->
     else:
         form = args.values or ("codes" if _could_be_codes(values, problem) else "levels")
     frames = [{form: row} for row in values.tolist()]
-    return {"sensing": sensing, "quantizer": quantizer, "frames": frames}
+    return {"sensing": sensing, "quantizer": quantizer, "complex": parts == 2, "frames": frames}
+
+
+def _read_table(
+    args: argparse.Namespace, data: bytes, m: int, n: int | None, *, is_complex: bool
+) -> Floats:
+    """A row for each frame: m numbers or, if they are complex, the two parts of each in turn."""
+    options = file_options(args)
+    try:
+        values = read_measurements(data, m=m, n=n, allow_complex=True, **options)
+    except InputError as error:
+        if is_complex:
+            with suppress(InputError):
+                return read_measurements(data, m=2 * m, **options)
+        raise error from None
+    if np.iscomplexobj(values):
+        return as_pairs(values)
+    if not is_complex:
+        return values
+    with suppress(InputError):
+        return read_measurements(data, m=2 * m, **options)
+    if len(values) != 2:
+        raise InputError(
+            f"The job is complex, but the file holds real numbers, {m} a frame. Expected {m} "
+            f"complex ones such as 1-1i, or {2 * m}: the real and imaginary part of each in turn."
+        )
+    note("The two sets of numbers are taken as the real and the imaginary parts of one frame.")
+    return as_pairs(values[:1] + 1j * values[1:])
 
 
 def _could_be_codes(values: Floats, problem: Problem) -> bool:
@@ -147,7 +194,7 @@ def _are_unquantized(values: Floats, name: str) -> bool:
 
 def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) -> SensorRequest:
     """The definition in `--sensor`. It leaves no use for the sensor's flags, nor for `flags`."""
-    refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, *flags), "--sensor says it")
+    refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, "complex", *flags), "--sensor says it")
     definition = read_file(args.sensor)
     with reading(args.sensor):
         if (document := json_object(definition)) is None:
@@ -157,19 +204,26 @@ def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) ->
     if matrix is None:
         return sensor
     _with_matrix(sensor.model_dump(mode="json", include={"sensing"}), matrix)
-    return sensor.sized(*matrix.shape)
+    return sensor.with_uploads(matrix)
 
 
 def _with_reference(args: argparse.Namespace, request: JobRequest) -> JobRequest:
     n, names = request.sensing.n, request.channel_names
-    signals = load_channels(args, args.reference, n, "reference", names)[0].frames
+    signals = load_channels(
+        args, args.reference, n, "reference", names, allow_complex=request.complex
+    )[0].frames
     if len(signals) != len(request.frames):
         raise InputError(
             f"{args.reference} holds {len(signals)} frames of {signals.shape[1]} samples, "
             f"but there are measurements of {len(request.frames)}."
         )
     frames = [
-        frame.model_copy(update={"reference": signal})
-        for frame, signal in zip(request.frames, signals.tolist(), strict=True)
+        frame.model_copy(
+            update={
+                "reference": signal.real.tolist(),
+                "reference_imag": signal.imag.tolist() if request.complex else None,
+            }
+        )
+        for frame, signal in zip(request.frames, signals, strict=True)
     ]
     return request.model_copy(update={"frames": frames})

@@ -14,7 +14,8 @@ def print_summary(result: Result) -> None:
     result = result.model_copy(update={"frames": decoded(result)})
     frames, count = result.frames, len(whole.frames) // (len(names) or 1)
     absolute = all(frame.scale == "absolute" for frame in frames)
-    size = f" of {len(frames[0].signal)} samples" if len(frames[0].signal) else ""
+    kind = "" if frames[0].signal_imag is None else "complex "
+    size = f" of {len(frames[0].signal)} {kind}samples" if len(frames[0].signal) else ""
     scale = "in the sensor's units" if absolute else "at unit norm: the amplitude is unknown"
     fields = [
         ("Recovered", f"{counted(count, 'frame')}{size}, {scale}"),
@@ -33,10 +34,13 @@ def print_summary(result: Result) -> None:
         fit = f"the result misses the measurements by {residual:.2g} of their size"
     converged, seconds = metric(result, "converged").sum(), metric(result, "solve_seconds").sum()
     support = round(sum(len(frame.support) for frame in frames) / len(frames))
+    basis = (
+        "your dictionary" if result.basis.kind == "uploaded" else f"the {result.basis.kind} basis"
+    )
     fields += [
         ("Fit", fit),
         ("Converged", f"{converged:.0f} of {len(frames)}, in {seconds:.2f} s"),
-        ("Support", f"{counted(support, 'coefficient')} a frame, in the {result.basis.kind} basis"),
+        ("Support", f"{counted(support, 'coefficient')} a frame, in {basis}"),
     ]
     print_fields(fields)
     print()
@@ -51,7 +55,7 @@ def print_summary(result: Result) -> None:
 
 
 def _print_coefficients(frame: FrameResult) -> None:
-    pairs = zip(frame.support, frame.coefficients, strict=True)
+    pairs = zip(frame.support, frame.weights, strict=True)
     largest = sorted(pairs, key=lambda pair: -abs(pair[1]))[:_MOST_ROWS]
     rows = [(place, f"{value:.5g}") for place, value in sorted(largest)]
     print_table(("index", "coefficient"), rows, align=">")

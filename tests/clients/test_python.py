@@ -13,6 +13,7 @@ import pytest
 import qcs_client
 from qcs_client import Service, models
 from qcs_client.api.jobs import cancel_job
+from tests.support.atoms import four_ones_a_column, weights
 from tests.support.jobs import SENSING, sparse_signals
 from tests.support.receiver import Receiver, in_turn, relay_to
 from tests.support.sensors import WAVE_SENSING, mean_snr, waves
@@ -176,3 +177,17 @@ def test_floats_adc_counts_and_thresholds(qcs):
         recovery = qcs.recover(sent, sensing=SENSING, quantizer=quantizer)
         np.testing.assert_allclose(recovery.signals, signals, atol=tolerance)
         assert recovery.warnings == [[], []]
+
+
+def test_complex_codes_of_a_sparse_matrix_come_back_as_complex_arrays(qcs):
+    matrix, x = four_ones_a_column(48, 64) * (1 + 2j), weights(2, 64, 3, is_complex=True)
+    values = np.ma.masked_array(x @ matrix.T, np.eye(2, 48))
+    stored = qcs.upload_matrix(matrix)
+    sensing = {"kind": "uploaded", "matrix_id": stored.id}
+
+    recovery = qcs.recover(values, sensing=sensing, quantizer={"kind": "none"}, reference=x)
+
+    assert (stored.nonzeros, stored.complex_) == (256, True)
+    np.testing.assert_allclose(recovery.signals, x, atol=1e-4)
+    np.testing.assert_allclose(recovery.coefficients[1], x[1][x[1] != 0], atol=1e-4)
+    assert recovery.frames[0].metrics.snr_db > 80

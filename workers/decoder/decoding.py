@@ -1,11 +1,9 @@
 """Turn claimed jobs into outcomes. This is the only place where the service meets a solver."""
 
-import io
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
 import orjson
 import structlog
 
@@ -65,12 +63,8 @@ def _recover(
     Every channel is decoded as a job of its own.
     """
     shared = jobs[0].record
-    matrix = None
-    if matrix_id := shared.matrix_id:
-        matrix = cache.cached(
-            ("uploaded", shared.tenant, matrix_id),
-            lambda: _matrix(read_blob(store, shared.tenant, "matrix", matrix_id)),
-        )
+    matrix = _uploaded(store, shared.tenant, shared.matrix_id)
+    dictionary = _uploaded(store, shared.tenant, shared.dictionary_id)
     given = None
     if prior_id := shared.prior_id:
         given = cache.cached(
@@ -96,7 +90,7 @@ def _recover(
 
     channels = shared.channel_count
     if not shared.learn:
-        solve(recover_jobs, members, prior=given, progress=progress)
+        solve(recover_jobs, members, dictionary=dictionary, prior=given, progress=progress)
         pairs = zip(parts, results, strict=True)
         return [(part.join(own), _learned(own, channels)) for part, own in pairs], None
 
@@ -145,8 +139,12 @@ def _problem(text: str) -> Problem:
     return Problem.model_validate_json(text)
 
 
-def _matrix(npy: bytes) -> Matrix:
-    return Matrix(np.load(io.BytesIO(npy), allow_pickle=False))
+def _uploaded(store: Redis, tenant: str, id: str | None) -> Matrix | None:
+    if id is None:
+        return None
+    return cache.cached(
+        ("uploaded", tenant, id), lambda: Matrix.from_bytes(read_blob(store, tenant, "matrix", id))
+    )
 
 
 def _discounted(result: Result | Exception, seconds: float) -> Result | Exception:

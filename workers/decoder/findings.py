@@ -18,7 +18,7 @@ _MOST_WARNINGS = 5
 
 def is_flat(frame: FrameResult) -> bool:
     # Bits that fit nothing may be decoded as the mean alone, though the signal was not constant.
-    constant = len(frame.signal) > 1 and not np.ptp(frame.signal) and not is_unrelated(frame)
+    constant = len(frame.signal) > 1 and not np.ptp(frame.samples) and not is_unrelated(frame)
     return ONE_CODE in frame.warnings or constant
 
 

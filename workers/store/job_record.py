@@ -57,6 +57,7 @@ class JobRecord(BaseModel, frozen=True):
     error_detail: str | None = None
     warnings: str | None = None  # JSON: the first few of its result
     matrix_id: str | None = None
+    dictionary_id: str | None = None
     prior_id: str | None = None
     sensor_id: str | None = None
     learn: bool = False
@@ -110,11 +111,12 @@ class Submission:
         problem = decoding
         if self.problem.sample_rate:
             problem = self.problem.model_dump_json(include=set(Problem.model_fields))
-        m, n = self.problem.shape
+        n, (codes, unknowns) = self.problem.shape[1], self.problem.real_shape
         # Roughly the multiplications in one product with every frame. A fast transform counts as
         # 64 a sample: a round number above its log2(n) passes, not a fitted one.
         rows = self.frame_count * (len(self.channel_names) if self.channel_names else 1)
-        work = rows * (64 * (m + n) if sensing.matrix_free else m * n)
+        is_fast = sensing.matrix_free and not self.problem.dictionary_id
+        work = rows * (64 * (codes + unknowns) if is_fast else codes * unknowns)
         # Jobs of very different sizes wait in different groups, so small ones pass large ones.
         # The groups hold 1 to 3 frames, 4 to 31, 32 to 255, and so on by factors of 8.
         group = f"{decoding} {self.prior_id} {rows.bit_length() // 3}"
@@ -127,13 +129,14 @@ class Submission:
         fields = {
             "id": self.id,
             # The oldest workers that can decode it.
-            "format": 2 if self.channel_names or self.problem.sample_rate else 1,
+            "format": 2 if self.channel_names or _is_newer(self.problem) else 1,
             "problem": problem,
             "group": f"history-{group}" if rate else group,
             "frame_count": self.frame_count,
             "work": work,
             "include_signal": int(self.include_signal),
-            "matrix_id": sensing.matrix_id if isinstance(sensing, Uploaded) else None,
+            "matrix_id": self.problem.matrix_id,
+            "dictionary_id": self.problem.dictionary_id,
             "prior_id": self.prior_id,
             "sensor_id": self.sensor_id,
             "learn": self.learn or None,
@@ -148,3 +151,9 @@ class Submission:
             "deadline_ms": self.deadline_seconds and round(self.deadline_seconds * 1000),
         }
         return {name: str(value) for name, value in fields.items() if value is not None}
+
+
+def _is_newer(problem: Problem) -> bool:
+    """Whether it has something that the workers of release 0.1 cannot read."""
+    is_sparse = isinstance(problem.sensing, Uploaded) and problem.sensing.nonzeros
+    return bool(problem.sample_rate or is_sparse or not problem.is_plain)

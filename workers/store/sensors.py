@@ -80,17 +80,19 @@ class Sensors:
         definition: str,
         *,
         matrix_id: str | None,
+        dictionary_id: str | None = None,
         prior_id: str | None,
         dev_eui: str | None,
         silent_after_seconds: float | None,
         idempotency: Idempotency,
     ) -> SensorRecord:
-        """The matrix and the prior cannot be deleted for as long as the sensor exists."""
+        """Its matrices and its prior cannot be deleted for as long as the sensor exists."""
         fields = {
             "id": "sensor_" + secrets.token_hex(12),
             "tenant": self.tenant,
             "definition": definition,
             "matrix_id": matrix_id,
+            "dictionary_id": dictionary_id,
             "prior_id": prior_id,
             "dev_eui": dev_eui,
             "silent_after_ms": silent_after_seconds and round(silent_after_seconds * 1000),

@@ -23,6 +23,7 @@ from .create_prior_layout_type_0 import CreatePriorLayoutType0
 from .custom import Custom
 from .dct import Dct
 from .deletion import Deletion
+from .dictionary import Dictionary
 from .dither import Dither
 from .download_result_format import DownloadResultFormat
 from .encode_recording_decimal_type_0 import EncodeRecordingDecimalType0
@@ -35,6 +36,7 @@ from .example_basis import ExampleBasis
 from .example_format import ExampleFormat
 from .example_list import ExampleList
 from .field_error import FieldError
+from .fourier import Fourier
 from .frame import Frame
 from .frame_result import FrameResult
 from .frame_result_scale import FrameResultScale
@@ -134,6 +136,7 @@ __all__ = (
     "Custom",
     "Dct",
     "Deletion",
+    "Dictionary",
     "Dither",
     "DownloadResultFormat",
     "EncodeRecordingDecimalType0",
@@ -146,6 +149,7 @@ __all__ = (
     "ExampleFormat",
     "ExampleList",
     "FieldError",
+    "Fourier",
     "Frame",
     "FrameResult",
     "FrameResultScale",

@@ -24,11 +24,14 @@ class Auto:
         nonnegative (bool | Unset): No sample of the signal is below zero. Default: False.
         flip_rate (float | None | Unset): The share of codes that the link changes. Give 0 if it is known to be clean.
             By default it is learned.
+        shared_support (bool | Unset): The job's frames have one support, with other values in each. That takes far
+            fewer measurements. Each channel has its own. Default: False.
     """
 
     name: Literal["auto"] = "auto"
     nonnegative: bool | Unset = False
     flip_rate: float | None | Unset = UNSET
+    shared_support: bool | Unset = False
 
     def to_dict(self) -> dict[str, Any]:
         name = self.name
@@ -41,6 +44,8 @@ class Auto:
         else:
             flip_rate = self.flip_rate
 
+        shared_support = self.shared_support
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -52,6 +57,8 @@ class Auto:
             field_dict["nonnegative"] = nonnegative
         if flip_rate is not UNSET:
             field_dict["flip_rate"] = flip_rate
+        if shared_support is not UNSET:
+            field_dict["shared_support"] = shared_support
 
         return field_dict
 
@@ -73,10 +80,13 @@ class Auto:
 
         flip_rate = _parse_flip_rate(d.pop("flip_rate", UNSET))
 
+        shared_support = d.pop("shared_support", UNSET)
+
         auto = cls(
             name=name,
             nonnegative=nonnegative,
             flip_rate=flip_rate,
+            shared_support=shared_support,
         )
 
         return auto

@@ -9,6 +9,8 @@ from attrs import field as _attrs_field
 if TYPE_CHECKING:
     from ..models.choice import Choice
     from ..models.dct import Dct
+    from ..models.dictionary import Dictionary
+    from ..models.fourier import Fourier
     from ..models.identity import Identity
     from ..models.wavelet import Wavelet
 
@@ -22,18 +24,21 @@ class ChannelMethod:
 
     Attributes:
         name (str):
-        basis (Dct | Identity | Wavelet): The basis that the `support` of this channel's frames indexes.
+        basis (Dct | Dictionary | Fourier | Identity | Wavelet): The basis that the `support` of this channel's frames
+            indexes.
         chosen (Choice): The method that gave a result. Put both fields in a request to ask for it directly.
     """
 
     name: str
-    basis: Dct | Identity | Wavelet
+    basis: Dct | Dictionary | Fourier | Identity | Wavelet
     chosen: Choice
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
+        from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         name = self.name
 
@@ -41,6 +46,10 @@ class ChannelMethod:
         if isinstance(self.basis, Identity):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Dct):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Wavelet):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Fourier):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -63,13 +72,15 @@ class ChannelMethod:
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.choice import Choice  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         d = dict(src_dict)
         name = d.pop("name")
 
-        def _parse_basis(data: object) -> Dct | Identity | Wavelet:
+        def _parse_basis(data: object) -> Dct | Dictionary | Fourier | Identity | Wavelet:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -86,11 +97,27 @@ class ChannelMethod:
                 return basis_type_1
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_2 = Wavelet.from_dict(data)
+
+                return basis_type_2
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_3 = Fourier.from_dict(data)
+
+                return basis_type_3
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_2 = Wavelet.from_dict(data)
+            basis_type_4 = Dictionary.from_dict(data)
 
-            return basis_type_2
+            return basis_type_4
 
         basis = _parse_basis(d.pop("basis"))
 

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ..models.biht import Biht
     from ..models.bpdn import Bpdn
     from ..models.dct import Dct
+    from ..models.dictionary import Dictionary
+    from ..models.fourier import Fourier
     from ..models.gamp import Gamp
     from ..models.identity import Identity
     from ..models.iht import Iht
@@ -40,7 +42,7 @@ class Choice:
     Attributes:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Vamp):
-        basis (AutoBasis | Dct | Identity | Learned | Wavelet):
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Wavelet):
     """
 
     solver: (
@@ -61,7 +63,7 @@ class Choice:
         | SingleThreshold
         | Vamp
     )
-    basis: AutoBasis | Dct | Identity | Learned | Wavelet
+    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Wavelet
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -72,6 +74,8 @@ class Choice:
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.iht import Iht  # noqa: PLC0415
@@ -126,6 +130,10 @@ class Choice:
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Wavelet):
             basis = self.basis.to_dict()
+        elif isinstance(self.basis, Fourier):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Dictionary):
+            basis = self.basis.to_dict()
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         else:
@@ -152,6 +160,8 @@ class Choice:
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.iht import Iht  # noqa: PLC0415
@@ -316,7 +326,9 @@ class Choice:
 
         solver = _parse_solver(d.pop("solver"))
 
-        def _parse_basis(data: object) -> AutoBasis | Dct | Identity | Learned | Wavelet:
+        def _parse_basis(
+            data: object,
+        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Wavelet:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -344,16 +356,32 @@ class Choice:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                basis_type_3 = Learned.from_dict(data)
+                basis_type_3 = Fourier.from_dict(data)
 
                 return basis_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_4 = Dictionary.from_dict(data)
+
+                return basis_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_5 = Learned.from_dict(data)
+
+                return basis_type_5
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_4 = AutoBasis.from_dict(data)
+            basis_type_6 = AutoBasis.from_dict(data)
 
-            return basis_type_4
+            return basis_type_6
 
         basis = _parse_basis(d.pop("basis"))
 

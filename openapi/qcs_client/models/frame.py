@@ -14,21 +14,25 @@ T = TypeVar("T", bound="Frame")
 class Frame:
     """The m measurements of one frame, as one of `codes`, `packed`, `levels` and `values`.
 
-    Attributes:
-        codes (list[int] | None | Unset): Cell numbers from 0, or from -2^(bits - 1) if the quantizer is `signed`.
-            Unsigned one-bit
-            codes may also be -1 and +1.
-        packed (None | str | Unset): Base64 of the codes, most significant bit first, padded to a whole byte.
-            Unquantized values
-            are packed as little-endian float32.
-        levels (list[float] | None | Unset): The quantizer's output values.
-        values (list[float] | None | Unset): Unquantized measurements, for the quantizer of kind `none`.
-        mean (float | None | Unset): What the sensor subtracted from each sample before sensing. The result puts it
-            back.
-        norm (float | None | Unset): The Euclidean norm that the sensor then divided by. The result has this norm again.
-        lost (list[int] | None | Unset): Indices of measurements that never arrived. Whatever stands in their place is
-            ignored.
-        reference (list[float] | None | Unset): A known signal to score the result against. The solver never sees it.
+    In a complex job there are 2m: the real and then the imaginary part of each.
+
+        Attributes:
+            codes (list[int] | None | Unset): Cell numbers from 0, or from -2^(bits - 1) if the quantizer is `signed`.
+                Unsigned one-bit
+                codes may also be -1 and +1.
+            packed (None | str | Unset): Base64 of the codes, most significant bit first, padded to a whole byte.
+                Unquantized values
+                are packed as little-endian float32.
+            levels (list[float] | None | Unset): The quantizer's output values.
+            values (list[float] | None | Unset): Unquantized measurements, for the quantizer of kind `none`.
+            mean (float | None | Unset): What the sensor subtracted from each sample before sensing. The result puts it
+                back.
+            norm (float | None | Unset): The Euclidean norm that the sensor then divided by. The result has this norm again.
+            lost (list[int] | None | Unset): Indices of measurements that never arrived. Whatever stands in their place is
+                ignored.
+            reference (list[float] | None | Unset): A known signal to score the result against. The solver never sees it.
+            reference_imag (list[float] | None | Unset): In a complex job, the imaginary parts of `reference`. By default
+                they are zero.
     """
 
     codes: list[int] | None | Unset = UNSET
@@ -39,6 +43,7 @@ class Frame:
     norm: float | None | Unset = UNSET
     lost: list[int] | None | Unset = UNSET
     reference: list[float] | None | Unset = UNSET
+    reference_imag: list[float] | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         codes: list[int] | None | Unset
@@ -104,6 +109,15 @@ class Frame:
         else:
             reference = self.reference
 
+        reference_imag: list[float] | None | Unset
+        if isinstance(self.reference_imag, Unset):
+            reference_imag = UNSET
+        elif isinstance(self.reference_imag, list):
+            reference_imag = self.reference_imag
+
+        else:
+            reference_imag = self.reference_imag
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update({})
@@ -123,6 +137,8 @@ class Frame:
             field_dict["lost"] = lost
         if reference is not UNSET:
             field_dict["reference"] = reference
+        if reference_imag is not UNSET:
+            field_dict["reference_imag"] = reference_imag
 
         return field_dict
 
@@ -242,6 +258,23 @@ class Frame:
 
         reference = _parse_reference(d.pop("reference", UNSET))
 
+        def _parse_reference_imag(data: object) -> list[float] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                reference_imag_type_0 = cast(list[float], data)
+
+                return reference_imag_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[float] | None | Unset, data)
+
+        reference_imag = _parse_reference_imag(d.pop("reference_imag", UNSET))
+
         frame = cls(
             codes=codes,
             packed=packed,
@@ -251,6 +284,7 @@ class Frame:
             norm=norm,
             lost=lost,
             reference=reference,
+            reference_imag=reference_imag,
         )
 
         return frame

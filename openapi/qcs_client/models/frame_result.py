@@ -28,6 +28,9 @@ class FrameResult:
         metrics (Metrics): How far to trust a frame. A field that does not apply is left out.
         warnings (list[str]): What looks wrong, in plain words.
         signal (list[float] | Unset): The n samples. Left out if the request set `include_signal` to false.
+        signal_imag (list[float] | None | Unset): In a complex job, their imaginary parts; `signal` then has the real
+            parts.
+        coefficients_imag (list[float] | None | Unset): In a complex job, their imaginary parts.
         channel (None | str | Unset): The channel that this is a frame of, if its sensor has `channels`.
     """
 
@@ -37,6 +40,8 @@ class FrameResult:
     metrics: Metrics
     warnings: list[str]
     signal: list[float] | Unset = UNSET
+    signal_imag: list[float] | None | Unset = UNSET
+    coefficients_imag: list[float] | None | Unset = UNSET
     channel: None | str | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
@@ -54,6 +59,24 @@ class FrameResult:
         signal: list[float] | Unset = UNSET
         if not isinstance(self.signal, Unset):
             signal = self.signal
+
+        signal_imag: list[float] | None | Unset
+        if isinstance(self.signal_imag, Unset):
+            signal_imag = UNSET
+        elif isinstance(self.signal_imag, list):
+            signal_imag = self.signal_imag
+
+        else:
+            signal_imag = self.signal_imag
+
+        coefficients_imag: list[float] | None | Unset
+        if isinstance(self.coefficients_imag, Unset):
+            coefficients_imag = UNSET
+        elif isinstance(self.coefficients_imag, list):
+            coefficients_imag = self.coefficients_imag
+
+        else:
+            coefficients_imag = self.coefficients_imag
 
         channel: None | str | Unset
         if isinstance(self.channel, Unset):
@@ -74,6 +97,10 @@ class FrameResult:
         )
         if signal is not UNSET:
             field_dict["signal"] = signal
+        if signal_imag is not UNSET:
+            field_dict["signal_imag"] = signal_imag
+        if coefficients_imag is not UNSET:
+            field_dict["coefficients_imag"] = coefficients_imag
         if channel is not UNSET:
             field_dict["channel"] = channel
 
@@ -96,6 +123,40 @@ class FrameResult:
 
         signal = cast(list[float], d.pop("signal", UNSET))
 
+        def _parse_signal_imag(data: object) -> list[float] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                signal_imag_type_0 = cast(list[float], data)
+
+                return signal_imag_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[float] | None | Unset, data)
+
+        signal_imag = _parse_signal_imag(d.pop("signal_imag", UNSET))
+
+        def _parse_coefficients_imag(data: object) -> list[float] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                coefficients_imag_type_0 = cast(list[float], data)
+
+                return coefficients_imag_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[float] | None | Unset, data)
+
+        coefficients_imag = _parse_coefficients_imag(d.pop("coefficients_imag", UNSET))
+
         def _parse_channel(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -112,6 +173,8 @@ class FrameResult:
             metrics=metrics,
             warnings=warnings,
             signal=signal,
+            signal_imag=signal_imag,
+            coefficients_imag=coefficients_imag,
             channel=channel,
         )
 

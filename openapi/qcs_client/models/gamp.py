@@ -30,6 +30,8 @@ class Gamp:
         nonnegative (bool | Unset): No sample of the signal is below zero. Default: False.
         flip_rate (float | None | Unset): The share of codes that the link changes. Give 0 if it is known to be clean.
             By default it is learned.
+        shared_support (bool | Unset): The job's frames have one support, with other values in each. That takes far
+            fewer measurements. Each channel has its own. Default: False.
     """
 
     name: Literal["gamp"] = "gamp"
@@ -38,6 +40,7 @@ class Gamp:
     damping: float | Unset = 0.9
     nonnegative: bool | Unset = False
     flip_rate: float | None | Unset = UNSET
+    shared_support: bool | Unset = False
 
     def to_dict(self) -> dict[str, Any]:
         name = self.name
@@ -60,6 +63,8 @@ class Gamp:
         else:
             flip_rate = self.flip_rate
 
+        shared_support = self.shared_support
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -77,6 +82,8 @@ class Gamp:
             field_dict["nonnegative"] = nonnegative
         if flip_rate is not UNSET:
             field_dict["flip_rate"] = flip_rate
+        if shared_support is not UNSET:
+            field_dict["shared_support"] = shared_support
 
         return field_dict
 
@@ -111,6 +118,8 @@ class Gamp:
 
         flip_rate = _parse_flip_rate(d.pop("flip_rate", UNSET))
 
+        shared_support = d.pop("shared_support", UNSET)
+
         gamp = cls(
             name=name,
             max_iterations=max_iterations,
@@ -118,6 +127,7 @@ class Gamp:
             damping=damping,
             nonnegative=nonnegative,
             flip_rate=flip_rate,
+            shared_support=shared_support,
         )
 
         return gamp

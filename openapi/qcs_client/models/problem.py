@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ..models.bpdn import Bpdn
     from ..models.custom import Custom
     from ..models.dct import Dct
+    from ..models.dictionary import Dictionary
+    from ..models.fourier import Fourier
     from ..models.gamp import Gamp
     from ..models.gaussian import Gaussian
     from ..models.hadamard import Hadamard
@@ -51,18 +53,21 @@ class Problem:
         sensing (Gaussian | Hadamard | Rademacher | Uploaded): The matrix that each frame was multiplied by.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
-        basis (AutoBasis | Dct | Identity | Learned | Unset | Wavelet): The signal's structure. By default `auto` for
-            the `auto` solver, else `identity`.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet): The signal's structure.
+            By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
+        complex_ (bool | Unset): The signal is complex, and an uploaded matrix may be. A frame then has 2m codes: that
+            of the
+            real and that of the imaginary part, for each measurement in turn. Default: False.
         sample_rate (float | None | Unset): Samples a second in each channel. It gives plots a time axis; decoding does
             not use it.
     """
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Identity | Learned | Unset | Wavelet = UNSET
+    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet = UNSET
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -82,6 +87,7 @@ class Problem:
         | Unset
         | Vamp
     ) = UNSET
+    complex_: bool | Unset = False
     sample_rate: float | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
@@ -93,6 +99,8 @@ class Problem:
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.gaussian import Gaussian  # noqa: PLC0415
         from ..models.hadamard import Hadamard  # noqa: PLC0415
@@ -145,6 +153,10 @@ class Problem:
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Wavelet):
             basis = self.basis.to_dict()
+        elif isinstance(self.basis, Fourier):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Dictionary):
+            basis = self.basis.to_dict()
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         else:
@@ -186,6 +198,8 @@ class Problem:
         else:
             solver = self.solver.to_dict()
 
+        complex_ = self.complex_
+
         sample_rate: float | None | Unset
         if isinstance(self.sample_rate, Unset):
             sample_rate = UNSET
@@ -205,6 +219,8 @@ class Problem:
             field_dict["basis"] = basis
         if solver is not UNSET:
             field_dict["solver"] = solver
+        if complex_ is not UNSET:
+            field_dict["complex"] = complex_
         if sample_rate is not UNSET:
             field_dict["sample_rate"] = sample_rate
 
@@ -221,6 +237,8 @@ class Problem:
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.gaussian import Gaussian  # noqa: PLC0415
         from ..models.hadamard import Hadamard  # noqa: PLC0415
@@ -323,7 +341,9 @@ class Problem:
 
         quantizer = _parse_quantizer(d.pop("quantizer", UNSET))
 
-        def _parse_basis(data: object) -> AutoBasis | Dct | Identity | Learned | Unset | Wavelet:
+        def _parse_basis(
+            data: object,
+        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet:
             if isinstance(data, Unset):
                 return data
             try:
@@ -353,16 +373,32 @@ class Problem:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                basis_type_3 = Learned.from_dict(data)
+                basis_type_3 = Fourier.from_dict(data)
 
                 return basis_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_4 = Dictionary.from_dict(data)
+
+                return basis_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_5 = Learned.from_dict(data)
+
+                return basis_type_5
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_4 = AutoBasis.from_dict(data)
+            basis_type_6 = AutoBasis.from_dict(data)
 
-            return basis_type_4
+            return basis_type_6
 
         basis = _parse_basis(d.pop("basis", UNSET))
 
@@ -517,6 +553,8 @@ class Problem:
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
+        complex_ = d.pop("complex", UNSET)
+
         def _parse_sample_rate(data: object) -> float | None | Unset:
             if data is None:
                 return data
@@ -531,6 +569,7 @@ class Problem:
             quantizer=quantizer,
             basis=basis,
             solver=solver,
+            complex_=complex_,
             sample_rate=sample_rate,
         )
 

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ..models.channel_method import ChannelMethod
     from ..models.choice import Choice
     from ..models.dct import Dct
+    from ..models.dictionary import Dictionary
+    from ..models.fourier import Fourier
     from ..models.frame_result import FrameResult
     from ..models.identity import Identity
     from ..models.wavelet import Wavelet
@@ -26,8 +28,8 @@ class Result:
 
     Attributes:
         solver (str): The solver that gave the result; never `auto`.
-        basis (Dct | Identity | Wavelet): The basis that `support` indexes. Under a learned prior, the one that needs
-            fewest.
+        basis (Dct | Dictionary | Fourier | Identity | Wavelet): The basis that `support` indexes. Under a learned
+            prior, the one that needs fewest.
         chosen (Choice): The method that gave a result. Put both fields in a request to ask for it directly.
         frames (list[FrameResult]): For a sensor with `channels`, each frame has an entry for each channel in turn.
         channels (list[ChannelMethod] | None | Unset): Channels are decoded apart. `solver`, `basis` and `chosen` are
@@ -35,7 +37,7 @@ class Result:
     """
 
     solver: str
-    basis: Dct | Identity | Wavelet
+    basis: Dct | Dictionary | Fourier | Identity | Wavelet
     chosen: Choice
     frames: list[FrameResult]
     channels: list[ChannelMethod] | None | Unset = UNSET
@@ -43,7 +45,9 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
+        from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         solver = self.solver
 
@@ -51,6 +55,10 @@ class Result:
         if isinstance(self.basis, Identity):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Dct):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Wavelet):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Fourier):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -94,6 +102,8 @@ class Result:
         from ..models.channel_method import ChannelMethod  # noqa: PLC0415
         from ..models.choice import Choice  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.frame_result import FrameResult  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
@@ -101,7 +111,7 @@ class Result:
         d = dict(src_dict)
         solver = d.pop("solver")
 
-        def _parse_basis(data: object) -> Dct | Identity | Wavelet:
+        def _parse_basis(data: object) -> Dct | Dictionary | Fourier | Identity | Wavelet:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -118,11 +128,27 @@ class Result:
                 return basis_type_1
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_2 = Wavelet.from_dict(data)
+
+                return basis_type_2
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_3 = Fourier.from_dict(data)
+
+                return basis_type_3
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_2 = Wavelet.from_dict(data)
+            basis_type_4 = Dictionary.from_dict(data)
 
-            return basis_type_2
+            return basis_type_4
 
         basis = _parse_basis(d.pop("basis"))
 

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from ..models.channel import Channel
     from ..models.custom import Custom
     from ..models.dct import Dct
+    from ..models.dictionary import Dictionary
+    from ..models.fourier import Fourier
     from ..models.gamp import Gamp
     from ..models.gaussian import Gaussian
     from ..models.hadamard import Hadamard
@@ -62,11 +64,13 @@ class Sensor:
         history_bytes (int): What its signal takes in the history.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
-        basis (AutoBasis | Dct | Identity | Learned | Unset | Wavelet): The signal's structure. By default `auto` for
-            the `auto` solver, else `identity`.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet): The signal's structure.
+            By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
+        complex_ (bool | Unset): The signal is complex. A frame then has 2m codes: that of the real and that of the
+            imaginary part, for each measurement in turn. Default: False.
         sample_rate (float | None | Unset): Samples a second in each channel.
         name (None | str | Unset): A label of your own.
         header (list[SensorHeaderItem] | Unset): What comes before the codes of each frame, in this order, little-
@@ -100,7 +104,7 @@ class Sensor:
     health: Health
     history_bytes: int
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Identity | Learned | Unset | Wavelet = UNSET
+    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet = UNSET
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -120,6 +124,7 @@ class Sensor:
         | Unset
         | Vamp
     ) = UNSET
+    complex_: bool | Unset = False
     sample_rate: float | None | Unset = UNSET
     name: None | str | Unset = UNSET
     header: list[SensorHeaderItem] | Unset = UNSET
@@ -146,6 +151,8 @@ class Sensor:
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.gaussian import Gaussian  # noqa: PLC0415
         from ..models.hadamard import Hadamard  # noqa: PLC0415
@@ -210,6 +217,10 @@ class Sensor:
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Wavelet):
             basis = self.basis.to_dict()
+        elif isinstance(self.basis, Fourier):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Dictionary):
+            basis = self.basis.to_dict()
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         else:
@@ -250,6 +261,8 @@ class Sensor:
             solver = self.solver.to_dict()
         else:
             solver = self.solver.to_dict()
+
+        complex_ = self.complex_
 
         sample_rate: float | None | Unset
         if isinstance(self.sample_rate, Unset):
@@ -363,6 +376,8 @@ class Sensor:
             field_dict["basis"] = basis
         if solver is not UNSET:
             field_dict["solver"] = solver
+        if complex_ is not UNSET:
+            field_dict["complex"] = complex_
         if sample_rate is not UNSET:
             field_dict["sample_rate"] = sample_rate
         if name is not UNSET:
@@ -410,6 +425,8 @@ class Sensor:
         from ..models.channel import Channel  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
+        from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.gamp import Gamp  # noqa: PLC0415
         from ..models.gaussian import Gaussian  # noqa: PLC0415
         from ..models.hadamard import Hadamard  # noqa: PLC0415
@@ -525,7 +542,9 @@ class Sensor:
 
         quantizer = _parse_quantizer(d.pop("quantizer", UNSET))
 
-        def _parse_basis(data: object) -> AutoBasis | Dct | Identity | Learned | Unset | Wavelet:
+        def _parse_basis(
+            data: object,
+        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet:
             if isinstance(data, Unset):
                 return data
             try:
@@ -555,16 +574,32 @@ class Sensor:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
-                basis_type_3 = Learned.from_dict(data)
+                basis_type_3 = Fourier.from_dict(data)
 
                 return basis_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_4 = Dictionary.from_dict(data)
+
+                return basis_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_5 = Learned.from_dict(data)
+
+                return basis_type_5
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_4 = AutoBasis.from_dict(data)
+            basis_type_6 = AutoBasis.from_dict(data)
 
-            return basis_type_4
+            return basis_type_6
 
         basis = _parse_basis(d.pop("basis", UNSET))
 
@@ -719,6 +754,8 @@ class Sensor:
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
+        complex_ = d.pop("complex", UNSET)
+
         def _parse_sample_rate(data: object) -> float | None | Unset:
             if data is None:
                 return data
@@ -871,6 +908,7 @@ class Sensor:
             quantizer=quantizer,
             basis=basis,
             solver=solver,
+            complex_=complex_,
             sample_rate=sample_rate,
             name=name,
             header=header,

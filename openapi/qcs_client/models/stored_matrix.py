@@ -7,19 +7,23 @@ from typing import Any, TypeVar, cast
 from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
+from ..types import UNSET, Unset
+
 T = TypeVar("T", bound="StoredMatrix")
 
 
 @_attrs_define
 class StoredMatrix:
-    """An uploaded sensing matrix.
+    """An uploaded sensing matrix or dictionary.
 
     Attributes:
-        id (str): Name it as `sensing.matrix_id`. Equal matrices have equal ids.
+        id (str): Name it as `sensing.matrix_id` or `basis.matrix_id`. Equal matrices have equal ids.
         m (int): Rows: measurements in a frame.
         n (int): Columns: samples in a frame.
         notes (list[str]): What is unusual about it, in plain words.
         created_at (datetime.datetime): When it was first uploaded.
+        complex_ (bool | Unset): Whether it is complex, and so needs a complex job. Default: False.
+        nonzeros (int | None | Unset): Its stored entries, if it is kept sparse.
     """
 
     id: str
@@ -27,6 +31,8 @@ class StoredMatrix:
     n: int
     notes: list[str]
     created_at: datetime.datetime
+    complex_: bool | Unset = False
+    nonzeros: int | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -40,6 +46,14 @@ class StoredMatrix:
 
         created_at = self.created_at.isoformat()
 
+        complex_ = self.complex_
+
+        nonzeros: int | None | Unset
+        if isinstance(self.nonzeros, Unset):
+            nonzeros = UNSET
+        else:
+            nonzeros = self.nonzeros
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -51,6 +65,10 @@ class StoredMatrix:
                 "created_at": created_at,
             }
         )
+        if complex_ is not UNSET:
+            field_dict["complex"] = complex_
+        if nonzeros is not UNSET:
+            field_dict["nonzeros"] = nonzeros
 
         return field_dict
 
@@ -67,12 +85,25 @@ class StoredMatrix:
 
         created_at = datetime.datetime.fromisoformat(d.pop("created_at"))
 
+        complex_ = d.pop("complex", UNSET)
+
+        def _parse_nonzeros(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        nonzeros = _parse_nonzeros(d.pop("nonzeros", UNSET))
+
         stored_matrix = cls(
             id=id,
             m=m,
             n=n,
             notes=notes,
             created_at=created_at,
+            complex_=complex_,
+            nonzeros=nonzeros,
         )
 
         stored_matrix.additional_properties = d

@@ -24,12 +24,15 @@ class Uploaded:
         matrix_id (str): The id that the upload returned.
         m (int | None | Unset): Measurements per frame. If given, it is checked against the matrix.
         n (int | None | Unset): Samples per frame. If given, it is checked against the matrix.
+        nonzeros (int | None | Unset): How many entries are stored, if the matrix is kept sparse. It is filled in for
+            you.
     """
 
     matrix_id: str
     kind: Literal["uploaded"] = "uploaded"
     m: int | None | Unset = UNSET
     n: int | None | Unset = UNSET
+    nonzeros: int | None | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         kind = self.kind
@@ -48,6 +51,12 @@ class Uploaded:
         else:
             n = self.n
 
+        nonzeros: int | None | Unset
+        if isinstance(self.nonzeros, Unset):
+            nonzeros = UNSET
+        else:
+            nonzeros = self.nonzeros
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -60,6 +69,8 @@ class Uploaded:
             field_dict["m"] = m
         if n is not UNSET:
             field_dict["n"] = n
+        if nonzeros is not UNSET:
+            field_dict["nonzeros"] = nonzeros
 
         return field_dict
 
@@ -90,11 +101,21 @@ class Uploaded:
 
         n = _parse_n(d.pop("n", UNSET))
 
+        def _parse_nonzeros(data: object) -> int | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(int | None | Unset, data)
+
+        nonzeros = _parse_nonzeros(d.pop("nonzeros", UNSET))
+
         uploaded = cls(
             kind=kind,
             matrix_id=matrix_id,
             m=m,
             n=n,
+            nonzeros=nonzeros,
         )
 
         return uploaded

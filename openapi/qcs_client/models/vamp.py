@@ -31,6 +31,8 @@ class Vamp:
         nonnegative (bool | Unset): No sample of the signal is below zero. Default: False.
         flip_rate (float | None | Unset): The share of codes that the link changes. Give 0 if it is known to be clean.
             By default it is learned.
+        shared_support (bool | Unset): The job's frames have one support, with other values in each. That takes far
+            fewer measurements. Each channel has its own. Default: False.
         covariance (VampCovariance | Unset): `shared` keeps one variance for all measurements. That is fast, but right
             only if every row
             mixes the whole frame and no two columns are alike. `full` is right for any matrix; it sets its
@@ -43,6 +45,7 @@ class Vamp:
     damping: float | Unset = 0.6
     nonnegative: bool | Unset = False
     flip_rate: float | None | Unset = UNSET
+    shared_support: bool | Unset = False
     covariance: VampCovariance | Unset = "shared"
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,6 +69,8 @@ class Vamp:
         else:
             flip_rate = self.flip_rate
 
+        shared_support = self.shared_support
+
         covariance: str | Unset = UNSET
         if not isinstance(self.covariance, Unset):
             covariance = self.covariance
@@ -87,6 +92,8 @@ class Vamp:
             field_dict["nonnegative"] = nonnegative
         if flip_rate is not UNSET:
             field_dict["flip_rate"] = flip_rate
+        if shared_support is not UNSET:
+            field_dict["shared_support"] = shared_support
         if covariance is not UNSET:
             field_dict["covariance"] = covariance
 
@@ -123,6 +130,8 @@ class Vamp:
 
         flip_rate = _parse_flip_rate(d.pop("flip_rate", UNSET))
 
+        shared_support = d.pop("shared_support", UNSET)
+
         _covariance = d.pop("covariance", UNSET)
         covariance: VampCovariance | Unset
         if isinstance(_covariance, Unset):
@@ -137,6 +146,7 @@ class Vamp:
             damping=damping,
             nonnegative=nonnegative,
             flip_rate=flip_rate,
+            shared_support=shared_support,
             covariance=covariance,
         )
 

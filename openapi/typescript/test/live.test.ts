@@ -22,6 +22,20 @@ test("a job comes back with its support", async () => {
   assert.deepEqual(job.result?.frames[0]?.support, [3, 11]);
 });
 
+test("a complex job comes back in two parts", async () => {
+  // Both parts have the same signs, so this is the same frame turned by 45 degrees.
+  const bits = [...Buffer.from(packed, "base64")].flatMap((byte) =>
+    [7, 6, 5, 4, 3, 2, 1, 0].map((place) => (byte >> place) & 1),
+  );
+  const frames = [{ codes: bits.flatMap((bit) => [bit, bit]) }];
+  const solver = { name: "auto", shared_support: true } as const;
+  const { data } = await qcs.POST("/v1/jobs", { body: { sensing, complex: true, solver, frames } });
+  assert(data);
+  const frame = (await wait(qcs, data.id)).result?.frames[0];
+  assert.deepEqual(frame?.support, [3, 11]);
+  assert.deepEqual(frame?.coefficients_imag?.map(Math.sign), [1, -1]);
+});
+
 test("a sensor takes raw bytes, once for each key", async () => {
   const { data: sensor } = await qcs.POST("/v1/sensors", { body: { sensing, header: ["counter"] } });
   assert(sensor);

@@ -31,7 +31,7 @@ def workspace_bytes(m: int, n: int) -> int:
 
 
 @dataclass(frozen=True)
-class _Columns:
+class Balanced:
     """The products of a basis's atoms. Each row was multiplied by its `row_scale`, to power 1."""
 
     values: Floats
@@ -39,14 +39,14 @@ class _Columns:
 
     @property
     def nbytes(self) -> int:
-        return self.values.nbytes
+        return 8 * self.values.size  # at most, and also for a sparse array
 
 
 class Job:
     def __init__(self, inputs: SolverInput, *, steps: int, nonnegative: bool) -> None:
         self.inputs, self.nonnegative = inputs, nonnegative
         self.effort = Effort(steps=steps, tick=self._tick)
-        self._columns: dict[FixedBasis, _Columns] = {}
+        self._columns: dict[FixedBasis, Balanced] = {}
         self._ticks = 0
 
     def columns(self, basis: FixedBasis) -> Floats:
@@ -80,7 +80,7 @@ class Job:
         count, scale_free = cells.scale.cell_count, cells.scale_free
         return Bounds.of(lower / unit, upper / unit, count, scale_free=scale_free), unit
 
-    def _balance(self, basis: FixedBasis) -> _Columns:
+    def _balance(self, basis: FixedBasis) -> Balanced:
         entries = self.inputs.matrix.scaled_entries()
         entries = entries.astype(float) if entries.size <= _WIDE_ENTRIES else entries
         power = np.einsum("ij,ij->i", entries, entries, dtype=float) / entries.shape[1]
@@ -88,7 +88,7 @@ class Job:
         synthesis = basis.synthesis(entries.shape[1])
         for rows in chunks(entries.T):
             entries[rows] = synthesis.adjoint(entries[rows]) * row_scale[rows, None]
-        return _Columns(entries, row_scale)
+        return Balanced(entries, row_scale)
 
     def _tick(self) -> None:
         """How many steps remain is not known, so progress is a guess that slows down."""

@@ -27,8 +27,9 @@ def check_solve(problem: Problem, frame_count: int, settings: Settings) -> None:
         )
     needed = problem.memory_bytes(frame_count)
     if needed > settings.max_solve_bytes:
+        atoms = f", {problem.atom_count} atoms" if problem.dictionary_id else ""
         raise InputError(
-            f"With m = {m}, n = {n} and {frame_count} frames the solve needs about "
+            f"With m = {m}, n = {n}{atoms} and {frame_count} frames the solve needs about "
             f"{needed // MIB} MiB, and the limit is {settings.max_solve_bytes // MIB} MiB "
             "(max_solve_bytes). Send fewer or shorter frames, or use hadamard sensing.",
             pointer="/sensing",

@@ -3,14 +3,13 @@
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from cachetools import LRUCache
 from fastapi import Response
 
 from qcs_core import InputError, Problem
 from qcs_core.priors.learned.prior import Prior
-from qcs_core.sensing import Uploaded
 from service.api.jobs.limits import check_result, check_solve
 from service.api.jobs.schemas import Job, job_json
 from service.http.bodies import compute
@@ -27,7 +26,7 @@ T = TypeVar("T")
 
 _known: LRUCache[tuple[str, str, str], object] = LRUCache(256)
 _UNPACKED_BYTES = 16  # two float64 copies of each code and reference sample, while they are checked
-_POINTERS = {"matrix": "/sensing/matrix_id", "prior": "/prior_id"}
+_POINTERS = {"matrix": "/sensing/matrix_id", "dictionary": "/basis/matrix_id", "prior": "/prior_id"}
 
 SUBMIT_RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {"model": Job, "description": "The job ended within the wait."},
@@ -53,15 +52,17 @@ async def checked_problem(
     Call it before unpacking any frame: that is when the memory is spent.
     """
     with named_blobs():
-        if isinstance(problem.sensing, Uploaded):
-            shape = await _once(caller.matrices, problem.sensing.matrix_id, _shape)
-            problem = problem.sized(*shape)
+        matrix = await _upload(caller, "matrix", problem.matrix_id)
+        dictionary = await _upload(caller, "dictionary", problem.dictionary_id)
+        problem = problem.with_uploads(matrix, dictionary)
         prior = None if prior_id is None else await _once(caller.priors, prior_id, _prior)
     problem.check(prior)
 
     check_solve(problem, frame_count, caller.settings)
-    check_result(problem.shape[1] if include_signal else 0, frame_count, caller.settings)
-    caller.reserve(_UNPACKED_BYTES * frame_count * sum(problem.shape))
+    check_result(
+        problem.parts * problem.shape[1] if include_signal else 0, frame_count, caller.settings
+    )
+    caller.reserve(_UNPACKED_BYTES * frame_count * problem.parts * sum(problem.shape))
     return problem
 
 
@@ -99,9 +100,22 @@ async def _once(blobs: Blobs, id: str, read: Callable[[Blobs, str], Awaitable[T]
     return cast(T, value)
 
 
-async def _shape(matrices: Blobs, id: str) -> tuple[int, int]:
+class _Upload(NamedTuple):
+    shape: tuple[int, int]
+    is_complex: bool
+    nonzeros: int | None
+
+
+async def _upload(caller: Tenant, role: str, id: str | None) -> _Upload | None:
+    try:
+        return None if id is None else await _once(caller.matrices, id, _described)
+    except NotFoundError as error:
+        raise NotFoundError(role, error.id) from None
+
+
+async def _described(matrices: Blobs, id: str) -> _Upload:
     about = (await matrices.get(id)).about
-    return about["m"], about["n"]
+    return _Upload((about["m"], about["n"]), about.get("complex", False), about.get("nonzeros"))
 
 
 async def _prior(priors: Blobs, id: str) -> Prior:

@@ -45,20 +45,34 @@ async def upload_matrix(
     transpose: Annotated[bool, Query(description="The file has n rows and m columns.")] = False,
     key: IdempotencyKey = None,
 ) -> StoredMatrix:
-    """Store a sensing matrix for jobs to name. It is kept until it is deleted."""
+    """Store a sensing matrix or a dictionary for jobs to name. It is kept until it is deleted.
+
+    It may be complex. One that the file holds as a sparse matrix stays sparse.
+    """
     file = await read_bytes(request, "max_matrix_bytes")
 
     def parse() -> tuple[str, bytes, dict[str, Any]]:
         limit = caller.settings.max_matrix_bytes
         with reading(request, file):
-            matrix = Matrix(read_matrix(file, max_bytes=limit, transpose=transpose, **options))
-        m, n = matrix.shape
+            values = read_matrix(
+                file,
+                max_bytes=limit,
+                transpose=transpose,
+                allow_complex=True,
+                keep_sparse=True,
+                **options,
+            )
+        m, n = values.shape
         check_shape(m, n, caller.settings)
+        with reading(request, file):
+            matrix = Matrix(values)
+        del values
         notes = list(matrix.notes)
         if 1 in (m, n) and may_be_stripped(request, file):
             notes.insert(0, CURL_HINT)
         about = {"m": m, "n": n, "notes": notes}
-        return matrix.sensing.matrix_id, write_arrays({"matrix": matrix.values}, "npy"), about
+        about |= {"complex": matrix.is_complex, "nonzeros": matrix.nonzeros}
+        return matrix.digest, matrix.to_bytes(), about
 
     idempotency = await idempotency_for(request, key, file)
     blob = await caller.matrices.put(

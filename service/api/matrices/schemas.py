@@ -14,11 +14,16 @@ Rounds = Annotated[
 
 
 class StoredMatrix(BaseModel):
-    """An uploaded sensing matrix."""
+    """An uploaded sensing matrix or dictionary."""
 
-    id: str = Field(description="Name it as `sensing.matrix_id`. Equal matrices have equal ids.")
+    id: str = Field(
+        description="Name it as `sensing.matrix_id` or `basis.matrix_id`. Equal matrices have "
+        "equal ids."
+    )
     m: int = Field(description="Rows: measurements in a frame.", examples=[512])
     n: int = Field(description="Columns: samples in a frame.", examples=[1024])
+    complex: bool = Field(False, description="Whether it is complex, and so needs a complex job.")
+    nonzeros: int | None = Field(None, description="Its stored entries, if it is kept sparse.")
     notes: list[str] = Field(description="What is unusual about it, in plain words.")
     created_at: datetime = Field(description="When it was first uploaded.")
 

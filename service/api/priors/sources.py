@@ -10,7 +10,7 @@ from fastapi import Request
 
 from qcs_core import InputError, Prior, Problem, Result, calibrate
 from qcs_core.arrays import Floats
-from qcs_core.bases import Learned
+from qcs_core.bases import Dictionary, Learned
 from qcs_core.calibration import prior_from
 from qcs_core.files import Recording
 from qcs_core.frames.cutting import cut, cut_recording
@@ -102,9 +102,11 @@ def _from_result(record: JobRecord, stored: bytes, channel: int) -> Prior:
         result = _of_channel(result, record.channel_names[channel])
     problem = Problem.model_validate_json(record.problem)
     n = problem.shape[1]
+    if problem.complex:
+        raise ConflictError("The job is complex, and a prior describes real signals.")
     if record.include_signal:
         signals = np.stack([frame.signal for frame in result.frames if len(frame.signal)])
-    elif isinstance(result.chosen.basis, Learned):
+    elif isinstance(result.chosen.basis, Learned | Dictionary):
         raise ConflictError(
             "The job kept neither a prior of its own nor its signals (include_signal was false). "
             "Use its prior_id, or give the sensor_id of its learning sensor."

@@ -104,7 +104,7 @@ async def plot_result(
         figure = result_figure(
             Result.model_validate_json(result),
             Measurements.from_bytes(measurements or b""),
-            problem.shape[1],
+            problem.atom_count,
             frame=frame,
             counters=_counters(record),
             sample_rate=problem.sample_rate,

@@ -5,7 +5,6 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from qcs_core import InputError
 from qcs_core.bases import AutoBasis, Learned
 from qcs_core.frames.packets import Packets
-from qcs_core.sensing import Uploaded
 from service.api.jobs.submission import (
     SUBMIT_RESPONSES,
     checked_problem,
@@ -87,6 +86,12 @@ async def create_sensor(
     )
     check_webhook_url(sensor.webhook_url, caller.settings)
     _check_learning(sensor)
+    if sensor.sample_rate and sensor.complex:
+        raise InputError(
+            "sample_rate turns the history on, which holds real samples only, but complex is "
+            "true; leave sample_rate out, and read the signal from the sensor's jobs",
+            pointer="/sample_rate",
+        )
     if sensor.sample_rate and caller.backend.database is None:
         raise InputError(
             f"sample_rate turns the history on, but {NO_DATABASE}", pointer="/sample_rate"
@@ -98,8 +103,9 @@ async def create_sensor(
         sensor = sensor.model_copy(update={"prior_id": stored.id})
     with named_blobs():
         record = await caller.sensors.put(
-            sensor.sized(*problem.shape).model_dump_json(),
-            matrix_id=sensor.sensing.matrix_id if isinstance(sensor.sensing, Uploaded) else None,
+            problem.model_dump_json(),
+            matrix_id=sensor.matrix_id,
+            dictionary_id=sensor.dictionary_id,
             prior_id=sensor.prior_id,
             dev_eui=sensor.dev_eui,
             silent_after_seconds=sensor.silent_after_seconds,
@@ -150,6 +156,7 @@ async def delete_sensor(id: SensorId, caller: Caller) -> None:
 def _check_learning(sensor: SensorRequest) -> None:
     if not sensor.learn:
         return
+    sensor.check_takes_prior(pointer="/learn")
     if not sensor.solver.about.bayesian:
         raise InputError(
             f"learn needs a solver that uses a prior, but solver.name is {sensor.solver.name!r}; "

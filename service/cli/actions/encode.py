@@ -4,6 +4,8 @@ import argparse
 import sys
 from typing import Any
 
+import numpy as np
+
 from qcs_core import Frame, InputError, Matrix, write_frames
 from qcs_core.frames import simulation
 from qcs_core.frames.cutting import Framed
@@ -33,7 +35,7 @@ def encode_recording(args: argparse.Namespace) -> None:
     else:
         sensor = load_sensor(args, matrix, "budget", "packet_bytes", "save_sensor")
         framed = _for_sensor(args, sensor)
-    m, n = sensor.shape
+    m, n = sensor.code_count, sensor.shape[1]
     size = f"{frame_bytes(sensor, sensor.header, sensor.channel_count)} bytes"
     if sensor.packet_bytes:
         size = f"{counted(Packets(sensor).per_frame, 'packet')} of {sensor.packet_bytes} bytes"
@@ -71,14 +73,18 @@ def _from_flags(args: argparse.Namespace, matrix: Matrix | None) -> tuple[Framed
     if matrix is not None:
         flags = "kind", "rounds", "seed", "m", "n", "budget"
         refuse_flags(args, flags, "--matrix sets the sensing")
-    framed, names = load_channels(args, args.recording, matrix.shape[1] if matrix else args.n)
+    framed, names = load_channels(
+        args, args.recording, matrix.shape[1] if matrix else args.n, allow_complex=True
+    )
     channels = {"channels": [{"name": name} for name in names]} if names else {}
     return framed, _problem_fields(args, framed, matrix) | channels
 
 
 def _for_sensor(args: argparse.Namespace, sensor: SensorDefinition) -> Framed:
     wanted = [channel.name for channel in sensor.channels or ()]
-    framed, names = load_channels(args, args.recording, sensor.shape[1], columns=wanted)
+    framed, names = load_channels(
+        args, args.recording, sensor.shape[1], columns=wanted, allow_complex=sensor.complex
+    )
     if (found := len(names) if names else 1) != sensor.channel_count:
         raise InputError(
             f"--column names {counted(found, 'column')}, "
@@ -92,7 +98,8 @@ def _measure(
 ) -> list[Frame]:
     m, n = sensor.shape
     # The matrix as float32 or, for Hadamard sensing, the tables that stand for it.
-    check_memory(64 * m if sensor.sensing.matrix_free else 4 * m * n)
+    is_stored = not (sensor.sensing.matrix_free or (matrix and matrix.nonzeros))
+    check_memory(4 * m * n if is_stored else 64 * m)
     frames: list[Frame] = []
     count, step = len(framed.frames), max(1, _SAMPLES_PER_STEP // max(m, n))
     with progress_bar("Encoding") as progress:
@@ -107,6 +114,8 @@ def _problem_fields(
     args: argparse.Namespace, framed: Framed, matrix: Matrix | None
 ) -> dict[str, Any]:
     deviation = simulation.product_deviation(framed.frames, args.frame_header)
+    is_complex = args.complex or np.iscomplexobj(framed.frames) or (matrix and matrix.is_complex)
+    parts = 2 if is_complex else 1
     if matrix is not None:
         sensing = matrix.sensing.model_dump()
         m, deviation = matrix.shape[0], deviation * matrix.rms
@@ -125,7 +134,8 @@ def _problem_fields(
         }
     fields: dict[str, Any] = {
         "sensing": sensing,
-        "quantizer": quantizer_fields(args, m, deviation=deviation),
+        "quantizer": quantizer_fields(args, parts * m, deviation=deviation / parts**0.5),
     }
+    fields |= {"complex": True} if is_complex else {}
     fields |= {"sample_rate": framed.sample_rate} if framed.sample_rate else {}
     return fields | ({"basis": {"kind": "auto", "shape": framed.shape}} if framed.shape else {})

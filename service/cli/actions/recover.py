@@ -1,7 +1,7 @@
 """`qcs recover`."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from qcs_core import InputError, Matrix, Prior, Problem, QcsError, Result, SolverError, recover
 from qcs_core.calibration import prior_from
-from qcs_core.files import write_arrays
 from qcs_core.frames.measurements import Measurements
 from qcs_core.memory import check_memory
 from qcs_core.reporting.channels import Channels
@@ -26,8 +25,8 @@ from service.cli.terminal import note, printable, progress_bar
 
 def recover_measurements(args: argparse.Namespace) -> Result:
     quiet = prints_signal(args) or args.json
-    matrix = load_matrix(args)
-    received = load_request(args, matrix)
+    matrix, dictionary = load_matrix(args), load_matrix(args, "dictionary")
+    received = load_request(args, matrix, dictionary)
     request, counters = received.request, received.counters
     for text in matrix.notes if matrix else ():
         note(f"{args.matrix}: {text}")
@@ -38,8 +37,8 @@ def recover_measurements(args: argparse.Namespace) -> Result:
 
     def decode(job: JobRequest) -> tuple[Problem, Result]:
         if args.url is None:
-            return _here(job, matrix, prior)
-        return _on_service(args.url, job, matrix, received.calibration)
+            return _here(job, matrix, dictionary, prior)
+        return _on_service(args.url, job, (matrix, dictionary), received.calibration)
 
     problem, result = _by_channel(received, decode) if request.channels else decode(request)
 
@@ -53,7 +52,7 @@ def recover_measurements(args: argparse.Namespace) -> Result:
         figure = result_figure(
             result,
             measurements,
-            problem.shape[1],
+            problem.atom_count,
             sample_rate=problem.sample_rate,
             counters=counters,
         )
@@ -90,7 +89,7 @@ def _by_channel(
 
 
 def _here(
-    request: JobRequest, matrix: Matrix | None, prior: Prior | None
+    request: JobRequest, matrix: Matrix | None, dictionary: Matrix | None, prior: Prior | None
 ) -> tuple[Problem, Result]:
     if request.prior_id is not None:
         raise InputError("A stored prior needs the service that has it: pass --url.")
@@ -99,24 +98,36 @@ def _here(
             "These frames were measured with your own matrix: pass it as --matrix FILE, "
             "or the --url of a service that has it."
         )
+    if request.dictionary_id and dictionary is None:
+        raise InputError(
+            "The basis is your own dictionary: pass it as --dictionary FILE, "
+            "or the --url of a service that has it."
+        )
     problem = Problem(**{name: getattr(request, name) for name in Problem.model_fields})
+    problem = problem.with_uploads(matrix, dictionary)
     problem.check()
     check_memory(problem.memory_bytes(len(request.frames)))
     with progress_bar("Recovering") as progress:
-        result = recover(problem, request.frames, matrix=matrix, prior=prior, progress=progress)
+        result = recover(
+            problem,
+            request.frames,
+            matrix=matrix,
+            dictionary=dictionary,
+            prior=prior,
+            progress=progress,
+        )
     return problem, result
 
 
 def _on_service(
-    url: str, request: JobRequest, matrix: Matrix | None, calibration: str | None
+    url: str, request: JobRequest, uploads: Sequence[Matrix | None], calibration: str | None
 ) -> tuple[Problem, Result]:
     from service.cli.remote import connect, job_path, path_of
 
     body = request.model_dump(mode="json", exclude_none=True) | {"include_signal": True}
     with connect(url) as remote, progress_bar("Recovering") as progress:
-        if matrix is not None:
-            file = write_arrays({"matrix": matrix.values}, "npy")
-            remote.request("POST", "/v1/matrices", content=file)
+        for matrix in filter(None, uploads):
+            remote.request("POST", "/v1/matrices", content=matrix.to_bytes())
         if calibration:  # only a sensor takes one, and its prior outlives it
             fields = {name: body[name] for name in ("sensing", "basis")}
             sensor = remote.json("POST", "/v1/sensors", json=fields | {"calibration": calibration})

@@ -9,6 +9,8 @@ examples:
   qcs recover floats.csv --matrix phi.npy
   qcs recover adc.csv --matrix phi.npy --bits 12 --signed --rounding nearest
   qcs recover signs.csv --matrix phi.npy --dither-thresholds tau.csv
+  qcs recover codes.csv --matrix phi.npy --bits 4 --dictionary atoms.npy
+  qcs recover iq.mat --matrix steering.mat --shared-support -o x.mat
   qcs recover frames.bin --sensor sensor.json -o - > signal.csv
 
 exit codes:
@@ -54,8 +56,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a sensor's definition; the input is then its bytes",
     )
-    arguments.add_method(parser)
-    arguments.add_file_options(parser, "rows, columns or stream", "matrix", "reference")
+    method = arguments.add_method(parser)
+    method.add_argument(
+        "--dictionary", metavar="FILE", help="your own n x d basis: an atom a column"
+    )
+    method.add_argument("--dictionary-transpose", action="store_true", help="it has an atom a row")
+    method.add_argument("--shared-support", action="store_true", help="all frames have one support")
+    arguments.add_file_options(
+        parser, "rows, columns or stream", "matrix", "reference", "dictionary"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

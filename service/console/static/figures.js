@@ -52,7 +52,9 @@ export const signalFigure = (series, original, rate) => (color) => {
 
 /** A stem for each coefficient of the support. Two series may differ in basis, so each has a row. */
 export const coefficientFigure = (series, n) => (color) => {
-  const traces = series.flatMap(({ name, frame: { support, coefficients } }, index) => {
+  const traces = series.flatMap(({ name, frame }, index) => {
+    const { support, coefficients: real, coefficients_imag: imaginary } = frame;
+    const coefficients = imaginary?.map((part, place) => Math.hypot(real[place], part)) ?? real;
     const tint = color(SERIES_COLORS[index]);
     const yaxis = `y${index + 1}`;
     const stems = {

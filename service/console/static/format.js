@@ -51,10 +51,10 @@ const codeName = (quantizer) =>
 export const matrixName = ({ kind, rounds = 1 }) =>
   rounds > 1 ? `${kind} of ${rounds} rounds` : kind;
 
-export const measurements = ({ sensing, quantizer }) =>
-  `${whole(sensing.m)} × ${codeName(quantizer)}`;
+export const measurements = ({ sensing, quantizer, complex }) =>
+  `${whole(sensing.m)} × ${complex ? "2 × " : ""}${codeName(quantizer)}`;
 
-export const basisName = (kind) => (kind === "dct" ? "DCT" : kind);
+export const basisName = (kind) => ({ dct: "DCT", fourier: "Fourier" })[kind] ?? kind;
 
 export function method(result) {
   const kinds = new Set((result.channels ?? [result]).map(({ chosen }) => chosen.basis.kind));

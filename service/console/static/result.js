@@ -10,6 +10,10 @@ import { channelsOf, joinedSignal, needsJoining } from "./joined.js";
 const MOST_SAMPLES = 65536; // past this, the signal is shown one frame at a time
 const MOST_WARNINGS = 6;
 const FORMATS = ["npy", "csv", "mat", "png", "svg"];
+const COMPLEX_PARTS = [
+  ["real part", "signal"],
+  ["imaginary part", "signal_imag"],
+];
 const METRICS = [
   ["snr_db", "SNR against the original", format.decibels],
   ["estimated_snr_db", "SNR by the solver's own estimate", format.decibels],
@@ -110,7 +114,7 @@ export function warnings(jobs, names = []) {
 function plots(jobs, names, originals, channels) {
   const [{ problem, result, frame_count: count }] = jobs;
   const { n } = problem.sensing;
-  const { shape } = result.basis;
+  const { shape, atoms = n } = result.basis;
   const withSignal = hasSignal(jobs[0]);
   const allAtOnce = !shape && count * n <= MOST_SAMPLES;
   const joined = withSignal && allAtOnce && needsJoining(jobs[0]) && joinedSignal(jobs[0], channels);
@@ -119,10 +123,10 @@ function plots(jobs, names, originals, channels) {
   const caption = h("p.hint");
 
   const showSignal = (start, end) => {
-    const series = jobs.map((job, index) => ({
-      name: names[index],
-      values: job.result.frames.slice(start, end).flatMap((frame) => frame.signal ?? []),
-    }));
+    const values = (job, part) => job.result.frames.slice(start, end).flatMap((frame) => frame[part] ?? []);
+    const series = problem.complex
+      ? COMPLEX_PARTS.map(([name, part]) => ({ name, values: values(jobs[0], part) }))
+      : jobs.map((job, index) => ({ name: names[index], values: values(job, "signal") }));
     const original = originals?.slice(start, end).flat();
     if (!shape) return top.show(signalFigure(series, original, problem.sample_rate));
     fill(
@@ -138,14 +142,14 @@ function plots(jobs, names, originals, channels) {
       name: names[index],
       frame: job.result.frames[place],
     }));
-    stems.show(coefficientFigure(series, n));
+    stems.show(coefficientFigure(series, atoms));
     const sentences = series.map(({ name, frame }, index) => {
       const { result } = jobs[index];
       const basis = format.basisName((result.channels?.[channel.selectedIndex] ?? result).basis.kind);
-      const share = `${format.whole(frame.support.length)} of ${format.whole(n)} ${basis} coefficients`;
+      const share = `${format.whole(frame.support.length)} of ${format.whole(atoms)} ${basis} coefficients`;
       return `The support${jobs.length > 1 ? ` of ${name}` : ""} holds ${share}.`;
     });
-    fill(caption, sentences.join(" "));
+    fill(caption, sentences.join(" "), problem.complex && " The stems show their magnitudes.");
   };
   const limits = { min: 0, max: count - 1, value: 0, required: true };
   const number = h("input", { type: "number", ...limits, onchange: showFrame });

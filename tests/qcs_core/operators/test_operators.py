@@ -135,7 +135,8 @@ def test_equal_numbers_have_one_digest_however_they_are_stored():
     [
         ([[1, np.nan]], r"nan at index \[0, 1\]"),
         ([[1, 2], [3]], "different lengths"),
-        ([[1j]], "real numbers"),
+        ([["1"]], "real numbers"),
+        ([[1, complex(0, np.inf)]], r"inf at index \[0, 1\]"),
         ([1, 2], "two dimensions"),
         ([[0, 0]], "zero"),
         ([[]], "empty"),

@@ -262,3 +262,12 @@ def test_the_theme_follows_the_system_until_it_is_switched(visit, http):
     button(page, "Switch to the light theme").click()
     page.reload()
     expect(page.locator("html")).to_have_css("color-scheme", "light")
+
+
+def test_a_complex_job_shows_both_parts(visit, http):
+    request = job_request(np.fft.ifft(sparse_signals()), complex=True)
+    job = http.post("/v1/jobs", json=request, headers={"Prefer": "wait=60"}).json()
+    page, [frame] = visit(http, f"#/jobs/{job['id']}"), job["result"]["frames"]
+    drawn = traces(page, "The signal")
+    assert (drawn["real part"], drawn["imaginary part"]) == (frame["signal"], frame["signal_imag"])
+    expect(page.get_by_text("3 of 64 Fourier coefficients")).to_be_visible()

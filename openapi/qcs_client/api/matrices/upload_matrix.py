@@ -159,7 +159,9 @@ def sync_detailed(
 ) -> Response[ProblemDetails | StoredMatrix]:
     """Upload Matrix
 
-     Store a sensing matrix for jobs to name. It is kept until it is deleted.
+     Store a sensing matrix or a dictionary for jobs to name. It is kept until it is deleted.
+
+    It may be complex. One that the file holds as a sparse matrix stays sparse.
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
@@ -210,7 +212,9 @@ def sync(
 ) -> ProblemDetails | StoredMatrix | None:
     """Upload Matrix
 
-     Store a sensing matrix for jobs to name. It is kept until it is deleted.
+     Store a sensing matrix or a dictionary for jobs to name. It is kept until it is deleted.
+
+    It may be complex. One that the file holds as a sparse matrix stays sparse.
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
@@ -256,7 +260,9 @@ async def asyncio_detailed(
 ) -> Response[ProblemDetails | StoredMatrix]:
     """Upload Matrix
 
-     Store a sensing matrix for jobs to name. It is kept until it is deleted.
+     Store a sensing matrix or a dictionary for jobs to name. It is kept until it is deleted.
+
+    It may be complex. One that the file holds as a sparse matrix stays sparse.
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
@@ -305,7 +311,9 @@ async def asyncio(
 ) -> ProblemDetails | StoredMatrix | None:
     """Upload Matrix
 
-     Store a sensing matrix for jobs to name. It is kept until it is deleted.
+     Store a sensing matrix or a dictionary for jobs to name. It is kept until it is deleted.
+
+    It may be complex. One that the file holds as a sparse matrix stays sparse.
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.

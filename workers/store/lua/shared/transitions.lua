@@ -36,18 +36,21 @@ end
 
 local function charge(tenant, bytes) add(usage_key(tenant), 'bytes', bytes) end
 
+-- The kind of blob in each role that a job or a sensor may have for one.
+local BLOB_ROLES = {{'matrix', 'matrix'}, {'dictionary', 'matrix'}, {'prior', 'prior'}}
+
 -- A pinned blob cannot be deleted. `user` is the job or sensor that needs it.
 local function pin_blobs(user, change)
-  for _, kind in ipairs({'matrix', 'prior'}) do
-    local id = user[kind .. '_id']
+  for _, role in ipairs(BLOB_ROLES) do
+    local id, kind = user[role[1] .. '_id'], role[2]
     if id then redis.call('HINCRBY', blob_key(user.tenant, kind, id), 'pins', change) end
   end
 end
 
 local function missing_blob(user)
-  for _, kind in ipairs({'matrix', 'prior'}) do
-    local id = user[kind .. '_id']
-    if id and redis.call('EXISTS', blob_key(user.tenant, kind, id)) == 0 then return kind, id end
+  for _, role in ipairs(BLOB_ROLES) do
+    local id, kind = user[role[1] .. '_id'], role[2]
+    if id and redis.call('EXISTS', blob_key(user.tenant, kind, id)) == 0 then return role[1], id end
   end
 end
 
