@@ -5,25 +5,30 @@
 
 The sensor has three channels at 400 Hz. Decoding a day would take long, so its frames are noise,
 which the worker's own code writes to the history, a minute's worth at a time. The static file is
-sent by the kernel's `sendfile`, as a web server would. One client fetches everything, in turns.
+sent by the kernel's `sendfile`, as a web server would. Two clients fetch everything in turns:
+httpx, which the Python client uses, and a bare reader, which costs next to nothing.
 """
 
 import io
 import math
 import multiprocessing
+import os
 import socket
-import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import httpx
 import numpy as np
 
 from benchmarks.command import command, header, row
+from qcs_core.arrays import Floats
 from service.http.times import time_text
 from service.runtime.launch import launch
 from workers.history.archive import ArchivedJob
@@ -42,6 +47,7 @@ SENSOR = {
     "sample_rate": RATE,
     "channels": [{"name": name} for name in "xyz"],
 }
+_BUFFER = bytearray(2**20)
 
 
 def fill(database: Database, sensor_id: str, jobs: range) -> None:
@@ -66,11 +72,11 @@ def fill(database: Database, sensor_id: str, jobs: range) -> None:
 def _send_forever(listener: socket.socket, file: Path) -> None:
     while True:
         with listener.accept()[0] as connection:
-            while connection.recv(65_536):
-                head = f"HTTP/1.1 200 OK\r\nContent-Length: {file.stat().st_size}\r\n\r\n"
-                connection.sendall(head.encode())
-                with file.open("rb") as opened:
-                    connection.sendfile(opened)
+            connection.recv(65_536)
+            fields = f"Content-Length: {file.stat().st_size}\r\nConnection: close"
+            connection.sendall(f"HTTP/1.1 200 OK\r\n{fields}\r\n\r\n".encode())
+            with file.open("rb") as opened:
+                connection.sendfile(opened)
 
 
 @contextmanager
@@ -87,17 +93,34 @@ def static(file: Path) -> Iterator[str]:
             server.join()
 
 
-def milliseconds(http: httpx.Client, urls: list[str], rounds: int) -> list[float]:
-    """The median for each. The bytes are read and dropped, so that the client costs little."""
+def read_bare(url: str) -> None:
+    _, host, path, query, _ = urlsplit(url)
+    with closing(HTTPConnection(host, timeout=120)) as connection:
+        connection.request("GET", f"{path}?{query}")
+        reply = connection.getresponse()
+        assert reply.status == 200
+        while reply.readinto(_BUFFER):
+            pass
 
-    def once(url: str) -> float:
+
+def read_with_httpx(http: httpx.Client, url: str) -> None:
+    with http.stream("GET", url) as reply:
+        assert sum(map(len, reply.raise_for_status().iter_raw()))
+
+
+def milliseconds(http: httpx.Client, urls: list[str], rounds: int) -> Floats:
+    """The medians: a row for each URL, with httpx and with the bare reader."""
+    os.sync()  # or the disk is still busy with what was stored
+
+    def once(read: Callable[[str], None], url: str) -> float:
         started = time.perf_counter()
-        with http.stream("GET", url) as reply:
-            assert sum(map(len, reply.raise_for_status().iter_raw()))
+        read(url)
         return 1000 * (time.perf_counter() - started)
 
-    times = [[once(url) for url in urls] for _ in range(rounds + 1)]
-    return [statistics.median(column) for column in zip(*times[1:], strict=True)]
+    readers = (partial(read_with_httpx, http), read_bare)
+    times = [[[once(read, url) for read in readers] for url in urls] for _ in range(rounds)]
+    medians: Floats = np.median(times, axis=0)
+    return medians
 
 
 def main() -> int:
@@ -116,7 +139,7 @@ def main() -> int:
         static(file := Path(folder, "hour.npy")) as static_url,
     ):
         id = http.post("/v1/sensors", json=SENSOR).raise_for_status().json()["id"]
-        signal = f"/v1/sensors/{id}/signal"
+        signal = f"{running.url}/v1/sensors/{id}/signal"
         one_hour = f"{signal}?start={time_text(START + hour)}&end={time_text(START + 2 * hour)}"
         npy = f"{one_hour}&format=npy"
 
@@ -128,27 +151,24 @@ def main() -> int:
         sent, small = milliseconds(http, [static_url, npy], rounds)
 
         fill(database, id, range(math.ceil(jobs / 10), jobs))
-        charts = [f"{signal}?points={points}" for points in (1000, 2000)]
-        _, large, *days = milliseconds(http, [static_url, npy, *charts], rounds)
+        _, large, day = milliseconds(http, [static_url, npy, f"{signal}?points=2000"], rounds)
         others = [f"{one_hour}&format={format}" for format in ("wav", "json", "csv")]
-        wav, json, csv = milliseconds(http, others, min(rounds, 3))
+        wav, json, csv = milliseconds(http, others, 1)
 
-    header("Request", "Milliseconds", "Ratio", "To")
-    row(f"An hour as a static `.npy` file of {samples.nbytes / 1e6:.1f} MB", sent, "", "")
-    row("That hour from the history, with 2.4 hours stored", small, small / sent, "The static file")
-    row("The same with 24 hours stored", large, f"{large / small:.2f}", "2.4 hours stored")
-    for name, spent in zip(
-        (
-            "The day in 1,000 points",
-            "The day in 2,000 points",
-            "The hour as WAV",
-            "As JSON",
-            "As CSV",
-        ),
-        (*days, wav, json, csv),
-        strict=True,
+    header("Request", "httpx, ms", "Ratio", "Bare, ms", "Ratio", "Ratio to")
+    for name, spent, peer, peer_name in (
+        (f"An hour as a static `.npy` file of {samples.nbytes / 1e6:.1f} MB", sent, sent, "Itself"),
+        ("That hour from the history, with 2.4 hours stored", small, sent, "The static file"),
+        ("The same with 24 hours stored", large, small, "2.4 hours stored"),
+        ("The day in 2,000 points", day, large, "The hour as `.npy`"),
+        ("The hour as WAV", wav, large, "The same"),
+        ("As JSON", json, large, "The same"),
+        ("As CSV", csv, large, "The same"),
     ):
-        row(name, spent, f"{spent / large:.2f}", "The hour as `.npy`")
+        cells = [
+            (f"{own:.0f}", f"{own / other:.2f}") for own, other in zip(spent, peer, strict=True)
+        ]
+        row(name, *cells[0], *cells[1], peer_name)
     return 0
 
 

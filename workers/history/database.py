@@ -154,6 +154,8 @@ def _sqlite_engine(address: sa.URL) -> sa.Engine:
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
+        # For a new file. Frames are kilobytes long, and each page that is read takes a system call.
+        connection.execute("PRAGMA page_size = 16384")
         connection.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not wait
         connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
         connection.execute(f"PRAGMA journal_size_limit = {2**26}")

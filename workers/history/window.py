@@ -41,6 +41,11 @@ class Span:
     def edge(self, k: int) -> int:
         return math.floor(self.offset + k * self.step + 0.5)
 
+    def edges(self, frames: range) -> NDArray[np.int64]:
+        """Of these frames, and of the one after them."""
+        k = np.arange(frames.start, frames.stop + 1)
+        return np.floor(self.offset + k * self.step + 0.5).astype(np.int64)
+
     def frames_in(self, begin: int, end: int) -> range:
         """The k of the frames that reach into these samples."""
         low = math.ceil((begin + 0.5 - self.offset) / self.step) - 1
@@ -101,25 +106,29 @@ class Window:
 
     def read(self, connection: Connection, begin: int, end: int) -> Samples:
         """Samples x channels. Where a clock has drifted, a sample is left out or repeated."""
-        n, channels = self.state.n, self.state.channels
-        samples = np.full((end - begin, channels), np.nan, self.dtype)
+        samples = np.full((end - begin, self.state.channels), np.nan, self.dtype)
         starts, ends = self._extents
         for index in np.flatnonzero((starts < end) & (ends > begin)).tolist():
-            span = self.spans[index]
-            first, wanted = span.run.first, span.frames_in(begin, end)
-            asked = {"low": first + wanted.start, "high": first + wanted.stop - 1}
-            for number, data in connection.execute(_FRAMES, asked | {"sensor": self.sensor_id}):
-                kind = "<f4" if len(data) == 4 * n * channels else "<f8"
-                frame = np.ndarray((n, channels), kind, data)
-                left, right = span.edge(number - first), span.edge(number - first + 1)
-                if right - left != n:
-                    frame = frame[
-                        (2 * np.arange(right - left) + 1) * n // max(1, 2 * (right - left))
-                    ]
-                low, high = max(left, begin), min(right, end)
-                if low < high:
-                    samples[low - begin : high - begin] = frame[low - left : high - left]
+            self._fill(connection, self.spans[index], samples, begin)
         return samples
+
+    def _fill(self, connection: Connection, span: Span, samples: Samples, begin: int) -> None:
+        n, channels, count = self.state.n, self.state.channels, len(samples)
+        wanted = span.frames_in(begin, begin + count)
+        lowest = span.run.first + wanted.start
+        edges = (span.edges(wanted) - begin).tolist()
+        target, row_bytes = samples.data.cast("B"), samples.strides[0]
+        asked = {"sensor": self.sensor_id, "low": lowest, "high": lowest + len(wanted) - 1}
+        for number, data in connection.execute(_FRAMES, asked).all():
+            left, right = edges[number - lowest], edges[number - lowest + 1]
+            if right - left == n and len(data) == n * row_bytes and left >= 0 and right <= count:
+                target[left * row_bytes : right * row_bytes] = data  # nearly all go this quick way
+                continue
+            frame = np.ndarray((n, channels), f"<f{len(data) // (n * channels)}", data)
+            low, high = max(left, 0), min(right, count)
+            if low < high:
+                places = np.arange(low - left, high - left)
+                samples[low:high] = frame[(2 * places + 1) * n // (2 * (right - left))]
 
     def doubtful(self) -> list[tuple[float, float]]:
         """Times that hold frames whose bits did not fit the matrix."""

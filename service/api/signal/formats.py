@@ -43,7 +43,7 @@ class Writer:
     def head(self) -> bytes:
         raise NotImplementedError
 
-    def part(self, first_row: int, values: Samples) -> bytes:
+    def part(self, first_row: int, values: Samples) -> bytes | memoryview:
         raise NotImplementedError
 
     def tail(self) -> bytes:
@@ -120,8 +120,8 @@ class NpyWriter(Writer):
         write_array_header_1_0(file, about)
         return file.getvalue()
 
-    def part(self, first_row: int, values: Samples) -> bytes:
-        return values.tobytes()
+    def part(self, first_row: int, values: Samples) -> memoryview:
+        return values.reshape(-1).view(np.uint8).data
 
     def length(self) -> int:
         return len(self.head()) + int(np.prod(self._shape)) * np.dtype(self.window.dtype).itemsize

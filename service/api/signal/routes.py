@@ -172,11 +172,11 @@ def _chart(connection: Connection, writer: Writer, columns: list[int]) -> bytes:
 
 async def _stream(
     database: Database, writer: Writer, columns: list[int], head: bytes
-) -> AsyncIterator[bytes]:
+) -> AsyncIterator[bytes | memoryview]:
     """Each part has a transaction of its own, so a slow reader holds nothing in the database."""
     every = columns == list(range(writer.window.state.channels))
 
-    def part(connection: Connection, begin: int, end: int) -> bytes:
+    def part(connection: Connection, begin: int, end: int) -> bytes | memoryview:
         samples = writer.window.read(connection, begin, end)
         return writer.part(begin, samples if every else samples.take(columns, axis=1))
 
