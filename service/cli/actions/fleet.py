@@ -1,10 +1,11 @@
 """A service, and a gateway that feeds it from simulated sensors until it is stopped."""
 
+import os
 import signal
 import tempfile
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import count
 from typing import Any
@@ -27,7 +28,7 @@ def demonstrate_fleet() -> None:
     print("Starting the service. The first start compiles the solvers.", flush=True)
     with (
         suppress(KeyboardInterrupt),
-        tempfile.TemporaryDirectory(prefix="qcs-demo-") as folder,
+        _own_folder() as folder,
         launch(data_dir=folder, port=_port(), log_level="warning", drain_seconds=0) as service,
         # No proxy from the environment: the service is on this machine.
         httpx.Client(base_url=service.url, timeout=120, trust_env=False) as http,
@@ -79,6 +80,14 @@ class _Gateway:
         if reply.is_error:
             raise QcsError(f"The service answered {reply.status_code}: {reply.text}")
         return reply.json()
+
+
+@contextmanager
+def _own_folder() -> Iterator[str]:
+    """It takes the service's temporary files too, so even a part that is killed leaves none."""
+    with tempfile.TemporaryDirectory(prefix="qcs-demo-") as folder:
+        os.environ["TMPDIR"] = folder
+        yield folder
 
 
 def _port() -> int:
