@@ -32,7 +32,8 @@ _LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
 def request(line: str, body: object = None, *, wait: int = 0, key: str = "") -> bytes:
     """`line` is a method and a path, and `wait` the seconds to wait for the job to end."""
     data = b"" if body is None else body if isinstance(body, bytes) else orjson.dumps(body)
-    head = [f"{line} HTTP/1.1", "Host: 127.0.0.1", "Content-Type: application/json"]
+    kind = "octet-stream" if line.endswith("/frames") else "json"
+    head = [f"{line} HTTP/1.1", "Host: 127.0.0.1", f"Content-Type: application/{kind}"]
     head += [f"Content-Length: {len(data)}", *[f"Prefer: wait={wait}"] * bool(wait)]
     head += [f"Idempotency-Key: {key}"] * bool(key)
     return "\r\n".join([*head, "", ""]).encode() + data

@@ -1,5 +1,6 @@
 """A `qcs serve` under measurement."""
 
+import os
 import tempfile
 import threading
 import time
@@ -8,12 +9,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import httpx
 import psutil
 import redis
 
 from benchmarks.load import PATIENCE_SECONDS
+from benchmarks.release import ROOT, variables
 from service.runtime.launch import launch
 from workers.embedded.valkey import embedded_url
 from workers.store.connection import connect
@@ -54,6 +57,11 @@ class Subject:
     def cpu_seconds(self, part: str) -> float:
         return sum(sum(process.cpu_times()[:2]) for process in self.processes[part])
 
+    def written_bytes(self) -> int:
+        """What all the processes have sent to the disk, in whole pages. Only Linux counts it."""
+        counted = (each for each in self.processes["everything"] if hasattr(each, "io_counters"))
+        return sum(process.io_counters().write_bytes for process in counted)
+
     def stored_bytes(self) -> int:
         """What the keys take, without the server's buffers, which come and go."""
         sizes = self.store.pipeline(transaction=False)
@@ -84,12 +92,13 @@ class Subject:
 
 
 @contextmanager
-def serving(*, workers: int, **settings: object) -> Iterator[Subject]:
+def serving(*, workers: int, code: Path = ROOT, **settings: object) -> Iterator[Subject]:
     """Unless told otherwise it has the default settings, logging included, but sheds no job."""
     settings = {"workers": workers, "max_queued_jobs": 10**6} | settings
     with (
         tempfile.TemporaryDirectory(prefix="qcs-bench-") as folder,
         Path(folder, "log").open("w") as log,
+        mock.patch.dict(os.environ, variables(code)),
         launch(log=log, data_dir=folder, **settings) as running,
         httpx.Client(base_url=running.url, timeout=PATIENCE_SECONDS, trust_env=False) as http,
         connect(embedded_url(Path(folder))) as store,

@@ -18,7 +18,7 @@ _VERSION = 1
 _MEMORY = 2**15
 # Fitting is dear, and gains less and less. The mixtures are refined, by some more EM, once this
 # share of the frames that they have met is new; but at least once in this share of a full memory.
-_RENEWAL, _LONGEST_WAIT = 1 / 4, 1 / 2
+_RENEWAL, _LONGEST_WAIT = 1 / 3, 1 / 2
 # They wait only this share of that while the new frames come out this many times noisier.
 _HASTE, _STALE = 1 / 3, 1.2
 # They are built anew, to a new size, after this many full memories, since a signal that has changed
