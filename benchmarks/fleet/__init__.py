@@ -1,0 +1,1 @@
+"""Real signals from learning sensors, beside the release."""

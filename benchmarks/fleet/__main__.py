@@ -1,0 +1,47 @@
+"""Real signals from learning sensors, beside the release, which is taken from git.
+
+The signal is the ECG with `--data`, and a membrane potential without. docs/speed.md explains the
+tables.
+"""
+
+from collections import defaultdict
+from contextlib import ExitStack, nullcontext
+from functools import cache
+from pathlib import Path
+
+from benchmarks.command import command, header, row
+from benchmarks.release import ROOT, unpacked
+from service.cli.settings import limit_threads
+
+
+def main() -> None:
+    limit_threads(1)
+    from benchmarks.fleet.cases import CASES, Run
+    from benchmarks.signals import raw_recordings, recordings
+    from benchmarks.subject import serving
+
+    parser = command(__doc__, parts=CASES, data=True)
+    text = "keep the release here, which spares later runs compiling it"
+    parser.add_argument("--release", type=Path, metavar="DIR", help=text)
+    args, tables = parser.parse_args(), defaultdict(list)
+    name, samples = next(iter(raw_recordings(args.data).items()))
+    recording = recordings(args.data, quick=args.quick)[name]
+    print(f"Signal: {name}")
+    with ExitStack() as stack:
+        release = stack.enter_context(unpacked(args.release))
+        # Starting services would take most of a quick run, so each code has one for all the cases.
+        shared = cache(lambda code: stack.enter_context(serving(workers=1, code=code)))
+        start = (lambda workers, code=ROOT: nullcontext(shared(code))) if args.quick else serving
+        for part in args.parts:
+            for headings, *cells in CASES[part](
+                Run(start, release, samples, recording, args.quick)
+            ):
+                tables[headings].append(cells)
+    for headings, rows in tables.items():
+        header(*headings)
+        for cells in rows:
+            row(*cells)
+
+
+if __name__ == "__main__":
+    main()
