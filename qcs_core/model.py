@@ -1,6 +1,8 @@
 """The base of the typed descriptions that the library, the API and stored jobs share."""
 
-from typing import Annotated
+import inspect
+import sys
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -12,9 +14,20 @@ Real = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Field(ge=1 / LARGEST, le=LARGEST)]
 
 
-class Model(BaseModel):
+class Described(BaseModel):
+    """A model whose fields are described by the docstrings under them."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # To find those, pydantic asks `inspect` for the module of a file. Untold, that would search
+        # every loaded module, which is a tenth of the time that `qcs recover` takes.
+        if file := getattr(sys.modules.get(cls.__module__), "__file__", None):
+            inspect.modulesbyfile[file] = cls.__module__
+        super().__init_subclass__(**options)
+
+
+class Model(Described):
     """Immutable and hashable; refuses unknown fields, NaN and infinity."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

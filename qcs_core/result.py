@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 import orjson
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, PrivateAttr
+from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator, PrivateAttr
 from pydantic import WithJsonSchema as Schema
 
 from qcs_core.arrays import Floats, Scalars
 from qcs_core.bases import Basis, FixedBasis
+from qcs_core.model import Described
 from qcs_core.priors.learned.prior import Prior
 from qcs_core.solvers import AnySolver
 
@@ -37,10 +38,10 @@ Indices = Annotated[
 ]
 
 
-class _Output(BaseModel):
+class _Output(Described):
     """Ignores unknown fields, so that a later release's results still load."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True)
 
 
 class Metrics(_Output):

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,6 +41,15 @@ _FOLDER = _writable_folder(
 _unsaved: list[Any] = []
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without first importing the whole compiler, which takes 0.3 s."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # the allocator, which is all that kernels call
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def _save_in(folder: Path | None, compiled: Any) -> None:
     if folder is None:
         _unsaved.append(compiled)
@@ -46,7 +57,7 @@ def _save_in(folder: Path | None, compiled: Any) -> None:
     # Numba reads this setting here and never again, so other packages' kernels are not affected.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        compiled.enable_caching()
+        compiled._cache = _Cache(compiled.py_func)
     finally:
         numba.config.CACHE_DIR = theirs
 

@@ -3,7 +3,7 @@
 import argparse
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from qcs_core.frames.sensor_bytes import read_rows
 from qcs_core.frames.simulation import seeded_fields
 from qcs_core.operators.pairs import as_pairs
 from qcs_core.quantizers import MOST_COARSE_CELLS
-from service.api.jobs.schemas import JobRequest
-from service.api.sensors.schemas import Sensor, SensorRequest
+from service.api.jobs.request import JobRequest
 from service.cli.arguments import refuse_flags
 from service.cli.inputs import file_options, json_object, load_channels, read_file, reading
 from service.cli.problem_flags import (
@@ -25,6 +24,9 @@ from service.cli.problem_flags import (
     with_method,
 )
 from service.cli.terminal import note
+
+if TYPE_CHECKING:
+    from service.api.sensors.schemas import SensorRequest
 
 _SEEDED_FLAGS = ("kind", "rounds", "seed", "m", "n")
 
@@ -192,8 +194,10 @@ def _are_unquantized(values: Floats, name: str) -> bool:
     return True
 
 
-def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) -> SensorRequest:
+def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) -> "SensorRequest":
     """The definition in `--sensor`. It leaves no use for the sensor's flags, nor for `flags`."""
+    from service.api.sensors.schemas import Sensor, SensorRequest  # slow to import
+
     refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, "complex", *flags), "--sensor says it")
     definition = read_file(args.sensor)
     with reading(args.sensor):

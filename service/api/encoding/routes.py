@@ -10,7 +10,7 @@ from qcs_core.frames.encoder import measure
 from qcs_core.frames.framing import frame_bytes
 from qcs_core.quantizers import Unquantized
 from service.api.encoding.schemas import Encoding
-from service.api.jobs.schemas import JobRequest
+from service.api.jobs.request import JobRequest
 from service.api.jobs.submission import checked_problem
 from service.api.matrices.schemas import Rounds
 from service.http.bodies import binary_body, compute_on_file, read_bytes

@@ -1,6 +1,6 @@
 from pydantic import BaseModel, Field
 
-from service.api.jobs.schemas import JobRequest
+from service.api.jobs.request import JobRequest
 
 
 class Encoding(BaseModel):

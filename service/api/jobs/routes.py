@@ -4,12 +4,12 @@ import orjson
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from qcs_core.frames.measurements import Measurements
+from service.api.jobs.request import JobRequest
 from service.api.jobs.schemas import (
     EXAMPLES,
     Deletion,
     Job,
     JobPage,
-    JobRequest,
     job_json,
     job_summary,
 )

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -10,15 +10,6 @@ from workers.allow_list import AllowList
 from workers.settings import Settings
 from workers.store.job_record import JobRecord
 from workers.webhooks.destination import Destination
-
-WebhookUrl = Annotated[
-    str | None,
-    Field(
-        max_length=2000,
-        description="Where to post a job when it ends. The operator must have listed the host.",
-        examples=["https://hooks.example.com/qcs"],
-    ),
-]
 
 _allow_list = lru_cache(maxsize=1)(AllowList)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field, ValidationInfo, field_validator
 
 from qcs_core.frames.sensor import SensorDefinition
-from service.api.jobs.webhook import WebhookUrl
+from service.api.jobs.request import WebhookUrl
 from service.api.sensors.health import Health
 from service.http.paging import NextCursor
 

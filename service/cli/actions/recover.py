@@ -15,7 +15,7 @@ from qcs_core.reporting.channels import Channels
 from qcs_core.reporting.export import result_file, warnings
 from qcs_core.reporting.joining import join
 from qcs_core.sensing import Uploaded
-from service.api.jobs.schemas import JobRequest
+from service.api.jobs.request import JobRequest
 from service.cli.inputs import load_matrix
 from service.cli.job_request import Received, load_request
 from service.cli.outputs import STDOUT, format_of, prints_signal, write
