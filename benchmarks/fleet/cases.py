@@ -147,7 +147,7 @@ def capacity(run: Run) -> Rows:
             costs = fleet.stream(count, wait=True)
             kept = (_kept(subject, fleet) - before) / (size * count) / 1e3
             cpu = (costs.cpu_ms[part] for part in ("decoder", "api", "valkey"))
-            yield COSTS, name, *(f"{each:.2g}" for each in (*cpu, *kept, costs.written_kb))
+            yield COSTS, name, *(f"{each:.3g}" for each in (*cpu, *kept, costs.written_kb))
 
 
 CASES = {case.__name__: case for case in (rush, waiting, full, steady, library, command, capacity)}

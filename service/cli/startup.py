@@ -4,17 +4,13 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# More objects than the imports make, none of which is garbage.
-_OBJECTS = 1_000_000
-
 
 @contextmanager
-def seldom_collecting() -> Iterator[None]:
-    """Collect cycles seldom inside the block, and never among what is left at its end."""
-    usual = gc.get_threshold()
-    gc.set_threshold(_OBJECTS)
+def lasting_objects() -> Iterator[None]:
+    """What the block makes lasts until the exit, so the garbage collector need never look at it."""
+    gc.disable()
     try:
         yield
     finally:
         gc.freeze()
-        gc.set_threshold(*usual)
+        gc.enable()

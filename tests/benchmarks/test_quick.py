@@ -3,6 +3,7 @@
 import importlib
 import os
 import shutil
+import subprocess
 import sys
 from contextlib import nullcontext
 from unittest import mock
@@ -10,7 +11,8 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from benchmarks import firmware, subject
+from benchmarks import firmware, release, subject
+from tests.promises.release import unpack_release
 
 
 @pytest.fixture
@@ -33,7 +35,7 @@ def quick(capsys):
 @pytest.fixture(scope="module")
 def one_service():
     with subject.serving(workers=1) as running:
-        yield lambda workers: nullcontext(running)
+        yield lambda workers, code=None: nullcontext(running)
 
 
 def column(rows, heading):
@@ -138,6 +140,26 @@ def test_the_service_decodes_every_load_and_a_signal_takes_room(quick, one_servi
     assert len(column(rows, "Rate")) == 6
     without, with_signal, alone = numbers(rows, "Redis memory until it expires, kB")
     assert 0 < without < alone < with_signal
+
+
+def test_the_fleet_finds_no_loss_of_accuracy_between_two_runs_of_one_code(quick, one_service):
+    # The real release would first spend a minute on compiling its kernels.
+    with mock.patch("benchmarks.subject.serving", one_service):
+        rows = quick("fleet.__main__", "--release", str(release.ROOT))
+    assert len(numbers(rows, "Times as fast")) == 3
+    assert len(numbers(rows, "Now")) == 22
+    assert all(np.abs(numbers(rows, "SNR now less the release's, dB")) < 0.05)
+    assert all(numbers(rows, "History, kB") > 0)
+
+
+def test_the_release_is_what_a_process_beside_the_present_code_imports(tmp_path):
+    if not unpack_release(tmp_path, "pyproject.toml"):
+        pytest.skip(f"this is not a git checkout that has commit {release.COMMIT}")
+    program = [sys.executable, "-P", "-c", "import qcs_core; print(qcs_core.__file__)"]
+    with release.unpacked() as folder:
+        found = subprocess.check_output(program, env=os.environ | release.variables(folder))
+        assert found.decode().strip() == str(folder / "qcs_core" / "__init__.py")
+        assert not (folder / "benchmarks" / "release.py").exists()
 
 
 def test_an_overload_is_answered_with_202_or_429_alone(quick):

@@ -23,7 +23,7 @@ exit codes:
 import argparse
 
 from service.cli import arguments
-from service.cli.startup import seldom_collecting
+from service.cli.startup import lasting_objects
 
 WARNED = 3
 
@@ -69,8 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with seldom_collecting():
+    with lasting_objects():
         from service.cli.actions.recover import recover_measurements
 
-        result = recover_measurements(args)
+    result = recover_measurements(args)
     return WARNED if args.strict and any(frame.warnings for frame in result.frames) else 0

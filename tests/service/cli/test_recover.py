@@ -322,3 +322,11 @@ def test_wide_measurements_go_from_encode_to_recover(qcs, flags):
     request = qcs(f"encode tones.csv --n 128 --reference {flags}").out
     assert json.loads(request)["sensing"]["m"] == 64
     assert qcs("recover --json", stdin=request).json()["frames"][0]["metrics"]["snr_db"] > 60
+
+
+def test_decoding_here_imports_nothing_of_the_service_or_the_plots():
+    command = [sys.executable, "-X", "importtime", "-m", "service", "recover", "request.json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "numba" in imported
+    assert not imported & {"fastapi", "redis", "celery", "sqlalchemy", "httpx", "matplotlib"}
