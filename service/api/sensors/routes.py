@@ -97,16 +97,16 @@ async def create_sensor(
             f"sample_rate turns the history on, but {NO_DATABASE}", pointer="/sample_rate"
         )
     idempotency = await idempotency_for(request, key, body)
+    prior_id = sensor.prior_id
     if sensor.calibration is not None:
         prior = await sources.from_calibration(request, sensor.calibration, problem)
-        stored = await sources.store(caller, prior, "recording")
-        sensor = sensor.model_copy(update={"prior_id": stored.id})
+        prior_id = (await sources.store(caller, prior, "recording")).id
     with named_blobs():
         record = await caller.sensors.put(
-            problem.model_dump_json(),
+            problem.model_copy(update={"prior_id": prior_id}).model_dump_json(),
             matrix_id=sensor.matrix_id,
             dictionary_id=sensor.dictionary_id,
-            prior_id=sensor.prior_id,
+            prior_id=prior_id,
             dev_eui=sensor.dev_eui,
             silent_after_seconds=sensor.silent_after_seconds,
             idempotency=idempotency,
