@@ -39,3 +39,4 @@ def launch(
             yield Running(line.removeprefix(ADDRESS_LINE).split()[0], process)
         finally:
             process.terminate()
+            process.wait()  # after Ctrl-C, leaving the `with` would not
