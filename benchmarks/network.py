@@ -67,6 +67,9 @@ class StoreServer:
     def follow(self, primary: "StoreServer") -> None:
         """Become its replica, and return once its writes arrive."""
         self.redis.replicaof(HOST, primary.port)
+        # Before the link is up a write has no place in the stream, and WAIT passes without it.
+        while self.redis.info("replication")["master_link_status"] != "up":
+            time.sleep(0.01)
         while not primary.redis.pipeline(False).incr("probe").wait(1, 50).execute()[1]:
             pass
 

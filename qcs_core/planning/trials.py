@@ -124,7 +124,7 @@ def _decode(
 
 
 def _errors(sensor: SensorDefinition, frames: Floats, outcome: Result | SolverError) -> Floats:
-    centred = without_sent_mean(frames, sensor.header)
+    centred: Floats = without_sent_mean(frames, sensor.header)
     if isinstance(outcome, SolverError):
         return centred
     found = np.array([frame.signal for frame in outcome.frames], float)

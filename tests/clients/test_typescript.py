@@ -22,7 +22,9 @@ def test_the_generated_client_type_checks_and_works_against_the_service(service)
     if not (FOLDER / "node_modules").exists():
         pytest.skip("needs `npm ci` in openapi/typescript, which `make test` runs")
     npm("run", "build")
-    assert "pass 5" in npm("test", QCS_URL=service.url)
+    written = (FOLDER / "test" / "live.test.ts").read_text().count("\ntest(")
+    assert written >= 7
+    assert f"pass {written}\n" in npm("test", QCS_URL=service.url)
 
 
 def test_the_lock_holds_no_url():
