@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 # By default xdist leaves the files with the fewest tests to the end, and those are the longest.
-PYTEST_ARGS ?= --numprocesses 2 --dist loadfile --no-loadscope-reorder
+PYTEST_ARGS ?= --numprocesses 2 --dist loadfile --no-loadscope-reorder --durations 20
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Without npm, the TypeScript client's test is skipped.
@@ -35,8 +35,8 @@ lint: $(VENV)/.dev ## Check style, types and the direction of imports
 openapi: $(VENV)/.dev ## Regenerate openapi.json and the client from the routes
 	$(BIN)/python -P openapi/generate.py
 
-LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
-lock: ## Pin the dependencies of pyproject.toml (needs uv)
+LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+lock: $(VENV)/.dev ## Pin the dependencies of pyproject.toml
 	$(LOCK) --extra dev --extra formats --output-file requirements/dev.txt
 	$(LOCK) --constraints requirements/dev.txt --output-file requirements/runtime.txt
 
