@@ -1,6 +1,7 @@
 """What kind of structure the signal has."""
 
 import abc
+from functools import lru_cache
 from typing import Annotated, ClassVar, Literal
 
 import pywt
@@ -16,6 +17,7 @@ from qcs_core.sensing import Size
 _ORTHOGONAL = frozenset(
     name for family in ("haar", "db", "sym", "coif") for name in pywt.wavelist(family)
 )
+_wavelets = lru_cache(maxsize=16)(Wavelets)
 
 
 class BaseBasis(Model):
@@ -75,7 +77,7 @@ class Wavelet(BaseBasis):
         return name
 
     def synthesis(self, n: int) -> Operator:
-        return Wavelets(self.shape or (n,), self.name, self.level)
+        return _wavelets(self.shape or (n,), self.name, self.level)
 
 
 class Fourier(BaseBasis):
@@ -127,6 +129,7 @@ FixedBasis = Annotated[_Fixed, Field(discriminator="kind")]
 Basis = Annotated[_Fixed | Learned | AutoBasis, Field(discriminator="kind")]
 
 
+@lru_cache(maxsize=16)
 def fixed_bases(shape: tuple[int, ...] | None) -> tuple[FixedBasis, ...]:
     """The bases that `auto` considers, cheapest first."""
     return Identity(shape=shape), Dct(shape=shape), Wavelet(shape=shape)

@@ -1,7 +1,6 @@
 """The base of the typed descriptions that the library, the API and stored jobs share."""
 
 import inspect
-import sys
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -14,16 +13,24 @@ Real = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Field(ge=1 / LARGEST, le=LARGEST)]
 
 
-class Described(BaseModel):
-    """A model whose fields are described by the docstrings under them."""
+class _BuiltSignature:
+    """Builds a model when `help` or `inspect` asks for its arguments, which replaces this."""
 
-    model_config = ConfigDict(use_attribute_docstrings=True)
+    def __get__(self, _instance: object, model: type[BaseModel]) -> inspect.Signature:
+        model.model_rebuild()
+        return model.__signature__
+
+
+class Described(BaseModel):
+    """A model whose fields are described by the docstrings under them.
+
+    Its validator is built on first use, since a command needs few of them.
+    """
+
+    model_config = ConfigDict(use_attribute_docstrings=True, defer_build=True)
 
     def __init_subclass__(cls, **options: Any) -> None:
-        # To find those, pydantic asks `inspect` for the module of a file. Untold, that would search
-        # every loaded module, which is a tenth of the time that `qcs recover` takes.
-        if file := getattr(sys.modules.get(cls.__module__), "__file__", None):
-            inspect.modulesbyfile[file] = cls.__module__
+        cls.__signature__ = _BuiltSignature()  # type: ignore[assignment]
         super().__init_subclass__(**options)
 
 
@@ -31,3 +38,9 @@ class Model(Described):
     """Immutable and hashable; refuses unknown fields, NaN and infinity."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def skip_descriptions() -> None:
+    """Leave the docstrings of later models unread. That is slow, and only schemas show them."""
+    for base in (Described, Model):
+        base.model_config["use_attribute_docstrings"] = False

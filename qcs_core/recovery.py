@@ -124,7 +124,7 @@ def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]
     lost = np.concatenate(
         [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]
     )
-    centred = np.nan_to_num(np.concatenate([job.mean for job in jobs])) != 0
+    centred = np.abs(np.concatenate([job.mean for job in jobs])) > 0  # NaN if none was sent
     if scale.fine:
         return FineCells(scale, codes, lost, centred=centred, gaussian=matrix.seeded)
     return Cells(scale, codes, lost, centred=centred)

@@ -37,7 +37,7 @@ COSTS = (
     *("Redis memory, kB", "History, kB", "Written, kB"),
 )
 STEADY_RATE = 20  # frames a second, which the release keeps up with
-TURNS = 8
+TURNS, PASSES = 8, 3
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def library(run: Run) -> Rows:
             alone = [case | {"start": at, "stop": at + 1} for at in range(count)]
             together = [case | {"start": 0, "stop": count}] * run.count(TURNS)
             for how, jobs in {"one frame": alone, f"a job of {count}": together}.items():
-                (old_ms, old_snr), (ms, snr) = _in_turns(timers, jobs)
+                (old_ms, old_snr), (ms, snr) = _in_turns(timers, jobs, 1 if run.quick else PASSES)
                 yield LIBRARY, f"{name}: {how}", *_shares(old_ms, ms), f"{snr - old_snr:+z.2f}"
 
 
@@ -195,10 +195,12 @@ def _timer(code: Path) -> "subprocess.Popen[str]":
     )
 
 
-def _in_turns(timers: list["subprocess.Popen[str]"], jobs: list[dict]) -> list[tuple[float, float]]:
+def _in_turns(
+    timers: list["subprocess.Popen[str]"], jobs: list[dict], passes: int
+) -> list[tuple[float, float]]:
     """For each timer, the median milliseconds and the mean SNR. A first decode is not counted."""
     answers: list[list[dict]] = [[] for _ in timers]
-    for some in [jobs[:1], *(jobs[turn::TURNS] for turn in range(TURNS))]:
+    for some in [jobs[:1], *[jobs[turn::TURNS] for turn in range(TURNS)] * passes]:
         for timer, own in zip(timers, answers, strict=True):
             print(json.dumps(some), file=timer.stdin, flush=True)
             own += json.loads(timer.stdout.readline())

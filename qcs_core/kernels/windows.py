@@ -5,7 +5,7 @@ from numpy import float32
 
 from qcs_core.arrays import Floats, Ints
 from qcs_core.kernels.compiling import kernel
-from qcs_core.kernels.special import HALF, ONE, ZERO, clip, decay, log
+from qcs_core.kernels.special import HALF, ONE, ZERO, at_least, at_most, clip, decay, log
 
 # A component this many nats behind a window's best is left out.
 UNLIKELY = float32(7)
@@ -133,6 +133,41 @@ def combine_components(
             own += out[j] * (out[j] - reduced[j, w] - reduced[j, w])
         risk[w] -= sharpness * own
     return estimates
+
+
+@kernel
+def add_white(
+    estimates: Floats, variances: Floats, windows: Floats, noise: Floats, floor: float
+) -> None:
+    """Give each estimate the share of its window that the white `floor`, a part of `noise`, has.
+
+    Each of the total `variances` becomes that estimate's mean derivative.
+    """
+    length = windows.shape[1]
+    for w in range(len(windows)):
+        white, out, window = float32(floor) / noise[w], estimates[w], windows[w]
+        slope = at_most(at_least(variances[w] / (noise[w] * length), 0.0), 1.0)
+        variances[w] = slope + white * (1 - slope)
+        if white:
+            for j in range(length):
+                out[j] += white * (window[j] - out[j])
+
+
+@kernel
+def fold_covariance(covariance: Floats) -> tuple[Floats, Floats]:
+    """The covariance among the even vectors, and among the odd ones."""
+    length = len(covariance)
+    half, last = length // 2, length - 1
+    even, odd = np.empty((length - half, length - half), float32), np.empty((half, half), float32)
+    for i in range(length - half):
+        for j in range(length - half):
+            along = covariance[i, j] + covariance[last - i, last - j]
+            across = covariance[i, last - j] + covariance[last - i, j]
+            middles = (i == half) + (j == half)
+            even[i, j] = (along + across) * (HALF, float32(8**-0.5), float32(0.25))[middles]
+            if not middles:
+                odd[i, j] = (along - across) * HALF
+    return even, odd
 
 
 @kernel

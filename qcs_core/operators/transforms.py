@@ -7,6 +7,7 @@ import pywt
 import scipy.fft
 
 from qcs_core.arrays import Floats
+from qcs_core.kernels.wavelets import split_levels
 from qcs_core.operators.linear import Operator
 from qcs_core.operators.pairs import as_complex, as_pairs
 
@@ -55,6 +56,7 @@ class Wavelets(_Grid):
     def __init__(self, grid: tuple[int, ...], name: str, level: int | None) -> None:
         super().__init__(grid)
         self._wavelet = pywt.Wavelet(name)
+        self._filters = np.array([self._wavelet.rec_lo, self._wavelet.rec_hi], np.float32)
         deepest = min(grid).bit_length() - 1
         levels = min(level or pywt.dwt_max_level(min(grid), self._wavelet), deepest)
         self._corners = [
@@ -71,6 +73,9 @@ class Wavelets(_Grid):
 
     def adjoint(self, z: Floats) -> Floats:
         pyramid = z.reshape(-1, *self._grid).copy()
+        if len(self._grid) == 1 and z.dtype == np.float32:  # as for every decoded signal
+            split_levels(pyramid, self._filters, len(self._corners))
+            return pyramid.reshape(z.shape)
         for corner in self._corners:
             for axis in self._axes:
                 halves = pywt.dwt(pyramid[corner], self._wavelet, "periodization", axis)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg.lapack import ssyevr
 
 from qcs_core.arrays import Floats, Ints, row_dots, unit_rows
-from qcs_core.kernels.windows import gather_members
+from qcs_core.kernels.windows import fold_covariance, gather_members
 from qcs_core.priors.learned.layouts import Layout
 from qcs_core.priors.learned.mixture import Mixture
 from qcs_core.priors.learned.windows import Grid
@@ -34,7 +34,9 @@ def refit(
     noise, independent = float(noises.sum()) / len(noises), min(samples / _SPACING, len(windows))
     subspace, floor = _subspace(windows, noise, layout, samples)
     reduced = windows @ subspace.T
-    if old is None:
+    if layout.components == 1 and (old is None or len(old.log_weights) == 1):
+        shares = np.ones((1, len(windows)), np.float32)
+    elif old is None:
         labels = _first_labels(reduced @ subspace, layout)
         shares = (labels == np.arange(layout.components)[:, None]).astype(np.float32)
     else:
@@ -100,7 +102,8 @@ def _subspace(windows: Floats, noise: float, layout: Layout, samples: int) -> tu
     edge = 1 + layout.doubt * np.sqrt(length / min(samples, 4 * count))
     # A stationary covariance looks the same backwards. Imposing that halves the noise in its
     # estimate, and splits it into an even and an odd problem of half the size.
-    parts = [(fold, *_eigen_above(fold @ covariance @ fold.T, edge)) for fold in _folds(length)]
+    halves = zip(_folds(length), fold_covariance(covariance), strict=False)
+    parts = [(fold, *_eigen_above(half, edge)) for fold, half in halves]
     powers = np.concatenate([powers for _, powers, _ in parts])
     kept = powers.argsort()[-layout.dimensions :]
     subspace = np.concatenate([directions @ fold for fold, _, directions in parts])[kept]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qcs_core.arrays import Floats, Ints, row_dots
-from qcs_core.kernels.windows import combine_components, weigh_components
+from qcs_core.kernels.windows import add_white, combine_components, weigh_components
 from qcs_core.priors.learned.windows import CHUNK, Grid
 
 
@@ -45,12 +45,9 @@ class Mixture:
         fitted = combine_components(
             weights, shares, self.bounds, self.vectors, reduced, self._sharpness, spread
         )
-        slope = np.minimum(np.maximum(spread / (total * windows.shape[1]), 0), 1)
-        if not self.floor:
-            return fitted @ self.subspace, slope
-        white = self.floor / total
-        estimate = (fitted * (1 - white[:, None])) @ self.subspace + white[:, None] * windows
-        return estimate, slope + white * (1 - slope)
+        estimate = fitted @ self.subspace
+        add_white(estimate, spread, windows, total, self.floor)
+        return estimate, spread
 
     @cached_property
     def _sharpness(self) -> np.float32:

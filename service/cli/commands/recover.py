@@ -23,7 +23,7 @@ exit codes:
 import argparse
 
 from service.cli import arguments
-from service.cli.startup import lasting_objects
+from service.cli.startup import quick_imports
 
 WARNED = 3
 
@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with lasting_objects():
+    with quick_imports():
         from service.cli.actions.recover import recover_measurements
 
     result = recover_measurements(args)

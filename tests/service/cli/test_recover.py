@@ -330,3 +330,4 @@ def test_decoding_here_imports_nothing_of_the_service_or_the_plots():
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "numba" in imported
     assert not imported & {"fastapi", "redis", "celery", "sqlalchemy", "httpx", "matplotlib"}
+    assert "numpy.f2py.f2py2e" not in imported
