@@ -19,6 +19,8 @@ from qcs_core.kernels.cell import (
 )
 from qcs_core.kernels.spike_slab import NEGLIGIBLE_MEAN, spike_slab_means
 from qcs_core.kernels.steps import damp_messages, measure_step, subtract_scaled
+from qcs_core.kernels.windows import fold_covariance
+from qcs_core.operators.transforms import Wavelets
 from qcs_core.priors.learned.windows import filter_windows
 from qcs_core.priors.shaped import ShapedSparse, Widths
 from tests.qcs_core.kernels import reference
@@ -191,3 +193,23 @@ def test_fine_slopes_are_the_derivatives_of_the_log_density_at_any_width(width):
         slopes[:, 0], (after - before) / (2 * step), atol=NEGLIGIBLE_SLOPE / deviation
     )
     np.testing.assert_allclose(sums[0], (2 * at - before - after) / step**2, atol=1, rtol=0.01)
+
+
+@pytest.mark.parametrize("name", ["haar", "sym4", "coif3"])
+@pytest.mark.parametrize("n", [1, 2, 7, 100, 513])
+def test_the_compiled_pyramid_is_that_of_pywavelets(name, n):
+    rows = np.random.default_rng(n).normal(size=(2, n))
+    for level in (None, 28):
+        basis = Wavelets((n,), name, level)
+        np.testing.assert_allclose(basis.adjoint(*single(rows)), basis.adjoint(rows), atol=1e-5)
+
+
+@pytest.mark.parametrize("length", [1, 6, 7])
+def test_a_folded_covariance_is_that_of_the_even_and_the_odd_parts(length):
+    rows = np.random.default_rng(0).normal(size=(20, length))
+    even, odd = fold_covariance(*single(rows.T @ rows))
+    half, backwards = length // 2, rows[:, ::-1]
+    sums = np.hstack([(rows + backwards)[:, :half] / np.sqrt(2), rows[:, half : length - half]])
+    differences = (rows - backwards)[:, :half] / np.sqrt(2)
+    np.testing.assert_allclose(even, sums.T @ sums, atol=1e-4)
+    np.testing.assert_allclose(odd, differences.T @ differences, atol=1e-4)
