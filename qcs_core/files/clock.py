@@ -159,18 +159,26 @@ def _unit_by_comparison(clock: Clock, others: list[Clock]) -> float | None:
 
 
 def _unnamed_clock(table: Table, signals: list[int]) -> Clock | None:
-    """A counter of samples, or an unnamed first column that rises in even steps."""
     first = next((c for c in range(min(signals, default=0)) if _is_filled(table, c)), None)
-    if first is None:
+    if first is None or not is_count(table, first):
         return None
-    names, ticks = _names(table, first), table.values[:, first].real
+    return Clock(table.values[:, first].real)
+
+
+def is_count(table: Table, column: int) -> bool:
+    """Whether it is unnamed, or named as a counter, and moves one way at a steady pace."""
+    names, ticks = _names(table, column), table.values[:, column].real
     if names and not _COUNTER_NAME.fullmatch(names[0]):
-        return None
+        return False
     steps = np.diff(ticks[np.isfinite(ticks)])
     moves = steps[steps != 0]  # channels may share a time
-    if len(moves) < max(_FEWEST_ROWS, len(steps) / _FEWEST_ROWS) or moves.min() < 0:
-        return None
-    return Clock(ticks) if _is_even(moves) else None
+    if len(moves) < max(_FEWEST_ROWS, len(steps) / _FEWEST_ROWS):
+        return False
+    if moves.min() < 0 < moves.max():
+        return False
+    # A computer's stamps are even only over several rows.
+    strides = np.diff(np.cumsum(np.abs(moves))[::_FEWEST_ROWS])
+    return _is_even(np.abs(moves)) or (len(strides) >= _FEWEST_ROWS and _is_even(strides))
 
 
 def _is_filled(table: Table, column: int) -> bool:

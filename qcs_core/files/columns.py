@@ -9,7 +9,7 @@ import numpy as np
 
 from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
-from qcs_core.files.clock import clock_columns
+from qcs_core.files.clock import clock_columns, is_count
 from qcs_core.files.table import Table, listing, quote
 
 _INDEX_NAME = re.compile(
@@ -83,9 +83,9 @@ def signal_columns(table: Table, index: bool | None) -> list[int]:
         return columns
     first, second = table.values[:, columns[0]], table.values[:, columns[1]]
     rises = len(first) >= _BEYOND_CHANCE and _rises(first) and not _rises(second)
-    return (
-        columns[1:] if rises or (_evenly_spaced(first) and not _evenly_spaced(second)) else columns
-    )
+    is_even = _evenly_spaced(first) and not _evenly_spaced(second)
+    falls = _rises(-first) and not _rises(-second) and is_count(table, columns[0])
+    return columns[1:] if rises or is_even or falls else columns
 
 
 def find_column(table: Table, wanted: str | int) -> int:

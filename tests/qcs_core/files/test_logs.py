@@ -279,6 +279,28 @@ def test_samples_come_in_time_order_with_a_note(time, order, note):
     assert [note in text for text in recording.notes] == [True]
 
 
+@pytest.mark.parametrize("column", [None, 2])
+@pytest.mark.parametrize(
+    "times",
+    [
+        np.arange(COUNT) / 100,
+        np.arange(1 - COUNT, 1) * 10,
+        np.arange(COUNT) + np.random.default_rng(0).uniform(-0.45, 0.45, COUNT),
+    ],
+    ids=["seconds", "before now", "jittery"],
+)
+def test_a_log_with_no_header_may_have_its_newest_row_first(times, column):
+    data = "\n".join(f"{t:g},{x}" for t, x in zip(times[::-1], X[::-1], strict=True)).encode()
+    recording = read_recording(data, column=column)
+    assert_array_equal(recording.values, X)
+    assert ["newest row first" in note for note in recording.notes] == [True]
+
+
+def test_a_first_column_that_decays_orders_nothing():
+    data = "\n".join(f"{np.exp(-i / 30)},{x}" for i, x in enumerate(X)).encode()
+    assert_array_equal(read_recording(data, column=2).values, X)
+
+
 def test_a_long_table_with_its_newest_row_first_is_split_and_sorted():
     data = log("time,axis,value", rows("{when},x,{x}\n{when},y,{y}", range(COUNT)[::-1]))
     assert_array_equal(read_recording(data, column="x").values, X)
