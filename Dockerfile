@@ -1,8 +1,8 @@
 # docs/operations.md has the command that runs it.
 FROM python:3.12-slim
 
-COPY requirements/runtime.txt /tmp/runtime.txt
-RUN pip install --no-cache-dir --no-deps --requirement /tmp/runtime.txt
+COPY requirements/image.txt /tmp/image.txt
+RUN pip install --no-cache-dir --no-deps --requirement /tmp/image.txt
 
 COPY . /tmp/qcs
 RUN pip install --no-cache-dir --no-deps /tmp/qcs && rm -r /tmp/qcs

@@ -39,6 +39,7 @@ LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-versio
 lock: $(VENV)/.dev ## Pin the dependencies of pyproject.toml
 	$(LOCK) --extra dev --extra formats --output-file requirements/dev.txt
 	$(LOCK) --constraints requirements/dev.txt --output-file requirements/runtime.txt
+	$(LOCK) --constraints requirements/dev.txt --extra formats --output-file requirements/image.txt
 
 clean: ## Remove the virtual environment and the caches
 	rm -rf $(VENV) .*_cache .hypothesis dist

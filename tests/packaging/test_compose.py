@@ -46,6 +46,12 @@ def test_the_image_does_not_run_as_root():
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.M) == ["10001"]
 
 
+def test_the_image_is_given_a_lock_with_the_formats_extra():
+    [lock] = re.findall(r"^COPY (requirements/\S+)", (ROOT / "Dockerfile").read_text(), re.M)
+    assert f"!{lock}" in (ROOT / ".dockerignore").read_text().split()
+    assert "\npyarrow==" in (ROOT / lock).read_text()
+
+
 def test_the_documented_docker_run_starts_with_its_data_on_a_volume(valkey, monkeypatch):
     image = (ROOT / "Dockerfile").read_text()
     [line] = re.findall(r"^docker run .*", (ROOT / "docs" / "operations.md").read_text(), re.M)

@@ -82,10 +82,12 @@ def test_the_client_installs_alone(tmp_path):
     run(tmp_path / "env/bin/python", "-c", "import qcs_client.api.jobs.submit_job", cwd=tmp_path)
 
 
-@pytest.mark.parametrize("lock", ["runtime", "dev"])
-def test_the_lock_pins_every_declared_dependency(lock):
+@pytest.mark.parametrize(
+    ("lock", "names"), [("runtime", []), ("image", ["formats"]), ("dev", ["formats", "dev"])]
+)
+def test_the_lock_pins_every_declared_dependency(lock, names):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = project["optional-dependencies"].values() if lock == "dev" else []
+    extras = [project["optional-dependencies"][name] for name in names]
     declared = project["dependencies"] + [wanted for extra in extras for wanted in extra]
     pins = [
         Requirement(line) for line in (ROOT / f"requirements/{lock}.txt").read_text().splitlines()
