@@ -33,10 +33,13 @@ def _signs(received: Array) -> Array:
     return as_complex(np.where(as_pairs(received) >= 0, 1.0, -1.0))
 
 
-def _decode(signs: Array, values: Array, atoms: Array | None = None, **solver: bool) -> Result:
+def _decode(
+    signs: Array, values: Array, atoms: Array | None = None, basis: str = "auto", **solver: bool
+) -> Result:
     matrix, dictionary = Matrix(values), None if atoms is None else Matrix(atoms)
     fields = {"sensing": matrix.sensing, "complex": True, "solver": {"name": "auto"} | solver}
-    problem = Problem.model_validate(fields | ({"basis": dictionary.basis} if dictionary else {}))
+    fields["basis"] = dictionary.basis if dictionary else {"kind": basis}
+    problem = Problem.model_validate(fields)
     measurements = Measurements.from_codes(problem, as_pairs(signs))
     return recover(problem, measurements, matrix=matrix, dictionary=dictionary)
 
@@ -68,7 +71,8 @@ def _figure(panels: int) -> tuple[Figure, list[Axes]]:
 def _save(args: argparse.Namespace, figure: Figure, name: str) -> None:
     for axes in figure.axes:
         plots.tidy(axes)
-        axes.legend(frameon=False, fontsize="small")
+    lines = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*lines, frameon=False, loc="outside upper center", ncols=3)
     (args.plots / f"complex-{name}.png").write_bytes(plots.render(figure, "png"))
 
 
@@ -165,7 +169,8 @@ def directions(args: argparse.Namespace) -> None:
             angles = _draw_sources(rng, gap)
             waves = complex_normal(rng, 64, 3) @ _steering(angles).T
             signs = _signs(waves + 10**0.3 * complex_normal(rng, 64, 60))
-            found = _GRID[_decode(signs, grid, shared_support=True).frames[0].support]
+            result = _decode(signs, grid, basis="identity", shared_support=True)
+            found = _GRID[result.frames[0].support]
             beam = np.mean(np.abs(signs @ grid.conj()) ** 2, axis=0)
             peaks = find_peaks(beam)[0]
             strongest = np.sort(_GRID[peaks[np.argsort(beam[peaks])[-3:]]])

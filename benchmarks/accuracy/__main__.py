@@ -1,4 +1,4 @@
-"""Print the tables of docs/accuracy.md, and draw its plots.
+"""Print the tables of docs/accuracy.md and docs/dictionaries.md, and draw the plots.
 
 python -m benchmarks.accuracy [--data DIR] [--plots docs/images] [part ...]
 """

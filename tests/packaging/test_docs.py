@@ -5,6 +5,8 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 import qcs_core
 from workers.settings import Settings
 
@@ -44,6 +46,13 @@ def test_the_librarys_examples_run_and_it_lists_every_public_name():
     page = (ROOT / "docs" / "library.md").read_text()
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.S)), {})
     assert [name for name in qcs_core.__all__ if not re.search(rf"`{name}[`(]", page)] == []
+
+
+@pytest.mark.parametrize("name", ["complex.md", "dictionaries.md"])
+def test_the_examples_of_a_page_hold_what_they_assert(name):
+    code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(), re.S))
+    assert "assert " in code
+    exec(code, {})
 
 
 def test_every_setting_is_documented():
