@@ -155,7 +155,14 @@ class Matrix(StoredMatrix):
 
     @cached_property
     def two_valued(self) -> bool:
-        """Whether the entries take at most two values, such as 0 and 1."""
+        """Whether the entries take at most two values, such as 0 and 1, or two in each part."""
+        if self.is_complex:
+            # Four points, as QPSK has, however they are turned. A glance rules out most matrices.
+            entries = self._arrays[0].ravel()
+            return all(
+                len(np.unique(np.round(some / self.rms, 4))) <= 4
+                for some in (entries[:64], entries)
+            )
         low, high, entries = self.values.min(), self.values.max(), self._arrays[0]
         has_zeros = entries.size < self.shape[0] * self.shape[1]
         return bool(((entries == low) | (entries == high)).all() and not (has_zeros and low * high))

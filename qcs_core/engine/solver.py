@@ -4,10 +4,10 @@ import abc
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Protocol, Self, cast
+from typing import Any, ClassVar, Protocol, Self, cast
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from qcs_core.arrays import Rows
 from qcs_core.atom_matrix import AtomMatrix
@@ -132,6 +132,16 @@ class Solver(Model):
 
     about: ClassVar[About]
     name: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_solvers_that_share(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "shared_support" in data.keys() - cls.model_fields.keys():
+            raise ValueError(
+                f"solver {cls.model_fields['name'].default!r} decodes each frame apart; for "
+                "shared_support, use 'auto', 'gamp' or 'vamp'"
+            )
+        return data
 
     @property
     def shares_support(self) -> bool:

@@ -190,6 +190,16 @@ def test_signs_of_a_real_matrix_cannot_weigh_one_part_against_the_other():
     assert metric(dithered, "snr_db").mean() > 20
 
 
+@pytest.mark.parametrize("turn", [0, 0.5])
+def test_signs_of_qpsk_pilots_cannot_tell_the_sizes_of_a_few_paths(turn):
+    phases = np.random.default_rng(0).integers(4, size=(400, 64)) + turn
+    matrix = Matrix(np.exp(0.5j * np.pi * phases))
+    problem = Problem(sensing=matrix.sensing, complex=True)
+    frames = encode(problem, weights(1, 64, 3, is_complex=True), matrix=matrix)
+    [frame] = recover(problem, frames, matrix=matrix).frames
+    assert "two-valued" in " ".join(frame.warnings)
+
+
 def test_three_directions_are_found_on_a_fine_grid_in_heavy_noise():
     rng, grid = np.random.default_rng(1), np.arange(-600, 601) / 10
     steering = np.exp(1j * np.pi * np.outer(np.arange(60), np.sin(np.radians(grid))))

@@ -103,6 +103,7 @@ def test_a_complex_result_downloads_as_complex_numbers(http):
         ({"complex": True, "sample_rate": 100}, "/sample_rate", "real samples only"),
         ({"complex": True, "learn": True}, "/learn", "learned prior"),
         ({"solver": {"name": "auto", "shared_support": True}, "learn": True}, "/learn", "shared"),
+        ({"solver": {"name": "bpdn", "shared_support": True}}, "/solver", "use 'auto'"),
         ({"basis": {"kind": "uploaded", "matrix_id": "x"}}, "/basis/matrix_id", "no dictionary"),
     ],
 )
