@@ -23,6 +23,7 @@ from qcs_core.priors.learned.prior import Prior
 
 HEADER = ("counter", "mean", "norm")
 _LEVEL_DB = 1.0  # scores that are closer than this could swap places on another excerpt
+_FEW_SAMPLES = 1024
 _TYPICAL_TRIALS = 40  # the progress is two thirds of the way after these many
 
 
@@ -226,6 +227,8 @@ def _caveats(candidates: Candidates, excerpts: Excerpts, smallest: Outcome) -> l
     link, notes = candidates.link, []
     if excerpts.search is excerpts.score:
         notes.append("There is only one frame, so the scores are on the frame that was searched.")
+    elif len(excerpts.score) * excerpts.score.length <= _FEW_SAMPLES:
+        notes.append("Few samples were left to score on, so the figures are rough. Record more.")
     if "norm" not in link.header and smallest.bits == 1:
         notes.append("Signs without the norm tell no amplitude, so only shapes were scored.")
     return notes

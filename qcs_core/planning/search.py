@@ -8,8 +8,9 @@ Each size of frame then gets its own bit depth. None of that sees the excerpt th
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from qcs_core.calibration import calibration_of, prior_from
 from qcs_core.engine.driver import Progress
@@ -31,7 +32,7 @@ _PRICE_OF_A_BIT = 0.1
 _NOTHING_DB = 3.0
 # This share of the measurements gives 1 to 3 dB less, unless frames begin to fail.
 _THINNED, _COLLAPSE_DB = 0.75, 6.0
-_LEAST_CALIBRATION = 256  # samples
+_LEAST_CALIBRATION = 256  # samples, in frames that are not constant
 
 
 class Design(NamedTuple):
@@ -59,7 +60,7 @@ class Search:
         designs = [
             Design(n, candidates.matrices(n)[0], calibrated)
             for n in lengths
-            for calibrated in (True, False)[not self._can_calibrate :]
+            for calibrated in ((True, False) if self._can_calibrate(n) else (False,))
         ]
         longest = designs[0]
         sizes = candidates.sizes(longest.n)
@@ -197,11 +198,10 @@ class Search:
         sensor.check()
         check_memory(sensor.memory_bytes(self._excerpts.score.blocks.size // n))
 
-    @cached_property
-    def _can_calibrate(self) -> bool:
-        base = self._candidates.base
+    def _can_calibrate(self, n: int) -> bool:
+        base, frames = self._candidates.base, self._excerpts.calibration.frames(n)
         takes_prior = base.solver.about.bayesian and not base.basis.fixed
-        enough = self._excerpts.calibration.blocks.size >= _LEAST_CALIBRATION
+        enough = n * int(np.sum(np.ptp(frames, axis=2) > 0)) >= _LEAST_CALIBRATION
         return self._candidates.options.calibrate and takes_prior and enough
 
     def _likely_depth(self, rate: float) -> int:

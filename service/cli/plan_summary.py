@@ -70,11 +70,12 @@ def _fields(found: Plan, wanted: float | None) -> list[tuple[str, str]]:
         goal = "" if wanted is None else f", the least that reached {wanted:g} dB"
         worst = "" if found.loss else f", and {chosen.worst_snr_db:z.1f} dB on the worst frame"
         fields += [("Sensor", f"{size}{goal}: {codes}"), ("SNR", f"{chosen.snr_db:z.1f} dB{worst}")]
-    delay = f"which take {_rounded(found.n / rate)} s" if rate else "at an unknown --sample-rate"
+    delay = f", which take {_rounded(found.n / rate)} s" if rate else ""
+    delay = delay or ". Add --sample-rate, or the service will keep no history"
     rounds = f", {sensing['rounds']} rounds" if "rounds" in sensing else ""
     return [
         *fields,
-        ("Frame", f"{found.n} samples, {delay}"),
+        ("Frame", f"{found.n} samples{delay}"),
         ("Matrix", sensing["kind"] + rounds),
         ("RAM", "up to " * (chosen is None) + f"{shown.ram_bytes:,} bytes, with the samples"),
         ("Prior", _prior(shown)),

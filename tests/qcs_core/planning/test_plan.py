@@ -170,6 +170,11 @@ def test_a_very_short_recording_gets_a_plan_and_a_note(length):
     assert ("only one frame" in " ".join(found.notes)) == (length < 32)
 
 
+def test_a_signal_that_is_constant_within_the_shorter_frames_gets_a_plan():
+    steps = np.repeat(np.random.default_rng(0).normal(size=12), 64)
+    assert plan(steps, budgets=[2], bits=[3], sensor={"sensing": {"rounds": 2}}).chosen.snr_db > 20
+
+
 def test_a_stored_sensor_keeps_all_but_its_m_and_its_quantizer():
     sensing = {"kind": "rademacher", "seed": 3, "m": 9, "n": 128}
     kept = {"name": "pump", "header": HEADER, "bit_order": "lsb"}
