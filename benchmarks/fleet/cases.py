@@ -35,6 +35,7 @@ COSTS = (
     "With history, for a frame",
     *("Decoder, ms", "API, ms", "Redis, ms"),
     *("Redis memory, kB", "History, kB", "Written, kB"),
+    "Redis memory for each sensor's own prior, kB",
 )
 STEADY_RATE = 20  # frames a second, which the release keeps up with
 TURNS, PASSES = 8, 3
@@ -145,9 +146,11 @@ def capacity(run: Run) -> Rows:
             fleet.teach([run.count(64)] * size)
             before = _kept(subject, fleet)
             costs = fleet.stream(count, wait=True)
-            kept = (_kept(subject, fleet) - before) / (size * count) / 1e3
+            after = _kept(subject, fleet)
+            kept = (after - before)[:2] / (size * count)
             cpu = (costs.cpu_ms[part] for part in ("decoder", "api", "valkey"))
-            yield COSTS, name, *(f"{each:.3g}" for each in (*cpu, *kept, costs.written_kb))
+            figures = *cpu, *kept, costs.written_kb, after[2] / size
+            yield COSTS, name, *(f"{each:.3g}" for each in figures)
 
 
 CASES = {case.__name__: case for case in (rush, waiting, full, steady, library, command, capacity)}
@@ -182,9 +185,11 @@ def _shares(old: float, new: float) -> tuple[str, str, str]:
 
 
 def _kept(subject: Subject, fleet: Fleet) -> Floats:
-    """Bytes in Redis, and in the history."""
+    """Kilobytes in Redis apart from the fleet's priors, in the history, and in those priors."""
+    keys = (key for id in fleet.ids for key in subject.store.keys(f"qcs:sensor-prior:*{id}"))
+    priors = sum(map(subject.store.memory_usage, keys))
     history = int(subject.store.hget("qcs:usage:default", "history_bytes") or 0)
-    return np.array([subject.stored_bytes(), history])
+    return np.array([subject.stored_bytes() - priors, history, priors]) / 1e3
 
 
 def _timer(code: Path) -> "subprocess.Popen[str]":

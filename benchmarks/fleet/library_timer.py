@@ -5,6 +5,7 @@ Each line on standard input is a task in JSON, and gets a line of JSON in answer
 
 import functools
 import json
+import os
 import sys
 import time
 
@@ -30,5 +31,7 @@ def _timed(sensing: dict, signals: str, prior: str | None, start: int, stop: int
 
 
 if __name__ == "__main__":
+    if hasattr(os, "sched_setaffinity"):  # so that a core with a slow spell favours neither code
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     for line in sys.stdin:
         print(json.dumps([_timed(**job) for job in json.loads(line)]), flush=True)

@@ -149,7 +149,9 @@ def test_the_fleet_finds_no_loss_of_accuracy_between_two_runs_of_one_code(quick,
     assert len(numbers(rows, "Times as fast")) == 3
     assert len(numbers(rows, "Now")) == 22
     assert all(np.abs(numbers(rows, "SNR now less the release's, dB")) < 0.05)
-    assert all(numbers(rows, "History, kB") > 0)
+    assert all(numbers(rows, "History, kB") > 2)  # 512 samples of four bytes
+    learning, sharing = numbers(rows, "Redis memory for each sensor's own prior, kB")
+    assert learning > sharing == 0
 
 
 def test_the_release_is_what_a_process_beside_the_present_code_imports(tmp_path):
