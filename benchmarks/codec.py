@@ -3,7 +3,7 @@
     python -m benchmarks.codec [--data DIR] [--only NAME ...] [--keep DIR] [--plots DIR]
 
 Every point is a `qcs_core.plan`, scored on frames that its search did not use. A recording takes
-about half a minute. With --keep, a later run takes over what an earlier one has measured.
+about a minute. With --keep, a later run takes over what an earlier one has measured.
 """
 
 import json

@@ -105,6 +105,18 @@ def test_the_codec_wins_on_a_clean_link_and_loses_its_packets_on_a_lossy_one(qui
     assert quick(*line) == [row]
 
 
+def test_one_bit_receivers_estimate_channels_and_find_directions(quick, tmp_path):
+    (tmp_path / "recordings").mkdir()
+    echoes = np.exp(-0.3j * np.outer([1, 2, 3], np.arange(30))).reshape(1, 90)
+    np.save(tmp_path / "recordings" / "wifi_channels.npy", echoes)
+    rows = quick("receivers", "--data", str(tmp_path), "--plots", str(tmp_path))
+    ours, theirs = numbers(rows, "200").reshape(2, 2).T
+    assert ours.mean() > theirs.mean() > 5
+    assert numbers(rows, "With delays as atoms") > numbers(rows, "Least squares")
+    assert list(column(rows, "`auto`, shared support").values()) == ["1 of 1"]
+    assert len(list(tmp_path.glob("*.png"))) == 3
+
+
 def test_reading_checks_each_reader_against_the_matrix(quick):
     assert len(column(quick("reading"), "Seconds")) == 3
 
