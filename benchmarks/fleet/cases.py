@@ -103,7 +103,8 @@ def library(run: Run) -> Rows:
                 "signals": sparse,
                 "prior": None,
             }
-        timers = [stack.enter_context(_timer(code)) for code in run.codes]
+        started = {code: stack.enter_context(_timer(code)) for code in set(run.codes)}
+        timers = [started[code] for code in run.codes]
         for name, case in cases.items():
             count = run.count(len(np.load(case["signals"])))
             alone = [case | {"start": at, "stop": at + 1} for at in range(count)]
@@ -127,10 +128,10 @@ def command(run: Run) -> Rows:
             return time.perf_counter() - started
 
         seconds(ROOT, "encode", samples, "-o", job)
-        rounds = [
-            [seconds(code, "recover", job) for code in run.codes]
-            for _ in range(1 if run.quick else TURNS)
-        ]
+        rounds = []
+        for _ in range(1 if run.quick else TURNS):
+            taken = {code: seconds(code, "recover", job) for code in dict.fromkeys(run.codes)}
+            rounds.append([taken[code] for code in run.codes])
     yield COMMAND, "`qcs recover`, four frames", *_shares(*np.median(rounds[-TURNS + 1 :], axis=0))
 
 
