@@ -152,3 +152,13 @@ def test_more_bits_never_leave_auto_behind_the_inverse(bits, calibrated):
     prior = calibrate(np.tile(pywt.data.ecg(), 8)) if calibrated else None
     result = recover(problem, encode(problem, truth), prior=prior)
     assert snrs_of(result, truth).mean() > plain.angular_snrs(truth, levels @ values).mean() - 1
+
+
+def test_spikes_that_stay_inside_the_cells_beside_zero_count_as_error():
+    """Their few codes below zero could pass for a faint noise, were the others not all above."""
+    truth = np.zeros((4, N))
+    truth[:, [20, 120, 220]] = 1, -0.9, 0.8
+    truth[:, [60, 90, 160, 190]] = np.random.default_rng(0).choice([-0.25, 0.25], (4, 4))
+    result, snrs, _ = decode(MATRICES["Random band"], truth, bits=3)
+    claimed = np.array([frame.metrics.estimated_snr_db for frame in result.frames])
+    assert np.mean(claimed - snrs) < 5

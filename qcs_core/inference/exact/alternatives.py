@@ -12,6 +12,10 @@ from qcs_core.inference.exact.screening import Support
 
 # A coefficient is in a blind spot if this share of its possible values would change no code.
 _BLIND = 0.45
+# Deviations by which the counts on the two sides of zero must differ to rule out noise.
+_LOPSIDED = 3
+# The share of its cell that an overlooked product fills. Fitted to spikes under local rows.
+_FILLED = 1 / 3
 
 
 class Average(NamedTuple):
@@ -53,7 +57,7 @@ def average(support: Support) -> Average:
     blind = hidden > _BLIND
     # In most frames no coefficient falls into a small blind spot, and the estimate is for those.
     unseen = float(missed[blind].sum() * min(1, rate * hidden[blind].sum()))
-    error = max(error + float(missed[~blind].sum()), _unconfirmed(support))
+    error = max(error + float(missed[~blind].sum()), _unconfirmed(support), _overlooked(support))
     return Average(x, error + unseen, unseen)
 
 
@@ -71,6 +75,24 @@ def _unconfirmed(support: Support) -> float:
     intact = sites.frame.moments(mean, variance + sites.noise, sites.garbled)[2]
     misses = mean - np.clip(mean, sites.frame.lower, sites.frame.upper)
     return float(intact @ misses**2 / m * max(n - m, 0) / m)
+
+
+def _overlooked(support: Support) -> float:
+    """The error that follows from codes below zero in rows that the support does not touch.
+
+    A faint noise would explain them, but it would put as many products just below zero as just
+    above. If far fewer are, most are exactly zero, and the rest come from coefficients that are
+    missing. Those may fill much of a cell, and hide as many products in the cell above.
+    """
+    frame = support.sites.frame
+    untouched = ~support.columns[:, support.kept].any(axis=1)
+    widths = frame.upper - frame.lower
+    untouched &= np.isfinite(widths)
+    above = np.count_nonzero(untouched & (frame.lower < 0) & (frame.upper > 0))
+    below = untouched & (frame.upper < 0) & (frame.upper > -widths / 2)
+    if above - below.sum() <= _LOPSIDED * np.sqrt(above + below.sum()):
+        return 0
+    return float(2 * np.sum((_FILLED * widths[below]) ** 2) / len(widths))
 
 
 def _room(support: Support) -> tuple[Floats, Floats]:
