@@ -45,6 +45,8 @@ _CONVINCING = 20.0
 _CONSISTENT = 2.0
 # Below this weight in the blend, a learned prior is not worth giving up a sparse support for.
 _WORTHWHILE = 0.4
+# An error below this share of the energy is the rounding of floats.
+_EXACT = 1e-10
 
 
 def choose_exactly(
@@ -138,6 +140,8 @@ def _lead(model: Model, other: Model, rows: Ints) -> float:
 def _explains(model: Model, row: int) -> bool:
     """Whether a small support leaves nothing of the frame over, so that no rival need be tried."""
     estimate = model.estimate(np.array([row]))
+    if (is_scattered(estimate) & (relative_error(estimate) < _EXACT)).all():
+        return True
     return model.fit(row).noiseless and bool((is_close(estimate) & looks_sparse(estimate)).all())
 
 
