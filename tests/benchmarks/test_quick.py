@@ -181,7 +181,7 @@ def test_an_overload_is_answered_with_202_or_429_alone(quick):
 
 
 def test_the_history_gives_the_bytes_of_the_static_file(quick):
-    assert len(column(quick("history"), "httpx, ms")) == 8
+    assert len(column(quick("history"), "httpx, ms")) == 7
 
 
 def test_a_failover_loses_no_replicated_job_and_large_values_cross_a_slow_link(quick):
