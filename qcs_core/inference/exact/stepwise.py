@@ -8,8 +8,8 @@ the sweep operator: Goodnight, "A Tutorial on the SWEEP Operator".
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse
 from scipy.linalg.blas import dger
-from scipy.sparse.csgraph import connected_components
 
 from qcs_core.arrays import Floats, Ints, Mask
 
@@ -105,7 +105,8 @@ class Search:
         corrections around the wrong place, and none of them leads out.
         """
         kept = np.flatnonzero(self.kept)
-        _, labels = connected_components(self._likeness[np.ix_(kept, kept)] > _SIMILAR)
+        similar = self._likeness[np.ix_(kept, kept)] > _SIMILAR
+        _, labels = scipy.sparse.csgraph.connected_components(similar)  # imported on first use
         for label in np.flatnonzero(np.bincount(labels) > 1)[:_GROUPS]:
             group = kept[labels == label]
             before = self._table.copy(order="F"), self.kept.copy(), self._nats
