@@ -1,7 +1,8 @@
 """What every benchmark shares as a command: its flags, and its output as Markdown tables."""
 
 import argparse
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 
@@ -44,3 +45,14 @@ def row(*cells: object) -> None:
     """A float gets one decimal."""
     texts = [f"{cell:z.1f}" if isinstance(cell, float) else str(cell) for cell in cells]
     print("| " + " | ".join(texts) + " |", flush=True)
+
+
+def tables(rows: Iterable[tuple]) -> None:
+    """Each row is led by its table's headings. Nothing is printed until the last has come."""
+    grouped = defaultdict(list)
+    for headings, *cells in rows:
+        grouped[headings].append(cells)
+    for headings, own in grouped.items():
+        header(*headings)
+        for cells in own:
+            row(*cells)

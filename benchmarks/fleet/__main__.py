@@ -4,12 +4,11 @@ The signal is the ECG with `--data`, and a membrane potential without. docs/spee
 tables.
 """
 
-from collections import defaultdict
 from contextlib import ExitStack, nullcontext
 from functools import cache
 from pathlib import Path
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, tables
 from benchmarks.release import ROOT, unpacked
 from service.cli.settings import limit_threads
 
@@ -23,7 +22,7 @@ def main() -> None:
     parser = command(__doc__, parts=CASES, data=True)
     text = "keep the release here, which spares later runs compiling it"
     parser.add_argument("--release", type=Path, metavar="DIR", help=text)
-    args, tables = parser.parse_args(), defaultdict(list)
+    args = parser.parse_args()
     name, samples = next(iter(raw_recordings(args.data).items()))
     recording = recordings(args.data, quick=args.quick)[name]
     print(f"Signal: {name}")
@@ -32,15 +31,8 @@ def main() -> None:
         # Starting services would take most of a quick run, so each code has one for all the cases.
         shared = cache(lambda code: stack.enter_context(serving(workers=1, code=code)))
         start = (lambda workers, code=ROOT: nullcontext(shared(code))) if args.quick else serving
-        for part in args.parts:
-            for headings, *cells in CASES[part](
-                Run(start, release, samples, recording, args.quick)
-            ):
-                tables[headings].append(cells)
-    for headings, rows in tables.items():
-        header(*headings)
-        for cells in rows:
-            row(*cells)
+        run = Run(start, release, samples, recording, args.quick)
+        tables(row for part in args.parts for row in CASES[part](run))
 
 
 if __name__ == "__main__":
