@@ -29,29 +29,29 @@ __all__ = [
 
 if TYPE_CHECKING:
     from qcs_core.calibration import calibrate
+    from qcs_core.decoding.priors.learned.prior import Prior
     from qcs_core.frames.encoder import encode
     from qcs_core.frames.frame import Frame
     from qcs_core.frames.sensor_bytes import read_frames, write_frames
     from qcs_core.matrix import Matrix
     from qcs_core.planning.planner import plan
-    from qcs_core.priors.learned.prior import Prior
     from qcs_core.problem import Problem
     from qcs_core.recovery import recover
+    from qcs_core.reporting.scoring import score
     from qcs_core.result import Result
-    from qcs_core.scoring import score
 else:
     _MODULES = {
         "calibrate": "calibration",
         "encode": "frames.encoder",
         "Frame": "frames.frame",
-        "Prior": "priors.learned.prior",
+        "Prior": "decoding.priors.learned.prior",
         "Matrix": "matrix",
         "plan": "planning.planner",
         "Problem": "problem",
         "read_frames": "frames.sensor_bytes",
         "recover": "recovery",
         "Result": "result",
-        "score": "scoring",
+        "score": "reporting.scoring",
         "write_frames": "frames.sensor_bytes",
     }
 

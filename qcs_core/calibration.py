@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcs_core.arrays import Floats, real_array, unit_rows
+from qcs_core.decoding.priors.learned.learner import Learner
+from qcs_core.decoding.priors.learned.prior import Prior
+from qcs_core.decoding.priors.learned.windows import as_grid
 from qcs_core.errors import InputError
 from qcs_core.frames.cutting import cut
 from qcs_core.operators.seeds import Stream, gaussians
-from qcs_core.priors.learned.learner import Learner
-from qcs_core.priors.learned.prior import Prior
-from qcs_core.priors.learned.windows import as_grid
 
 _LEAST_SAMPLES, _MOST_SAMPLES = 32, 2**18
 # EM is told that there is noise of these variances, one per step. Falling from what one bit per

@@ -7,6 +7,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 
+from qcs_core.errors import InputError
+
 _ROOT = Path("/")
 
 
@@ -17,6 +19,16 @@ def usable_memory(root: Path = _ROOT) -> int:
     for group in _control_groups(root, "memory"):
         limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
     return min(limits)
+
+
+def check_memory(needed_bytes: int) -> None:
+    """Refuse at once the work that the system would kill minutes later."""
+    memory = usable_memory()
+    if needed_bytes > memory:
+        raise InputError(
+            f"This needs about {needed_bytes / 2**30:.0f} GiB of memory, and the machine has "
+            f"{memory / 2**30:.0f} GiB. Use fewer or shorter frames, or hadamard sensing."
+        )
 
 
 @cache

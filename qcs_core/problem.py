@@ -6,13 +6,13 @@ from typing import Any, Protocol, Self
 from pydantic import Field, model_validator
 
 from qcs_core.bases import AutoBasis, Basis, Dictionary, Fourier, Identity, Learned
-from qcs_core.engine.solver import stays_sparse
+from qcs_core.decoding.priors.learned.prior import Prior
+from qcs_core.decoding.priors.learned.windows import as_grid
+from qcs_core.decoding.solver import stays_sparse
 from qcs_core.errors import InputError
 from qcs_core.model import Model
 from qcs_core.operators.hadamard import padded_size
 from qcs_core.operators.sensing_matrix import LARGE_ENTRIES
-from qcs_core.priors.learned.prior import Prior
-from qcs_core.priors.learned.windows import as_grid
 from qcs_core.quantizers import ListedDither, Quantizer, Sign
 from qcs_core.sensing import Sensing, Uploaded
 from qcs_core.solvers import AnySolver

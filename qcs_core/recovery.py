@@ -9,11 +9,12 @@ import numpy as np
 
 from qcs_core.arrays import Codes
 from qcs_core.bases import Identity, Learned
-from qcs_core.choice.atoms import choose_atoms
-from qcs_core.engine.cells import Cells, ScaledQuantizer
-from qcs_core.engine.driver import Progress, ignore_progress
-from qcs_core.engine.fine_cells import FineCells
-from qcs_core.engine.solver import SolverInput
+from qcs_core.decoding.choice.atoms import choose_atoms
+from qcs_core.decoding.driver import Progress, ignore_progress
+from qcs_core.decoding.likelihood.cells import Cells, ScaledQuantizer
+from qcs_core.decoding.likelihood.fine_cells import FineCells
+from qcs_core.decoding.priors.learned.prior import Prior
+from qcs_core.decoding.solver import SolverInput
 from qcs_core.errors import InputError, SolverError
 from qcs_core.frames.encoder import encode
 from qcs_core.frames.frame import Frame
@@ -21,7 +22,6 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.kernels.compiling import fall_back_on
 from qcs_core.matrix import Matrix
 from qcs_core.operators.sensing_matrix import SensingMatrix
-from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
 from qcs_core.quantizers import BaseQuantizer, Unquantized
 from qcs_core.reporting.report import report

@@ -10,8 +10,8 @@ from pydantic import WithJsonSchema as Schema
 
 from qcs_core.arrays import Floats, Scalars
 from qcs_core.bases import Basis, FixedBasis
+from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.model import Described
-from qcs_core.priors.learned.prior import Prior
 from qcs_core.solvers import AnySolver
 
 

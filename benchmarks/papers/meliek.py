@@ -6,11 +6,11 @@ from benchmarks.command import header, row
 from benchmarks.papers.experiment import AUTO, Experiment, Panel, Record, curves
 from benchmarks.papers.trials import Draw, Method, Setting
 from qcs_core import Problem
-from qcs_core.classical.accelerated_qiht import AsPrinted
-from qcs_core.classical.acceleration import Target
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.solver import SolverInput
 from qcs_core.result import FrameResult
+from qcs_core.solvers.classical.accelerated_qiht import AsPrinted
+from qcs_core.solvers.classical.acceleration import Target
 
 QIHT = Method("qiht", told=0)
 NAMES = ("aqiht_dr", "aqiht_cg", "aqiht_cgdr")

@@ -12,10 +12,10 @@ from pydantic import (
     model_validator,
 )
 
+from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.errors import InputError
 from qcs_core.frames.packet_layout import PacketLayout
 from qcs_core.model import Model
-from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import HIGHEST_RATE, LOWEST_RATE, Problem
 
 T = TypeVar("T", bound=BaseModel)

@@ -16,7 +16,7 @@ from qcs_core.arrays import Floats, Ints, real_array
 from qcs_core.errors import InputError
 from qcs_core.files import Recording
 from qcs_core.frames.cutting import Framed, cut, cut_recording, usable_rate
-from qcs_core.scoring import EXACT_SNR_DB
+from qcs_core.reporting.scoring import EXACT_SNR_DB
 
 AnyRecording = ArrayLike | Recording | Mapping[str, ArrayLike | Recording]
 

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from qcs_core.engine.driver import Progress, ignore_progress
+from qcs_core.decoding.driver import Progress, ignore_progress
+from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.errors import InputError
 from qcs_core.frames import simulation
 from qcs_core.frames.cutting import Framed
@@ -19,7 +20,6 @@ from qcs_core.planning.excerpts import AnyRecording, Excerpts, Source
 from qcs_core.planning.link import Link
 from qcs_core.planning.search import Search
 from qcs_core.planning.trials import Trial
-from qcs_core.priors.learned.prior import Prior
 
 HEADER = ("counter", "mean", "norm")
 _LEVEL_DB = 1.0  # scores that are closer than this could swap places on another excerpt

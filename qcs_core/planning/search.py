@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from qcs_core.calibration import calibration_of, prior_from
-from qcs_core.engine.driver import Progress
+from qcs_core.decoding.driver import Progress
+from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.frames import simulation
 from qcs_core.frames.sensor import SensorDefinition
-from qcs_core.memory import check_memory
+from qcs_core.machine import check_memory
 from qcs_core.planning.candidates import Candidates, Matrix
 from qcs_core.planning.excerpts import Excerpt, Excerpts
 from qcs_core.planning.trials import Trial, run_trial
-from qcs_core.priors.learned.prior import Prior
 
 BISECTIONS = 4  # narrows the gap between two sizes to a sixteenth
 _FINALISTS = 3

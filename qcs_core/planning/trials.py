@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.engine.driver import Progress
+from qcs_core.decoding.driver import Progress
+from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.errors import SolverError
 from qcs_core.frames.encoder import measure, without_sent_mean
 from qcs_core.frames.measurements import Measurements
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.planning.excerpts import Excerpt, decibels
 from qcs_core.planning.link import Link
-from qcs_core.priors.learned.prior import Prior
 from qcs_core.problem import Problem
 from qcs_core.recovery import recover_jobs
 from qcs_core.result import Result

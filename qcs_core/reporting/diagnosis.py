@@ -10,9 +10,9 @@ from scipy.special import entr
 
 from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.bases import Dct, Identity
-from qcs_core.choice.criteria import misfit
-from qcs_core.engine.driver import Estimate, chance_evidence
-from qcs_core.engine.solver import SolverInput
+from qcs_core.decoding.choice.criteria import misfit
+from qcs_core.decoding.driver import Estimate, chance_evidence
+from qcs_core.decoding.solver import SolverInput
 
 # Nats that the best of many supports saves on unrelated bits, beyond its own description.
 _CHANCE = 8.0

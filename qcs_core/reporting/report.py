@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from qcs_core.arrays import Floats, Ints, Mask, Scalars, row_dots
-from qcs_core.atom_matrix import AtomMatrix
 from qcs_core.bases import FixedBasis, Identity, Learned, fixed_bases
-from qcs_core.engine.driver import Estimate
-from qcs_core.engine.solver import Solution, Solver, SolverInput
+from qcs_core.decoding.atom_matrix import AtomMatrix
+from qcs_core.decoding.driver import Estimate
+from qcs_core.decoding.solver import Solution, Solver, SolverInput
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
 from qcs_core.operators.pairs import as_complex
 from qcs_core.reporting.diagnosis import Fit, diagnose
+from qcs_core.reporting.scoring import compare
 from qcs_core.result import Choice, FrameResult, Result
-from qcs_core.scoring import compare
 
 # A learned estimate lists the coefficients that are this many times the deviation of their error.
 _DEVIATIONS = 3.0

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from qcs_core.engine.solver import Solver
+from qcs_core.decoding.solver import Solver
 
 
 def _discover() -> dict[str, type[Solver]]:

@@ -2,7 +2,7 @@
 
 Meliek, Saad, Shokair and Dessouky. After each thresholding step it refits the k kept coefficients,
 then searches along the lines from the last two iterates.
-`qcs_core.classical.accelerated_qiht` has the iteration, and what it aims at in place of the
+`qcs_core.solvers.classical.accelerated_qiht` has the iteration, and what it aims at in place of the
 paper's unquantized measurements.
 """
 
@@ -10,11 +10,11 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from qcs_core.classical.accelerated_qiht import AcceleratedQiht
-from qcs_core.classical.acceleration import Point, Target, conjugate_gradients, over_relax
-from qcs_core.classical.citations import MELIEK
-from qcs_core.engine.solver import About
+from qcs_core.decoding.solver import About
 from qcs_core.operators import Operator
+from qcs_core.solvers.classical.accelerated_qiht import AcceleratedQiht
+from qcs_core.solvers.classical.acceleration import Point, Target, conjugate_gradients, over_relax
+from qcs_core.solvers.classical.citations import MELIEK
 
 
 class AqihtCgdr(AcceleratedQiht):

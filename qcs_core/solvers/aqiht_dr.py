@@ -2,17 +2,17 @@
 
 Meliek, Saad, Shokair and Dessouky. After each thresholding step it searches along the lines from
 the last two iterates, thresholds again, and keeps the result if it fits better.
-`qcs_core.classical.accelerated_qiht` has the iteration, and what it aims at in place of the
+`qcs_core.solvers.classical.accelerated_qiht` has the iteration, and what it aims at in place of the
 paper's unquantized measurements.
 """
 
 from typing import ClassVar, Literal
 
-from qcs_core.classical.accelerated_qiht import AcceleratedQiht
-from qcs_core.classical.acceleration import Point, Target, over_relax
-from qcs_core.classical.citations import MELIEK
-from qcs_core.engine.solver import About
+from qcs_core.decoding.solver import About
 from qcs_core.operators import Operator
+from qcs_core.solvers.classical.accelerated_qiht import AcceleratedQiht
+from qcs_core.solvers.classical.acceleration import Point, Target, over_relax
+from qcs_core.solvers.classical.citations import MELIEK
 
 
 class AqihtDr(AcceleratedQiht):

@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from qcs_core.atom_matrix import AtomMatrix
-from qcs_core.choice.criteria import belief, evidence, is_astray, is_close, misfit
-from qcs_core.engine.solver import About, Setup, Solution, Solver, SolverInput, stays_sparse
-from qcs_core.inference.bayesian import FlipRate, MessagePassing, SharedSupport
-from qcs_core.inference.exact import joint
+from qcs_core.decoding.atom_matrix import AtomMatrix
+from qcs_core.decoding.choice.criteria import belief, evidence, is_astray, is_close, misfit
+from qcs_core.decoding.methods.bayesian import FlipRate, MessagePassing, SharedSupport
+from qcs_core.decoding.methods.full_covariance import joint
+from qcs_core.decoding.solver import About, Setup, Solution, Solver, SolverInput, stays_sparse
 from qcs_core.operators.sensing_matrix import LARGE_ENTRIES, SensingMatrix
 from qcs_core.solvers.gamp import Gamp
 from qcs_core.solvers.vamp import Vamp

@@ -16,9 +16,9 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Mask, unit_rows
-from qcs_core.classical.thresholding import KnownSparsity, keep_largest, settled
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import About, IterativeSolver, SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.solver import About, IterativeSolver, SolverInput
+from qcs_core.solvers.classical.thresholding import KnownSparsity, keep_largest, settled
 
 
 class Biht(KnownSparsity, IterativeSolver):

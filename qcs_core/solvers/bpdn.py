@@ -18,13 +18,13 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.classical.acceleration import ratio
-from qcs_core.classical.spectrum import squared_norm
-from qcs_core.classical.thresholding import shrink
-from qcs_core.engine.cells import Cells
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import About, IterativeSolver, SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.likelihood.cells import Cells
+from qcs_core.decoding.solver import About, IterativeSolver, SolverInput
 from qcs_core.model import LARGEST
+from qcs_core.solvers.classical.acceleration import ratio
+from qcs_core.solvers.classical.spectrum import squared_norm
+from qcs_core.solvers.classical.thresholding import shrink
 
 # In standard deviations. A product beyond this counts as being here.
 _TAIL = 6.0

@@ -5,7 +5,7 @@ approximates the posterior mean of x for a matrix of independent entries. With v
 posterior variance of x, and s and c the slopes and total curvature of the log-likelihood:
 
     p = A x - v s              each product, as the other measurements predict it
-    s, c = channel(p, v)
+    s, c = likelihood(p, v)
     r = x + A^T s / c          x plus white Gaussian noise of variance 1 / c
     x, v = denoiser(r, 1 / c)
 """
@@ -16,13 +16,13 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from qcs_core.arrays import Mask
-from qcs_core.choice.fast import choose
-from qcs_core.engine.solver import About, Solution, SolverInput
-from qcs_core.inference.bayesian import MessagePassing
-from qcs_core.inference.channel import Channel
-from qcs_core.inference.passing import Passing
+from qcs_core.decoding.choice.fast import choose
+from qcs_core.decoding.likelihood.shared_variance import Likelihood
+from qcs_core.decoding.methods.bayesian import MessagePassing
+from qcs_core.decoding.methods.passing import Passing
+from qcs_core.decoding.priors.denoiser import Denoiser
+from qcs_core.decoding.solver import About, Solution, SolverInput
 from qcs_core.kernels.steps import damp_messages, subtract_scaled
-from qcs_core.priors.denoiser import Denoiser
 
 
 class Gamp(MessagePassing):
@@ -48,10 +48,10 @@ class Gamp(MessagePassing):
 class _Gamp(Passing):
     def __init__(self, options: Gamp, inputs: SolverInput, denoiser: Denoiser) -> None:
         cells = inputs.cells
-        channel = Channel(cells.lower, cells.upper, cells.observed, cells.scale.cell_count)
+        likelihood = Likelihood(cells.lower, cells.upper, cells.observed, cells.scale.cell_count)
         super().__init__(
             inputs,
-            channel,
+            likelihood,
             denoiser,
             damping=options.damping,
             tolerance=options.tolerance,
@@ -65,8 +65,8 @@ class _Gamp(Passing):
     def step(self) -> Mask:
         prediction = self.operator.forward(self.x)
         subtract_scaled(prediction, self.variance, self.slopes)
-        slopes, curvature = self.channel.update(prediction, self.variance, self.damping)
-        weights = self.damping if self.channel.updates > 1 else np.ones_like(curvature)
+        slopes, curvature = self.likelihood.update(prediction, self.variance, self.damping)
+        weights = self.damping if self.likelihood.updates > 1 else np.ones_like(curvature)
         new = self.x, self.operator.adjoint(slopes), slopes, curvature
         noise = damp_messages(weights, *new, self.slopes, self.curvature, self.noisy)
         return self.denoise(self.noisy, noise)

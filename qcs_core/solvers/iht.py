@@ -15,10 +15,16 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.classical.acceleration import Point, Target, conjugate_gradients, over_relax, ratio
-from qcs_core.classical.thresholding import HardThresholding, keep_largest, settled
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import About, SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.solver import About, SolverInput
+from qcs_core.solvers.classical.acceleration import (
+    Point,
+    Target,
+    conjugate_gradients,
+    over_relax,
+    ratio,
+)
+from qcs_core.solvers.classical.thresholding import HardThresholding, keep_largest, settled
 
 # float32 cannot tell costs apart that are closer than this.
 _ROUNDING = 1 + 1e-5

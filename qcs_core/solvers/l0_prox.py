@@ -19,13 +19,13 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.classical.acceleration import ratio
-from qcs_core.classical.citations import SHEN
-from qcs_core.classical.rounds import Rounds
-from qcs_core.classical.spectrum import largest_eigenvalue
-from qcs_core.classical.thresholding import settled, shrink
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import About, IterativeSolver, SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.solver import About, IterativeSolver, SolverInput
+from qcs_core.solvers.classical.acceleration import ratio
+from qcs_core.solvers.classical.citations import SHEN
+from qcs_core.solvers.classical.rounds import Rounds
+from qcs_core.solvers.classical.spectrum import largest_eigenvalue
+from qcs_core.solvers.classical.thresholding import settled, shrink
 
 _STEP_PRODUCT = 0.999
 # The paper's first dual step and epsilon for each penalty.

@@ -16,12 +16,12 @@ from pydantic import Field
 from scipy.special import expit
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.classical.citations import FANG
-from qcs_core.classical.spectrum import squared_norm
-from qcs_core.classical.thresholding import shrink
-from qcs_core.engine.driver import Estimate, Iteration
-from qcs_core.engine.solver import About, IterativeSolver, SolverInput
+from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.solver import About, IterativeSolver, SolverInput
 from qcs_core.operators import Operator
+from qcs_core.solvers.classical.citations import FANG
+from qcs_core.solvers.classical.spectrum import squared_norm
+from qcs_core.solvers.classical.thresholding import shrink
 
 
 class L1Logistic(IterativeSolver):

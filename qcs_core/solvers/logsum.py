@@ -18,11 +18,11 @@ from pydantic import Field
 from scipy.special import expit, log_expit
 
 from qcs_core.arrays import Floats, Ints, Mask
-from qcs_core.classical.citations import FANG
-from qcs_core.classical.entrywise import EntrywiseSolver
-from qcs_core.classical.thresholding import settled
-from qcs_core.engine.driver import Estimate, Iteration
-from qcs_core.engine.solver import About
+from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.solver import About
+from qcs_core.solvers.classical.citations import FANG
+from qcs_core.solvers.classical.entrywise import EntrywiseSolver
+from qcs_core.solvers.classical.thresholding import settled
 
 # The loss has a slope below sqrt(m) in any entry, so one of this size cannot grow again.
 _DEAD = 1e-8

@@ -20,9 +20,9 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Ints, Mask
-from qcs_core.classical.entrywise import EntrywiseSolver
-from qcs_core.engine.driver import Estimate, Iteration
-from qcs_core.engine.solver import About
+from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.solver import About
+from qcs_core.solvers.classical.entrywise import EntrywiseSolver
 
 _SLACK_COST = 1e6
 # Ten times HiGHS's own feasibility tolerances.

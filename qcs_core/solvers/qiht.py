@@ -14,10 +14,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from qcs_core.arrays import Mask
-from qcs_core.classical.citations import JACQUES
-from qcs_core.classical.thresholding import HardThresholding, keep_largest, settled
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import About, SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.solver import About, SolverInput
+from qcs_core.solvers.classical.citations import JACQUES
+from qcs_core.solvers.classical.thresholding import HardThresholding, keep_largest, settled
 
 
 class Qiht(HardThresholding):

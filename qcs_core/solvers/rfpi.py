@@ -14,11 +14,11 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Mask, row_dots, unit_rows
-from qcs_core.classical.rounds import Rounds
-from qcs_core.classical.spectrum import squared_norm
-from qcs_core.classical.thresholding import settled, shrink
-from qcs_core.engine.driver import Iteration
-from qcs_core.engine.solver import About, IterativeSolver, SolverInput
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.solver import About, IterativeSolver, SolverInput
+from qcs_core.solvers.classical.rounds import Rounds
+from qcs_core.solvers.classical.spectrum import squared_norm
+from qcs_core.solvers.classical.thresholding import settled, shrink
 
 
 class Rfpi(IterativeSolver):

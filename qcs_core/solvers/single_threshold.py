@@ -10,10 +10,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from qcs_core.arrays import Mask, unit_rows
-from qcs_core.classical.citations import JACQUES
-from qcs_core.classical.thresholding import KnownSparsity, keep_largest
-from qcs_core.engine.driver import Iteration, drive
-from qcs_core.engine.solver import About, Solution, SolverInput
+from qcs_core.decoding.driver import Iteration, drive
+from qcs_core.decoding.solver import About, Solution, SolverInput
+from qcs_core.solvers.classical.citations import JACQUES
+from qcs_core.solvers.classical.thresholding import KnownSparsity, keep_largest
 
 
 class SingleThreshold(KnownSparsity):

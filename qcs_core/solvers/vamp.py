@@ -2,7 +2,7 @@
 
 Schniter, Rangan and Fletcher, "Vector Approximate Message Passing for the Generalized Linear
 Model". Three parts take turns, and each passes on only what it added to the message it got: the
-channel, the denoiser, and between them the exact Gaussian solution of z = A x. With A = U S V^T,
+likelihood, the denoiser, and between them the exact Gaussian solution of z = A x. With A = U S V^T,
 messages x ~ N(r, a I) and z ~ N(p, b I), and d = S / (a S^2 + b), that solution is
 
     x = r + a V d (U^T p - S V^T r)
@@ -15,20 +15,20 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.atom_matrix import AtomMatrix
-from qcs_core.choice.exact import choose_exactly
-from qcs_core.choice.fast import choose
-from qcs_core.choice.joint import choose_jointly
-from qcs_core.engine.driver import Estimate
-from qcs_core.engine.solver import About, Setup, Solution, SolverInput
-from qcs_core.inference.bayesian import MessagePassing
-from qcs_core.inference.channel import Channel
-from qcs_core.inference.exact import joint, models
-from qcs_core.inference.passing import Passing
+from qcs_core.decoding.atom_matrix import AtomMatrix
+from qcs_core.decoding.choice.exact import choose_exactly
+from qcs_core.decoding.choice.fast import choose
+from qcs_core.decoding.choice.joint import choose_jointly
+from qcs_core.decoding.driver import Estimate
+from qcs_core.decoding.likelihood.shared_variance import Likelihood
+from qcs_core.decoding.methods.bayesian import MessagePassing
+from qcs_core.decoding.methods.full_covariance import joint, models
+from qcs_core.decoding.methods.passing import Passing
+from qcs_core.decoding.priors.denoiser import Denoiser
+from qcs_core.decoding.priors.shaped import ShapedSparse
+from qcs_core.decoding.solver import About, Setup, Solution, SolverInput
 from qcs_core.operators.factorisation import Factorisation
 from qcs_core.operators.sensing_matrix import SensingMatrix
-from qcs_core.priors.denoiser import Denoiser
-from qcs_core.priors.shaped import ShapedSparse
 
 # A part that removes none of the variance, or all of it, would pass on an infinite message.
 _LEAST_SHARE, _MOST_SHARE = 1e-7, 0.98
@@ -86,10 +86,10 @@ class Vamp(MessagePassing):
 class _Vamp(Passing):
     def __init__(self, options: Vamp, inputs: SolverInput, denoiser: Denoiser) -> None:
         self.svd = inputs.matrix.factorisation(inputs.domain, scale_columns=denoiser.separable)
-        channel = _channel(inputs, self.svd)
+        likelihood = _likelihood(inputs, self.svd)
         super().__init__(
             inputs,
-            channel,
+            likelihood,
             denoiser,
             damping=options.damping,
             tolerance=options.tolerance,
@@ -97,14 +97,14 @@ class _Vamp(Passing):
         )
         frames = len(self.x)
         self.n, (self.m, self.rank) = self.x.shape[1], self.svd.left.shape
-        # The denoiser's message (V^T r, a), and the linear part's message to the channel.
+        # The denoiser's message (V^T r, a), and the linear part's message to the likelihood.
         self.r, self.rotated = np.zeros_like(self.x), np.zeros((frames, self.rank), np.float32)
         self.a = np.full(frames, 1 / self.n, np.float32)
         self.prediction = np.zeros((frames, self.m), np.float32)
         self.prediction_variance = np.ones(frames, np.float32)
 
     def step(self) -> Mask:
-        slopes, curvature = self.channel.update(
+        slopes, curvature = self.likelihood.update(
             self.prediction, self.prediction_variance, self.damping
         )
         reach = np.maximum(self.m / curvature, self.prediction_variance / _MOST_SHARE)
@@ -149,7 +149,7 @@ class _Vamp(Passing):
         return estimate
 
 
-def _channel(inputs: SolverInput, svd: Factorisation) -> Channel:
+def _likelihood(inputs: SolverInput, svd: Factorisation) -> Likelihood:
     """The cells of the factorised matrix's rows. A row that was not measured counts as lost."""
     lower, upper, observed = inputs.cells.lower, inputs.cells.upper, inputs.cells.observed
     if svd.row_scale is not None:
@@ -162,4 +162,4 @@ def _channel(inputs: SolverInput, svd: Factorisation) -> Channel:
         bounds[0] = -np.inf
         bounds[0][:, svd.measured_rows], bounds[1][:, svd.measured_rows] = lower, upper
         lower, upper = bounds
-    return Channel(lower, upper, observed, inputs.cells.scale.cell_count)
+    return Likelihood(lower, upper, observed, inputs.cells.scale.cell_count)

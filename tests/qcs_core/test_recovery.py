@@ -96,7 +96,7 @@ def test_a_diverging_frame_fails_its_own_job_and_auto_moves_on_to_vamp(monkeypat
 
     def diverge_on_a_first_plus(self):
         settled = step(self)
-        self.x[self.channel.lower[:, 0] == 0] = np.nan
+        self.x[self.likelihood.lower[:, 0] == 0] = np.nan
         return settled
 
     monkeypatch.setattr(gamp._Gamp, "step", diverge_on_a_first_plus)

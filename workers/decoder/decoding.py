@@ -8,11 +8,11 @@ import orjson
 import structlog
 
 from qcs_core import Matrix, Problem, QcsError, Result, SolverError, cache
+from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.frames.measurements import Measurements
-from qcs_core.priors.learned.prior import Prior
+from qcs_core.online_learning import recover_in_turn
 from qcs_core.recovery import recover_jobs
 from qcs_core.reporting.channels import Channels
-from qcs_core.teaching import recover_in_turn
 from workers.decoder.findings import findings_of, findings_of_failure, warnings_of
 from workers.errors import UnavailableError
 from workers.store.blobs import read_blob

@@ -15,7 +15,7 @@ import numpy as np
 
 from qcs_core import cache
 from qcs_core.arrays import Floats
-from qcs_core.priors.learned.prior import Prior
+from qcs_core.decoding.priors.learned.prior import Prior
 from workers.store.channel_priors import join_priors, split_priors
 from workers.store.connection import Redis
 from workers.store.scripts import Script

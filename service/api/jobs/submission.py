@@ -9,7 +9,7 @@ from cachetools import LRUCache
 from fastapi import Response
 
 from qcs_core import InputError, Problem
-from qcs_core.priors.learned.prior import Prior
+from qcs_core.decoding.priors.learned.prior import Prior
 from service.api.jobs.limits import check_result, check_solve
 from service.api.jobs.schemas import Job, job_json
 from service.http.bodies import compute

@@ -13,7 +13,7 @@ from qcs_core.frames.encoder import measure
 from qcs_core.frames.framing import frame_bytes
 from qcs_core.frames.packets import Packets
 from qcs_core.frames.sensor import SensorDefinition
-from qcs_core.memory import check_memory
+from qcs_core.machine import check_memory
 from service.cli.arguments import refuse_flags
 from service.cli.inputs import load_channels, load_matrix
 from service.cli.job_request import load_sensor

@@ -10,7 +10,7 @@ import numpy as np
 from qcs_core import InputError, Matrix, Prior, Problem, QcsError, Result, SolverError, recover
 from qcs_core.calibration import prior_from
 from qcs_core.frames.measurements import Measurements
-from qcs_core.memory import check_memory
+from qcs_core.machine import check_memory
 from qcs_core.reporting.channels import Channels
 from qcs_core.reporting.export import result_file, warnings
 from qcs_core.reporting.joining import join

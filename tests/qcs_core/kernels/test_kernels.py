@@ -10,6 +10,8 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from qcs_core import calibrate
+from qcs_core.decoding.priors.learned.windows import filter_windows
+from qcs_core.decoding.priors.shaped import ShapedSparse, Widths
 from qcs_core.kernels.cell import (
     GARBLED_DENSITY,
     NEGLIGIBLE_SLOPE,
@@ -21,8 +23,6 @@ from qcs_core.kernels.spike_slab import NEGLIGIBLE_MEAN, spike_slab_means
 from qcs_core.kernels.steps import damp_messages, measure_step, subtract_scaled
 from qcs_core.kernels.windows import fold_covariance
 from qcs_core.operators.transforms import Wavelets
-from qcs_core.priors.learned.windows import filter_windows
-from qcs_core.priors.shaped import ShapedSparse, Widths
 from tests.qcs_core.kernels import reference
 
 

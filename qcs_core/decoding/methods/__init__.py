@@ -1,0 +1,1 @@
+"""The ways to combine a prior with the likelihood of the codes."""

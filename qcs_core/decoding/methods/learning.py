@@ -1,0 +1,104 @@
+"""Learn a prior from a job's own measurements while decoding them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qcs_core.decoding.driver import Estimate
+from qcs_core.decoding.methods.bayesian import MessagePassing
+from qcs_core.decoding.methods.passing import Passing
+from qcs_core.decoding.priors.denoiser import Denoiser
+from qcs_core.decoding.priors.learned.denoiser import LearningPatches, Patches, RememberingPatches
+from qcs_core.decoding.priors.learned.layouts import LEARNING_STEPS
+from qcs_core.decoding.priors.learned.learner import Learner, refined
+from qcs_core.decoding.priors.learned.prior import Prior
+from qcs_core.decoding.solver import Solution, SolverInput
+
+# Learning looks at this many samples of a job at most, which bounds its time.
+MOST_SAMPLES = 2**16
+# A prior that was fitted to the very frames that it decodes understates their error. This table
+# gives the understatement in dB for the number of samples that it learned from. It was fitted to
+# the development recordings of `benchmarks.accuracy`.
+_UNDERSTATED_DB = {2**6: 6.5, 2**9: 2.5, 2**15: 1.0}
+
+Permission = Callable[[SolverInput], bool]
+"""Asked before a prior is fitted to these frames."""
+
+
+def learn_and_decode(
+    method: MessagePassing, inputs: SolverInput, may_learn: Permission
+) -> Solution | None:
+    """Decode one job under a new or refined prior. None if it has none and may not learn one."""
+    prior, state = _learn(method, inputs.during(0, 0.7), may_learn)
+    if prior is None:
+        return None
+    return Solution(
+        _go_on(method, inputs.during(0.7, 1), prior, state), method, inputs.basis, prior
+    )
+
+
+def decode_and_remember(
+    method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]
+) -> list[Solution]:
+    """Decode jobs together under their prior. Each one's prior also remembers that job's frames."""
+    prior = inputs.prior
+    assert prior is not None
+    seen = RememberingPatches(inputs.grid, prior.mixtures, local=prior.local)
+    state = _run_in_step(method, inputs.during(0, 0.7), seen)
+    estimate = _go_on(method, inputs.during(0.7, 1), prior, state)
+    priors = (prior.remembering(seen.frames[span], seen.noise[span]) for span in spans)
+    return [
+        Solution(estimate.take(span), method, inputs.basis, own)
+        for span, own in zip(spans, priors, strict=True)
+    ]
+
+
+def _go_on(
+    method: MessagePassing, inputs: SolverInput, prior: Prior, state: Passing | None
+) -> Estimate:
+    """Decode under a prior that has just been learned, from the `state` in which that ended."""
+    inputs = replace(inputs, prior=prior)
+    if state is None or len(state.x) < len(inputs.cells):
+        estimate = method.iterate(inputs, lambda rows: method.start(inputs.take(rows)))
+    else:
+        state.denoiser = Patches(
+            inputs.grid, prior.mixtures, local=prior.local, steps=LEARNING_STEPS
+        )
+        estimate = method.iterate(inputs, state.take)
+        estimate.iterations += LEARNING_STEPS
+    assert estimate.belief is not None
+    sizes, decibels = zip(*_UNDERSTATED_DB.items(), strict=True)
+    understated = np.interp(np.log(prior.fitted_samples), np.log(sizes), decibels)
+    estimate.belief.error *= 10 ** (understated / 10)
+    return estimate
+
+
+def _learn(
+    method: MessagePassing, inputs: SolverInput, may_learn: Permission
+) -> tuple[Prior | None, Passing | None]:
+    """A new or updated prior, and the state of the evenly spread frames that taught it."""
+    grid, earlier = inputs.grid, inputs.prior
+    inputs = inputs.spread(max(1, MOST_SAMPLES // inputs.matrix.shape[1]))
+    count = len(inputs.cells)
+    if earlier is not None and not earlier.is_outgrown(grid, count):
+        seen = RememberingPatches(grid, earlier.mixtures, local=earlier.local)
+        state = _run_in_step(method, inputs.during(0, 0.1), seen)
+        if not earlier.is_surprised(seen.noise):
+            prior = earlier.remembering(seen.frames, seen.noise)
+            return refined(prior) if earlier.is_due(grid, count) else prior, state
+    if not may_learn(inputs.during(0.1, 0.1)):
+        return earlier, None
+    learner = Learner(grid, count, earlier)
+    state = _run_in_step(method, inputs.during(0.1, 1), LearningPatches(grid, learner))
+    return learner.prior(), state
+
+
+def _run_in_step(method: MessagePassing, inputs: SolverInput, denoiser: Denoiser) -> Passing:
+    """Iterate all frames together, with none leaving, so that the denoiser sees them all."""
+    with np.errstate(all="ignore"):
+        state = method.start_with(inputs, denoiser)
+        for done in range(LEARNING_STEPS):
+            inputs.progress(done / LEARNING_STEPS)
+            state.step()
+    return state
