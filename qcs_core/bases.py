@@ -26,7 +26,9 @@ class BaseBasis(Model):
     )
     """Height and width, if a frame is an image stored row by row. Their product is n."""
     fixed: ClassVar[bool] = True
-    """Whether it is a set of vectors. If not, it takes a prior, which works on the samples."""
+    """Whether it is a set of vectors. If not, the unknowns are the samples."""
+    takes_prior: ClassVar[bool] = False
+    """Whether a stored prior can describe the frames in its place."""
 
     @abc.abstractmethod
     def synthesis(self, n: int) -> Operator:
@@ -49,7 +51,7 @@ class Identity(_Samples):
 
 
 class Dct(BaseBasis):
-    """Sparse in the orthonormal DCT-II: a few tones."""
+    """Sparse in the orthonormal DCT-II: a few of its own cosines."""
 
     kind: Literal["dct"] = "dct"
 
@@ -115,21 +117,31 @@ class Learned(_Samples):
 
     kind: Literal["learned"] = "learned"
     fixed: ClassVar[bool] = False
+    takes_prior: ClassVar[bool] = True
+
+
+class Tones(_Samples):
+    """A few sinusoids, steady or decaying, at any frequencies. Their number is learned."""
+
+    kind: Literal["tones"] = "tones"
+    fixed: ClassVar[bool] = False
 
 
 class AutoBasis(_Samples):
-    """Whichever of identity, DCT, wavelet and learned predicts the measurements best."""
+    """Whichever of identity, DCT, wavelet, tones and learned predicts the measurements best."""
 
     kind: Literal["auto"] = "auto"
     fixed: ClassVar[bool] = False
+    takes_prior: ClassVar[bool] = True
 
 
 _Fixed = Identity | Dct | Wavelet | Fourier | Dictionary
 FixedBasis = Annotated[_Fixed, Field(discriminator="kind")]
-Basis = Annotated[_Fixed | Learned | AutoBasis, Field(discriminator="kind")]
+Basis = Annotated[_Fixed | Learned | Tones | AutoBasis, Field(discriminator="kind")]
 
 
 @lru_cache(maxsize=16)
-def fixed_bases(shape: tuple[int, ...] | None) -> tuple[FixedBasis, ...]:
-    """The bases that `auto` considers, cheapest first."""
-    return Identity(shape=shape), Dct(shape=shape), Wavelet(shape=shape)
+def fixed_bases(shape: tuple[int, ...] | None, parts: int = 1) -> tuple[FixedBasis, ...]:
+    """The bases that `auto` considers for real frames or, with two `parts`, for complex ones."""
+    fourier = [Fourier(shape=shape)] * (parts - 1)
+    return Identity(shape=shape), *fourier, Dct(shape=shape), Wavelet(shape=shape)

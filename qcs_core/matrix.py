@@ -196,6 +196,10 @@ class Matrix(StoredMatrix):
         return notes
 
     @cached_property
+    def row_power(self) -> Floats:
+        return self._row_power / self.gain**2
+
+    @cached_property
     def _row_power(self) -> Floats:
         return self._power("i")
 

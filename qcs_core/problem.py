@@ -5,7 +5,7 @@ from typing import Any, Protocol, Self
 
 from pydantic import Field, model_validator
 
-from qcs_core.bases import AutoBasis, Basis, Dictionary, Fourier, Identity, Learned
+from qcs_core.bases import AutoBasis, Basis, Dictionary, Fourier, Identity, Learned, Tones
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.priors.learned.windows import as_grid
 from qcs_core.decoding.solver import stays_sparse
@@ -181,11 +181,18 @@ class Problem(Model):
                 "solver.nonnegative is for real signals, but complex is true",
                 pointer="/solver/nonnegative",
             )
+        if isinstance(self.basis, Tones) and (shape is not None or self.solver.shares_support):
+            field = "solver.shared_support" if shape is None else "basis.shape"
+            raise InputError(
+                f"{field} does not go with basis 'tones', which finds the tones of each frame "
+                "apart, along one axis; use basis 'dct' or 'fourier'",
+                pointer="/" + field.replace(".", "/"),
+            )
         if prior is not None or isinstance(self.basis, Learned):
             self.check_takes_prior(pointer="/basis/kind" if prior is None else "/prior_id")
         if prior is None:
             return
-        if self.basis.fixed:
+        if not self.basis.takes_prior:
             raise InputError(
                 f"a prior takes the place of a basis, but basis.kind is {self.basis.kind!r}; "
                 "expected 'auto' or 'learned'",

@@ -9,7 +9,6 @@ import numpy as np
 
 from qcs_core.arrays import Codes
 from qcs_core.bases import Identity, Learned
-from qcs_core.decoding.choice.atoms import choose_atoms
 from qcs_core.decoding.driver import Progress, ignore_progress
 from qcs_core.decoding.likelihood.cells import Cells, ScaledQuantizer
 from qcs_core.decoding.likelihood.fine_cells import FineCells
@@ -91,10 +90,9 @@ def recover_jobs(
     )
     ends = list(itertools.accumulate(map(len, jobs), initial=0))
     spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
-    if problem.is_plain:
-        solutions = problem.solver.solve(inputs, spans)
-    else:
-        solutions = choose_atoms(problem.solver, inputs, spans)
+    solutions = problem.solver.solve(
+        inputs.over(problem.basis) if problem.basis.fixed else inputs, spans
+    )
     seconds = (time.perf_counter() - started) / len(cells)
     return report(inputs, jobs, spans, solutions, seconds)
 

@@ -66,6 +66,9 @@ class Metrics(_Output):
     residual: float | None = Field(default=None, examples=[0.001])
     """For floats and for over 8 bits: how far the result's products are from the measurements,
     as a share of those. Both are root mean squares."""
+    novelty: float | None = Field(default=None, examples=[0.002])
+    """Under a stored or remembered prior: the share of the frame's power that it did not expect,
+    from 0 to 1. Compare it with that of the sensor's healthy frames."""
     snr_db: float | None = Field(default=None, examples=[36.2])
     """With a reference: -20 log10(error)."""
     error: float | None = Field(default=None, examples=[0.0155])
@@ -75,6 +78,22 @@ class Metrics(_Output):
     """With a reference: how many of its non-zero coefficients are not in the support."""
     false_alarms: int | None = Field(default=None, examples=[0])
     """With a reference: how many coefficients of the support are zero in it."""
+
+
+class Tone(_Output):
+    """At sample t, counted from 0: amplitude exp(-damping t) cos(2 pi frequency t + phase).
+
+    In a complex job, exp(i ...) takes the place of the cosine.
+    """
+
+    frequency: float = Field(examples=[0.1474])
+    """Cycles per sample: from 0 to 0.5, or in a complex job from -0.5. Times the rate, Hz."""
+    damping: float = Field(examples=[0])
+    """The decay per sample. It is 0 for a steady tone, and negative for one that grows."""
+    amplitude: float = Field(examples=[3.2])
+    """At the first sample, on the signal's scale."""
+    phase: float = Field(examples=[-1.57])
+    """At the first sample, in radians."""
 
 
 class FrameResult(_Output):
@@ -94,7 +113,13 @@ class FrameResult(_Output):
     """In a complex job, their imaginary parts."""
     metrics: Metrics
     warnings: list[str]
-    """What looks wrong, in plain words."""
+    """What looks wrong, in plain words. The words may change between releases."""
+    warning_codes: list[str] = Field(default_factory=list, examples=[["too_few_bits"]])
+    """A stable name for each of `warnings`, in the same order. Later releases may add names."""
+    tones: list[Tone] | None = None
+    """If a few tones explain the frame: those, the strongest first."""
+    new_tones: list[Tone] | None = None
+    """If a learned prior explains the frame but for a few tones: those, the strongest first."""
     channel: str | None = Field(default=None, examples=["x"])
     """The channel that this is a frame of, if its sensor has `channels`."""
 

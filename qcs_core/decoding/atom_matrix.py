@@ -33,6 +33,7 @@ class _Formed:
     factor: float
     """What it was multiplied by, to give its entries a mean square of 1."""
     squares: Floats
+    row_power: Floats
     mixes: bool
     local: bool
 
@@ -51,7 +52,7 @@ class AtomMatrix(StoredMatrix):
     def __init__(
         self, sensing: SensingMatrix, basis: FixedBasis, dictionary: Matrix | None, parts: int
     ) -> None:
-        self._sensing, self._basis, self._dictionary = sensing, basis, dictionary
+        self.sensing, self._basis, self._dictionary = sensing, basis, dictionary
         self.parts = parts
         m, self._n = sensing.shape
         self.shape = parts * m, parts * (self._n if dictionary is None else dictionary.shape[1])
@@ -63,39 +64,45 @@ class AtomMatrix(StoredMatrix):
     @property
     def key(self) -> str:
         atoms = self._basis if self._dictionary is None else self._dictionary.key
-        return f"{self._sensing.key} times {atoms!r} in {self.parts}"
+        return f"{self.sensing.key} times {atoms!r} in {self.parts}"
 
     @property
     def gain(self) -> float:
-        return self._sensing.gain / math.sqrt(self.parts)
+        return self.sensing.gain / math.sqrt(self.parts)
+
+    @property
+    def row_power(self) -> Floats:
+        if not self._factored:
+            return self._formed.row_power
+        return self.sensing.row_power.repeat(self.parts)
 
     @property
     def couples_parts(self) -> bool:
         """Whether a product's real part depends on the weights' imaginary parts too."""
-        given = self._sensing.is_complex, self._dictionary and self._dictionary.is_complex
+        given = self.sensing.is_complex, self._dictionary and self._dictionary.is_complex
         return any(given) or isinstance(self._basis, Fourier)
 
     @property
     def mixes(self) -> bool:
-        return self._sensing.mixes if self._factored else self._formed.mixes
+        return self.sensing.mixes if self._factored else self._formed.mixes
 
     @property
     def local(self) -> bool:
         if self._factored:
-            return self._sensing.local and not self.couples_parts
+            return self.sensing.local and not self.couples_parts
         return self._formed.local
 
     @property
     def independent(self) -> bool:
-        return self._dictionary is None and self._sensing.independent and self.mixes
+        return self._dictionary is None and self.sensing.independent and self.mixes
 
     @property
     def two_valued(self) -> bool:
-        return self._sensing.two_valued
+        return self.sensing.two_valued
 
     def unmeasured(self, atoms: Atoms | None) -> int:
         if self._factored and not self.couples_parts:
-            return self._sensing.unmeasured(self._basis)
+            return self.sensing.unmeasured(self._basis)
         if self.seeded:
             return 0
         squares = self.column_squares(None)[:: self.parts]
@@ -108,8 +115,8 @@ class AtomMatrix(StoredMatrix):
         """`scaled_entries` as a SciPy array, if the matrix is sparse and the atoms are samples."""
         if not (self.nonzeros and isinstance(self._basis, Identity)):
             return None
-        assert isinstance(self._sensing, Matrix)
-        values = self._sensing.values.astype(complex if self.parts == 2 else float) / self.gain
+        assert isinstance(self.sensing, Matrix)
+        values = self.sensing.values.astype(complex if self.parts == 2 else float) / self.gain
         if self.parts == 1:
             return values
         real = scipy.sparse.kron(values.real, np.eye(2), "csr")
@@ -119,7 +126,7 @@ class AtomMatrix(StoredMatrix):
         if not self._factored:
             return self._formed.operator
         if self.parts == 1:
-            return self._sensing.operator(self._basis)
+            return self.sensing.operator(self._basis)
         return Product(self._measuring, self._unscaled_synthesis)
 
     def column_squares(self, atoms: Atoms | None) -> Floats:
@@ -129,10 +136,10 @@ class AtomMatrix(StoredMatrix):
 
     def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
         if self._factored and self.parts == 1:
-            return self._sensing.factorisation(self._basis, scale_columns=scale_columns)
+            return self.sensing.factorisation(self._basis, scale_columns=scale_columns)
         if not self.seeded:
             return super().factorisation(None, scale_columns=scale_columns)
-        real = self._sensing.factorisation(None, scale_columns=False)
+        real = self.sensing.factorisation(None, scale_columns=False)
         rows = real.measured_rows
         return replace(
             real,
@@ -178,8 +185,8 @@ class AtomMatrix(StoredMatrix):
     def _measuring(self) -> Operator:
         """From the samples to the products, with entries of mean square 1."""
         if self.parts == 1:
-            return self._sensing.operator()
-        return Product(self._sensing.paired(), Scaling(2 * self._n, 2**0.5))
+            return self.sensing.operator()
+        return Product(self.sensing.paired(), Scaling(2 * self._n, 2**0.5))
 
     @cached_property
     def _unscaled_synthesis(self) -> Operator:
@@ -225,6 +232,7 @@ class AtomMatrix(StoredMatrix):
             operator=Dense(entries),
             factor=factor,
             squares=(squares * factor**2).astype(np.float32),
+            row_power=np.einsum("ij,ij->i", entries, entries, dtype=float) / entries.shape[1],
             mixes=structure.has_unlike_columns(entries),
             local=structure.is_local(entries),
         )

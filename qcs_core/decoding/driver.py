@@ -2,12 +2,11 @@
 
 import abc
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcs_core.arrays import Batch, Floats, Ints, Mask, row_dots
+from qcs_core.decoding.estimate import Estimate
 
 Progress = Callable[[float], None]
 """Called at each iteration with the share of the work that is done. It raises to cancel."""
@@ -16,57 +15,10 @@ Progress = Callable[[float], None]
 _BATCH_FRAMES, _BATCH_ENTRIES = 64, 2**19
 # Among many frames, a few are always still moving.
 _MOST = 0.9
-# Nats of evidence that a decode finds in unrelated codes, at most. Fitted to decodes with a wrong
-# seed, which `benchmarks.accuracy` repeats.
-_CHANCE_PER_CODE, _CHANCE_PER_FRAME = 0.04, 8.0
 
 
 def ignore_progress(_done: float) -> None:
     pass
-
-
-@dataclass
-class Belief(Batch):
-    """What a Bayesian solver knows beyond x, one value per frame."""
-
-    error: Floats
-    """The expected squared error of x."""
-    noise: Floats
-    """The variance of the noise before the quantizer."""
-    flip_rate: Floats
-    """The share of codes that were changed after it."""
-    evidence: Floats
-    """Nats by which each measurement is predicted better from the others than from nothing."""
-    unseen: Floats
-    """The part of `error` that lies in blind spots: what the matrix does not measure at all."""
-
-    def relative_error(self, x: Floats) -> Floats:
-        """The expected squared error as a share of the signal's energy, from 0 to 1."""
-        share = self.error / (row_dots(x, x) + self.error + np.float32(1e-30))
-        return np.where(share > 0, share, 1)
-
-
-def chance_evidence(observed: Floats) -> Floats:
-    """The `Belief.evidence` that this many codes stay below when they come from another matrix."""
-    return _CHANCE_PER_CODE + _CHANCE_PER_FRAME / observed
-
-
-@dataclass
-class Estimate(Batch):
-    """A solver's answer. The driver fills in `iterations` and `converged`."""
-
-    x: Floats
-    support: Mask | None = None
-    """Which entries are not zero. By default, those of x."""
-    belief: Belief | None = None
-    failure: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object))
-    """For each frame, why it has no answer, or the empty string."""
-    iterations: Ints = field(init=False)
-    converged: Mask = field(init=False)
-
-    def __post_init__(self) -> None:
-        if not len(self.failure):
-            self.failure = np.full(len(self.x), "", object)
 
 
 class Iteration(Batch, abc.ABC):

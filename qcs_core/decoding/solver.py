@@ -10,16 +10,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from qcs_core.arrays import Rows
-from qcs_core.bases import AutoBasis, Basis, FixedBasis, Identity, Learned
+from qcs_core.bases import AutoBasis, Basis, FixedBasis, Identity
 from qcs_core.decoding.atom_matrix import AtomMatrix
-from qcs_core.decoding.driver import Estimate, Iteration, Progress, drive, ignore_progress
+from qcs_core.decoding.driver import Iteration, Progress, drive, ignore_progress
+from qcs_core.decoding.estimate import Estimate, Findings
 from qcs_core.decoding.likelihood.cells import Cells
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.priors.learned.windows import Grid, as_grid
 from qcs_core.errors import InputError
 from qcs_core.matrix import Matrix
 from qcs_core.model import Model
-from qcs_core.operators.linear import Operator
+from qcs_core.operators.linear import Operator, Scaling
 from qcs_core.operators.sensing_matrix import FILLED_ENTRIES, SensingMatrix
 from qcs_core.quantizers import Quantizer
 from qcs_core.sensing import Sensing
@@ -95,12 +96,35 @@ class SolverInput:
     @property
     def grid(self) -> Grid:
         """A frame's height and width."""
-        return as_grid(self.basis.shape, self.matrix.shape[1])
+        return as_grid(self.basis.shape, self.matrix.shape[1] // self.parts)
+
+    @property
+    def has_real_samples(self) -> bool:
+        """Whether a frame is real, and its coefficients follow from its samples."""
+        return self.parts == 1 and self.dictionary is None
+
+    @property
+    def synthesis(self) -> Operator:
+        """The orthonormal map from the unknowns to the samples. A dictionary has none."""
+        if self.dictionary is not None:
+            return Scaling(self.matrix.shape[1])
+        n = self.matrix.shape[1] // self.parts
+        return self.domain.synthesis(n) if self.parts == 1 else self.domain.paired(n)
 
     def over(self, basis: Basis) -> Self:
-        """The same inputs, with the matrix from the weights of this basis's atoms to the codes."""
-        matrix = AtomMatrix(self.matrix, cast(FixedBasis, basis), self.dictionary, self.parts)
-        return replace(self, matrix=matrix, basis=basis)
+        """The same inputs, with this basis's coefficients as the unknowns."""
+        inputs = self if basis == self.basis else replace(self, basis=basis)
+        return inputs if self.has_real_samples else inputs.over_atoms()
+
+    def over_atoms(self) -> Self:
+        """The same inputs, with the matrix from the weights of the basis's atoms to the codes."""
+        sensing = self.matrix.sensing if isinstance(self.matrix, AtomMatrix) else self.matrix
+        return replace(self, matrix=AtomMatrix(sensing, self.domain, self.dictionary, self.parts))
+
+    def split(self, jobs: Sequence[slice]) -> list[Self]:
+        """These runs of the frames, each with its part of the progress."""
+        frames = len(self.cells)
+        return [self.take(job).during(job.start / frames, job.stop / frames) for job in jobs]
 
     def take(self, rows: Rows) -> Self:
         return replace(self, cells=self.cells.take(rows))
@@ -123,8 +147,10 @@ class Solution:
     solver: "Solver"
     basis: Basis
     prior: Prior | None = None
-    warnings: tuple[str, ...] = ()
-    """What looks wrong with the job as a whole."""
+    findings: Findings | None = None
+    """From the solvers that choose a model."""
+    request: tuple["Solver", Basis] | None = None
+    """What to ask for to get the same again, if that is not `solver` and `basis`."""
 
 
 class Solver(Model):
@@ -167,9 +193,10 @@ class Solver(Model):
                 "name a basis: identity, dct or wavelet",
                 pointer="/basis/kind",
             )
-        if isinstance(problem.basis, Learned) and not self.about.bayesian:
+        if not problem.basis.fixed and not self.about.bayesian:
             raise InputError(
-                f"solver {self.name!r} cannot use basis 'learned'; use 'auto', 'gamp' or 'vamp'",
+                f"solver {self.name!r} cannot use basis {problem.basis.kind!r}; "
+                "use 'auto', 'gamp' or 'vamp'",
                 pointer="/basis/kind",
             )
         sparsity, n = getattr(self, "sparsity", None), problem.real_shape[1]

@@ -62,6 +62,19 @@ class SensingMatrix(abc.ABC):
         """Whether it is sparse, and too large for a dense copy."""
         return bool(self.nonzeros) and self.shape[0] * self.shape[1] > FILLED_ENTRIES
 
+    @property
+    def row_power(self) -> Floats:
+        """The mean square of each of the operator's rows. For random entries, that to expect."""
+        return np.ones(self.shape[0])
+
+    @property
+    def constant_products(self) -> Floats:
+        """The products of a constant frame of norm 1."""
+        n = self.shape[1]
+        return cache.cached(
+            (self.key, "constant"), lambda: self.operator().forward(np.full((1, n), n**-0.5))
+        )
+
     def unmeasured(self, atoms: Atoms | None) -> int:
         """How many coefficients have no effect on the products."""
         return 0

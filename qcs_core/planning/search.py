@@ -200,7 +200,7 @@ class Search:
 
     def _can_calibrate(self, n: int) -> bool:
         base, frames = self._candidates.base, self._excerpts.calibration.frames(n)
-        takes_prior = base.solver.about.bayesian and not base.basis.fixed
+        takes_prior = base.solver.about.bayesian and base.basis.takes_prior
         enough = n * int(np.sum(np.ptp(frames, axis=2) > 0)) >= _LEAST_CALIBRATION
         return self._candidates.options.calibrate and takes_prior and enough
 

@@ -119,7 +119,7 @@ def _decode(
 ) -> _Decoded:
     outcomes = recover_jobs(sensor.problem, received, prior=prior, progress=progress)
     errors = [_errors(sensor, *channel) for channel in zip(frames, outcomes, strict=True)]
-    learned = any(isinstance(one, Result) and not one.chosen.basis.fixed for one in outcomes)
+    learned = any(isinstance(one, Result) and one.chosen.basis.takes_prior for one in outcomes)
     return _Decoded(np.square(errors).mean(axis=2), learned)
 
 

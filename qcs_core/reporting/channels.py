@@ -7,6 +7,7 @@ import numpy as np
 
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
+from qcs_core.reporting.warning_texts import TEXTS
 from qcs_core.result import ChannelMethod, FrameResult, Metrics, Result
 
 NEVER_CAME = FrameResult(
@@ -14,7 +15,8 @@ NEVER_CAME = FrameResult(
     support=np.empty(0, np.int64),
     coefficients=np.empty(0),
     metrics=Metrics(hamming_error=0, iterations=0, converged=False, solve_seconds=0),
-    warnings=["None of its measurements arrived, so it has no signal."],
+    warnings=[TEXTS["never_came"]],
+    warning_codes=["never_came"],
 )
 
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from qcs_core.arrays import Floats
 from qcs_core.bases import Dictionary
 from qcs_core.files import FileFormat, write_arrays
-from qcs_core.reporting.channels import NEVER_CAME
 from qcs_core.reporting.joining import channel_names, join
+from qcs_core.reporting.warning_texts import TEXTS
 from qcs_core.result import ChannelMethod, FrameResult, Metrics, Result
 
 _MODELS = {"learned": "learned prior", "uploaded": "your dictionary"}
@@ -25,7 +25,8 @@ def signals(result: Result) -> NDArray[Any]:
 
 def decoded(result: Result) -> list[FrameResult]:
     """Its frames, without those that stand for a channel that never came."""
-    return [frame for frame in result.frames if NEVER_CAME.warnings[0] not in frame.warnings]
+    # Stored results may have no codes, so the words are compared.
+    return [frame for frame in result.frames if TEXTS["never_came"] not in frame.warnings]
 
 
 def metric(result: Result, name: str) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcs_core.frames.counters import PERIOD, arrange
+from qcs_core.reporting.warning_texts import TEXTS
 from qcs_core.result import FrameResult, Result
 
 GAP = -1
@@ -56,21 +57,25 @@ def join(result: Result, counters: Sequence[int] | None) -> Joined:
     for run in order.runs:
         last, late = None, _late(run)
         for counter, index in run.items():
-            warnings, missing = [], 0 if last is None else counter - last - 1
+            warnings, missing = {}, 0 if last is None else counter - last - 1
             if last is None and places:
                 places.append(GAP)
-                warnings.append("A gap of unknown length precedes it: the counter started again.")
+                warnings["counter_restarted"] = TEXTS["counter_restarted"]
             elif missing:
                 drawn = missing if missing <= min(_LONGEST_GAP, room) else 1
                 places += [GAP] * drawn
                 room -= drawn
-                warnings.append(_gap_warning(counter, missing, drawn))
+                warnings["gap"] = TEXTS["gap"].format(_missing_frames(counter, missing, drawn))
             if index in late:
-                warnings.append("It came out of order, and has been put in its place.")
+                warnings["out_of_order"] = TEXTS["out_of_order"]
             if index in repeated:
-                warnings.append("It came more than once, and is kept once.")
+                warnings["repeated"] = TEXTS["repeated"]
             first, *others = (result.frames[row] for row in rows[index])
-            frames += [first.model_copy(update={"warnings": first.warnings + warnings}), *others]
+            added = {
+                "warnings": [*first.warnings, *warnings.values()],
+                "warning_codes": [*first.warning_codes, *warnings],
+            }
+            frames += [first.model_copy(update=added), *others]
             places.append(index)
             last = counter
     column = np.array(places)[:, None]
@@ -92,11 +97,10 @@ def _late(run: dict[int, int]) -> set[int]:
     return set(indices[indices > np.minimum.accumulate(indices[::-1])[::-1]].tolist())
 
 
-def _gap_warning(counter: int, missing: int, drawn: int) -> str:
+def _missing_frames(counter: int, missing: int, drawn: int) -> str:
     first, last = (counter - missing) % PERIOD, (counter - 1) % PERIOD
     if missing == 1:
-        return f"A gap precedes it: the frame with the counter {first} is missing."
-    return (
-        f"A gap precedes it: {missing} frames, with the counters {first} to {last}, are missing."
-        + (" One empty frame stands for them." if drawn < missing else "")
+        return f"the frame with the counter {first} is missing."
+    return f"{missing} frames, with the counters {first} to {last}, are missing." + (
+        " One empty frame stands for them." if drawn < missing else ""
     )

@@ -1,23 +1,23 @@
 """From a solver's estimates to results in the sensor's units, with metrics and warnings."""
 
+import cmath
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qcs_core.arrays import Floats, Ints, Mask, Scalars, row_dots
-from qcs_core.bases import FixedBasis, Identity, Learned, fixed_bases
+from qcs_core.bases import FixedBasis, Identity, fixed_bases
 from qcs_core.decoding.atom_matrix import AtomMatrix
-from qcs_core.decoding.driver import Estimate
+from qcs_core.decoding.estimate import Estimate, Findings, Lines
 from qcs_core.decoding.solver import Solution, Solver, SolverInput
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
 from qcs_core.operators.pairs import as_complex
 from qcs_core.reporting.diagnosis import Fit, diagnose
 from qcs_core.reporting.scoring import compare
-from qcs_core.result import Choice, FrameResult, Result
+from qcs_core.result import Choice, FrameResult, Result, Tone
 
 # A learned estimate lists the coefficients that are this many times the deviation of their error.
 _DEVIATIONS = 3.0
@@ -35,7 +35,7 @@ def report(
     """One outcome per job. `spans` are the jobs' rows of the inputs; `seconds` is per frame."""
 
     def method(index: int) -> object:
-        return solutions[index].solver, solutions[index].basis
+        return solutions[index].solver, solutions[index].basis, solutions[index].request
 
     outcomes: list[Result | SolverError] = []
     # Neighbours that were solved alike share the array work, which would dwarf a lone frame's.
@@ -43,16 +43,16 @@ def report(
         members = list(group)
         first = solutions[members[0]]
         rows = slice(spans[members[0]].start, spans[members[-1]].stop)
-        solved = replace(inputs.take(rows), basis=first.basis)
-        if inputs.parts > 1 or inputs.dictionary is not None:
-            solved = solved.over(first.basis)
+        findings = [own for index in members if (own := solutions[index].findings)]
         frames = _Frames(
-            solved,
+            inputs.take(rows).over(first.basis),
             Estimate.join([solutions[index].estimate for index in members]),
+            Findings.join(findings) if findings else None,
             [jobs[index] for index in members],
             first.solver,
         )
-        chosen = Choice(solver=first.solver, basis=first.basis)
+        solver, basis = first.request or (first.solver, first.basis)
+        chosen = Choice(solver=solver, basis=basis)
         for index in members:
             failures = solutions[index].estimate.failure
             if failures.any():
@@ -64,10 +64,9 @@ def report(
                 frames.result(start + i, None if references is None else references[i], seconds)
                 for i in range(len(failures))
             ]
-            for frame in results:
-                frame.warnings.extend(solutions[index].warnings)
-            basis = frames.bases[start]
-            result = Result(solver=first.solver.name, basis=basis, chosen=chosen, frames=results)
+            result = Result(
+                solver=first.solver.name, basis=frames.bases[start], chosen=chosen, frames=results
+            )
             outcomes.append(result.with_prior(solutions[index].prior))
     return outcomes
 
@@ -79,6 +78,7 @@ class _Frames:
         self,
         inputs: SolverInput,
         estimate: Estimate,
+        findings: Findings | None,
         jobs: Sequence[Measurements],
         solver: Solver,
     ) -> None:
@@ -91,7 +91,7 @@ class _Frames:
         elif not isinstance(inputs.domain, Identity):
             self._signals = inputs.domain.synthesis(n).forward(x)
         self._coefficients: Scalars
-        if isinstance(inputs.basis, Learned):
+        if not inputs.basis.fixed:
             sizes = np.array([len(job) for job in jobs])
             self.bases, self._coefficients, self._support = _sparsest(inputs, estimate, sizes)
         else:
@@ -113,8 +113,10 @@ class _Frames:
         self._mean: list[float] = np.where(np.isnan(mean), 0, mean).tolist()
         self._absolute: list[bool] = (sent | (not inputs.cells.scale_free)).tolist()
 
-        fit = Fit(inputs, estimate, self._support, norm, suited=solver.suits(inputs.matrix))
-        self._warnings = diagnose(fit)
+        fit = Fit(
+            inputs, estimate, findings, self._support, norm, suited=solver.suits(inputs.matrix)
+        )
+        self._warnings, self._findings = diagnose(fit), findings
         self._metrics = {name: values.tolist() for name, values in fit.metrics().items()}
 
     def result(self, row: int, reference: Floats | None, seconds: float) -> FrameResult:
@@ -137,13 +139,21 @@ class _Frames:
             arrays = _in_parts("signal", as_complex(signal)) | _in_parts(
                 "coefficients", coefficients
             )
+        lists = {}
+        if self._findings is not None:
+            found = {"tones": self._findings.tones[row], "new_tones": self._findings.new_tones[row]}
+            lists = {
+                name: _listed(own.times(factor)) for name, own in found.items() if own and factor
+            }
         return FrameResult.model_validate(
             {
                 **arrays,
+                **lists,
                 "scale": "absolute" if self._absolute[row] else "unit_norm",
                 "support": support,
                 "metrics": metrics | {"solve_seconds": seconds},
-                "warnings": self._warnings[row],
+                "warnings": list(self._warnings[row].values()),
+                "warning_codes": list(self._warnings[row]),
             }
         )
 
@@ -172,6 +182,13 @@ def _is_rounded_mean(signals: Floats, mean: Floats, norm: Floats) -> Mask:
     if faint.any():
         faint &= signals.sum(axis=1) ** 2 > n * row_dots(signals, signals) / 2
     return faint
+
+
+def _listed(lines: Lines) -> list[Tone]:
+    return [
+        Tone(frequency=frequency, damping=damping, amplitude=abs(size), phase=cmath.phase(size))
+        for frequency, damping, size in zip(*lines, strict=True)
+    ]
 
 
 def _in_parts(name: str, values: Scalars) -> dict[str, Scalars]:

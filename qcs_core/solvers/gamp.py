@@ -16,11 +16,11 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from qcs_core.arrays import Mask
-from qcs_core.decoding.choice.fast import choose
 from qcs_core.decoding.likelihood.shared_variance import Likelihood
 from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.passing import Passing
 from qcs_core.decoding.priors.denoiser import Denoiser
+from qcs_core.decoding.selection import select
 from qcs_core.decoding.solver import About, Solution, SolverInput
 from qcs_core.kernels.steps import damp_messages, subtract_scaled
 
@@ -39,7 +39,7 @@ class Gamp(MessagePassing):
     name: Literal["gamp"] = "gamp"
 
     def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
-        return choose(self, inputs, jobs)
+        return select(self, inputs, jobs)
 
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
         return _Gamp(self, inputs, denoiser)
@@ -63,9 +63,9 @@ class _Gamp(Passing):
         self.curvature = np.zeros_like(self.variance)
 
     def step(self) -> Mask:
-        prediction = self.operator.forward(self.x)
-        subtract_scaled(prediction, self.variance, self.slopes)
-        slopes, curvature = self.likelihood.update(prediction, self.variance, self.damping)
+        self.prediction, self.prediction_variance = self.operator.forward(self.x), self.variance
+        subtract_scaled(self.prediction, self.variance, self.slopes)
+        slopes, curvature = self.likelihood.update(self.prediction, self.variance, self.damping)
         weights = self.damping if self.likelihood.updates > 1 else np.ones_like(curvature)
         new = self.x, self.operator.adjoint(slopes), slopes, curvature
         noise = damp_messages(weights, *new, self.slopes, self.curvature, self.noisy)

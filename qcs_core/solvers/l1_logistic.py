@@ -16,7 +16,8 @@ from pydantic import Field
 from scipy.special import expit
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.solver import About, IterativeSolver, SolverInput
 from qcs_core.operators import Operator
 from qcs_core.solvers.classical.citations import FANG

@@ -18,7 +18,8 @@ from pydantic import Field
 from scipy.special import expit, log_expit
 
 from qcs_core.arrays import Floats, Ints, Mask
-from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.solver import About
 from qcs_core.solvers.classical.citations import FANG
 from qcs_core.solvers.classical.entrywise import EntrywiseSolver

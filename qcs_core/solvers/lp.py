@@ -20,7 +20,8 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Ints, Mask
-from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.solver import About
 from qcs_core.solvers.classical.entrywise import EntrywiseSolver
 

@@ -15,20 +15,16 @@ import numpy as np
 from pydantic import Field
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.decoding.atom_matrix import AtomMatrix
-from qcs_core.decoding.choice.exact import choose_exactly
-from qcs_core.decoding.choice.fast import choose
-from qcs_core.decoding.choice.joint import choose_jointly
-from qcs_core.decoding.driver import Estimate
+from qcs_core.decoding.estimate import Estimate, HeldOut
 from qcs_core.decoding.likelihood.shared_variance import Likelihood
 from qcs_core.decoding.methods.bayesian import MessagePassing
-from qcs_core.decoding.methods.full_covariance import joint, models
+from qcs_core.decoding.methods.full_covariance import job, joint
 from qcs_core.decoding.methods.passing import Passing
 from qcs_core.decoding.priors.denoiser import Denoiser
 from qcs_core.decoding.priors.shaped import ShapedSparse
+from qcs_core.decoding.selection import select
 from qcs_core.decoding.solver import About, Setup, Solution, SolverInput
 from qcs_core.operators.factorisation import Factorisation
-from qcs_core.operators.sensing_matrix import SensingMatrix
 
 # A part that removes none of the variance, or all of it, would pass on an infinite message.
 _LEAST_SHARE, _MOST_SHARE = 1e-7, 0.98
@@ -57,13 +53,14 @@ class Vamp(MessagePassing):
     mixes the whole frame and no two columns are alike. `full` is right for any matrix; it sets its
     own damping and tolerance."""
 
-    def suits(self, matrix: SensingMatrix) -> bool:
-        return self.covariance == "full" or matrix.mixes
+    @property
+    def is_full(self) -> bool:
+        return self.covariance == "full"
 
     def workspace_bytes(self, problem: Setup) -> int:
         m, n = problem.real_shape
-        if self.covariance == "full":
-            return (models.workspace_bytes if problem.is_plain else joint.workspace_bytes)(m, n)
+        if self.is_full:
+            return (job.workspace_bytes if problem.is_plain else joint.workspace_bytes)(m, n)
         is_formed = problem.basis.kind == "uploaded" or not problem.sensing.matrix_free
         return 0 if not is_formed else 48 * m * n + 40 * min(m, n) ** 2
 
@@ -74,10 +71,7 @@ class Vamp(MessagePassing):
         return np.where(scale > 0, 1 / np.square(scale, dtype=float), 1e-12)
 
     def solve(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
-        if self.covariance == "shared":
-            return choose(self, inputs, jobs)
-        exactly = choose_jointly if isinstance(inputs.matrix, AtomMatrix) else choose_exactly
-        return exactly(self, inputs, jobs)
+        return select(self, inputs, jobs)
 
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
         return _Vamp(self, inputs, denoiser)
@@ -97,11 +91,9 @@ class _Vamp(Passing):
         )
         frames = len(self.x)
         self.n, (self.m, self.rank) = self.x.shape[1], self.svd.left.shape
-        # The denoiser's message (V^T r, a), and the linear part's message to the likelihood.
+        # The denoiser's message (V^T r, a).
         self.r, self.rotated = np.zeros_like(self.x), np.zeros((frames, self.rank), np.float32)
         self.a = np.full(frames, 1 / self.n, np.float32)
-        self.prediction = np.zeros((frames, self.m), np.float32)
-        self.prediction_variance = np.ones(frames, np.float32)
 
     def step(self) -> Mask:
         slopes, curvature = self.likelihood.update(
@@ -138,6 +130,16 @@ class _Vamp(Passing):
         d = singular / (self.a[:, None] * singular**2 + b[:, None])
         trace = (d @ singular) * (self.rank / len(singular))
         return d * (measured - singular * self.rotated), trace
+
+    def held_out(self) -> HeldOut:
+        """In the units of the sensor's own rows."""
+        held_out, rows, scale = super().held_out(), self.svd.measured_rows, self.svd.row_scale
+        if rows is not None:
+            held_out.mean = held_out.mean.take(rows, axis=1)
+        if scale is not None:
+            sizes = 1 / np.where(scale > 0, scale, 1)
+            held_out.mean, held_out.variance = held_out.mean * sizes, held_out.variance * sizes**2
+        return held_out
 
     def estimate(self) -> Estimate:
         estimate, scale = super().estimate(), self.svd.column_scale

@@ -83,7 +83,7 @@ def load_request(
     request = validated(JobRequest, fields)
     if args.reference is not None:
         request = _with_reference(args, request)
-    takes_prior = request.prior_id is None and not request.basis.fixed
+    takes_prior = request.prior_id is None and request.basis.takes_prior
     return Received(request, counters, lost, calibration if takes_prior else None)
 
 

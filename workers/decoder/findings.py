@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import orjson
 
-from qcs_core.reporting.diagnosis import ONE_CODE, UNRELATED
 from qcs_core.result import FrameResult
 
 Findings = dict[str, Any]
@@ -19,11 +18,11 @@ _MOST_WARNINGS = 5
 def is_flat(frame: FrameResult) -> bool:
     # Bits that fit nothing may be decoded as the mean alone, though the signal was not constant.
     constant = len(frame.signal) > 1 and not np.ptp(frame.samples) and not is_unrelated(frame)
-    return ONE_CODE in frame.warnings or constant
+    return "one_code" in frame.warning_codes or constant
 
 
 def is_unrelated(frame: FrameResult) -> bool:
-    return UNRELATED in frame.warnings
+    return "unrelated" in frame.warning_codes
 
 
 def warnings_of(rows: Sequence[FrameResult]) -> list[str]:

@@ -50,6 +50,8 @@ class Cells(Batch):
 
     def __init__(self, scale: ScaledQuantizer, codes: Codes, lost: Mask, *, centred: Mask) -> None:
         self.scale, self.codes, self.lost = scale, codes, lost
+        self.scale_free = scale.scale_free
+        """Whether every cell is a half-line from zero, so that only x's direction matters."""
         self.centred = centred
         """Which frames had a mean taken out before sensing."""
         self.observed: Floats = (codes.shape[1] - self.lost.sum(axis=1)).astype(np.float32)
@@ -69,10 +71,9 @@ class Cells(Batch):
     def __len__(self) -> int:
         return len(self.codes)
 
-    @property
-    def scale_free(self) -> bool:
-        """Whether every cell is a half-line from zero, so that only x's direction matters."""
-        return self.scale.scale_free
+    def less(self, products: Floats, unit: Floats) -> "Cells":
+        """The cells of each frame's other products, once these are taken away, in a new unit."""
+        return _Remaining(self, products, unit)
 
     def signs(self) -> Floats:
         """For one-bit codes: +1 for the upper cell, -1 for the lower, 0 where lost."""
@@ -123,6 +124,20 @@ class Cells(Batch):
             return edges.astype(np.float32).take(self.codes)
         bound = (edges.take(self.codes) - self.scale.offsets) / self.amplitude[:, None]
         return np.where(np.isinf(bound), bound, np.clip(bound, -FAR, FAR)).astype(np.float32)
+
+
+class _Remaining(Cells):
+    """It serves for decoding. What a result is compared with is the whole."""
+
+    def __init__(self, whole: Cells, products: Floats, unit: Floats) -> None:
+        vars(self).update(vars(whole), scale_free=False)
+        self.lower, self.upper, self._values = (
+            ((part - products) / unit[:, None]).astype(np.float32)
+            for part in (whole.lower, whole.upper, whole.levels())
+        )
+
+    def levels(self) -> Floats:
+        return np.where(self.lost, 0, self._values)
 
 
 def _likeliest_deviation(lower: Floats, upper: Floats, cell_count: int) -> Floats:

@@ -3,23 +3,23 @@
 import numpy as np
 
 from qcs_core.arrays import Batch, Floats
-from qcs_core.decoding.driver import Belief
+from qcs_core.decoding.estimate import Belief, HeldOut
 from qcs_core.kernels.cell import cell_slopes, fine_slopes
 from qcs_core.kernels.compiling import kernel
 from qcs_core.kernels.special import at_least, at_most
 from qcs_core.quantizers import MOST_COARSE_CELLS
 
-_FIRST_GARBLED, _MOST_GARBLED = 0.02, 0.9
+FIRST_GARBLED, MOST_GARBLED = 0.02, 0.9
 # Counted on top of the garbled codes that were found, so that the rate never reaches zero.
-_UNSEEN_GARBLED = 0.05
+UNSEEN_GARBLED = 0.05
 # Keeps the likelihood of a far cell above zero in float32, even if the link is known to be clean.
-_LEAST_GARBLED = 1e-9
+LEAST_GARBLED = 1e-9
 # Standard errors by which the slopes must be too large before that is put down to noise.
 _DOUBT = 1.0
 # Keeps the slopes and their squares finite in float32.
 _LEAST_VARIANCE = 1e-20
 # Fine cells can be narrower than the rounding of a float32 product, which then acts as noise.
-_ROUNDING_VARIANCE = 1e-12
+ROUNDING_VARIANCE = 1e-12
 # The least share of the noise that is kept in one step, under fine cells.
 _STEEPEST_FALL = 0.1
 
@@ -29,7 +29,7 @@ class Likelihood(Batch):
 
     def __init__(self, lower: Floats, upper: Floats, observed: Floats, cell_count: int) -> None:
         self.lower, self.upper, self.observed, self.cell_count = lower, upper, observed, cell_count
-        self.garbled = np.full(len(lower), _FIRST_GARBLED, np.float32)
+        self.garbled = np.full(len(lower), FIRST_GARBLED, np.float32)
         self.noise = np.zeros(len(lower), np.float32)
         self.log_likelihood = self.baseline = np.full(len(lower), np.nan, np.float32)
         self.updates, self.fine = 0, cell_count > MOST_COARSE_CELLS
@@ -37,13 +37,13 @@ class Likelihood(Batch):
 
     def assume_garbled(self, share: float) -> None:
         """Stop learning the share of the codes that were replaced by a random one."""
-        self.garbled[:], self._learns_garbled = max(share, _LEAST_GARBLED), False
+        self.garbled[:], self._learns_garbled = max(share, LEAST_GARBLED), False
 
     def update(self, mean: Floats, variance: Floats, damping: Floats) -> tuple[Floats, Floats]:
         """Slopes of the log-likelihood at N(mean, variance), and each frame's total curvature."""
         cells = self.lower, self.upper, mean
         if self.fine:
-            total = variance + self.noise + np.float32(_ROUNDING_VARIANCE)
+            total = variance + self.noise + np.float32(ROUNDING_VARIANCE)
             slopes, sums = fine_slopes(*cells, total, self.garbled)
         else:
             total = np.maximum(variance + self.noise, _LEAST_VARIANCE)
@@ -56,13 +56,14 @@ class Likelihood(Batch):
         rates = self.garbled, self.noise, self._learns_garbled
         return slopes, _learn(sums, total, self.observed, damping, self.fine, *rates)
 
-    def belief(self, error: Floats) -> Belief:
+    def belief(self, error: Floats, held_out: HeldOut) -> Belief:
         return Belief(
             error=error + self.noise,
             noise=self.noise,
             flip_rate=self.garbled * (1 - 1 / self.cell_count),
             evidence=(self.log_likelihood - self.baseline) / self.observed,
             unseen=np.zeros_like(error),
+            held_out=held_out,
         )
 
 
@@ -86,7 +87,7 @@ def _learn(
         # If the variance is right, the squared slopes and the curvatures have the same sum.
         excess = power / curvature - _DOUBT / np.sqrt(curvature * total)
         if learns_garbled:
-            found = at_most((outliers + _UNSEEN_GARBLED) / observed[i], _MOST_GARBLED)
+            found = at_most((outliers + UNSEEN_GARBLED) / observed[i], MOST_GARBLED)
             garbled[i] += damping[i] * (found - garbled[i])
         elif outliers > 2 * garbled[i] * observed[i] + 0.5:
             # Codes far from their prediction have no slope, so only more noise can bring them in.

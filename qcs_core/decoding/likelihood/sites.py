@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from qcs_core.arrays import Floats, Mask
+from qcs_core.decoding.likelihood.shared_variance import FIRST_GARBLED, MOST_GARBLED, UNSEEN_GARBLED
 
 # A cell narrower than this many deviations of its prediction is as good as a Gaussian.
 _NARROW = 0.3
@@ -28,8 +29,6 @@ _OF_SPREAD, _SHARPEST = 0.25, 0.1
 # A noise that is to be lower falls by this factor at least.
 _LOWER = 1 / 16
 _FINER = 30
-# As in `shared_variance`.
-_FIRST_GARBLED, _UNSEEN_GARBLED, _MOST_GARBLED = 0.02, 0.05, 0.9
 _LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 
 
@@ -49,6 +48,8 @@ class Bounds:
     cell_count: int
     scale_free: bool
     least_noise: float
+    zero_margin: Floats
+    """How far each cell's border was moved down from zero."""
 
     @classmethod
     def of(cls, lower: Floats, upper: Floats, cell_count: int, *, scale_free: bool) -> Self:
@@ -57,11 +58,9 @@ class Bounds:
         """
         widths = upper - lower
         least = max(_FINEST * min(float(np.median(widths)), 1), _ROUNDING)
-        lower, upper = (
-            np.where((border == 0) & (widths > 0), -_CLEAR * least, border)
-            for border in (lower, upper)
-        )
-        return cls(lower, upper, cell_count, scale_free, least**2)
+        margin = _CLEAR * least * ((widths > 0) & ((lower == 0) | (upper == 0)))
+        lower, upper = (border - margin * (border == 0) for border in (lower, upper))
+        return cls(lower, upper, cell_count, scale_free, least**2, margin)
 
     @cached_property
     def chance(self) -> float:
@@ -114,7 +113,7 @@ class Sites:
         sites = cls(
             frame=frame,
             noise=noise,
-            garbled=_FIRST_GARBLED if garbled is None else garbled,
+            garbled=FIRST_GARBLED if garbled is None else garbled,
             learns_garbled=False,
             targets=np.zeros(size),
             variances=np.ones(size),
@@ -135,7 +134,7 @@ class Sites:
         # A site much finer than its prediction hardly depends on it, and needs no damping.
         weight = np.where(variance > _FINER * variances, 1, damping)
         old, new = (1 - weight) / self.variances, weight / variances
-        found = min((float(np.sum(1 - intact)) + _UNSEEN_GARBLED) / len(intact), _MOST_GARBLED)
+        found = min((float(np.sum(1 - intact)) + UNSEEN_GARBLED) / len(intact), MOST_GARBLED)
         return replace(
             self,
             noise=noise,

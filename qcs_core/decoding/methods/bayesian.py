@@ -9,6 +9,7 @@ from pydantic import Field
 
 from qcs_core.arrays import Floats
 from qcs_core.bases import Identity
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.likelihood.repeats import frame_weights
 from qcs_core.decoding.methods.passing import Passing
 from qcs_core.decoding.priors.denoiser import Denoiser
@@ -16,7 +17,7 @@ from qcs_core.decoding.priors.grouped import GroupedSparse
 from qcs_core.decoding.priors.learned.denoiser import Patches
 from qcs_core.decoding.priors.shaped import ShapedSparse, Widths
 from qcs_core.decoding.priors.sparse import Sparse
-from qcs_core.decoding.solver import IterativeSolver, Solution, SolverInput
+from qcs_core.decoding.solver import IterativeSolver, SolverInput
 from qcs_core.operators.sensing_matrix import SensingMatrix
 
 FlipRate = Annotated[
@@ -65,7 +66,18 @@ class MessagePassing(IterativeSolver):
         return self.flip_rate / (1 - 1 / inputs.cells.scale.cell_count)
 
     def suits(self, matrix: SensingMatrix) -> bool:
-        return matrix.mixes
+        return self.is_full or matrix.mixes
+
+    @property
+    def is_full(self) -> bool:
+        """Whether it keeps the full covariance, and not one variance for all products."""
+        return False
+
+    def method_for(self, matrix: SensingMatrix) -> "MessagePassing":
+        return self
+
+    def fallback_for(self, matrix: SensingMatrix) -> "MessagePassing | None":
+        return None
 
     @abc.abstractmethod
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
@@ -94,12 +106,8 @@ class MessagePassing(IterativeSolver):
             return self.start_with(inputs, groups)
         return self.start_with(inputs, ShapedSparse(cells.observed, shape, nonnegative))
 
-    def decode(self, inputs: SolverInput, jobs: Sequence[slice]) -> list[Solution]:
+    def decode(self, inputs: SolverInput, jobs: Sequence[slice] = ()) -> Estimate:
         """Solve under one model: sparse in the given basis, or the given prior."""
-        if not self.shared_support:
-            return super().solve(inputs, jobs)
-        frames, solutions = len(inputs.cells), []
-        for job in jobs:
-            own = inputs.take(job).during(job.start / frames, job.stop / frames)
-            solutions += super().solve(own, [slice(None)])
-        return solutions
+        if self.shared_support and len(jobs) > 1:
+            return Estimate.join([self.decode(job) for job in inputs.split(jobs)])
+        return self.iterate(inputs, lambda rows: self.start(inputs.take(rows)))

@@ -1,11 +1,13 @@
 """Learn a prior from a job's own measurements while decoding them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from qcs_core.decoding.driver import Estimate
+from qcs_core.arrays import Ints
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.passing import Passing
 from qcs_core.decoding.priors.denoiser import Denoiser
@@ -13,14 +15,11 @@ from qcs_core.decoding.priors.learned.denoiser import LearningPatches, Patches, 
 from qcs_core.decoding.priors.learned.layouts import LEARNING_STEPS
 from qcs_core.decoding.priors.learned.learner import Learner, refined
 from qcs_core.decoding.priors.learned.prior import Prior
-from qcs_core.decoding.solver import Solution, SolverInput
+from qcs_core.decoding.priors.learned.windows import Grid
+from qcs_core.decoding.solver import SolverInput
 
 # Learning looks at this many samples of a job at most, which bounds its time.
 MOST_SAMPLES = 2**16
-# A prior that was fitted to the very frames that it decodes understates their error. This table
-# gives the understatement in dB for the number of samples that it learned from. It was fitted to
-# the development recordings of `benchmarks.accuracy`.
-_UNDERSTATED_DB = {2**6: 6.5, 2**9: 2.5, 2**15: 1.0}
 
 Permission = Callable[[SolverInput], bool]
 """Asked before a prior is fitted to these frames."""
@@ -28,30 +27,30 @@ Permission = Callable[[SolverInput], bool]
 
 def learn_and_decode(
     method: MessagePassing, inputs: SolverInput, may_learn: Permission
-) -> Solution | None:
-    """Decode one job under a new or refined prior. None if it has none and may not learn one."""
+) -> tuple[Estimate, Prior | None]:
+    """Decode one job under a new or refined prior; as sparse, if it has none and may learn none."""
     prior, state = _learn(method, inputs.during(0, 0.7), may_learn)
     if prior is None:
-        return None
-    return Solution(
-        _go_on(method, inputs.during(0.7, 1), prior, state), method, inputs.basis, prior
-    )
+        return method.decode(inputs.during(0.7, 1)), None
+    return _go_on(method, inputs.during(0.7, 1), prior, state), prior
 
 
 def decode_and_remember(
     method: MessagePassing, inputs: SolverInput, spans: Sequence[slice]
-) -> list[Solution]:
+) -> tuple[Estimate, list[Prior]]:
     """Decode jobs together under their prior. Each one's prior also remembers that job's frames."""
     prior = inputs.prior
     assert prior is not None
     seen = RememberingPatches(inputs.grid, prior.mixtures, local=prior.local)
     state = _run_in_step(method, inputs.during(0, 0.7), seen)
     estimate = _go_on(method, inputs.during(0.7, 1), prior, state)
-    priors = (prior.remembering(seen.frames[span], seen.noise[span]) for span in spans)
-    return [
-        Solution(estimate.take(span), method, inputs.basis, own)
-        for span, own in zip(spans, priors, strict=True)
-    ]
+    return estimate, [prior.remembering(seen.frames[span], seen.noise[span]) for span in spans]
+
+
+def remembered_rows(frames: int, grid: Grid) -> Ints:
+    """Those of a job's frames that a prior remembers after it, in the order that it has them."""
+    count = min(frames, max(1, MOST_SAMPLES // math.prod(grid)))
+    return (np.arange(count) * frames // count)[-Prior.capacity(grid) :]
 
 
 def _go_on(
@@ -60,17 +59,13 @@ def _go_on(
     """Decode under a prior that has just been learned, from the `state` in which that ended."""
     inputs = replace(inputs, prior=prior)
     if state is None or len(state.x) < len(inputs.cells):
-        estimate = method.iterate(inputs, lambda rows: method.start(inputs.take(rows)))
+        estimate = method.decode(inputs)
     else:
         state.denoiser = Patches(
             inputs.grid, prior.mixtures, local=prior.local, steps=LEARNING_STEPS
         )
         estimate = method.iterate(inputs, state.take)
         estimate.iterations += LEARNING_STEPS
-    assert estimate.belief is not None
-    sizes, decibels = zip(*_UNDERSTATED_DB.items(), strict=True)
-    understated = np.interp(np.log(prior.fitted_samples), np.log(sizes), decibels)
-    estimate.belief.error *= 10 ** (understated / 10)
     return estimate
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.decoding.driver import Estimate, chance_evidence
+from qcs_core.decoding.estimate import Estimate, chance_evidence
 from qcs_core.decoding.solver import SolverInput
 
 # A frame is solved again if its error is above this share of the linear solution's.

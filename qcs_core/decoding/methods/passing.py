@@ -3,7 +3,8 @@
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.decoding.driver import Estimate, Iteration
+from qcs_core.decoding.driver import Iteration
+from qcs_core.decoding.estimate import Estimate, HeldOut
 from qcs_core.decoding.likelihood.shared_variance import Likelihood
 from qcs_core.decoding.priors.denoiser import Denoiser
 from qcs_core.decoding.solver import SolverInput
@@ -41,6 +42,9 @@ class Passing(Iteration):
         self.x = np.zeros((frames, n), np.float32)
         self.last_step: Floats = np.zeros_like(self.x)
         self.variance = self.noise = np.ones(frames, np.float32)
+        self.prediction = np.zeros_like(likelihood.lower)
+        """Each product as the other measurements predict it, with `prediction_variance`."""
+        self.prediction_variance = np.ones(frames, np.float32)
         self.relative_noise = np.ones(frames, np.float32)
         self.damping = np.full(frames, damping, np.float32)
 
@@ -55,9 +59,15 @@ class Passing(Iteration):
         # The first steps can be small because nothing has been learned yet.
         return settled if self.likelihood.updates > 3 else np.zeros_like(settled)
 
+    def held_out(self) -> HeldOut:
+        variance = self.prediction_variance + self.likelihood.noise
+        return HeldOut(self.prediction, variance[:, None], np.zeros_like(variance))
+
     def estimate(self) -> Estimate:
         freedom = self.variance / self.noise
-        belief = self.likelihood.belief(self.variance * freedom / (freedom + _SKEW))
+        belief = self.likelihood.belief(
+            self.variance * freedom / (freedom + _SKEW), self.held_out()
+        )
         return Estimate(self.x, self.denoiser.support(self.x), belief)
 
 

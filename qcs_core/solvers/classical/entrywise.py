@@ -6,7 +6,8 @@ from functools import partial
 from typing import ClassVar
 
 from qcs_core.arrays import Floats
-from qcs_core.decoding.driver import Estimate, Iteration, drive
+from qcs_core.decoding.driver import Iteration, drive
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.solver import IterativeSolver, Setup, Solution, SolverInput
 from qcs_core.errors import InputError
 

@@ -24,8 +24,8 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.operators import seeded_matrix, sensing_matrix
 from qcs_core.operators.pairs import as_complex, as_pairs
 from qcs_core.recovery import recover_jobs
-from qcs_core.reporting.diagnosis import UNRELATED
 from qcs_core.reporting.export import metric, signals
+from qcs_core.reporting.warning_texts import TEXTS
 from qcs_core.sensing import Gaussian, Hadamard
 from tests.support.atoms import (
     complex_normal,
@@ -150,7 +150,7 @@ def test_many_frames_of_one_support_do_not_make_a_wrong_seed_look_right(quantize
     x = weights(24, 200, 4, shared=True)[np.arange(24) * (not steady)]
     fields = {"quantizer": quantizer, "solver": SHARED, "basis": Identity()}
     right, wrong = (Problem(sensing=Gaussian(seed=s, m=50, n=200), **fields) for s in (1, 2))
-    assert all(warned(recover(wrong, encode(right, x)), UNRELATED))
+    assert all(warned(recover(wrong, encode(right, x)), TEXTS["unrelated"]))
 
 
 @pytest.mark.parametrize("solver", SOLVERS, ids=str)
@@ -209,7 +209,7 @@ def test_three_directions_are_found_on_a_fine_grid_in_heavy_noise():
     codes = Measurements.from_codes(problem, as_pairs(received) >= 0)
     result = recover(problem, codes, matrix=matrix)
     assert np.abs(result.frames[0].support - sources).max() <= 2
-    assert not any(warned(result, UNRELATED))
+    assert not any(warned(result, TEXTS["unrelated"]))
 
 
 @pytest.mark.parametrize("layout", [{}, {"packet_bytes": 24}], ids=str)

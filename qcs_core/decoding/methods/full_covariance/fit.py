@@ -28,10 +28,10 @@ class Fit:
     """The expected squared error of x."""
     unseen: float
     """The part of that which lies in blind spots of the matrix."""
-    log_evidence: float
-    """The log-probability of the frame's codes under the model, whatever its parameters."""
     score: float
     """The log-probability of each code given the others, less the cost of what was learned."""
+    flattery: float
+    """The part of that cost which leaving a code out does not undo."""
     sites: Sites
     prediction: Prediction
     iterations: int
@@ -53,14 +53,14 @@ class Fit:
         width = np.median(np.nan_to_num(frame.upper - frame.lower, posinf=0))
         return bool(self.sites.noise <= self.spread / 3 + width**2 / 50 + 16 * frame.least_noise)
 
-    def garbling(self) -> float:
-        """Nats gained by predicting some garbled codes, and perhaps less of other error."""
-        frame, (mean, variance) = self.sites.frame, self.prediction
-        variances = (variance + self.sites.noise) * np.array([[1], [1 / 4], [1 / 16]])
-        best = max(
-            frame.log_mass(mean, variances, share).sum(axis=1).max() for share in (0.005, 0.1)
-        )
-        return float(best - frame.log_mass(mean, variances).sum(axis=1).max())
+
+def search_flattery(surplus: Floats, naming: Floats | float) -> float:
+    """The nats by which held-out predictions flatter atoms that a search has picked.
+
+    One with a `surplus` of evidence would be found again without any one code, and flatters
+    nothing. One that only just pays for `naming` its place may be there by chance.
+    """
+    return float(np.clip(naming - surplus, 0, naming).sum())
 
 
 def energy_across(errors: Floats, x: Floats, scale_free: bool) -> Floats:

@@ -7,14 +7,16 @@ from the model's error. It gives no evidence either, so the probe frames hold ou
 at first. Those say how to blend the two estimates, and how much the blend gains.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
 from qcs_core.arrays import Floats, Ints, Mask
-from qcs_core.bases import Identity
-from qcs_core.decoding.driver import Estimate
+from qcs_core.bases import FixedBasis
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.likelihood.sites import Prediction, Sites
 from qcs_core.decoding.methods.full_covariance.fit import Fit
 from qcs_core.decoding.methods.full_covariance.gaussian import (
@@ -22,8 +24,9 @@ from qcs_core.decoding.methods.full_covariance.gaussian import (
     Posterior,
     combine,
     condition,
+    product_covariance,
 )
-from qcs_core.decoding.methods.full_covariance.models import Job, Model, SmoothModel
+from qcs_core.decoding.methods.full_covariance.job import Job
 from qcs_core.decoding.methods.learning import MOST_SAMPLES
 from qcs_core.decoding.priors.learned.denoiser import LearningPatches, Patches, RememberingPatches
 from qcs_core.decoding.priors.learned.layouts import LEARNING_STEPS
@@ -54,9 +57,10 @@ _WEIGHTS, _GAINS = np.linspace(0, 1, 6), 2.0 ** -np.arange(-1.0, 7)
 class _Frame:
     """The measurements' side of one frame."""
 
-    def __init__(self, job: Job, sites: Sites, x: Floats, level: float) -> None:
-        self.rows, self._gram = job.columns(Identity(shape=job.inputs.basis.shape)), job.gram
-        self.x, self.level = x, level
+    def __init__(
+        self, rows: Floats, gram: Floats | None, sites: Sites, x: Floats, level: float
+    ) -> None:
+        self.rows, self._gram, self.x, self.level = rows, gram, x, level
         self.excess: Floats = np.zeros_like(x)
         """What the denoiser took off, summed over the steps."""
         self.measure(sites)
@@ -98,82 +102,100 @@ class _Test:
     prediction: Prediction
 
 
-def refine(model: Model, first_estimate: Estimate, probed: Ints) -> tuple[Estimate, Prior, float]:
-    """Every frame's samples, the prior that was used or learned, and its weight in the blend."""
-    job = model.job
-    inputs, (m, n) = job.inputs, job.inputs.matrix.shape
-    count = len(inputs.cells)
-    together = max(1, min(MOST_SAMPLES // n, _FACTOR_ENTRIES // (m * min(m, n))))
-    order = np.concatenate([probed, np.setdiff1d(np.arange(count), probed)])
-    order[len(probed) :] = order[len(probed) :][
-        np.argsort(np.arange(count - len(probed)) * 0.618 % 1)
-    ]
-    first = order[:together]
+class _Verdict(NamedTuple):
+    weight: float
+    """The learned prior's, in the blend."""
+    error_share: float
+    """What is left of the other model's error in the held-out measurements."""
+    nats: float
+    """By how much the blend would predict all of a frame's codes better."""
 
-    tests = {row: _hold_out(model, row) for row in first[: len(probed)]}
-    frames = [_start(model, row, tests.get(row)) for row in first]
+
+class Start(NamedTuple):
+    """A frame's fit under another model, and the basis of its coefficients."""
+
+    fit: Fit
+    basis: FixedBasis
+
+    @property
+    def is_smooth(self) -> bool:
+        return bool(self.fit.support.all())
+
+    def samples(self, coefficients: Floats) -> Floats:
+        return np.asarray(self.basis.synthesis(len(coefficients)).forward(coefficients[None])[0])
+
+
+def refine(job: Job, starts: Sequence[Start], probed: Ints) -> tuple[Estimate, Prior]:
+    """Every frame's samples, and the prior that was used or learned."""
+    inputs, (m, n), count = job.inputs, job.inputs.matrix.shape, len(starts)
+    together = max(1, min(MOST_SAMPLES // n, _FACTOR_ENTRIES // (m * min(m, n))))
+    others = np.setdiff1d(np.arange(count), probed)
+    order = np.concatenate([probed, others[np.argsort(np.arange(len(others)) * 0.618 % 1)]])
+    first = order[:together]
+    gram = None if n < m else product_covariance(job.columns, np.ones(n))
+
+    tests = {row: _hold_out(job, starts[row], row) for row in first[: len(probed)]}
+    frames = [_start(job.columns, gram, starts[row], tests.get(row)) for row in first]
     prior, learner = inputs.prior, None
     if prior is None or (inputs.adapt and prior.is_due(inputs.grid, len(first))):
         learner = Learner(inputs.grid, len(first), prior)
-        _iterate(model, frames, LearningPatches(inputs.grid, learner), LEARNING_STEPS)
+        _iterate(job, frames, LearningPatches(inputs.grid, learner), LEARNING_STEPS)
         prior = learner.prior()
-    _iterate(model, frames, _patches(model, prior), _TESTING_STEPS + LEARNING_STEPS * (not learner))
+    _iterate(job, frames, _patches(job, prior), _TESTING_STEPS + LEARNING_STEPS * (not learner))
 
-    weight, gain = _judge(model, tests, frames)
+    verdict = _judge(starts, tests, frames)
     for frame, row in zip(frames, first, strict=True):
-        frame.quieten(gain)
+        frame.quieten(verdict.error_share)
         test = tests.get(row)
         frame.measure(
-            frame.sites if test is None else _returned(frame.sites, model.fit(row), test.rows)
+            frame.sites if test is None else _returned(frame.sites, starts[row].fit, test.rows)
         )
-    _iterate(model, frames, _patches(model, prior), _RETURNING_STEPS)
+    _iterate(job, frames, _patches(job, prior), _RETURNING_STEPS)
     if learner is not None:
-        _iterate(model, frames, LearningPatches(inputs.grid, learner), _RELEARNING_STEPS)
+        _iterate(job, frames, LearningPatches(inputs.grid, learner), _RELEARNING_STEPS)
         prior = learner.prior()
-    seen = _patches(model, prior)
-    _iterate(model, frames, seen, _CLOSING_STEPS)
+    seen = _patches(job, prior)
+    _iterate(job, frames, seen, _CLOSING_STEPS)
 
     refined = np.empty((count, n))
     refined[first] = [frame.x for frame in frames]
     for start in range(together, count, together):
         rows = order[start : start + together]
-        frames = [_start(model, row, None) for row in rows]
-        _iterate(model, frames, _patches(model, prior), LEARNING_STEPS + _CLOSING_STEPS)
+        frames = [_start(job.columns, gram, starts[row], None) for row in rows]
+        _iterate(job, frames, _patches(job, prior), LEARNING_STEPS + _CLOSING_STEPS)
         refined[rows] = [frame.x for frame in frames]
     if learner is None and inputs.adapt:
         prior = prior.remembering(seen.frames, seen.noise)
-    return _blend(model, first_estimate, refined, weight, gain), prior, weight
+    fits = [_blend(start, x, verdict) for start, x in zip(starts, refined, strict=True)]
+    return job.estimate(fits), prior
 
 
-def _hold_out(model: Model, row: int) -> _Test:
-    fit, m = model.fit(row), len(model.columns)
+def _hold_out(job: Job, start: Start, row: int) -> _Test:
+    fit, columns = start.fit, job.columns_of(start.basis)
     ordinary = np.flatnonzero(fit.prediction.variance <= _IRREPLACEABLE * fit.spread)
-    rows = np.zeros(m, bool)
-    rows[ordinary[jittered(len(ordinary), max(m // _HELD_OUT, 1), row)]] = True
+    rows = np.zeros(len(columns), bool)
+    rows[ordinary[jittered(len(ordinary), max(len(rows) // _HELD_OUT, 1), row)]] = True
     kept, sites = np.flatnonzero(fit.support), fit.sites.without(rows)
-    if isinstance(model, SmoothModel):
-        posterior = condition(model.columns, fit.variances, sites)
+    if start.is_smooth:
+        posterior = condition(columns, fit.variances, sites)
     else:
-        posterior = OverCoefficients(model.columns[:, kept], fit.variances[kept], sites)
+        posterior = OverCoefficients(columns[:, kept], fit.variances[kept], sites)
     x = np.zeros_like(fit.x)
     x[kept] = posterior.mean
     return _Test(rows, x, posterior.prediction)
 
 
-def _start(model: Model, row: int, test: _Test | None) -> _Frame:
-    fit = model.fit(row)
+def _start(rows: Floats, gram: Floats | None, start: Start, test: _Test | None) -> _Frame:
+    fit = start.fit
     sites, error = replace(fit.sites, learns_garbled=False), fit.error - fit.unseen
-    if not isinstance(model, SmoothModel):
+    if not start.is_smooth:
         # What a sparse model calls noise is the rest of the signal.
-        sites, error = (
-            sites.updated(
-                fit.prediction._replace(variance=fit.prediction.variance + sites.noise), 1, noise=0
-            ),
-            error + sites.noise,
-        )
-    [x] = model.samples((fit.x if test is None else test.x)[None])
-    level = max(min(_LEVEL * error, _LOUDEST * (x @ x + error)), sites.frame.least_noise) / len(x)
-    return _Frame(model.job, sites if test is None else sites.without(test.rows), x, level)
+        wider = fit.prediction._replace(variance=fit.prediction.variance + sites.noise)
+        sites, error = sites.updated(wider, 1, noise=0), error + sites.noise
+    x = start.samples(fit.x if test is None else test.x)
+    loudest = _LOUDEST * float(x @ x + error)
+    level = max(min(_LEVEL * error, loudest), sites.frame.least_noise) / len(x)
+    return _Frame(rows, gram, sites if test is None else sites.without(test.rows), x, level)
 
 
 def _returned(sites: Sites, fit: Fit, rows: Mask) -> Sites:
@@ -188,53 +210,57 @@ def _returned(sites: Sites, fit: Fit, rows: Mask) -> Sites:
     )
 
 
-def _patches(model: Model, prior: Prior) -> RememberingPatches:
-    grid = model.job.inputs.grid
+def _patches(job: Job, prior: Prior) -> RememberingPatches:
+    grid = job.inputs.grid
     return RememberingPatches(
         grid, prior.mixtures_for(grid), local=prior.local, steps=LEARNING_STEPS
     )
 
 
-def _iterate(model: Model, frames: list[_Frame], denoiser: Patches, steps: int) -> None:
+def _iterate(job: Job, frames: list[_Frame], denoiser: Patches, steps: int) -> None:
     period = _PERIOD if min(frames[0].rows.shape) <= _DEAR_SIDE else _DEAR_PERIOD
     levels = np.array([frame.level for frame in frames], np.float32)
     for step in range(1, steps + 1):
         noisy = np.array([frame.x + frame.excess for frame in frames], np.float32)
         for frame, denoised in zip(frames, denoiser.denoise(noisy, levels)[0], strict=True):
-            model.job.effort.tick()
+            job.effort.tick()
             frame.follow(denoised, renew=step % period == 0)
 
 
-def _judge(model: Model, tests: dict[int, _Test], frames: list[_Frame]) -> tuple[float, float]:
-    """The learned prior's weight in the blend, and the share of the model's error that is left."""
+def _judge(starts: Sequence[Start], tests: dict[int, _Test], frames: list[_Frame]) -> _Verdict:
     nats = np.zeros((len(_WEIGHTS), len(_GAINS)))
     for (row, test), frame in zip(tests.items(), frames, strict=False):
-        sites, (mean, variance) = model.fit(row).sites, test.prediction
-        held = sites.frame.without(~test.rows)
+        fit, (mean, variance) = starts[row].fit, test.prediction
+        held = fit.sites.frame.without(~test.rows)
         means = mean + _WEIGHTS[:, None, None] * (combine(frame.x, frame.rows) - mean)
         # Error that no measurement sees is at stake too, and small misses are nothing beside it.
-        hidden = _AT_STAKE * max(model.fit(row).error - model.fit(row).spread, 0)
-        variances = _GAINS[:, None] * (variance + sites.noise) + hidden
-        nats += held.log_mass(means, variances, sites.garbled).sum(axis=-1)
+        hidden = _AT_STAKE * max(fit.error - fit.spread, 0)
+        variances = _GAINS[:, None] * (variance + fit.sites.noise) + hidden
+        nats += held.log_mass(means, variances, fit.sites.garbled).sum(axis=-1)
     # Errors are heavier in the tails than this likelihood assumes, so it counts for half. Where it
     # cannot tell, a learned prior is more often better than a spectrum than not.
-    chances = softmax(nats / 2 + 6 * _WEIGHTS[:, None] * isinstance(model, SmoothModel))
+    smooth = np.mean([starts[row].is_smooth for row in tests])
+    chances = softmax(nats / 2 + 6 * _WEIGHTS[:, None] * smooth)
     own = softmax(nats[0] / 2) @ np.log(_GAINS)
-    gain = np.exp(chances.sum(axis=0) @ np.log(_GAINS) - own)
-    return float(chances.sum(axis=1) @ _WEIGHTS), min(float(gain), 1)
+    error_share = min(float(np.exp(chances.sum(axis=0) @ np.log(_GAINS) - own)), 1)
+    gained = max(chances.sum(axis=1) @ nats.max(axis=1) - nats[0].max(), 0)
+    return _Verdict(chances.sum(axis=1) @ _WEIGHTS, error_share, gained * _HELD_OUT / len(tests))
 
 
-def _blend(
-    model: Model, estimate: Estimate, refined: Floats, weight: float, gain: float
-) -> Estimate:
-    rows = range(len(refined))
-    units = np.array([model.job.frame(row)[1] for row in rows])
-    estimate.x += weight * (refined * units[:, None] - estimate.x)
-    estimate.iterations += LEARNING_STEPS + _CLOSING_STEPS
-    assert estimate.belief is not None
-    # Predicting a missing measurement better says little about the quantizer's own error, or about
-    # what no row measures. So only half of the gain, in decibels, is claimed.
-    belief = estimate.belief
-    belief.error = belief.unseen + (belief.error - belief.unseen) * gain**0.5
-    belief.noise *= gain**0.5
-    return estimate
+def _blend(start: Start, refined: Floats, verdict: _Verdict) -> Fit:
+    """Predicting a missing measurement better says little about the quantizer's own error, or about
+    what no row measures. So only half of the gain, in decibels, is claimed.
+    """
+    fit, x, share = start.fit, start.samples(start.fit.x), verdict.error_share**0.5
+    noise = share * fit.sites.noise
+    return replace(
+        fit,
+        x=x + verdict.weight * (refined - x),
+        error=fit.unseen + (fit.error - fit.unseen) * share,
+        flattery=fit.flattery - verdict.nats,
+        sites=replace(fit.sites, noise=noise),
+        prediction=Prediction(
+            fit.prediction.mean, fit.prediction.variance + fit.sites.noise - noise
+        ),
+        iterations=fit.iterations + LEARNING_STEPS + _CLOSING_STEPS,
+    )

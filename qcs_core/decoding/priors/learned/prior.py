@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Floats, Mask, unit_rows
 from qcs_core.decoding.priors.learned.mixture import Mixture
 from qcs_core.decoding.priors.learned.windows import Grid
 from qcs_core.errors import InputError
@@ -100,6 +100,14 @@ class Prior:
             unlearned=self.unlearned + len(frames),
             age=self.age + len(frames),
         )
+
+    def amended(self, frames: Floats, better: Mask) -> Self:
+        """The same, with its latest examples replaced by these frames where they are `better`."""
+        shapes = unit_rows(frames - frames.mean(axis=1, keepdims=True)) * frames.shape[1] ** 0.5
+        examples = self.examples.copy()
+        latest = examples[-len(frames) :]
+        latest[better] = as_stored(shapes.reshape(latest.shape)[better])
+        return replace(self, examples=examples)
 
     def seen_since(self, earlier: "Prior") -> tuple[Floats, Floats] | None:
         """What `earlier` must remember to become this prior. None if more than that has changed."""

@@ -2,7 +2,7 @@
 
 import pytest
 
-from qcs_core.reporting.diagnosis import UNRELATED
+from qcs_core.reporting.warning_texts import TEXTS
 from tests.support.jobs import job_request
 from tests.support.sensors import frames_of, waves
 
@@ -16,7 +16,7 @@ def test_a_job_lists_each_warning_once_with_its_channel(site, sample_rate):
     assert job["warnings"] == []
     site.work()
     [listed] = site.http.get("/v1/jobs").json()["items"]
-    assert listed["warnings"] == [f"y: {UNRELATED}"]
+    assert listed["warnings"] == [f"y: {TEXTS['unrelated']}"]
     assert site.http.get(f"/v1/jobs/{job['id']}").json()["warnings"] == listed["warnings"]
 
 
@@ -25,4 +25,7 @@ def test_a_job_of_no_sensor_has_them_too(api, work):
     api.post("/v1/jobs", json=request)
     api.post("/v1/jobs", json=request | {"sensing": request["sensing"] | {"seed": 99}})
     work()
-    assert [job["warnings"] for job in api.get("/v1/jobs").json()["items"]] == [[UNRELATED], []]
+    assert [job["warnings"] for job in api.get("/v1/jobs").json()["items"]] == [
+        [TEXTS["unrelated"]],
+        [],
+    ]

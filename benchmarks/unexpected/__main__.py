@@ -1,0 +1,38 @@
+"""Decode what no prior or basis expects, and count the frames whose error estimate misleads.
+
+python -m benchmarks.unexpected [--seed S] [--data DIR] [part ...]
+"""
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.command import command
+from benchmarks.signals import raw_recordings
+from benchmarks.unexpected import events, lines, pictures
+from benchmarks.unexpected.run import Run
+
+PARTS = {
+    "events": events.events,
+    "learning": events.learning,
+    "decaying": lines.decaying,
+    "signs": lines.signs,
+    "means": pictures.means,
+}
+
+
+def main() -> None:
+    parser = command(__doc__, parts=PARTS, data=True)
+    parser.add_argument("--seed", type=int, default=0, help="for the matrices and the signals")
+    args = parser.parse_args()
+    run = Run(args.quick, raw_recordings(args.data))
+    with threadpool_limits(1):
+        for part in args.parts:
+            print(f"\n## {part}")
+            run.part = part
+            PARTS[part](run, np.random.default_rng(args.seed))
+    print("\n## trust")
+    run.print_trust()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""What the parts share: the recordings, and a count of how well each frame judged itself."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from benchmarks.command import header, row
+from qcs_core.arrays import Floats, Scalars
+from qcs_core.result import FrameResult
+
+_TOO_HIGH_DB, _GOOD_DB = 6, 20
+
+
+def angular_snrs(truth: Scalars, found: Scalars) -> Floats:
+    """Each row's SNR in dB, with both scaled to unit norm."""
+    ours, theirs = (
+        x / (np.linalg.norm(x, axis=-1, keepdims=True) + 1e-300) for x in (found, truth)
+    )
+    return -20 * np.log10(np.linalg.norm(ours - theirs, axis=-1) + 1e-15)
+
+
+@dataclass
+class Run:
+    quick: bool
+    recordings: dict[str, Floats]
+    part: str = ""
+    verdicts: dict[str, list[tuple[bool, bool, bool]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+
+    def judge(self, frames: Sequence[FrameResult], truth: Scalars, sent_mean: Floats = 0) -> Floats:
+        """The frames' SNRs. Their error estimates and warnings are counted too."""
+        snrs = angular_snrs(truth - sent_mean, np.array([f.samples for f in frames]) - sent_mean)
+        for frame, snr in zip(frames, snrs, strict=True):
+            is_warned, is_good = bool(frame.warnings), snr > _GOOD_DB
+            misleads = not is_warned and frame.metrics.estimated_snr_db > snr + _TOO_HIGH_DB
+            self.verdicts[self.part].append((misleads, is_good, is_good and is_warned))
+        return snrs
+
+    def print_trust(self) -> None:
+        high, good = f"No warning, estimate {_TOO_HIGH_DB} dB too high", f"Over {_GOOD_DB} dB"
+        header("Part", "Frames", high, good, "Of those, warned")
+        everything = [verdict for own in self.verdicts.values() for verdict in own]
+        for part, own in {**self.verdicts, "All": everything}.items():
+            misled, fine, warned = np.sum(own, axis=0)
+            row(part, len(own), f"{misled / len(own):.1%}", fine, f"{warned / max(fine, 1):.1%}")

@@ -1,0 +1,111 @@
+"""What a solver answers: each frame's coefficients, and how far it trusts them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcs_core.arrays import Batch, Floats, Ints, Mask, Scalars, row_dots
+
+# Nats of evidence that a decode finds in unrelated codes, at most. Fitted to decodes with a wrong
+# seed, which `benchmarks.accuracy` repeats.
+_CHANCE_PER_CODE, _CHANCE_PER_FRAME = 0.04, 8.0
+
+
+@dataclass
+class HeldOut(Batch):
+    """Each product with its noise, as the model predicts it from the other measurements."""
+
+    mean: Floats
+    variance: Floats
+    """One for each product, or a column with one for each frame."""
+    cost: Floats
+    """Nats by which the predictions flatter the model, since a search has seen every code."""
+
+
+@dataclass
+class Belief(Batch):
+    """What a Bayesian solver knows beyond x, one value per frame."""
+
+    error: Floats
+    """The expected squared error of x."""
+    noise: Floats
+    """The variance of the noise before the quantizer."""
+    flip_rate: Floats
+    """The share of codes that were changed after it."""
+    evidence: Floats
+    """Nats by which each measurement is predicted better from the others than from nothing."""
+    unseen: Floats
+    """The part of `error` that lies in blind spots: what the matrix does not measure at all."""
+    held_out: HeldOut | None = None
+
+    def relative_error(self, x: Floats) -> Floats:
+        """The expected squared error as a share of the signal's energy, from 0 to 1."""
+        share = self.error / (row_dots(x, x) + self.error + np.float32(1e-30))
+        return np.where(share > 0, share, 1)
+
+
+def chance_evidence(observed: Floats) -> Floats:
+    """The `Belief.evidence` that this many codes stay below when they come from another matrix."""
+    return _CHANCE_PER_CODE + _CHANCE_PER_FRAME / observed
+
+
+class Lines(NamedTuple):
+    """Tones, the strongest first. Each is amplitude * exp((2 pi i frequency - damping) t).
+
+    A real frame has the real part of that.
+    """
+
+    frequencies: Floats
+    dampings: Floats
+    amplitudes: Scalars
+
+    def times(self, factor: float) -> "Lines":
+        return self._replace(amplitudes=self.amplitudes * factor)
+
+
+@dataclass
+class Estimate(Batch):
+    """A solver's answer. The driver fills in `iterations` and `converged`."""
+
+    x: Floats
+    support: Mask | None = None
+    """Which entries are not zero. By default, those of x."""
+    belief: Belief | None = None
+    failure: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object))
+    """For each frame, why it has no answer, or the empty string."""
+    iterations: Ints = field(init=False)
+    converged: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        if not len(self.failure):
+            self.failure = np.full(len(self.x), "", object)
+
+    @property
+    def claim(self) -> Belief:
+        """The `belief` of a solver that is known to have one."""
+        assert self.belief is not None
+        return self.belief
+
+    def relative_error(self) -> Floats:
+        return self.claim.relative_error(self.x)
+
+
+@dataclass
+class Findings(Batch):
+    """What choosing among models adds to an estimate, one value for each frame."""
+
+    products: Floats
+    missed: Mask
+    """Whether the products miss their cells by far more than the model believed."""
+    dropped: Floats
+    """The share of the measurements' energy that was put down to garbled numbers."""
+    unshared: Mask
+    """Whether the job's frames were told to share a support, and do better apart."""
+    novelty: Floats
+    """The share of the power that a given prior did not expect. NaN without one."""
+    tones: NDArray[np.object_]
+    """The `Lines` that explain the frame, or None."""
+    new_tones: NDArray[np.object_]
+    """The `Lines` that were found beside what a prior describes, or None."""

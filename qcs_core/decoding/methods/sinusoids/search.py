@@ -1,0 +1,219 @@
+"""Find the atoms that one frame's cells call for, and fit their shapes.
+
+Each step is linear in the amplitudes and in small changes of the shapes, as in Gauss and Newton's
+method, and takes the Gaussian posterior under the sites of expectation propagation. Then the peak
+of the residual's spectrum joins as a new atom, or one that has not earned its place leaves.
+Mamandipoor, Ramasamy and Madhow, "Newtonized Orthogonal Matching Pursuit".
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qcs_core.arrays import Floats, Scalars
+from qcs_core.decoding.likelihood.sites import Sites
+from qcs_core.decoding.methods.full_covariance.fit import (
+    Effort,
+    Fit,
+    energy_across,
+    search_flattery,
+)
+from qcs_core.decoding.methods.full_covariance.gaussian import OverCoefficients
+from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone
+from qcs_core.operators.linear import Operator
+from qcs_core.operators.pairs import as_complex, as_pairs
+
+MOST_ATOMS, MOST_ENTRIES = 40, 2**21
+"""A frame has at most this many atoms, and atoms times samples are at most this many."""
+# Each atom needs this many codes for its four to six numbers.
+_CODES_PER_ATOM = 6
+# Tones of equal size hide each other, so this many atoms are tried beyond those that seem to be
+# worth it. Each has this many steps to prove itself.
+_SPARE_ATOMS, _TRIAL_STEPS = 2, 3
+# A damping or a constant stays only if it lies this many of its own deviations from zero.
+_DEVIATIONS = 3.0
+# A step of 1 would change a wave by its whole norm, which is beyond the linear model.
+_LONGEST_STEP = 0.7
+# Iterating ends when the signal moves by less than this share of its expected error.
+_SETTLED = 0.1
+# The share of the energy by which the rounding of float32 products alone moves it.
+_ROUNDING = 1e-13
+_DAMPING = 0.8
+
+
+@dataclass(frozen=True)
+class Measuring:
+    """From waves to the products, each multiplied by its `row_scale`."""
+
+    operator: Operator
+    row_scale: Floats
+    parts: int
+
+    @property
+    def n(self) -> int:
+        return self.operator.shape[1] // self.parts
+
+    def samples(self, waves: Scalars) -> Floats:
+        return as_pairs(waves) if self.parts == 2 else np.sqrt(2) * waves.real
+
+    def columns(self, samples: Floats) -> Floats:
+        return (self.operator.forward(samples.astype(np.float32)) * self.row_scale).T
+
+    def adjoint(self, weights: Floats) -> Scalars:
+        [signal] = self.operator.adjoint((weights * self.row_scale)[None].astype(np.float32))
+        return as_complex(signal) if self.parts == 2 else signal
+
+
+class Sum:
+    """The posterior of these atoms' amplitudes and shapes, and perhaps of a real `constant`."""
+
+    def __init__(
+        self, measuring: Measuring, atoms: Sequence[Atom], constant: bool, sites: Sites
+    ) -> None:
+        self.measuring, self.atoms, self.constant, self.sites = measuring, atoms, constant, sites
+        waves, variances, self._starts = [np.empty((0, measuring.n))], [], [0]
+        energies = np.array([abs(atom.amplitude) ** 2 for atom in atoms])
+        # Signs leave the size free, so the prior holds it at 1.
+        unit = max(energies.sum(), 1e-30) if sites.frame.scale_free else 1
+        for atom, energy in zip(atoms, energies, strict=True):
+            size = atom.amplitude / np.sqrt(unit)
+            waves += [np.array([atom.wave, 1j * atom.wave]), size * atom.derivatives]
+            variances += [energy / unit / 2 + 1e-30] * 2 + [1] * len(atom.derivatives)
+            self._starts.append(len(variances))
+        if constant:
+            waves.append(np.full((1, measuring.n), (2 * measuring.n) ** -0.5))
+            variances.append(1e-2 if sites.frame.scale_free else 1e2)
+        self._samples = measuring.samples(np.concatenate(waves))
+        columns = (
+            measuring.columns(self._samples) if variances else np.empty((len(sites.targets), 0))
+        )
+        self.posterior = OverCoefficients(columns, np.array(variances), sites)
+        self.x: Floats = self.posterior.mean @ self._samples
+
+    @cached_property
+    def error(self) -> float:
+        """The expected squared error of x."""
+        errors = self.posterior.root @ self._samples
+        return float(energy_across(errors, self.x, self.sites.frame.scale_free).sum())
+
+    @cached_property
+    def surplus(self) -> Floats:
+        """The nats that each atom adds to the others, less those that it takes to name it."""
+        surplus = []
+        for atom, start, end in zip(self.atoms, self._starts, self._starts[1:], strict=False):
+            root = self.posterior.root[:, start:end] / np.sqrt(self.posterior.variances[start:end])
+            mean = self.posterior.mean[start:end] / np.sqrt(self.posterior.variances[start:end])
+            covariance = root.T @ root
+            fit = mean @ np.linalg.solve(covariance, mean) + np.linalg.slogdet(covariance)[1]
+            surplus.append(fit / 2 - atom.naming_nats)
+        return np.array(surplus)
+
+    def moved(self) -> list[Atom]:
+        """The atoms after one step."""
+        parts = np.split(self.posterior.mean, self._starts[1:])
+        return [
+            atom.moved(complex(*own[:2]), own[2:] / max(np.abs(own[2:]).max() / _LONGEST_STEP, 1))
+            for atom, own in zip(self.atoms, parts, strict=False)
+        ]
+
+    def newcomer(self, kinds: Sequence[type[Atom]]) -> tuple[Atom, float]:
+        """The atom that would add most, and about its surplus."""
+        measuring, posterior = self.measuring, self.posterior
+        residual = measuring.adjoint(posterior.weights)
+        atoms = [atom for kind in kinds for atom in kind.likeliest(residual)]
+        waves = np.array([[atom.wave, 1j * atom.wave] for atom in atoms]).reshape(-1, measuring.n)
+        rows = measuring.columns(measuring.samples(waves)).T
+        pulls = (rows @ posterior.weights).reshape(-1, 2)
+        weighted = posterior.solve(rows)[1].reshape(len(atoms), 2, -1)
+        grams = rows.reshape(weighted.shape) @ weighted.mT
+        sizes = np.einsum("kii->k", grams) + 1e-30
+        grams += 1e-2 * sizes[:, None, None] * np.eye(2)
+        amplitudes = np.linalg.solve(grams, pulls[..., None])[..., 0]
+        fits = np.vecdot(pulls, amplitudes) / 2
+        surplus = fits - 2 * np.log1p(fits) - [atom.naming_nats for atom in atoms]
+        # A steady tone has fewer numbers to pay for, and comes first.
+        best = int((surplus + (np.arange(len(atoms)) == 0)).argmax())
+        return replace(atoms[best], amplitude=complex(*amplitudes[best])), float(surplus[best])
+
+    def simplified(self, atoms: Sequence[Atom]) -> tuple[list[Atom], bool]:
+        """These atoms and the constant, without the numbers that may as well be zero."""
+        deviations = _DEVIATIONS * np.linalg.norm(self.posterior.root, axis=0)
+        simpler = [
+            atom.steady()
+            if isinstance(atom, Tone)
+            and atom.free > 1
+            and abs(atom.shape[1]) < deviations[end - 1] * atom.units[1]
+            else atom
+            for atom, end in zip(atoms, self._starts[1:], strict=True)
+        ]
+        return simpler, self.constant and bool(abs(self.posterior.mean[-1]) > deviations[-1])
+
+
+@dataclass(frozen=True)
+class Found:
+    sum: Sum
+    steps: int
+    converged: bool
+
+    def fit(self) -> Fit:
+        found, naming = self.sum, np.array([atom.naming_nats for atom in self.sum.atoms])
+        return Fit(
+            x=found.x,
+            variances=np.ones_like(found.x),
+            error=found.error,
+            unseen=0.0,
+            score=found.sites.score(found.posterior.prediction) - naming.sum(),
+            flattery=search_flattery(found.surplus, naming),
+            sites=found.sites,
+            prediction=found.posterior.prediction,
+            iterations=self.steps,
+            converged=self.converged,
+        )
+
+
+def search(
+    measuring: Measuring,
+    sites: Sites,
+    kinds: Sequence[type[Atom]],
+    effort: Effort,
+    *,
+    start: Sequence[Atom] = (),
+    constant: bool = False,
+) -> Found:
+    """The atoms of these `kinds` that the sites call for, from those to `start` with."""
+    observed = int(np.sum(np.isfinite(sites.frame.lower) | np.isfinite(sites.frame.upper)))
+    most = max(1, min(MOST_ATOMS, MOST_ENTRIES // measuring.n, observed // _CODES_PER_ATOM))
+    atoms, spare, last = list(start), _SPARE_ATOMS, None
+    for steps in range(1, effort.steps + 1):
+        effort.tick()
+        fitted = Sum(measuring, atoms, constant and bool(atoms), sites)
+        moving = last is None or _has_moved(fitted, last)
+        atoms, last = fitted.moved(), fitted
+        # Signs measure the noise against the signal, so they need some signal first.
+        if atoms or not sites.frame.scale_free:
+            sites = sites.relearned(fitted.posterior.prediction, _DAMPING, lower=False)
+        unproven = fitted.surplus < 0
+        failed = unproven & np.array([atom.age >= _TRIAL_STEPS for atom in atoms], bool)
+        if failed.any():
+            del atoms[int(np.where(failed, fitted.surplus, 0).argmin())]
+            spare -= 1
+            continue
+        if len(atoms) < most and spare > -most:
+            newcomer, surplus = fitted.newcomer(kinds)
+            if surplus > 0 or unproven.sum() < spare:
+                atoms.append(newcomer)
+                continue
+        if moving or unproven.any() or sites.noise < fitted.sites.noise / 2:
+            continue
+        simpler, stays = fitted.simplified(atoms)
+        if simpler == atoms and stays == fitted.constant:
+            return Found(fitted, steps, converged=True)
+        atoms, constant = simpler, stays
+    return Found(fitted, effort.steps, converged=False)
+
+
+def _has_moved(fitted: Sum, earlier: Sum) -> bool:
+    step = energy_across(fitted.x - earlier.x, fitted.x, fitted.sites.frame.scale_free)
+    return bool(step > _SETTLED * fitted.error + _ROUNDING * (fitted.x @ fitted.x))

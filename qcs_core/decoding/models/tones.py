@@ -1,0 +1,78 @@
+"""A frame is a few tones, steady or decaying, at any frequencies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from qcs_core.arrays import Floats, Mask
+from qcs_core.bases import Identity
+from qcs_core.decoding.estimate import Lines
+from qcs_core.decoding.methods.full_covariance.job import Job
+from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone
+from qcs_core.decoding.methods.sinusoids.search import Measuring, search
+from qcs_core.decoding.models.model import Model
+from qcs_core.decoding.standings import Candidate, Part, Standings
+from qcs_core.operators.pairs import as_complex
+
+# The longer of the two windows whose ranks are compared.
+_WINDOW = 128
+
+
+class Tones(Model):
+    def wants(self, standings: Standings, frames: Mask) -> Mask:
+        """A search takes far longer than message passing, whose estimate shows if it is due."""
+        inputs, frames = standings.inputs, super().wants(standings, frames)
+        frames &= inputs.grid[0] == 1 and not self.attempt.solver.shares_support
+        for candidate, rows in standings.leading(frames):
+            if not candidate.method.is_full:
+                x = candidate.estimate.x[candidate.places(rows)]
+                samples = inputs.over(candidate.basis).synthesis.forward(x)
+                signals = as_complex(samples) if inputs.parts == 2 else samples
+                frames[rows] = list(map(_looks_tonal, signals, standings.error[rows]))
+        return frames
+
+    def decode(self, part: Part, standings: Standings) -> Candidate:
+        inputs = part.inputs.over(Identity())
+        method = self.attempt.method(inputs)
+        job = Job(inputs, method.max_iterations, self.attempt.garbled(inputs))
+        measuring = Measuring(inputs.operator, job.row_scale, inputs.parts)
+        constants = inputs.parts == 1
+        found = [
+            search(measuring, job.sites(row, noise=1), [Tone], job.effort, constant=constants)
+            for row in range(len(inputs.cells))
+        ]
+        estimate = job.estimate([each.fit() for each in found])
+        estimate.support = None
+        lines = [
+            lines_of(each.sum.moved(), job.frame(row)[1], inputs.parts)
+            for row, each in enumerate(found)
+        ]
+        return Candidate(estimate, method, self.basis, lines=lines)
+
+
+def lines_of(atoms: Sequence[Atom], unit: float, parts: int) -> Lines:
+    """The tones among these atoms. Those of a real frame have no negative frequencies."""
+    tones = [atom for atom in atoms if isinstance(atom, Tone)]
+    tones.sort(key=lambda tone: -abs(tone.amplitude))
+    turns = np.array([tone.shape[0] for tone in tones]) / (2 * np.pi)
+    amplitudes = np.array([tone.amplitude * tone.wave[0] for tone in tones], complex) * unit
+    turns -= np.round(turns)
+    if parts == 1:
+        amplitudes = np.sqrt(2) * np.where(turns < 0, amplitudes.conj(), amplitudes)
+        turns = np.abs(turns)
+    return Lines(turns, np.array([tone.shape[1] for tone in tones]) + 0.0, amplitudes)
+
+
+def _looks_tonal(signal: Floats, error: float) -> bool:
+    """The windows of a few tones span as few dimensions whatever their length. Those of a band of
+    frequencies span twice as many when they are twice as long.
+    """
+
+    def rank(length: int) -> int:
+        windows = sliding_window_view(signal, length)[:: 1 + 2 * (len(signal) // 2048)]
+        powers = np.linalg.eigvalsh(windows.conj().T @ windows)
+        return int(np.sum(powers.cumsum() > max(error, 1e-4) * powers.sum()))
+
+    length = max(2, min(_WINDOW, len(signal) // 2))
+    return len(signal) > 1 and rank(length) <= 1.5 * rank(length // 2) + 1
