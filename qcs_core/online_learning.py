@@ -37,8 +37,8 @@ def recover_in_turn(
             problem, some, matrix=matrix, prior=prior, adapt=True, refit=refit, progress=part
         )
 
-    # What was decoded behind a frame that surprises the prior is wasted, so after one the batches
-    # start small again.
+    # What was decoded behind a frame that brings a refit forward is wasted, so after one the
+    # batches start small again.
     reach = len(jobs)
     while len(outcomes) < len(jobs):
         count = _before_refit(prior, grid, jobs[len(outcomes) :][:reach]) if prior else 0
@@ -63,7 +63,7 @@ def _until_refit(
     for place, outcome in enumerate(outcomes):
         if isinstance(outcome, Result):
             seen = outcome.prior and outcome.prior.seen_since(shared)
-            if not seen or prior.is_due(grid, len(seen[0])) or prior.is_surprised(seen[1]):
+            if not seen or prior.is_due(grid, len(seen[0])):
                 return outcomes[:place], prior
             outcome.with_prior(prior := prior.remembering(*seen))
     return outcomes, prior

@@ -8,6 +8,7 @@ import scipy.signal
 
 from benchmarks.command import header, row
 from benchmarks.unexpected.run import Run
+from benchmarks.zoo.cases import ones_in_columns
 from qcs_core import Matrix, Prior, Problem, calibrate, encode, recover
 from qcs_core.arrays import Floats, row_dots
 from qcs_core.result import FrameResult
@@ -34,13 +35,13 @@ def _sensors(rng: np.random.Generator) -> dict[str, Sensor]:
     def quantizer(bits: int) -> dict[str, object]:
         return {"kind": "lloyd_max", "bits": bits} if bits > 1 else {"kind": "sign"}
 
-    chips = Matrix(np.kron(np.eye(128), np.ones(4)) * rng.choice([-1, 1], 512) * 128**0.5)
+    ones = Matrix(ones_in_columns(rng, 192, 512, 3) * rng.choice([-8.0, 8.0], (192, 512)))
     return {
         "54 x 5 bits of 1,024": seeded("hadamard", 54, 1024, 5, rounds=2),
         "512 signs of 512": seeded("gaussian", 512, 512, 1),
         "160 x 3 bits of 600": seeded("rademacher", 160, 600, 3),
-        "128 x 6 bits of 512, demodulator": Sensor(
-            Problem(sensing=chips.sensing, quantizer=quantizer(6)), chips
+        "192 x 6 bits of 512, sparse matrix": Sensor(
+            Problem(sensing=ones.sensing, quantizer=quantizer(6)), ones
         ),
     }
 
@@ -66,14 +67,16 @@ def _tone(decibels: float) -> Change:
     return change
 
 
-def _impact(frames: Floats, rng: np.random.Generator) -> Floats:
-    """A knock three times the size of the hum, which rings for some tens of samples."""
-    n = frames.shape[1]
-    starts, steps, lives = rng.uniform([0, 0.5, 5], [n - 60, 2.5, 25], (len(frames), 3)).T[
-        ..., None
-    ]
-    since = np.maximum(np.arange(n) - starts, 0)
-    return 3 * _size(frames) * np.exp(-since / lives) * np.sin(steps * since)
+def _impact(size: float) -> Change:
+    """A knock of this many times the hum's size, which rings for some tens of samples."""
+
+    def change(frames: Floats, rng: np.random.Generator) -> Floats:
+        count, n = frames.shape
+        starts, steps, lives = rng.uniform([0, 0.5, 5], [n - 60, 2.5, 25], (count, 3)).T[..., None]
+        since = np.maximum(np.arange(n) - starts, 0)
+        return size * _size(frames) * np.exp(-since / lives) * np.sin(steps * since)
+
+    return change
 
 
 def _beats(first: int, last: int, replace: Callable[[Floats], Floats]) -> Change:
@@ -91,8 +94,14 @@ def _beats(first: int, last: int, replace: Callable[[Floats], Floats]) -> Change
     return change
 
 
-_OF_MACHINES = {"Tone at -6 dB": _tone(-6), "Tone at -20 dB": _tone(-20), "Impact": _impact}
+_OF_MACHINES = {
+    "Tone at -6 dB": _tone(-6),
+    "Tone at -20 dB": _tone(-20),
+    "Impact, 3 times": _impact(3),
+    "Impact, same size": _impact(1),
+}
 _OF_HEARTS = {
+    "Tone at -6 dB": _tone(-6),
     "No P wave": _beats(-90, -25, lambda x: np.linspace(x[0], x[-1], len(x))),
     "Raised ST segment": _beats(10, 110, lambda x: x + 0.25 * np.hanning(len(x))),
     "Wide, inverted beat": _beats(-30, 30, lambda x: x[0] - np.hanning(len(x))),
@@ -117,7 +126,7 @@ def events(run: Run, rng: np.random.Generator) -> None:
     """Each frame is decoded alone. Novelty counts if it is above that of every healthy frame."""
     header(
         *("Recording", "Sensor", "Event", "Comes back", "With no prior"),
-        *("SNR, dB", "When healthy, dB", "Novel"),
+        *("SNR, dB", "When healthy, dB", "Novel", "Mislead"),
     )
     for name, recording, label, sensor, changes in _cases(run, rng):
         n, (first, second) = sensor.problem.shape[1], np.array_split(recording.astype(float), 2)
@@ -133,7 +142,9 @@ def events(run: Run, rng: np.random.Generator) -> None:
             snrs = run.judge(ours, signals, signals.mean(axis=1, keepdims=True))
             shares = (f"{_share_back(frames, healthy, added):.0%}" for frames in (ours, plain))
             novel = sum(frame.metrics.novelty > bar for frame in ours)
-            row(name, label, event, *shares, snrs.mean(), usual_snr, f"{novel} of {len(ours)}")
+            misled = sum(verdict.misleads for verdict in run.verdicts[run.part][-len(ours) :])
+            counts = (f"{count} of {len(ours)}" for count in (novel, misled))
+            row(name, label, event, *shares, snrs.mean(), usual_snr, *counts)
 
 
 def learning(run: Run, rng: np.random.Generator) -> None:

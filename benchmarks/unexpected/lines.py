@@ -58,7 +58,7 @@ def _from_signs(
     noise = 10 ** (noise_db / 20) * np.linalg.norm(sizes)
     thresholds = spread * rng.normal(size=2 * n)
     is_above = as_pairs(truth + noise * complex_normal(rng, n)) >= thresholds
-    matrix, dither = Matrix(np.eye(n)), {"kind": "listed", "offsets": (-thresholds).tolist()}
+    matrix, dither = Matrix(np.eye(n)), {"offsets": (-thresholds).tolist()}
     quantizer = {"kind": "sign", "dither": dither if spread else None}
     problem = Problem(sensing=matrix.sensing, quantizer=quantizer, complex=True)
     frames = recover(problem, [Frame(codes=is_above.astype(int))], matrix=matrix).frames

@@ -28,7 +28,7 @@ def _decode(matrix: Matrix, readings: Floats, step: float | None, side: int) -> 
         quantizer, frame = {"kind": "none"}, Frame(values=readings)
     else:
         offset = -float(np.median(readings))
-        dither = {"kind": "listed", "offsets": [offset] * len(readings)}
+        dither = {"offsets": [offset] * len(readings)}
         quantizer = {"kind": "uniform", "bits": 8, "step": step, "dither": dither}
         frame = Frame(codes=np.clip(np.floor((readings + offset) / step) + 128, 0, 255).astype(int))
     basis = {"kind": "auto", "shape": (side, side)}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +22,18 @@ def angular_snrs(truth: Scalars, found: Scalars) -> Floats:
     return -20 * np.log10(np.linalg.norm(ours - theirs, axis=-1) + 1e-15)
 
 
+class Verdict(NamedTuple):
+    misleads: bool
+    is_good: bool
+    is_good_and_warned: bool
+
+
 @dataclass
 class Run:
     quick: bool
     recordings: dict[str, Floats]
     part: str = ""
-    verdicts: dict[str, list[tuple[bool, bool, bool]]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
+    verdicts: dict[str, list[Verdict]] = field(default_factory=lambda: defaultdict(list))
 
     def judge(self, frames: Sequence[FrameResult], truth: Scalars, sent_mean: Floats = 0) -> Floats:
         """The frames' SNRs. Their error estimates and warnings are counted too."""
@@ -36,7 +41,7 @@ class Run:
         for frame, snr in zip(frames, snrs, strict=True):
             is_warned, is_good = bool(frame.warnings), snr > _GOOD_DB
             misleads = not is_warned and frame.metrics.estimated_snr_db > snr + _TOO_HIGH_DB
-            self.verdicts[self.part].append((misleads, is_good, is_good and is_warned))
+            self.verdicts[self.part].append(Verdict(misleads, is_good, is_good and is_warned))
         return snrs
 
     def print_trust(self) -> None:

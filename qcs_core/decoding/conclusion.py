@@ -4,15 +4,16 @@ Frames may follow different models. A job is reported in the basis that leads in
 """
 
 import copy
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Ints, row_dots
+from qcs_core.arrays import Floats, Ints, row_dots, unit_rows
 from qcs_core.bases import AutoBasis, Basis, Fourier, Learned, Tones
 from qcs_core.decoding.error_estimate import weigh, widen
-from qcs_core.decoding.estimate import Estimate, Findings
+from qcs_core.decoding.estimate import Estimate, Findings, chance_evidence, standing_out
+from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.learning import remembered_rows
 from qcs_core.decoding.methods.linear import fit_cells
 from qcs_core.decoding.models.sparse import is_sparse
@@ -21,93 +22,75 @@ from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.solver import Solution, Solver, SolverInput
 from qcs_core.decoding.standings import Candidate, Standings
 
-# A coefficient of another model's estimate is in the support if it is this many times its error.
-_DEVIATIONS = 3.0
-
 
 def conclude(standings: Standings, solver: Solver) -> list[Solution]:
-    inputs, candidates = standings.inputs, standings.candidates
-    weights, doubts = weigh(standings)
-    leader = weights.argmax(axis=0)
-    votes = np.zeros((len(standings.jobs), len(candidates)))
-    np.add.at(votes, (standings.job, leader), 1)
-    kinds = [(_reported_basis(inputs, each), each.method) for each in candidates]
-    alike = np.array([[kind == other for kind in kinds] for other in kinds])
-    groups = defaultdict(list)
-    for job, best in enumerate((votes @ alike).argmax(axis=1).tolist()):
-        groups[best].append(job)
+    inputs, (weights, doubts) = standings.inputs, weigh(standings)
+    leader, groups, solutions = weights.argmax(axis=0), defaultdict(list), {}
+    kinds = [_kind(inputs, candidate) for candidate in standings.candidates]
+    alike = [kinds.index(kind) for kind in kinds]
+    for job, span in enumerate(standings.jobs):
+        [(kind, _)] = Counter(alike[index] for index in leader[span].tolist()).most_common(1)
+        groups[kind].append(job)
 
-    solutions = {}
-    for best, jobs in groups.items():
-        (basis, method), rows = kinds[best], np.flatnonzero(np.isin(standings.job, jobs))
-        own = (inputs if len(groups) == 1 else inputs.take(rows)).during(1, 1).over(basis)
+    for kind, jobs in groups.items():
+        (basis, method), every = kinds[kind], np.arange(len(leader))
+        rows = every if len(groups) == 1 else every[np.isin(standings.job, jobs)]
+        own = (inputs if len(groups) == 1 else inputs.take(rows)).over(basis)
         estimate = _blended(standings, own, rows, weights[:, rows])
-        if inputs.cells.scale.cell_count > 2 and not candidates[best].is_exact:
+        if inputs.cells.scale.cell_count > 2 and not method.is_full:
             # What a model leaves over is signal, unless a sparse support comes close without it.
-            dense = estimate.failure == ""
-            estimate = fit_cells(
-                own, estimate, dense & ~is_sparse(estimate) if basis.fixed else dense
-            )
-        findings = widen(
-            standings, own, rows, estimate, doubts[:, rows], suited=method.suits(own.matrix)
-        )
+            dense = (estimate.failure == "") & ~(is_sparse(estimate) if basis.fixed else np.False_)
+            estimate = fit_cells(own.during(1, 1), estimate, dense)
+        suited = method.suits(own.matrix)
+        findings = widen(standings, own, rows, estimate, doubts[:, rows], suited=suited)
         _describe(findings, standings, rows, leader[rows], estimate)
-        request = None
-        if basis.fixed and not candidates[best].basis.fixed:
-            request = (solver, inputs.basis)
+        is_renamed = basis.fixed and not standings.candidates[kind].basis.fixed
         for job, end in zip(jobs, standings.sizes[jobs].cumsum().tolist(), strict=True):
-            span = slice(end - standings.sizes[job], end)
-            part, found = (
-                (estimate, findings)
-                if len(jobs) == 1
-                else (estimate.take(span), findings.take(span))
-            )
-            prior = _prior(standings, job, votes[job], leader, part) if basis.takes_prior else None
+            part, found, span = estimate, findings, slice(end - standings.sizes[job], end)
+            if len(jobs) > 1:
+                part, found = estimate.take(span), findings.take(span)
+            prior = _prior(standings, job, leader, part) if basis.takes_prior else None
+            request = (solver, inputs.basis) if is_renamed else None
             solutions[job] = Solution(part, method, basis, prior, found, request)
     return [solutions[job] for job in range(len(standings.jobs))]
 
 
-def _reported_basis(inputs: SolverInput, candidate: Candidate) -> Basis:
+def _kind(inputs: SolverInput, candidate: Candidate) -> tuple[Basis, MessagePassing]:
     """Clients of earlier releases know no basis `tones`, so only those that name it are told it."""
+    basis, shape = candidate.basis, inputs.basis.shape
     if inputs.parts == 2:
-        return candidate.basis if candidate.basis.fixed else Fourier(shape=inputs.basis.shape)
-    if not isinstance(inputs.basis, AutoBasis):
-        return inputs.basis
-    is_own = candidate.basis.fixed and inputs.prior is None
-    return candidate.basis if is_own else Learned(shape=inputs.basis.shape)
+        basis = basis if basis.fixed else Fourier(shape=shape)
+    elif not isinstance(inputs.basis, AutoBasis):
+        basis = inputs.basis
+    elif not basis.takes_prior and (not basis.fixed or inputs.prior is not None):
+        basis = Learned(shape=shape)
+    return basis, candidate.method
 
 
 def _blended(standings: Standings, inputs: SolverInput, rows: Ints, weights: Floats) -> Estimate:
     """The weighted mean of the candidates, in the basis of `inputs`, with the leader's belief."""
-    leader, parts, order = weights.argmax(axis=0), [], []
-    for index in np.unique(leader).tolist():
-        candidate, own = standings.candidates[index], np.flatnonzero(leader == index)
-        part = copy.copy(candidate.take(rows[own]))
+    leader, parts = weights.argmax(axis=0), []
+    for index in sorted(set(leader.tolist())):
+        candidate, own = standings.candidates[index], rows[leader == index]
+        part = copy.copy(candidate.take(own))
         part.belief = replace(part.claim, held_out=None)
-        part.x = standings.coefficients(candidate, rows[own], inputs)
+        part.x = standings.coefficients(candidate, own, inputs)
         if not inputs.basis.fixed:
             part.support = None
         elif candidate.basis != inputs.basis:
             energies = np.square(part.x).reshape(len(own), -1, inputs.parts).sum(axis=2)
-            part.support = energies * energies.shape[1] > _DEVIATIONS**2 * part.claim.error[:, None]
+            part.support = energies > standing_out(part.claim.error, energies.shape[1])
         parts.append(part)
-        order.append(own)
     estimate = Estimate.join(parts)
     if len(parts) > 1:
-        estimate = estimate.take(np.argsort(np.concatenate(order)))
-    if (weights.max(axis=0) < 1).any():
-        x = np.zeros_like(estimate.x)
+        estimate = estimate.take(leader.argsort(kind="stable").argsort())
+    if np.count_nonzero(weights) > len(rows):
+        x, lengths = np.zeros_like(estimate.x), np.sqrt(row_dots(estimate.x, estimate.x))
         for candidate, weight in zip(standings.candidates, weights, strict=True):
             if len(own := np.flatnonzero(weight)):
                 theirs = standings.coefficients(candidate, rows[own], inputs)
                 if inputs.cells.scale_free:
-                    ours = estimate.x[own]
-                    theirs = (
-                        theirs
-                        * np.sqrt(row_dots(ours, ours) / (row_dots(theirs, theirs) + 1e-30))[
-                            :, None
-                        ]
-                    )
+                    theirs = unit_rows(theirs) * lengths[own, None]
                 x[own] += weight[own, None] * theirs
         estimate.x = x
     return estimate
@@ -117,7 +100,7 @@ def _describe(
     findings: Findings, standings: Standings, rows: Ints, leader: Ints, estimate: Estimate
 ) -> None:
     """Add each frame's tones, and its novelty under a prior that was given."""
-    inputs, events = standings.inputs, np.zeros_like(estimate.x)
+    inputs, events = standings.inputs, None
     for index, candidate in enumerate(standings.candidates):
         for own in np.flatnonzero(leader == index) if candidate.lines else ():
             place = int(candidate.places(rows[own]))
@@ -125,29 +108,31 @@ def _describe(
             if len(candidate.lines[place].frequencies) or isinstance(inputs.basis, Tones):
                 lines[own] = candidate.lines[place]
             if candidate.events is not None:
+                events = np.zeros_like(estimate.x) if events is None else events
                 events[own] = candidate.events[place]
     if inputs.prior is not None:
         findings.novelty = novelty(inputs.prior, inputs.grid, estimate.x, events)
 
 
-def _prior(
-    standings: Standings, job: int, votes: Floats, leader: Ints, estimate: Estimate
-) -> Prior | None:
-    """The prior that a job leaves. It remembers what other models saw better than it did."""
-    inputs, size = standings.inputs, standings.sizes[job]
+def _prior(standings: Standings, job: int, leader: Ints, estimate: Estimate) -> Prior | None:
+    """The prior that a job leaves. It remembers the tones and events that it missed, and
+    nothing of codes that fit no model.
+    """
+    inputs, size, leader = standings.inputs, standings.sizes[job], leader[standings.jobs[job]]
     if inputs.prior is not None and not inputs.adapt:
         return None
     holders = [
-        (np.sum(standings.job[candidate.rows] == job) == size, votes[index], -index)
+        (np.sum(standings.job[candidate.rows] == job) == size, np.sum(leader == index), -index)
         for index, candidate in enumerate(standings.candidates)
         if job in candidate.priors
     ]
-    if not holders:
+    chance = chance_evidence(inputs.cells.observed[standings.jobs[job]])
+    if not holders or (inputs.prior is not None and np.all(estimate.claim.evidence < chance)):
         return inputs.prior
     is_whole, _, index = max(holders)
-    holder = standings.candidates[-index]
-    prior, others = holder.priors[job], leader[standings.jobs[job]] != -index
-    if prior is inputs.prior or holder.method.is_full or not is_whole or not others.any():
+    holder, rows = standings.candidates[-index], remembered_rows(size, inputs.grid)
+    prior = holder.priors[job]
+    better = np.array([bool(standings.candidates[index].lines) for index in leader[rows]])
+    if prior is inputs.prior or holder.method.is_full or not is_whole or not better.any():
         return prior
-    rows = remembered_rows(size, inputs.grid)
-    return prior.amended(estimate.x[rows], others[rows])
+    return prior.amended(estimate.x[rows], better)

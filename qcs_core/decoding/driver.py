@@ -1,6 +1,7 @@
 """The one loop of every solver: batches, stopping, progress, cancellation and non-finite values."""
 
 import abc
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -61,10 +62,13 @@ def drive(
                 converged = state.step()
                 if together:
                     converged = np.full(len(live), converged.mean() >= _MOST)
-                broken = ~np.isfinite(row_dots(state.x, state.x))
-                leaving = converged | broken | (count == max_iterations)
-                if not leaving.any():
+                energies = row_dots(state.x, state.x)
+                # For a lone frame, Python's own numbers are much faster than arrays.
+                is_sound = math.isfinite(sum(energies.tolist()))
+                if is_sound and count < max_iterations and not any(converged.tolist()):
                     continue
+                broken = ~np.isfinite(energies)
+                leaving = converged | broken | (count == max_iterations)
                 everyone = leaving.all()
                 part = (state if everyone else state.take(leaving)).estimate()
                 parts.append(_finish(part, count, converged[leaving], broken[leaving]))

@@ -1,8 +1,9 @@
 """The one place where a model's own estimate of its error is widened.
 
-A model knows only the error that it would have if it were true. Three things add to that: that it
+A model knows only the error that it would have if it were true. Four things add to that: that it
 learned from the frames which it decodes, that rivals which predict the codes about as well give
-other signals, and that the codes themselves contradict it.
+other signals, that signs may leave a complex frame's parts unrelated, and that the codes
+themselves contradict it.
 """
 
 from dataclasses import replace
@@ -19,8 +20,13 @@ from qcs_core.decoding.standings import Standings
 
 # A product is far from its cell beyond this many deviations of the estimated error. Under 0.2% of
 # Gaussian errors are, and this share is tolerated.
-_FAR, _FAR_SHARE = 3, 0.02
-_BLEND_NATS, _DOUBT_NATS = 5, 10
+_FAR_DEVIATIONS, _FAR_SHARE = 3, 0.02
+# No model is exactly true, so it takes this many nats, and not one, to make a candidate e times
+# likelier.
+_NATS_PER_WEIGHT = 5
+# The full covariance serves where the matrix sees little. A lead over a model of dense signals
+# proves this many times less there, as far as the error goes.
+_DENSE_DOUBT = 4
 
 
 def proven_error(cells: Cells, products: Floats, claim: Belief) -> Floats:
@@ -30,9 +36,9 @@ def proven_error(cells: Cells, products: Floats, claim: Belief) -> Floats:
     the solver came by its variances. Codes that the claim calls garbled are excused.
     """
     distances = np.maximum(cells.lower - products, products - cells.upper)
-    far = np.count_nonzero(distances > _FAR * np.sqrt(claim.error)[:, None], axis=1)
+    far = (distances > _FAR_DEVIATIONS * np.sqrt(claim.error)[:, None]).sum(axis=1)
     excused = claim.flip_rate * cells.observed
-    excused += _FAR * np.sqrt(excused)
+    excused += _FAR_DEVIATIONS * np.sqrt(excused)
     proven = np.zeros(len(far))
     for row in np.flatnonzero(far > excused + _FAR_SHARE * cells.observed + 2):
         squares = np.sort(np.square(np.maximum(distances[row], 0), dtype=float))
@@ -44,19 +50,24 @@ def weigh(standings: Standings) -> tuple[Floats, Floats]:
     """For each candidate and frame: its weight in the result, and that in the result's error."""
     count, basis = len(standings.candidates), standings.inputs.basis
     weights = (standings.leader == np.arange(count)[:, None]).astype(float)
-    doubts, rows = weights.copy(), standings.contested()
-    if len(rows):
-        scores = standings.scores(rows)
-        allowed = [not basis.fixed or each.basis == basis for each in standings.candidates]
-        weights[:, rows] = _shares(np.where(np.c_[allowed], scores, -np.inf) / _BLEND_NATS)
-        doubts[:, rows] = _shares(scores / _DOUBT_NATS)
+    if count == 1 or not len(rows := standings.contested()):
+        return weights, weights
+    doubts, job, logs = weights.copy(), standings.job[rows], standings.scores(rows)
+    allowed = [basis.takes_prior or each.basis == basis for each in standings.candidates]
+    weights[:, rows] = _chances(np.where(np.c_[allowed], logs, -np.inf) / _NATS_PER_WEIGHT, job)
+    is_dense = [each.method.is_full and each.basis.takes_prior for each in standings.candidates]
+    scales = np.where(np.c_[is_dense], _DENSE_DOUBT, 1) * _NATS_PER_WEIGHT
+    doubts[:, rows] = _chances((logs - logs.max(axis=0)) / scales, None)
     return weights, doubts
 
 
-def _shares(logs: Floats) -> Floats:
-    shares = softmax(logs, axis=0)
-    shares[shares < 1e-3] = 0
-    return np.asarray(shares / shares.sum(axis=0))
+def _chances(logs: Floats, job: Ints | None) -> Floats:
+    """Each candidate's chance in each frame. One that is likely in a job's other frames gains."""
+    chances = softmax(logs, axis=0)
+    if job is not None:
+        chances *= np.array([np.bincount(job, own) for own in chances])[:, job]
+    chances[chances < 1e-3 * chances.max(axis=0)] = 0
+    return np.asarray(chances / chances.sum(axis=0))
 
 
 def widen(
@@ -69,41 +80,29 @@ def widen(
     suited: bool,
 ) -> Findings:
     """Replace the leader's own error in `estimate` by one that allows for all that is known."""
-    claim, cells, energy = estimate.claim, inputs.cells, row_dots(estimate.x, estimate.x)
-    error = np.zeros(len(rows))
+    claim, cells, error = estimate.claim, inputs.cells, np.zeros(len(rows))
     for candidate, weight in zip(standings.candidates, doubts, strict=True):
         if len(own := np.flatnonzero(weight)):
-            places = candidate.places(rows[own])
-            theirs = (candidate.estimate.claim.error * candidate.optimism)[places]
-            if (weight[own] < 1).any():
-                x = standings.coefficients(candidate, rows[own], inputs)
-                scale = (
-                    energy[own] / (row_dots(x, x) + 1e-30) if cells.scale_free else np.ones(len(x))
-                )
-                apart = x * np.sqrt(scale)[:, None] - estimate.x[own]
-                theirs = np.where(
-                    scale < 1e20, scale * theirs + row_dots(apart, apart), energy[own]
-                )
+            errors = candidate.estimate.claim.error * candidate.optimism * candidate.caution
+            theirs = errors[candidate.places(rows[own])]
+            if len(standings.candidates) > 1:
+                x, ours = standings.coefficients(candidate, rows[own], inputs), estimate.x[own]
+                # Signs leave each candidate's length free.
+                gain = row_dots(ours, ours) / (row_dots(x, x) + theirs * 1e-3 + 1e-30)
+                gain = gain if cells.scale_free else np.ones(len(x))
+                apart = x * np.sqrt(gain)[:, None] - ours
+                theirs = np.maximum(gain * theirs, row_dots(apart, apart))
             error[own] += weight[own] * theirs
-    if parts_are_apart(inputs):
+    if parts_are_apart(inputs) and estimate.support is not None:
         # Parts of k Gaussian weights each make an angle whose variance is about 1 / 4k.
-        assert estimate.support is not None
-        error += energy / (4 * np.maximum(estimate.support.sum(axis=1), 1))
-    claim.error = error
-    products = inputs.operator.forward(estimate.x)
+        error += row_dots(estimate.x, estimate.x) / (4 * np.maximum(estimate.support.sum(1), 1))
+    own_error = claim.relative_error(estimate.x)
+    claim.error, products = error, inputs.operator.forward(estimate.x)
     # An unsuited method takes the largest products for garbled codes, so that is no excuse.
-    proven = proven_error(cells, products, replace(claim, flip_rate=suited * claim.flip_rate))
-    claim.error = np.maximum(error, proven)
-    nothing = np.full(len(rows), None)
-    return Findings(
-        products,
-        proven > 4 * error,
-        np.zeros(len(rows)),
-        np.zeros(len(rows), bool),
-        np.full(len(rows), np.nan),
-        nothing,
-        nothing.copy(),
-    )
+    excusing = claim if suited else replace(claim, flip_rate=0 * claim.flip_rate)
+    proven = proven_error(cells, products, excusing)
+    claim.error, claim.unseen = np.maximum(error, proven), np.minimum(claim.unseen, error)
+    return Findings.of(products, own_error, proven / error)
 
 
 def parts_are_apart(inputs: SolverInput) -> bool:

@@ -1,7 +1,7 @@
 """What a solver answers: each frame's coefficients, and how far it trusts them."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ from qcs_core.arrays import Batch, Floats, Ints, Mask, Scalars, row_dots
 # Nats of evidence that a decode finds in unrelated codes, at most. Fitted to decodes with a wrong
 # seed, which `benchmarks.accuracy` repeats.
 _CHANCE_PER_CODE, _CHANCE_PER_FRAME = 0.04, 8.0
+MANY_FLIPS = 0.15
+"""More garbled codes than this share suggest another cause than a link's usual errors."""
 
 
 @dataclass
@@ -21,7 +23,10 @@ class HeldOut(Batch):
     variance: Floats
     """One for each product, or a column with one for each frame."""
     cost: Floats
-    """Nats by which the predictions flatter the model, since a search has seen every code."""
+    """Nats by which the predictions flatter the model, as when a search has seen every code."""
+    samples: Floats | None = None
+    """From message passing: x as the measurements alone show it, in white noise."""
+    sample_variance: Floats | None = None
 
 
 @dataclass
@@ -44,6 +49,11 @@ class Belief(Batch):
         """The expected squared error as a share of the signal's energy, from 0 to 1."""
         share = self.error / (row_dots(x, x) + self.error + np.float32(1e-30))
         return np.where(share > 0, share, 1)
+
+
+def standing_out(error: Floats, n: int) -> Floats:
+    """For each frame, the square of a coefficient that is three times its share of the error."""
+    return np.asarray(9 * error[:, None] / n)
 
 
 def chance_evidence(observed: Floats) -> Floats:
@@ -97,10 +107,10 @@ class Findings(Batch):
     """What choosing among models adds to an estimate, one value for each frame."""
 
     products: Floats
-    missed: Mask
-    """Whether the products miss their cells by far more than the model believed."""
-    dropped: Floats
-    """The share of the measurements' energy that was put down to garbled numbers."""
+    own_error: Floats
+    """The share of the energy that the leading model expects to miss, if it is true."""
+    belied: Floats
+    """How many times the error that the cells prove is that which was estimated without them."""
     unshared: Mask
     """Whether the job's frames were told to share a support, and do better apart."""
     novelty: Floats
@@ -109,3 +119,10 @@ class Findings(Batch):
     """The `Lines` that explain the frame, or None."""
     new_tones: NDArray[np.object_]
     """The `Lines` that were found beside what a prior describes, or None."""
+
+    @classmethod
+    def of(cls, products: Floats, own_error: Floats, belied: Floats) -> Self:
+        count = len(products)
+        nothing = np.full(count, None)
+        unknown = np.zeros(count, bool), np.full(count, np.nan), nothing, nothing.copy()
+        return cls(products, own_error, belied, *unknown)

@@ -32,13 +32,19 @@ class Remainder:
         if cells.scale_free or cells.centred.all() or not inputs.has_real_samples:
             return None
         constant = np.full((1, n), n**-0.5)
-        column = inputs.matrix.constant_products * ~cells.lost
-        levels, sizes = cells.levels().astype(float), row_dots(column, column)
-        means = row_dots(levels, column) / np.maximum(sizes, 1e-6)
-        rest = levels - means[:, None] * column
-        widths = np.nan_to_num(cells.upper - cells.lower, posinf=0)
+        widths = cells.upper - cells.lower
+        # A saturated cell has no level to speak of, unless all cells are open.
+        counted = np.isfinite(widths) | (~cells.lost & (cells.scale.cell_count == 2))
+        column, levels = inputs.matrix.constant_products * counted, cells.levels() * counted
+        sizes = np.maximum(np.vecdot(column, column, dtype=float), 1e-6)
+        means = np.vecdot(levels, column, dtype=float) / sizes
+        rest, widths = levels - means[:, None] * column, np.nan_to_num(widths, posinf=0)
         power = (row_dots(rest, rest) + row_dots(widths, widths) / 12) / cells.observed + 1e-12
-        found = (means**2 * sizes > _MEAN_DEVIATIONS**2 * power) & ~cells.centred
+        # Only what the cells prove counts: the middle of the cell above zero is no mean. Under rows
+        # that do not mix, the rest of the frame does not average out.
+        proven = row_dots(np.clip(0, cells.lower, cells.upper), column) ** 2 / sizes
+        chance = power if inputs.matrix.mixes else power * cells.observed
+        found = (proven > _MEAN_DEVIATIONS**2 * chance) & ~cells.centred
         if not found.any():
             return None
         means = np.where(found, means, 0)[:, None]
@@ -62,5 +68,9 @@ class Remainder:
             part * self.unit**2 for part in (claim.error, claim.noise, claim.unseen)
         )
         assert claim.held_out is not None
-        claim.held_out.mean = unit * claim.held_out.mean + self.products
-        claim.held_out.variance = unit**2 * claim.held_out.variance
+        held_out = claim.held_out
+        held_out.mean = unit * held_out.mean + self.products
+        held_out.variance = unit**2 * held_out.variance
+        if held_out.samples is not None and held_out.sample_variance is not None:
+            held_out.samples = unit * held_out.samples + known
+            held_out.sample_variance = self.unit**2 * held_out.sample_variance

@@ -1,7 +1,6 @@
 """The one scale on which models compete: how well each code is predicted from the other codes."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,17 +11,10 @@ from qcs_core.decoding.likelihood.shared_variance import LEAST_GARBLED, ROUNDING
 from qcs_core.kernels.cell import cell_slopes, fine_slopes
 
 
-class Scored(NamedTuple):
-    nats: Floats
-    """The log-probability of each frame's codes, less the cost of the model's search."""
-    informative: Floats
-    """How many exact measurements the codes are worth, at the sharpness of these predictions."""
-    slopes: Floats
-    """Where each code would have its prediction move."""
-
-
-def score(cells: Cells, belief: Belief) -> Scored:
-    """Judge a model's held-out predictions of these cells."""
+def score(cells: Cells, belief: Belief) -> tuple[Floats, Floats]:
+    """For each frame: the log-probability of its codes, less the cost of the model's search; and
+    how many exact measurements the codes are worth, at the sharpness of these predictions.
+    """
     held_out, count = belief.held_out, cells.scale.cell_count
     assert held_out is not None
     lower, upper, mean = cells.lower, cells.upper, held_out.mean
@@ -38,10 +30,10 @@ def score(cells: Cells, belief: Belief) -> Scored:
         if cells.scale.fine:
             cost = cost + np.sum(np.log(units) * np.isfinite(upper - lower), axis=1)
     if cells.scale.fine:
-        slopes, sums = fine_slopes(lower, upper, mean, typical, garbled)
+        _, sums = fine_slopes(lower, upper, mean, typical, garbled)
     else:
-        slopes, sums = cell_slopes(lower, upper, mean, typical, garbled, count)
-    return Scored(sums[3] - cost, np.maximum(sums[0], 0) * typical, slopes)
+        _, sums = cell_slopes(lower, upper, mean, typical, garbled, count)
+    return sums[3] - cost, np.maximum(sums[0], 0) * typical
 
 
 def garbling_gain(cells: Cells, belief: Belief) -> Floats:
@@ -59,6 +51,6 @@ def garbling_gain(cells: Cells, belief: Belief) -> Floats:
             for flip_rate in flip_rates
             for shrinking in range(3)
         )
-        return np.asarray(np.max([score(cells, each).nats for each in beliefs], axis=0))
+        return np.asarray(np.max([score(cells, each)[0] for each in beliefs], axis=0))
 
     return best(0.005, 0.1) - best(0)

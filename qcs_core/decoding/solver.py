@@ -113,7 +113,7 @@ class SolverInput:
 
     def over(self, basis: Basis) -> Self:
         """The same inputs, with this basis's coefficients as the unknowns."""
-        inputs = self if basis == self.basis else replace(self, basis=basis)
+        inputs = self if basis is self.basis else replace(self, basis=basis)
         return inputs if self.has_real_samples else inputs.over_atoms()
 
     def over_atoms(self) -> Self:

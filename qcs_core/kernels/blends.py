@@ -9,7 +9,7 @@ from numpy import float32
 
 from qcs_core.arrays import Floats
 from qcs_core.kernels.compiling import kernel
-from qcs_core.kernels.special import ZERO, clip, decay
+from qcs_core.kernels.special import ONE, ZERO, clip, decay
 
 
 @kernel
@@ -90,3 +90,36 @@ def mix_blocks(
                     for j in range(min(wide, len(out))):
                         out[j] += weight * source[j]
     return mixed, means
+
+
+@kernel
+def fall_back_locally(
+    noisy: Floats, noise: Floats, estimates: Floats, mixed: Floats, reach: int, margin: float
+) -> None:
+    """Move a signal's `mixed` estimate to the first one, wherever each of the others has a risk
+    that is higher by more than `margin`, within `reach` samples on either side.
+    """
+    count, _, frames, _, width = estimates.shape
+    sums, excess = np.zeros((count, width + 2 * reach + 1), float32), np.empty(width, float32)
+    for frame in range(frames):
+        seen, precision = noisy[frame, 0], ONE / noise[frame]
+        first, freedom = estimates[0, 0, frame, 0], estimates[0, 1, frame, 0]
+        excess[:] = np.inf
+        for a in range(1, count):
+            own, slopes, running = estimates[a, 0, frame, 0], estimates[a, 1, frame, 0], sums[a]
+            risks = running[reach + 1 :]
+            for j in range(width):
+                misfit = (first[j] - own[j]) * (seen[j] + seen[j] - own[j] - first[j])
+                risks[j] = misfit * precision + float32(2) * (slopes[j] - freedom[j])
+            for j in range(1, width + reach):
+                risks[j] = risks[j - 1] + (risks[j] if j < width else ZERO)
+            for j in range(width):
+                local = risks[j + reach] - running[j]
+                excess[j] = local if local < excess[j] else excess[j]
+        signal, slopes = mixed[0, frame, 0], mixed[1, frame, 0]
+        for j in range(width):
+            log_odds = clip(excess[j] - float32(margin), float32(30))
+            odds = decay(abs(log_odds))
+            weight = (ONE if log_odds > ZERO else odds) / (ONE + odds)
+            signal[j] += weight * (first[j] - signal[j])
+            slopes[j] += weight * (freedom[j] - slopes[j])

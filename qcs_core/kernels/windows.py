@@ -61,22 +61,29 @@ def weigh_components(
     """
     count, size = len(log_weights), len(noise)
     shares, risks = np.empty((count, size), float32), np.empty((count, size), float32)
-    best = np.full(size, -np.inf, float32)
+    best, rests = np.full(size, -np.inf, float32), np.ones(size, float32)
+    halves = HALF / noise
     for c in range(count):
         first, score, risk = bounds[c], shares[c], risks[c]
         row, offset, log_weight = projections[first], offsets[first], log_weights[c]
         for w in range(size):
             nearer = row[w] + row[w] - offset
-            score[w], risk[w] = log_weight + HALF * nearer / noise[w], -sharpness * nearer
+            score[w], risk[w] = log_weight + nearer * halves[w], -sharpness * nearer
             row[w] = ONE
         for t in range(first + 1, bounds[c + 1]):
             row, offset, variance = projections[t], offsets[t], variances[t]
             for w in range(size):
                 inverse, centred = ONE / (variance + noise[w]), row[w] - offset
                 gain, rest = variance * inverse, noise[w] * inverse
-                score[w] += HALF * (gain * centred * centred / noise[w] + log(rest))
+                score[w] += gain * centred * centred * halves[w]
+                rests[w] *= rest
                 risk[w] += gain * (noise[w] - sharpness * (ONE + rest) * centred * centred)
                 row[w] = gain * centred
+            # One logarithm serves as many factors as float32 can hold the product of.
+            if (t - first) % 4 == 0 or t == bounds[c + 1] - 1:
+                for w in range(size):
+                    score[w] += HALF * log(rests[w])
+                    rests[w] = ONE
         for w in range(size):
             best[w] = score[w] if score[w] > best[w] else best[w]
     total, expected = np.zeros(size, float32), np.zeros(size, float32)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Ints
+from qcs_core.arrays import Floats, Ints, Mask, unit_rows
 from qcs_core.operators.linear import Dense, Operator
 
 
@@ -31,6 +31,7 @@ class Factorisation:
 def factorise(matrix: Floats, *, scale_columns: bool) -> Factorisation:
     """Even out the norms of rows and columns, then decompose. A zero row or column gets scale 0."""
     squares = np.square(matrix, dtype=np.float64)
+    squares[_is_mean_row(matrix)] = 0
     m, n = matrix.shape
     column_power: Floats = np.ones(n)
     # Sinkhorn's iteration. Rows come last, so that every product has the same variance.
@@ -49,6 +50,16 @@ def factorise(matrix: Floats, *, scale_columns: bool) -> Factorisation:
         row_scale=row_scale.astype(np.float32),
         column_scale=column_scale.astype(np.float32),
     )
+
+
+def _is_mean_row(matrix: Floats) -> Mask:
+    """The rows that only repeat what all others share, as an all-on pattern among on/off ones does.
+
+    Such a row adds next to nothing, and its product runs away if its reading is lost or saturated.
+    """
+    rows = unit_rows(matrix)
+    shares = np.square(rows @ unit_rows(rows.mean(axis=0)))
+    return np.asarray((shares > 0.99) & (0.1 < np.median(shares) < 0.9))
 
 
 def _inverse(power: Floats) -> Floats:

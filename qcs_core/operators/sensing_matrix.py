@@ -16,6 +16,7 @@ LARGE_ENTRIES = 2**24
 """An uploaded matrix with more entries than this is used in place, with no copy for each basis."""
 FILLED_ENTRIES = 2**25
 """Up to this many entries, zeros included, a method may work on a dense copy of a sparse matrix."""
+_TRIED_ROWS, _LEAST_OVERLAP = 32, 0.01
 
 
 class Atoms(Hashable, Protocol):
@@ -74,6 +75,20 @@ class SensingMatrix(abc.ABC):
         return cache.cached(
             (self.key, "constant"), lambda: self.operator().forward(np.full((1, n), n**-0.5))
         )
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether other rows also see what a typical row sees, and so can speak against it."""
+
+        def overlap() -> Floats:
+            operator = self.paired() if self.is_complex else self.operator()
+            m = operator.shape[0]
+            rows = np.unique(np.arange(_TRIED_ROWS) * m // _TRIED_ROWS)
+            picks = (rows[:, None] == np.arange(m)).astype(np.float32)
+            squares = np.square(operator.forward(operator.adjoint(picks)), dtype=float)
+            return np.asarray(np.median(squares.sum(axis=1) / (squares[picks > 0] + 1e-300)) - 1)
+
+        return self.seeded or bool(cache.cached((self.key, "overlap"), overlap) > _LEAST_OVERLAP)
 
     def unmeasured(self, atoms: Atoms | None) -> int:
         """How many coefficients have no effect on the products."""

@@ -10,18 +10,26 @@ from scipy.special import entr
 from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.bases import Dct, Identity
 from qcs_core.decoding.error_estimate import parts_are_apart
-from qcs_core.decoding.estimate import Estimate, Findings, chance_evidence
+from qcs_core.decoding.estimate import MANY_FLIPS, Estimate, Findings, chance_evidence
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.reporting.warning_texts import TEXTS
 
 # Nats that the best of many supports saves on unrelated bits, beyond its own description.
 _CHANCE = 8.0
 _POOR_SNR_DB = 6.0
-_MANY_FLIPS = 0.15
+# A solver is belied if the codes prove this many times the error that it claims, unless even that
+# error is too small to matter.
+_BELIED, _FINE_SNR_DB = 4, 30.0
+# A result warns if its products miss this share of the measurements' energy, whatever the cause.
+_MOST_MISSED = 0.1
 # Coefficients per measurement, beyond which a fit to fine cells proves nothing.
 _CROWDED = 0.35
 # Blind spots are worth a warning from this share of the energy on.
 _LEAST_UNSEEN = 0.04
+# A picture's mean is measured if its products have this share of a typical pixel's power.
+_LEAST_MEASURED = 1e-3
+# The signs of a few knocks can pass for those of tones down to this share of error, or 18 dB.
+_TONAL_ERROR = 0.016
 # With entries of +-1 and k coefficients there are only 2^k distinct measurements.
 _FEW_FOR_SIGNS = 12
 
@@ -84,6 +92,16 @@ class Fit:
             )
         return metrics
 
+    def missed_share(self) -> Floats:
+        """The energy by which the products miss their cells, as a share of the measurements'."""
+        cells = self.inputs.cells
+        if cells.scale.cell_count == 2:
+            return np.zeros(len(cells))
+        levels = cells.levels().astype(float)
+        return np.minimum(
+            self._residual() ** 2 * cells.observed / (row_dots(levels, levels) + 1e-30), 1
+        )
+
     def _residual(self) -> Floats:
         """How far the products lie outside their cells, in amplitudes: the root mean square."""
         cells, products = self.inputs.cells, self.products.astype(float)
@@ -137,22 +155,29 @@ def _checks(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | str | None]]:
     related, unsent = ~fit.unrelated, np.isnan(fit.norm)
     unmeasured = matrix.unmeasured(inputs.basis) if inputs.basis.fixed else 0
     yield fit.unrelated, "unrelated", None
-    first = np.take_along_axis(cells.codes, cells.lost.argmin(axis=1, keepdims=True), axis=1)
-    yield fit.share(cells.codes != first) == 0, "one_code", None
+    first = cells.codes[np.arange(len(cells)), cells.lost.argmin(axis=1), None]
+    yield ((cells.codes == first) | cells.lost).all(axis=1), "one_code", None
     found = fit.findings
     if found and estimate.belief is not None and fit.snr_db is not None:
         flip_rate = estimate.belief.flip_rate
         unseen = estimate.belief.unseen / (fit.energy + estimate.belief.error + 1e-30)
         blind = (unseen > _LEAST_UNSEEN) & (estimate.belief.unseen > estimate.belief.error / 3)
-        yield related & found.missed, "missed_measurements", fit.snr_db
-        yield related & (found.dropped > 0), "dropped_measurements", found.dropped
+        belied = (found.belied > _BELIED) & (fit.snr_db < _FINE_SNR_DB)
+        missed = fit.missed_share()
+        dropped = (missed > _MOST_MISSED) & (np.round(flip_rate * cells.observed) > 0)
+        yield (
+            related & (belied | (missed > _MOST_MISSED)) & ~dropped,
+            "missed_measurements",
+            fit.snr_db,
+        )
+        yield related & dropped, "dropped_measurements", missed
         yield np.full(len(related), not fit.suited), "unsuited_solver", None
         yield related & blind & (not unmeasured), "blind_spots", unseen
         yield related & ~blind & (fit.snr_db < _POOR_SNR_DB), "too_few_bits", fit.snr_db
-        yield related & (flip_rate > _MANY_FLIPS) & fit.suited, "corrupted", flip_rate
+        yield related & (flip_rate > MANY_FLIPS) & fit.suited, "corrupted", flip_rate
         yield found.unshared, "not_shared", None
     else:
-        tolerated = _MANY_FLIPS * (3 if cells.scale.fine else quantizer.code_bits)
+        tolerated = MANY_FLIPS * (3 if cells.scale.fine else quantizer.code_bits)
         yield related & (fit.hamming_error > tolerated), "misfit", fit.hamming_error
     if count > 2:
         outer = fit.share(np.isinf(cells.lower) | np.isinf(cells.upper))
@@ -170,9 +195,18 @@ def _checks(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | str | None]]:
     if unmeasured:
         what = "sample(s)" if isinstance(inputs.basis, Identity) else "coefficient(s)"
         yield related, "unmeasured", f"{unmeasured} {what}"
-    # Tones are as loud in one part as in another, and as loud in the real part as in the other.
-    free = related & (np.array([own is None for own in found.tones]) if found else True)
-    if cells.scale_free and matrix.local and not isinstance(inputs.basis, Dct):
+    if inputs.grid[0] > 1 and inputs.has_real_samples and not unmeasured:
+        seen = ~cells.lost if count == 2 else np.isfinite(cells.upper - cells.lower)
+        power = seen @ np.square(matrix.constant_products[0]) / cells.observed
+        yield related & ~cells.centred & (power < _LEAST_MEASURED), "unmeasured_mean", None
+    # Tones that fit well are as loud in one part as in another, real and imaginary ones too.
+    free = related.copy()
+    if found and (matrix.local or inputs.parts == 2):
+        is_tonal = [own is not None or isinstance(inputs.basis, Dct) for own in found.tones]
+        free &= ~(is_tonal & (found.own_error < _TONAL_ERROR))
+    elif isinstance(inputs.basis, Dct):
+        free[:] = False
+    if cells.scale_free and matrix.local:
         yield free, "local_signs", None
     if parts_are_apart(inputs):
         yield free, "parts_apart", None

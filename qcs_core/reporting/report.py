@@ -10,7 +10,7 @@ import numpy as np
 from qcs_core.arrays import Floats, Ints, Mask, Scalars, row_dots
 from qcs_core.bases import FixedBasis, Identity, fixed_bases
 from qcs_core.decoding.atom_matrix import AtomMatrix
-from qcs_core.decoding.estimate import Estimate, Findings, Lines
+from qcs_core.decoding.estimate import Estimate, Findings, Lines, standing_out
 from qcs_core.decoding.solver import Solution, Solver, SolverInput
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
@@ -19,8 +19,6 @@ from qcs_core.reporting.diagnosis import Fit, diagnose
 from qcs_core.reporting.scoring import compare
 from qcs_core.result import Choice, FrameResult, Result, Tone
 
-# A learned estimate lists the coefficients that are this many times the deviation of their error.
-_DEVIATIONS = 3.0
 # What is below this share of a norm or a mean may be rounding.
 _ROUNDING = 1e-5
 
@@ -45,7 +43,7 @@ def report(
         rows = slice(spans[members[0]].start, spans[members[-1]].stop)
         findings = [own for index in members if (own := solutions[index].findings)]
         frames = _Frames(
-            inputs.take(rows).over(first.basis),
+            (inputs if len(members) == len(jobs) else inputs.take(rows)).over(first.basis),
             Estimate.join([solutions[index].estimate for index in members]),
             Findings.join(findings) if findings else None,
             [jobs[index] for index in members],
@@ -204,12 +202,12 @@ def _sparsest(
     """
     assert estimate.belief is not None
     count, n = estimate.x.shape
-    bar = _DEVIATIONS * np.sqrt((estimate.belief.error - estimate.belief.unseen) / n)[:, None]
+    bar = standing_out(estimate.belief.error - estimate.belief.unseen, n)
     bases = fixed_bases(inputs.basis.shape)
     candidates = np.array([basis.synthesis(n).adjoint(estimate.x) for basis in bases])
     # A basis that spreads the signal thinly also has few above the bar, so judge it by how many it
     # would need to hold all of the energy.
-    costs = np.minimum(np.square(candidates), np.square(bar)).sum(axis=2)
+    costs = np.minimum(np.square(candidates), bar).sum(axis=2)
     best = np.add.reduceat(costs, sizes.cumsum() - sizes, axis=1).argmin(axis=0).repeat(sizes)
     coefficients = candidates[best, np.arange(count)]
-    return [bases[index] for index in best.tolist()], coefficients, np.abs(coefficients) > bar
+    return [bases[index] for index in best.tolist()], coefficients, np.square(coefficients) > bar

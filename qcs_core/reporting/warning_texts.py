@@ -8,8 +8,8 @@ TEXTS = {
     "sensor may be silent or stuck, or the quantizer's range may not suit it.",
     "constant": "The frame is constant: its norm is 0 once its mean is taken out, so its codes say "
     "nothing. The sensor may be silent or stuck.",
-    "missed_measurements": "The result fits its codes much worse than the solver believed: expect "
-    "{:.0f} dB at best.",
+    "missed_measurements": "The result does not fit its own measurements well: expect {:.0f} dB at "
+    "best.",
     "dropped_measurements": "Readings that hold {:.0%} of the measurements' energy were left out "
     "as garbled, and the result does not fit them. If they are true, decode with flip_rate 0.",
     "misfit": "{:.0%} of the codes do not fit the result. Check the sparsity, the basis and the "

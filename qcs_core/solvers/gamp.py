@@ -59,7 +59,6 @@ class _Gamp(Passing):
         )
         self.operator = inputs.operator
         self.slopes = np.zeros_like(cells.lower)
-        self.noisy = np.zeros_like(self.x)
         self.curvature = np.zeros_like(self.variance)
 
     def step(self) -> Mask:

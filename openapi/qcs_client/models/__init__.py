@@ -99,6 +99,8 @@ from .stored_prior_source import StoredPriorSource
 from .things_stack_device import ThingsStackDevice
 from .things_stack_event import ThingsStackEvent
 from .things_stack_uplink import ThingsStackUplink
+from .tone import Tone
+from .tones import Tones
 from .uniform import Uniform
 from .uniform_rounding import UniformRounding
 from .unquantized import Unquantized
@@ -212,6 +214,8 @@ __all__ = (
     "ThingsStackDevice",
     "ThingsStackEvent",
     "ThingsStackUplink",
+    "Tone",
+    "Tones",
     "Uniform",
     "UniformRounding",
     "Unquantized",

@@ -17,7 +17,7 @@ T = TypeVar("T", bound="Auto")
 
 @_attrs_define
 class Auto:
-    """Chooses the prior and the method by itself, and needs to be told nothing.
+    """Chooses the model and the method by itself, and needs to be told nothing.
 
     Attributes:
         name (Literal['auto']):  Default: 'auto'.

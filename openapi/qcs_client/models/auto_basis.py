@@ -17,7 +17,7 @@ T = TypeVar("T", bound="AutoBasis")
 
 @_attrs_define
 class AutoBasis:
-    """Whichever of identity, DCT, wavelet and learned predicts the measurements best.
+    """Whichever of identity, DCT, wavelet, tones and learned predicts the measurements best.
 
     Attributes:
         kind (Literal['auto']):  Default: 'auto'.

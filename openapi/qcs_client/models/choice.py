@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from ..models.qiht import Qiht
     from ..models.rfpi import Rfpi
     from ..models.single_threshold import SingleThreshold
+    from ..models.tones import Tones
     from ..models.vamp import Vamp
     from ..models.wavelet import Wavelet
 
@@ -42,7 +43,7 @@ class Choice:
     Attributes:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Vamp):
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Wavelet):
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Wavelet):
     """
 
     solver: (
@@ -63,7 +64,7 @@ class Choice:
         | SingleThreshold
         | Vamp
     )
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Wavelet
+    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Wavelet
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,6 +88,7 @@ class Choice:
         from ..models.qiht import Qiht  # noqa: PLC0415
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
+        from ..models.tones import Tones  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         solver: dict[str, Any]
@@ -136,6 +138,8 @@ class Choice:
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
+        elif isinstance(self.basis, Tones):
+            basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
 
@@ -173,6 +177,7 @@ class Choice:
         from ..models.qiht import Qiht  # noqa: PLC0415
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
+        from ..models.tones import Tones  # noqa: PLC0415
         from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
@@ -328,7 +333,7 @@ class Choice:
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Wavelet:
+        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Wavelet:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -377,11 +382,19 @@ class Choice:
                 return basis_type_5
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_6 = Tones.from_dict(data)
+
+                return basis_type_6
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_6 = AutoBasis.from_dict(data)
+            basis_type_7 = AutoBasis.from_dict(data)
 
-            return basis_type_6
+            return basis_type_7
 
         basis = _parse_basis(d.pop("basis"))
 

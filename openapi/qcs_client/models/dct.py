@@ -17,7 +17,7 @@ T = TypeVar("T", bound="Dct")
 
 @_attrs_define
 class Dct:
-    """Sparse in the orthonormal DCT-II: a few tones.
+    """Sparse in the orthonormal DCT-II: a few of its own cosines.
 
     Attributes:
         kind (Literal['dct']):  Default: 'dct'.

@@ -11,6 +11,7 @@ from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
     from ..models.metrics import Metrics
+    from ..models.tone import Tone
 
 
 T = TypeVar("T", bound="FrameResult")
@@ -26,11 +27,16 @@ class FrameResult:
         support (list[int]): Which coefficients of the result's basis are not zero, sorted, counting from 0.
         coefficients (list[float]): Their values, on the signal's scale, without a sent `mean`.
         metrics (Metrics): How far to trust a frame. A field that does not apply is left out.
-        warnings (list[str]): What looks wrong, in plain words.
+        warnings (list[str]): What looks wrong, in plain words. The words may change between releases.
         signal (list[float] | Unset): The n samples. Left out if the request set `include_signal` to false.
         signal_imag (list[float] | None | Unset): In a complex job, their imaginary parts; `signal` then has the real
             parts.
         coefficients_imag (list[float] | None | Unset): In a complex job, their imaginary parts.
+        warning_codes (list[str] | Unset): A stable name for each of `warnings`, in the same order. Later releases may
+            add names.
+        tones (list[Tone] | None | Unset): If a few tones explain the frame: those, the strongest first.
+        new_tones (list[Tone] | None | Unset): If a learned prior explains the frame but for a few tones: those, the
+            strongest first.
         channel (None | str | Unset): The channel that this is a frame of, if its sensor has `channels`.
     """
 
@@ -42,6 +48,9 @@ class FrameResult:
     signal: list[float] | Unset = UNSET
     signal_imag: list[float] | None | Unset = UNSET
     coefficients_imag: list[float] | None | Unset = UNSET
+    warning_codes: list[str] | Unset = UNSET
+    tones: list[Tone] | None | Unset = UNSET
+    new_tones: list[Tone] | None | Unset = UNSET
     channel: None | str | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
@@ -78,6 +87,34 @@ class FrameResult:
         else:
             coefficients_imag = self.coefficients_imag
 
+        warning_codes: list[str] | Unset = UNSET
+        if not isinstance(self.warning_codes, Unset):
+            warning_codes = self.warning_codes
+
+        tones: list[dict[str, Any]] | None | Unset
+        if isinstance(self.tones, Unset):
+            tones = UNSET
+        elif isinstance(self.tones, list):
+            tones = []
+            for tones_type_0_item_data in self.tones:
+                tones_type_0_item = tones_type_0_item_data.to_dict()
+                tones.append(tones_type_0_item)
+
+        else:
+            tones = self.tones
+
+        new_tones: list[dict[str, Any]] | None | Unset
+        if isinstance(self.new_tones, Unset):
+            new_tones = UNSET
+        elif isinstance(self.new_tones, list):
+            new_tones = []
+            for new_tones_type_0_item_data in self.new_tones:
+                new_tones_type_0_item = new_tones_type_0_item_data.to_dict()
+                new_tones.append(new_tones_type_0_item)
+
+        else:
+            new_tones = self.new_tones
+
         channel: None | str | Unset
         if isinstance(self.channel, Unset):
             channel = UNSET
@@ -101,6 +138,12 @@ class FrameResult:
             field_dict["signal_imag"] = signal_imag
         if coefficients_imag is not UNSET:
             field_dict["coefficients_imag"] = coefficients_imag
+        if warning_codes is not UNSET:
+            field_dict["warning_codes"] = warning_codes
+        if tones is not UNSET:
+            field_dict["tones"] = tones
+        if new_tones is not UNSET:
+            field_dict["new_tones"] = new_tones
         if channel is not UNSET:
             field_dict["channel"] = channel
 
@@ -109,6 +152,7 @@ class FrameResult:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.metrics import Metrics  # noqa: PLC0415
+        from ..models.tone import Tone  # noqa: PLC0415
 
         d = dict(src_dict)
         scale = check_frame_result_scale(d.pop("scale"))
@@ -157,6 +201,52 @@ class FrameResult:
 
         coefficients_imag = _parse_coefficients_imag(d.pop("coefficients_imag", UNSET))
 
+        warning_codes = cast(list[str], d.pop("warning_codes", UNSET))
+
+        def _parse_tones(data: object) -> list[Tone] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                tones_type_0 = []
+                _tones_type_0 = data
+                for tones_type_0_item_data in _tones_type_0:
+                    tones_type_0_item = Tone.from_dict(tones_type_0_item_data)
+
+                    tones_type_0.append(tones_type_0_item)
+
+                return tones_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[Tone] | None | Unset, data)
+
+        tones = _parse_tones(d.pop("tones", UNSET))
+
+        def _parse_new_tones(data: object) -> list[Tone] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                new_tones_type_0 = []
+                _new_tones_type_0 = data
+                for new_tones_type_0_item_data in _new_tones_type_0:
+                    new_tones_type_0_item = Tone.from_dict(new_tones_type_0_item_data)
+
+                    new_tones_type_0.append(new_tones_type_0_item)
+
+                return new_tones_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[Tone] | None | Unset, data)
+
+        new_tones = _parse_new_tones(d.pop("new_tones", UNSET))
+
         def _parse_channel(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -175,6 +265,9 @@ class FrameResult:
             signal=signal,
             signal_imag=signal_imag,
             coefficients_imag=coefficients_imag,
+            warning_codes=warning_codes,
+            tones=tones,
+            new_tones=new_tones,
             channel=channel,
         )
 

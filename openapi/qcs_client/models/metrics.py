@@ -30,6 +30,9 @@ class Metrics:
         residual (float | None | Unset): For floats and for over 8 bits: how far the result's products are from the
             measurements,
             as a share of those. Both are root mean squares.
+        novelty (float | None | Unset): Under a stored or remembered prior: the share of the frame's power that it did
+            not expect,
+            from 0 to 1. Compare it with that of the sensor's healthy frames.
         snr_db (float | None | Unset): With a reference: -20 log10(error).
         error (float | None | Unset): With a reference: the error's norm over the reference's, after taking out a sent
             `mean`.
@@ -46,6 +49,7 @@ class Metrics:
     flip_rate: float | None | Unset = UNSET
     noise: float | None | Unset = UNSET
     residual: float | None | Unset = UNSET
+    novelty: float | None | Unset = UNSET
     snr_db: float | None | Unset = UNSET
     error: float | None | Unset = UNSET
     misses: int | None | Unset = UNSET
@@ -84,6 +88,12 @@ class Metrics:
             residual = UNSET
         else:
             residual = self.residual
+
+        novelty: float | None | Unset
+        if isinstance(self.novelty, Unset):
+            novelty = UNSET
+        else:
+            novelty = self.novelty
 
         snr_db: float | None | Unset
         if isinstance(self.snr_db, Unset):
@@ -127,6 +137,8 @@ class Metrics:
             field_dict["noise"] = noise
         if residual is not UNSET:
             field_dict["residual"] = residual
+        if novelty is not UNSET:
+            field_dict["novelty"] = novelty
         if snr_db is not UNSET:
             field_dict["snr_db"] = snr_db
         if error is not UNSET:
@@ -185,6 +197,15 @@ class Metrics:
 
         residual = _parse_residual(d.pop("residual", UNSET))
 
+        def _parse_novelty(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        novelty = _parse_novelty(d.pop("novelty", UNSET))
+
         def _parse_snr_db(data: object) -> float | None | Unset:
             if data is None:
                 return data
@@ -230,6 +251,7 @@ class Metrics:
             flip_rate=flip_rate,
             noise=noise,
             residual=residual,
+            novelty=novelty,
             snr_db=snr_db,
             error=error,
             misses=misses,

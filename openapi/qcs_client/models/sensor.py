@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from ..models.rfpi import Rfpi
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
+    from ..models.tones import Tones
     from ..models.uniform import Uniform
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
@@ -64,8 +65,8 @@ class Sensor:
         history_bytes (int): What its signal takes in the history.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet): The signal's structure.
-            By default `auto` for the `auto` solver, else `identity`.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
+            structure. By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
@@ -104,7 +105,9 @@ class Sensor:
     health: Health
     history_bytes: int
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet = UNSET
+    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
+        UNSET
+    )
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -169,6 +172,7 @@ class Sensor:
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
+        from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
@@ -222,6 +226,8 @@ class Sensor:
         elif isinstance(self.basis, Dictionary):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Learned):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Tones):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -444,6 +450,7 @@ class Sensor:
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
+        from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
@@ -544,7 +551,7 @@ class Sensor:
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet:
+        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet:
             if isinstance(data, Unset):
                 return data
             try:
@@ -595,11 +602,19 @@ class Sensor:
                 return basis_type_5
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_6 = Tones.from_dict(data)
+
+                return basis_type_6
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_6 = AutoBasis.from_dict(data)
+            basis_type_7 = AutoBasis.from_dict(data)
 
-            return basis_type_6
+            return basis_type_7
 
         basis = _parse_basis(d.pop("basis", UNSET))
 

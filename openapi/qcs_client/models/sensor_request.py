@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from ..models.rfpi import Rfpi
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
+    from ..models.tones import Tones
     from ..models.uniform import Uniform
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
@@ -62,8 +63,8 @@ class SensorRequest:
         sensing (Gaussian | Hadamard | Rademacher | Uploaded): The matrix that each frame was multiplied by.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet): The signal's structure.
-            By default `auto` for the `auto` solver, else `identity`.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
+            structure. By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
             Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
             told nothing.
@@ -95,7 +96,9 @@ class SensorRequest:
 
     sensing: Gaussian | Hadamard | Rademacher | Uploaded
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet = UNSET
+    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
+        UNSET
+    )
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -159,6 +162,7 @@ class SensorRequest:
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
+        from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
@@ -200,6 +204,8 @@ class SensorRequest:
         elif isinstance(self.basis, Dictionary):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Learned):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Tones):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -407,6 +413,7 @@ class SensorRequest:
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
+        from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
@@ -495,7 +502,7 @@ class SensorRequest:
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Unset | Wavelet:
+        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet:
             if isinstance(data, Unset):
                 return data
             try:
@@ -546,11 +553,19 @@ class SensorRequest:
                 return basis_type_5
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_6 = Tones.from_dict(data)
+
+                return basis_type_6
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_6 = AutoBasis.from_dict(data)
+            basis_type_7 = AutoBasis.from_dict(data)
 
-            return basis_type_6
+            return basis_type_7
 
         basis = _parse_basis(d.pop("basis", UNSET))
 

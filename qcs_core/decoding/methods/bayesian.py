@@ -90,8 +90,8 @@ class MessagePassing(IterativeSolver):
     def start(self, inputs: SolverInput) -> Passing:
         n, cells = inputs.matrix.shape[1], inputs.cells
         if inputs.prior is not None:
-            grid = inputs.grid
-            patches = Patches(grid, inputs.prior.mixtures_for(grid), local=inputs.prior.local)
+            prior, grid, m = inputs.prior, inputs.grid, inputs.matrix.shape[0]
+            patches = Patches(grid, prior.mixtures_for(grid), local=prior.local, measurements=m)
             return self.start_with(inputs, patches)
         # Taking out the mean leaves a signal of both signs. Its result is only clipped.
         nonnegative = ~cells.centred & (self.nonnegative and isinstance(inputs.basis, Identity))

@@ -41,7 +41,7 @@ def decode_and_remember(
     """Decode jobs together under their prior. Each one's prior also remembers that job's frames."""
     prior = inputs.prior
     assert prior is not None
-    seen = RememberingPatches(inputs.grid, prior.mixtures, local=prior.local)
+    seen = _remembering(inputs, prior)
     state = _run_in_step(method, inputs.during(0, 0.7), seen)
     estimate = _go_on(method, inputs.during(0.7, 1), prior, state)
     return estimate, [prior.remembering(seen.frames[span], seen.noise[span]) for span in spans]
@@ -61,9 +61,7 @@ def _go_on(
     if state is None or len(state.x) < len(inputs.cells):
         estimate = method.decode(inputs)
     else:
-        state.denoiser = Patches(
-            inputs.grid, prior.mixtures, local=prior.local, steps=LEARNING_STEPS
-        )
+        state.denoiser = Patches(inputs.grid, prior.mixtures, local=prior.local)
         estimate = method.iterate(inputs, state.take)
         estimate.iterations += LEARNING_STEPS
     return estimate
@@ -77,16 +75,25 @@ def _learn(
     inputs = inputs.spread(max(1, MOST_SAMPLES // inputs.matrix.shape[1]))
     count = len(inputs.cells)
     if earlier is not None and not earlier.is_outgrown(grid, count):
-        seen = RememberingPatches(grid, earlier.mixtures, local=earlier.local)
+        seen = _remembering(inputs, earlier)
         state = _run_in_step(method, inputs.during(0, 0.1), seen)
-        if not earlier.is_surprised(seen.noise):
-            prior = earlier.remembering(seen.frames, seen.noise)
-            return refined(prior) if earlier.is_due(grid, count) else prior, state
+        prior = earlier.remembering(seen.frames, seen.noise)
+        if not earlier.is_due(grid, count):
+            return prior, state
+        if earlier.is_surprised(seen.noise):
+            # Other models will see these frames better, and their noise must not be learned first.
+            return refined(earlier).remembering(seen.frames, seen.noise), state
+        return refined(prior), state
     if not may_learn(inputs.during(0.1, 0.1)):
         return earlier, None
     learner = Learner(grid, count, earlier)
     state = _run_in_step(method, inputs.during(0.1, 1), LearningPatches(grid, learner))
     return learner.prior(), state
+
+
+def _remembering(inputs: SolverInput, prior: Prior) -> RememberingPatches:
+    m = inputs.matrix.shape[0]
+    return RememberingPatches(inputs.grid, prior.mixtures, local=prior.local, measurements=m)
 
 
 def _run_in_step(method: MessagePassing, inputs: SolverInput, denoiser: Denoiser) -> Passing:

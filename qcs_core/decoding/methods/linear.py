@@ -69,6 +69,19 @@ def fit_cells(inputs: SolverInput, estimate: Estimate, candidates: Mask) -> Esti
     return moved
 
 
+def fit_noise(inputs: SolverInput, estimate: Estimate, frames: Mask) -> Estimate:
+    """In these frames, take the noise for a white part of the signal, and add what shows of it."""
+    if inputs.cells.scale.cell_count > 2 and frames.any():
+        cells, claim = inputs.cells.take(frames), estimate.claim.take(frames)
+        products = inputs.operator.forward(estimate.x[frames].astype(float))
+        widths, white = cells.upper - cells.lower, claim.noise[:, None] / estimate.x.shape[1]
+        # A floor far under the noise keeps the conjugate gradients short.
+        weights = 1 / (widths**2 / 12 + 0.01 * claim.noise[:, None])
+        weights *= claim.flip_rate[:, None] * cells.observed[:, None] < 1
+        estimate.x[frames] += _solve(inputs, weights, 1 / white, cells.levels() - products)
+    return estimate
+
+
 def _solve(inputs: SolverInput, weights: Floats, precision: Floats, misses: Floats) -> Floats:
     """For each frame, (A^T W A + precision)^-1 A^T W misses."""
     operator, (m, n) = inputs.operator, inputs.matrix.shape

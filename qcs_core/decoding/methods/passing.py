@@ -41,6 +41,7 @@ class Passing(Iteration):
         self.scale_free = inputs.cells.scale_free
         self.x = np.zeros((frames, n), np.float32)
         self.last_step: Floats = np.zeros_like(self.x)
+        self.noisy: Floats = np.zeros_like(self.x)
         self.variance = self.noise = np.ones(frames, np.float32)
         self.prediction = np.zeros_like(likelihood.lower)
         """Each product as the other measurements predict it, with `prediction_variance`."""
@@ -50,7 +51,7 @@ class Passing(Iteration):
 
     def denoise(self, noisy: Floats, noise: Floats) -> Mask:
         """Move x to the posterior mean, and say which frames have settled."""
-        old, self.noise = self.x, noise
+        old, self.noisy, self.noise = self.x, noisy, noise
         self.x, self.variance = self.denoiser.denoise(noisy, noise)
         # Signs cannot tell a change of length, so then only a change of direction counts.
         sums = measure_step(self.x, old, self.last_step, self.scale_free)
@@ -61,7 +62,8 @@ class Passing(Iteration):
 
     def held_out(self) -> HeldOut:
         variance = self.prediction_variance + self.likelihood.noise
-        return HeldOut(self.prediction, variance[:, None], np.zeros_like(variance))
+        cost = np.zeros_like(variance)
+        return HeldOut(self.prediction, variance[:, None], cost, self.noisy, self.noise)
 
     def estimate(self) -> Estimate:
         freedom = self.variance / self.noise
@@ -86,9 +88,12 @@ def _judge(
     for i in range(len(noise)):
         change, agreement, energy = sums[0, i], sums[1, i], sums[2, i]
         allowed = tolerance**2 * damping[i] * (variance[i] + 1e-12 * energy) + rounding * energy
-        # With fine cells x can stand still while the variances are still falling.
+        # x can stand still while the variances are still falling, slowly if they are much damped.
         previous, relative_noise[i] = relative_noise[i], noise[i] / (energy + variance[i])
-        settled[i] = change < allowed and not relative_noise[i] < (1 - 2 * tolerance) * previous
+        is_falling = (
+            relative_noise[i] < (1 - 2 * tolerance * min(max(damping[i] / 0.6, 0.5), 1)) * previous
+        )
+        settled[i] = change < allowed and not is_falling
         if agreement < 0 and damping[i] > _SLOWEST:
             damping[i] *= _SLOWER
     return settled

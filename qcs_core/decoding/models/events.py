@@ -9,57 +9,73 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcs_core.arrays import Mask, row_dots
+from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.likelihood.sites import Bounds, Sites
 from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.full_covariance.fit import Effort
-from qcs_core.decoding.methods.sinusoids.atoms import Tone, Transient, strongest_share
+from qcs_core.decoding.methods.sinusoids.atoms import Tone, Transient, periodogram
 from qcs_core.decoding.methods.sinusoids.search import Found, Measuring, search
 from qcs_core.decoding.models.model import Model
-from qcs_core.decoding.models.tones import lines_of
+from qcs_core.decoding.models.tones import SEARCH_CAUTION, lines_of
+from qcs_core.decoding.priors.learned.novelty import expected_error
+from qcs_core.decoding.priors.learned.prior import Prior
+from qcs_core.decoding.priors.learned.windows import Grid
 from qcs_core.decoding.remainder import Remainder
-from qcs_core.decoding.score import score
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Candidate, Part, Standings
 
-# A search is due if one atom would gain this many nats more than it takes to name its place. Of
-# frames that hold none, about one in a hundred passes.
-_SCREEN_NATS = 6.0
+# Two things speak of an event: an error that is some times the prior's usual one, and a peak in
+# what the prior leaves over, some nats above the height that noise reaches. A frame is searched if
+# their shares of these bars add up to 1, as under one healthy frame in a hundred.
+_MAX_ERROR_RATIO, _MAX_PEAK_NATS = 3.5, 9
+# Healthy frames seldom have more than this many times the usual error.
+_USUAL_ERROR_RATIO = 1.5
+# A prior knows no finer detail than this share of noise leaves, so none is looked for.
+_LEAST_NOISE = 0.1
 _TURNS = 3
 
 
 class Events(Model):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
         wanted = np.zeros_like(frames)
-        for candidate, rows in standings.leading(frames & ~standings.settled):
-            if candidate.priors and not candidate.method.is_full:
-                estimate = candidate.estimate.take(candidate.places(rows))
-                taught = np.isin(standings.job[rows], list(candidate.priors))
-                wanted[rows] = taught & may_hold_events(standings.inputs.take(rows), estimate)
+        for candidate, rows in standings.leading(frames):
+            for job in candidate.priors.keys() if not candidate.method.is_full else ():
+                if len(own := rows[standings.job[rows] == job]):
+                    prior, grid = candidate.priors[job], standings.inputs.grid
+                    wanted[own] = grid[0] == 1 and ~judge(prior, grid, candidate.take(own))[0]
         return wanted
 
     def decode(self, part: Part, standings: Standings) -> Candidate:
         method, count = self.attempt.method(part.inputs), len(part.rows)
-        estimates, events, lines, optimism = [], [], [], np.ones(count)
+        estimates, events, lines = [], [], []
+        optimism, final = np.ones(count), np.zeros(count, bool)
         frames = part.inputs.split([slice(row, row + 1) for row in range(count)])
         for place, (row, inputs) in enumerate(zip(part.rows, frames, strict=True)):
             base = standings.candidates[standings.leader[row]]
             inputs = replace(inputs, basis=self.basis, prior=base.priors[standings.job[row]])
             own = base.places(np.array([row]))
-            estimate, found = self._sum(method, inputs, base.estimate.take(own))
+            estimate, found, final[place] = self._sum(method, inputs, base.estimate.take(own))
             estimates.append(estimate)
             events.append(found.sum.x)
             lines.append(lines_of(found.sum.moved(), 1, 1))
             [optimism[place]] = np.broadcast_to(base.optimism, len(base.rows))[own]
         whole, samples = Estimate.join(estimates), np.array(events)
-        final = ~samples.any(axis=1) & is_expected(whole) & (standings.inputs.prior is not None)
-        return Candidate(whole, method, self.basis, final, optimism, lines=lines, events=samples)
+        return Candidate(
+            whole,
+            method,
+            self.basis,
+            final,
+            optimism,
+            caution=SEARCH_CAUTION,
+            lines=lines,
+            events=samples,
+        )
 
     def _sum(
         self, method: MessagePassing, inputs: SolverInput, rest: Estimate
-    ) -> tuple[Estimate, Found]:
-        """Decode one frame, from the prior's estimate of it."""
+    ) -> tuple[Estimate, Found, bool]:
+        """Decode one frame, from the prior's estimate of it. Says if it holds nothing new."""
         found = self._search(method, inputs.during(0, 0), rest, None)
         for turn in range(_TURNS):
             if not found.sum.atoms:
@@ -73,7 +89,9 @@ class Events(Model):
             found = self._search(
                 method, inputs.during((turn + 1) / _TURNS, (turn + 1) / _TURNS), rest, found
             )
-        return _added(rest, found, inputs), found
+        assert inputs.prior is not None
+        [is_usual] = _error_ratio(inputs.prior, inputs.grid, rest) < _MAX_ERROR_RATIO
+        return _added(rest, found, inputs), found, is_usual and not found.sum.atoms
 
     def _search(
         self, method: MessagePassing, inputs: SolverInput, rest: Estimate, earlier: Found | None
@@ -101,23 +119,32 @@ def _added(rest: Estimate, found: Found, inputs: SolverInput) -> Estimate:
     rest.x = (rest.x + fit.x).astype(np.float32)
     claim.held_out.mean = claim.held_out.mean + fit.prediction.mean / scale
     claim.held_out.variance = ((fit.prediction.variance + fit.sites.noise) / scale**2)[None]
-    claim.held_out.cost = claim.held_out.cost + fit.flattery
+    claim.held_out.cost = claim.held_out.cost + fit.sites.score(fit.prediction) - fit.score
     claim.error = claim.error + fit.error
     claim.flip_rate = np.array([fit.sites.garbled * (1 - 1 / inputs.cells.scale.cell_count)])
     claim.evidence = claim.evidence + max(found.sum.surplus.sum(), 0) / inputs.cells.observed
     return rest
 
 
-def may_hold_events(inputs: SolverInput, estimate: Estimate) -> Mask:
-    """In which frames the codes' misses line up with some atom more than by chance."""
-    cells, n = inputs.cells, inputs.matrix.shape[1]
-    if inputs.grid[0] > 1:
-        return np.zeros(len(cells), bool)
-    misses = inputs.operator.adjoint(score(cells, estimate.claim).slopes)
-    explained = np.minimum(strongest_share(misses) * n / cells.observed, 0.99)
-    return np.asarray(-cells.observed / 2 * np.log1p(-explained) > np.log(n) + _SCREEN_NATS)
+def judge(prior: Prior, grid: Grid, estimate: Estimate) -> tuple[Mask, Floats]:
+    """In which frames the prior has about its usual error, and leaves no tone over; and the
+    `Candidate.caution` that is due for events that are too faint to be found.
+    """
+    held_out, n = estimate.claim.held_out, estimate.x.shape[1]
+    assert held_out is not None
+    left_over = np.asarray(held_out.samples) - estimate.x
+    peaks = periodogram(left_over, 2 * n).max(axis=1)
+    ratios = _error_ratio(prior, grid, estimate)
+    nats = np.maximum(peaks / row_dots(left_over, left_over) - np.log(n), 0)
+    nats *= 4 * peaks * ratios > n * estimate.claim.error  # not under half of the usual error
+    expected = ratios / _MAX_ERROR_RATIO + nats / _MAX_PEAK_NATS < 1
+    return expected, np.clip(ratios / _USUAL_ERROR_RATIO, 1, SEARCH_CAUTION)
 
 
-def is_expected(estimate: Estimate) -> Mask:
-    """In which frames a prior leaves little of the signal to be explained as noise."""
-    return estimate.claim.noise < 0.1 * row_dots(estimate.x, estimate.x)
+def _error_ratio(prior: Prior, grid: Grid, estimate: Estimate) -> Floats:
+    """The error over that of the prior's own frames, if the measurements showed them as clearly."""
+    x, claim, n = estimate.x, estimate.claim, estimate.x.shape[1]
+    assert claim.held_out is not None
+    energy = row_dots(x, x) - x.sum(axis=1) ** 2 / n
+    noise = np.clip(claim.held_out.sample_variance * n / energy, _LEAST_NOISE, 1)
+    return np.asarray(claim.error / (energy * expected_error(prior, grid, noise)))

@@ -1,25 +1,21 @@
-"""A frame's short windows are like those of other frames: a prior, stored or just learned."""
+"""A frame's short windows are like those of other frames: a prior, learned from the job."""
 
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import numpy as np
 
 from qcs_core.arrays import Floats, Ints, Mask, unit_rows
-from qcs_core.bases import AutoBasis, Dct, FixedBasis, fixed_bases
+from qcs_core.bases import fixed_bases
 from qcs_core.decoding.estimate import Estimate, chance_evidence
 from qcs_core.decoding.likelihood.cells import Cells
 from qcs_core.decoding.methods.bayesian import MessagePassing
-from qcs_core.decoding.methods.full_covariance.job import Job
-from qcs_core.decoding.methods.full_covariance.refinement import Start, refine
-from qcs_core.decoding.methods.learning import decode_and_remember, learn_and_decode
-from qcs_core.decoding.models.events import is_expected, may_hold_events
+from qcs_core.decoding.methods.learning import learn_and_decode
 from qcs_core.decoding.models.model import Model
-from qcs_core.decoding.models.sparse import is_scattered
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.solver import SolverInput
-from qcs_core.decoding.standings import MOST, PROBE_FRAMES, Candidate, Part, Standings, probes
+from qcs_core.decoding.standings import PROBE_FRAMES, Candidate, Part, Standings
 
 # A prior may be learned once a fixed basis reaches this share of the evidence that chance stays
 # below, or once there are this many unrelated frames, which are too many to learn by heart.
@@ -34,11 +30,17 @@ class Learned(Model):
 
     learns_from_job: ClassVar[bool] = True
 
+    def wants(self, standings: Standings, frames: Mask) -> Mask:
+        """Not where the caller's prior does as well as usual: this one would only flatter itself."""
+        for stored in standings.candidates[:1] if standings.inputs.prior else ():
+            frames = frames & (stored.caution > 1)
+        return frames
+
     def decode(self, part: Part, standings: Standings) -> Candidate:
-        candidate = self._learn(replace(part.inputs, prior=None, adapt=False), part, standings)
+        candidate = self.learn(replace(part.inputs, prior=None, adapt=False), part, standings)
         return candidate if standings.inputs.prior is None else replace(candidate, priors={})
 
-    def _learn(self, inputs: SolverInput, part: Part, standings: Standings) -> Candidate:
+    def learn(self, inputs: SolverInput, part: Part, standings: Standings) -> Candidate:
         method, estimates = self.attempt.method(inputs), []
         priors: dict[int, Prior] = {}
         jobs = inputs.over(self.basis).split(list(part.jobs.values()))
@@ -47,76 +49,26 @@ class Learned(Model):
             estimate, prior = learn_and_decode(method, job, may_learn)
             estimates.append(estimate)
             priors |= {index: prior} if prior else {}
-        optimism = np.array([_optimism(priors.get(index)) for index in part.job.tolist()])
+        optimism = np.array([optimism_of(priors.get(index)) for index in part.job.tolist()])
         return Candidate(Estimate.join(estimates), method, self.basis, False, optimism, priors)
 
 
-class Stored(Learned):
-    """The caller's prior, which may go on learning. A frame that holds nothing new stops here."""
+class Alone(Learned):
+    """Learns from each frame by itself, for jobs whose frames have little in common."""
 
-    def decode(self, part: Part, standings: Standings) -> Candidate:
-        inputs, jobs = part.inputs.over(self.basis), list(part.jobs.values())
-        method, prior = self.attempt.method(inputs), inputs.prior
-        assert prior is not None
-        if not inputs.adapt:
-            priors = dict.fromkeys(part.jobs, prior)
-            candidate = Candidate(method.decode(inputs, jobs), method, self.basis, priors=priors)
-        elif inputs.refit:
-            candidate = self._learn(inputs, part, standings)
-        else:
-            estimate, own = decode_and_remember(method, inputs, jobs)
-            priors = dict(zip(part.jobs, own, strict=True))
-            candidate = Candidate(estimate, method, self.basis, False, _optimism(prior), priors)
-        estimate = candidate.estimate
-        candidate.final = is_expected(estimate) & ~may_hold_events(inputs, estimate)
-        return candidate
-
-
-class Refined(Model):
-    """Under the full covariance, a prior improves on each frame's best sparse or smooth fit."""
-
-    learns_from_job: ClassVar[bool] = True
+    learns_from_job: ClassVar[bool] = False
 
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        """Not those of a sparse job, unless a prior was asked for; nor codes that fit nothing."""
-        inputs, best = standings.inputs, _best_fits(standings, np.flatnonzero(frames))
-        fitted, sparse, related = np.zeros((3, len(frames)), bool)
-        for row, (candidate, place) in best.items():
-            own = candidate.estimate.take(slice(place, place + 1))
-            fitted[row], sparse[row] = True, candidate.basis.fixed and is_scattered(own)[0]
-            related[row] = own.claim.evidence[0] > chance_evidence(inputs.cells.observed[row])
-        may_stay = isinstance(inputs.basis, AutoBasis) and inputs.prior is None
-        stays = may_stay & (standings.share(sparse, fitted) >= MOST)
-        return fitted & ~stays & (standings.share(related) > 0)
+        """The job's prior shows that, by blending in an estimate from each stretch alone."""
+        varied = [j for each in standings.candidates for j, own in each.priors.items() if own.local]
+        return frames & np.isin(standings.job, varied) & (standings.sizes > 1)[standings.job]
 
     def decode(self, part: Part, standings: Standings) -> Candidate:
-        method, best = self.attempt.method(part.inputs), _best_fits(standings, part.rows)
-        smooth, estimates, priors = Dct(shape=self.basis.shape), [], {}
-        jobs = part.inputs.over(self.basis).split(list(part.jobs.values()))
-        for (index, span), job in zip(part.jobs.items(), jobs, strict=True):
-            starts = [
-                Start(own.fits[place], cast(FixedBasis, own.basis) if own.basis.fixed else smooth)
-                for own, place in (best[row] for row in part.rows[span].tolist())
-            ]
-            own = Job(job, method.max_iterations, self.attempt.garbled(job))
-            estimate, priors[index] = refine(own, starts, probes(len(starts)))
-            estimates.append(estimate)
-        return Candidate(Estimate.join(estimates), method, self.basis, priors=priors)
+        apart = replace(part, job=np.arange(len(part.rows)))
+        return replace(super().decode(apart, standings), priors={})
 
 
-def _best_fits(standings: Standings, rows: Ints) -> dict[int, tuple[Candidate, int]]:
-    """For each of these frames that has a fit without its mean: the best one's holder and place."""
-    scores = standings.scores(rows)
-    for own, candidate in zip(scores, standings.candidates, strict=True):
-        own[(not candidate.fits) | (standings.has_mean[rows] & (not candidate.centred))] = -np.inf
-    return {
-        row: (standings.candidates[index], int(standings.candidates[index].places(row)))
-        for row, index, best in zip(rows.tolist(), scores.argmax(0), scores.max(0), strict=True)
-        if best > -np.inf
-    }
-
-
-def _optimism(prior: Prior | None) -> float:
+def optimism_of(prior: Prior | None) -> float:
     if prior is None:
         return 1.0
     sizes, decibels = zip(*_UNDERSTATED_DB.items(), strict=True)

@@ -7,6 +7,7 @@ from typing import ClassVar, Protocol
 from qcs_core.arrays import Mask
 from qcs_core.bases import Basis
 from qcs_core.decoding.methods.bayesian import MessagePassing
+from qcs_core.decoding.methods.full_covariance.job import Job
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Candidate, Part, Standings
 from qcs_core.operators.sensing_matrix import SensingMatrix
@@ -33,17 +34,26 @@ class Attempt:
 
     solver: Methods
     other_link: bool = False
+    second_opinion: bool = False
+    """Whether it competes with a faster method's candidates."""
 
     def method(self, inputs: SolverInput) -> MessagePassing:
         method = self.solver.method_for(inputs.matrix)
-        is_clean = self.other_link and not method.is_full
+        is_clean = not method.is_full and self.other_link
         return method.model_copy(update={"flip_rate": 0.0}) if is_clean else method
 
-    def garbled(self, inputs: SolverInput) -> float | None:
-        """The share of the codes that were replaced by a random one. None to learn it."""
+    def job(self, inputs: SolverInput) -> Job:
+        """These frames, for a model that keeps the full covariance.
+
+        Under rows that overlap or lie side by side, a code that is left out is predicted well by
+        its neighbours even if the frame is wrong between them. So codes are predicted in turn,
+        unless a rival cannot do that.
+        """
         method = self.method(inputs)
         is_clean = method.is_full and method.flip_rate is None and not self.other_link
-        return 0.0 if is_clean else method.garbled(inputs)
+        garbled = 0.0 if is_clean else method.garbled(inputs)
+        in_turn = method.is_full and not self.second_opinion
+        return Job(inputs, method.max_iterations, garbled, in_turn=in_turn)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +74,7 @@ class Model(abc.ABC):
 
     def wants(self, standings: Standings, frames: Mask) -> Mask:
         """Which of these frames it is worth trying."""
-        return frames & ~standings.settled
+        return frames
 
     @abc.abstractmethod
     def decode(self, part: Part, standings: Standings) -> Candidate: ...

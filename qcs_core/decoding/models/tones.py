@@ -5,27 +5,32 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qcs_core.arrays import Floats, Mask
+from qcs_core.arrays import Floats, Mask, row_dots
 from qcs_core.bases import Identity
 from qcs_core.decoding.estimate import Lines
-from qcs_core.decoding.methods.full_covariance.job import Job
-from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone
+from qcs_core.decoding.methods.linear import fit_noise
+from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone, Transient
 from qcs_core.decoding.methods.sinusoids.search import Measuring, search
 from qcs_core.decoding.models.model import Model
+from qcs_core.decoding.models.sparse import BURST_NATS
 from qcs_core.decoding.standings import Candidate, Part, Standings
 from qcs_core.operators.pairs import as_complex
 
 # The longer of the two windows whose ranks are compared.
 _WINDOW = 128
+SEARCH_CAUTION = 2.0
+"""Real tones and knocks are never quite of an atom's shape, which about doubles the error."""
+# More tones than this only approximate some other signal, so what they leave over is no noise.
+_FEW_TONES = 5
 
 
 class Tones(Model):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        """A search takes far longer than message passing, whose estimate shows if it is due."""
-        inputs, frames = standings.inputs, super().wants(standings, frames)
-        frames &= inputs.grid[0] == 1 and not self.attempt.solver.shares_support
-        for candidate, rows in standings.leading(frames):
-            if not candidate.method.is_full:
+        """A search takes far longer than the models before it, whose estimate shows if it is due."""
+        inputs = standings.inputs
+        frames = frames & (inputs.grid[0] == 1 and not self.attempt.solver.shares_support)
+        for candidate, rows in standings.leading(frames & (inputs.basis != self.basis)):
+            if not candidate.method.is_full or candidate.fits:
                 x = candidate.estimate.x[candidate.places(rows)]
                 samples = inputs.over(candidate.basis).synthesis.forward(x)
                 signals = as_complex(samples) if inputs.parts == 2 else samples
@@ -35,20 +40,36 @@ class Tones(Model):
     def decode(self, part: Part, standings: Standings) -> Candidate:
         inputs = part.inputs.over(Identity())
         method = self.attempt.method(inputs)
-        job = Job(inputs, method.max_iterations, self.attempt.garbled(inputs))
+        job = self.attempt.job(inputs)
         measuring = Measuring(inputs.operator, job.row_scale, inputs.parts)
         constants = inputs.parts == 1
+        # With the full covariance, a prior does not tell what is new. Its tones are found again.
+        kinds = [Tone, Transient] if method.is_full and standings.inputs.prior else [Tone]
         found = [
-            search(measuring, job.sites(row, noise=1), [Tone], job.effort, constant=constants)
+            search(measuring, job.sites(row, noise=1), kinds, job.effort, constant=constants)
             for row in range(len(inputs.cells))
         ]
         estimate = job.estimate([each.fit() for each in found])
-        estimate.support = None
+        estimate.support, claim = None, estimate.claim
+        # Tones may hide wherever the peaks of a spectrum may.
+        for other in standings.candidates:
+            if other.fits and np.isin(part.rows, other.rows).all():
+                theirs = other.take(part.rows)
+                share = theirs.claim.unseen / (row_dots(theirs.x, theirs.x) + 1e-30)
+                claim.unseen = share * row_dots(estimate.x, estimate.x)
+        claim.error = claim.error + claim.unseen
+        if inputs.parts == 1 and standings.inputs.basis != self.basis:
+            many = np.array([len(each.sum.atoms) > _FEW_TONES for each in found])
+            estimate = fit_noise(inputs, estimate, many)
+            numbers = [sum(2 + atom.free for atom in each.sum.atoms) for each in found]
+            assert claim.held_out is not None
+            claim.held_out.cost += BURST_NATS * method.is_full * many * numbers
         lines = [
             lines_of(each.sum.moved(), job.frame(row)[1], inputs.parts)
             for row, each in enumerate(found)
         ]
-        return Candidate(estimate, method, self.basis, lines=lines)
+        caution = SEARCH_CAUTION if inputs.parts == 1 and inputs.cells.scale.cell_count > 2 else 1
+        return Candidate(estimate, method, self.basis, caution=caution, lines=lines)
 
 
 def lines_of(atoms: Sequence[Atom], unit: float, parts: int) -> Lines:

@@ -30,8 +30,8 @@ class Fit:
     """The part of that which lies in blind spots of the matrix."""
     score: float
     """The log-probability of each code given the others, less the cost of what was learned."""
-    flattery: float
-    """The part of that cost which leaving a code out does not undo."""
+    log_evidence: float
+    """The same for each code given only those before it, which is that of all codes together."""
     sites: Sites
     prediction: Prediction
     iterations: int
@@ -45,22 +45,6 @@ class Fit:
     def spread(self) -> float:
         """The typical variance of a product, as the others predict it."""
         return float(np.median(self.prediction.variance)) + self.sites.noise
-
-    @property
-    def noiseless(self) -> bool:
-        """Whether the noise is too small to tell from none."""
-        frame = self.sites.frame
-        width = np.median(np.nan_to_num(frame.upper - frame.lower, posinf=0))
-        return bool(self.sites.noise <= self.spread / 3 + width**2 / 50 + 16 * frame.least_noise)
-
-
-def search_flattery(surplus: Floats, naming: Floats | float) -> float:
-    """The nats by which held-out predictions flatter atoms that a search has picked.
-
-    One with a `surplus` of evidence would be found again without any one code, and flatters
-    nothing. One that only just pays for `naming` its place may be there by chance.
-    """
-    return float(np.clip(naming - surplus, 0, naming).sum())
 
 
 def energy_across(errors: Floats, x: Floats, scale_free: bool) -> Floats:

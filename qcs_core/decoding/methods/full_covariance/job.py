@@ -19,6 +19,9 @@ LARGEST_SIDE = 4608
 """The most that the smaller of m and n may be for a model that factorises a matrix of that side."""
 # Columns with more entries than this are kept in float32.
 _WIDE_ENTRIES = 2**22
+# A burst in a real signal can look like garbled codes, and erasing it is the worse mistake. So
+# they must explain each code better by this many nats for each bit beyond the first.
+_GARBLING_NATS = 0.04
 # A typical frame takes about this many steps.
 _STEPS = 15
 
@@ -42,11 +45,14 @@ class _Columns:
 class Job:
     """Each row of the matrix is multiplied by its `row_scale`, which brings it to a power of 1.
 
-    If `garbled` is None, the share of garbled codes is learned.
+    If `garbled` is None, the share of garbled codes is learned. With `in_turn`, a fit is scored by
+    predicting each code only from those before it, and not from all the others.
     """
 
-    def __init__(self, inputs: SolverInput, steps: int, garbled: float | None) -> None:
-        self.inputs, self.garbled = inputs, garbled
+    def __init__(
+        self, inputs: SolverInput, steps: int, garbled: float | None, *, in_turn: bool
+    ) -> None:
+        self.inputs, self.garbled, self._in_turn = inputs, garbled, in_turn
         self.effort = Effort(steps=steps, tick=self._tick)
         power = inputs.matrix.row_power
         self.row_scale: Floats = np.where(power > 1e-24 * power.max(), power, np.inf) ** -0.5
@@ -83,10 +89,14 @@ class Job:
         units = np.array([self.frame(row)[1] for row in range(len(fits))])
         noise = np.array([fit.sites.noise for fit in fits])
         sizes = units[:, None] / np.where(self.row_scale > 0, self.row_scale, 1)
+        cost = np.array([fit.sites.score(fit.prediction) for fit in fits])
+        cost -= [fit.log_evidence if self._in_turn else fit.score for fit in fits]
+        if self._in_turn and self.garbled is None:
+            cost += _GARBLING_NATS * cells.observed * (min(np.log2(cells.scale.cell_count), 9) - 1)
         held_out = HeldOut(
             sizes * [fit.prediction.mean + fit.sites.frame.zero_margin for fit in fits],
             sizes**2 * ([fit.prediction.variance for fit in fits] + noise[:, None]),
-            np.array([fit.flattery for fit in fits]),
+            cost,
         )
         belief = Belief(
             error=([fit.error for fit in fits] + noise) * units**2,

@@ -18,7 +18,7 @@ from qcs_core.arrays import Floats, Ints, row_dots
 from qcs_core.decoding.atom_matrix import AtomMatrix
 from qcs_core.decoding.likelihood.sites import Sites
 from qcs_core.decoding.methods.full_covariance.columns import Columns
-from qcs_core.decoding.methods.full_covariance.fit import Effort, Fit, search_flattery
+from qcs_core.decoding.methods.full_covariance.fit import Effort, Fit
 from qcs_core.decoding.methods.full_covariance.gaussian import OverCoefficients
 from qcs_core.decoding.methods.full_covariance.regression import AtomPrior, Measured, Regression
 
@@ -203,8 +203,7 @@ def fits(found: Found, matrix: AtomMatrix, sharing: float) -> list[Fit]:
     support = found.support
     x, cost = support.scattered(support.means), support.cost / sharing
     [variances] = support.scattered(support.variances.repeat(support.columns.parts)[None])
-    errors, table = _errors(support, x, matrix), support.regression()
-    flattery = search_flattery(table.worth(), support.cost / max(len(support.kept), 1)) / sharing
+    errors = _errors(support, x, matrix)
     return [
         Fit(
             x=x[row],
@@ -212,7 +211,7 @@ def fits(found: Found, matrix: AtomMatrix, sharing: float) -> list[Fit]:
             error=float(errors[row]),
             unseen=0.0,
             score=sites.score(posterior.prediction) - cost,
-            flattery=flattery,
+            log_evidence=posterior.log_evidence - cost,
             sites=sites,
             prediction=posterior.prediction,
             iterations=found.steps,

@@ -7,28 +7,26 @@ from qcs_core.bases import Identity
 from qcs_core.decoding.atom_matrix import AtomMatrix
 from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.likelihood.repeats import frame_weights
-from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.full_covariance import joint
 from qcs_core.decoding.methods.full_covariance.columns import Columns
 from qcs_core.decoding.methods.full_covariance.fit import Fit
 from qcs_core.decoding.methods.full_covariance.job import Job
-from qcs_core.decoding.solver import SolverInput
 
 # A shared support is searched on this many frames at most, and on fewer if that leaves no room
 # for this many columns.
 _SEARCHED, _ROOM = 128, 64
 
 
-def fit_jointly(method: MessagePassing, inputs: SolverInput, garbled: float | None) -> Estimate:
+def fit_jointly(job: Job, *, shared_support: bool) -> Estimate:
     """Its error is the same share of the weights' energy as it is of the samples'."""
-    matrix, job = inputs.matrix, Job(inputs, method.max_iterations, garbled)
+    inputs, matrix = job.inputs, job.inputs.matrix
     assert isinstance(matrix, AtomMatrix)
     entries = matrix.sparse_entries()
     if entries is None:
         columns = Columns(job.columns_of(Identity()), matrix.parts)
     else:
         columns = Columns((entries * job.row_scale[:, None]).tocsc(), matrix.parts)
-    if method.shared_support:
+    if shared_support:
         fits = _on_one_support(job, columns, matrix)
     else:
         found = (

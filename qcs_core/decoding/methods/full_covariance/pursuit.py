@@ -14,7 +14,6 @@ from qcs_core.decoding.methods.full_covariance.fit import (
     Effort,
     Fit,
     energy_across,
-    search_flattery,
 )
 from qcs_core.decoding.methods.full_covariance.screening import Support
 from qcs_core.decoding.methods.full_covariance.stepwise import Search, SpikeSlab
@@ -78,21 +77,12 @@ def fit_sparse(columns: Floats, sites: Sites, effort: Effort, *, nonnegative: bo
         error=error,
         unseen=unseen,
         score=best.sites.score(best.posterior.prediction) - best.cost,
-        flattery=_flattery(best),
+        log_evidence=best.log_evidence,
         sites=best.sites,
         prediction=best.posterior.prediction,
         iterations=steps,
         converged=converged,
     )
-
-
-def _flattery(support: Support) -> float:
-    """A coefficient that one row alone shows would be lost with that row."""
-    posterior, size = support.posterior, max(len(support.kept), 1)
-    shown = posterior.columns**2 / support.sites.variances[:, None]
-    nats = posterior.mean**2 / np.square(posterior.root).sum(axis=0) / 2
-    nats *= 1 - shown.max(axis=0) / (shown.sum(axis=0) + 1e-300)
-    return search_flattery(nats - support.cost / size, support.cost / size)
 
 
 def _search(support: Support, most: int) -> Ints:

@@ -1,4 +1,4 @@
-"""A learned prior on top of a model's estimate, for any matrix.
+"""A learned prior on top of a smooth spectrum's estimate, for any matrix.
 
 The prior's denoiser and the exact posterior of the measurements take turns, as in Venkatakrishnan,
 Bouman and Wohlberg, "Plug-and-Play Priors for Model Based Reconstruction". Unlike message passing,
@@ -15,12 +15,11 @@ import numpy as np
 from scipy.special import softmax
 
 from qcs_core.arrays import Floats, Ints, Mask
-from qcs_core.bases import FixedBasis
+from qcs_core.bases import Dct
 from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.likelihood.sites import Prediction, Sites
 from qcs_core.decoding.methods.full_covariance.fit import Fit
 from qcs_core.decoding.methods.full_covariance.gaussian import (
-    OverCoefficients,
     Posterior,
     combine,
     condition,
@@ -28,7 +27,8 @@ from qcs_core.decoding.methods.full_covariance.gaussian import (
 )
 from qcs_core.decoding.methods.full_covariance.job import Job
 from qcs_core.decoding.methods.learning import MOST_SAMPLES
-from qcs_core.decoding.priors.learned.denoiser import LearningPatches, Patches, RememberingPatches
+from qcs_core.decoding.priors.denoiser import Denoiser
+from qcs_core.decoding.priors.learned.denoiser import LearningPatches, RememberingPatches
 from qcs_core.decoding.priors.learned.layouts import LEARNING_STEPS
 from qcs_core.decoding.priors.learned.learner import Learner
 from qcs_core.decoding.priors.learned.prior import Prior
@@ -111,22 +111,8 @@ class _Verdict(NamedTuple):
     """By how much the blend would predict all of a frame's codes better."""
 
 
-class Start(NamedTuple):
-    """A frame's fit under another model, and the basis of its coefficients."""
-
-    fit: Fit
-    basis: FixedBasis
-
-    @property
-    def is_smooth(self) -> bool:
-        return bool(self.fit.support.all())
-
-    def samples(self, coefficients: Floats) -> Floats:
-        return np.asarray(self.basis.synthesis(len(coefficients)).forward(coefficients[None])[0])
-
-
-def refine(job: Job, starts: Sequence[Start], probed: Ints) -> tuple[Estimate, Prior]:
-    """Every frame's samples, and the prior that was used or learned."""
+def refine(job: Job, starts: Sequence[Fit], probed: Ints) -> tuple[Estimate, Prior]:
+    """Every frame's samples, from its spectrum's fit; and the prior that was used or learned."""
     inputs, (m, n), count = job.inputs, job.inputs.matrix.shape, len(starts)
     together = max(1, min(MOST_SAMPLES // n, _FACTOR_ENTRIES // (m * min(m, n))))
     others = np.setdiff1d(np.arange(count), probed)
@@ -135,7 +121,7 @@ def refine(job: Job, starts: Sequence[Start], probed: Ints) -> tuple[Estimate, P
     gram = None if n < m else product_covariance(job.columns, np.ones(n))
 
     tests = {row: _hold_out(job, starts[row], row) for row in first[: len(probed)]}
-    frames = [_start(job.columns, gram, starts[row], tests.get(row)) for row in first]
+    frames = [_start(job, gram, starts[row], tests.get(row)) for row in first]
     prior, learner = inputs.prior, None
     if prior is None or (inputs.adapt and prior.is_due(inputs.grid, len(first))):
         learner = Learner(inputs.grid, len(first), prior)
@@ -148,7 +134,7 @@ def refine(job: Job, starts: Sequence[Start], probed: Ints) -> tuple[Estimate, P
         frame.quieten(verdict.error_share)
         test = tests.get(row)
         frame.measure(
-            frame.sites if test is None else _returned(frame.sites, starts[row].fit, test.rows)
+            frame.sites if test is None else _returned(frame.sites, starts[row], test.rows)
         )
     _iterate(job, frames, _patches(job, prior), _RETURNING_STEPS)
     if learner is not None:
@@ -161,41 +147,35 @@ def refine(job: Job, starts: Sequence[Start], probed: Ints) -> tuple[Estimate, P
     refined[first] = [frame.x for frame in frames]
     for start in range(together, count, together):
         rows = order[start : start + together]
-        frames = [_start(job.columns, gram, starts[row], None) for row in rows]
+        frames = [_start(job, gram, starts[row], None) for row in rows]
         _iterate(job, frames, _patches(job, prior), LEARNING_STEPS + _CLOSING_STEPS)
         refined[rows] = [frame.x for frame in frames]
     if learner is None and inputs.adapt:
         prior = prior.remembering(seen.frames, seen.noise)
-    fits = [_blend(start, x, verdict) for start, x in zip(starts, refined, strict=True)]
+    fits = [_blend(job, start, x, verdict) for start, x in zip(starts, refined, strict=True)]
     return job.estimate(fits), prior
 
 
-def _hold_out(job: Job, start: Start, row: int) -> _Test:
-    fit, columns = start.fit, job.columns_of(start.basis)
+def _samples(job: Job, coefficients: Floats) -> Floats:
+    cosines = Dct(shape=job.inputs.basis.shape).synthesis(len(coefficients))
+    return np.asarray(cosines.forward(coefficients[None])[0])
+
+
+def _hold_out(job: Job, fit: Fit, row: int) -> _Test:
+    columns = job.columns_of(Dct(shape=job.inputs.basis.shape))
     ordinary = np.flatnonzero(fit.prediction.variance <= _IRREPLACEABLE * fit.spread)
     rows = np.zeros(len(columns), bool)
     rows[ordinary[jittered(len(ordinary), max(len(rows) // _HELD_OUT, 1), row)]] = True
-    kept, sites = np.flatnonzero(fit.support), fit.sites.without(rows)
-    if start.is_smooth:
-        posterior = condition(columns, fit.variances, sites)
-    else:
-        posterior = OverCoefficients(columns[:, kept], fit.variances[kept], sites)
-    x = np.zeros_like(fit.x)
-    x[kept] = posterior.mean
-    return _Test(rows, x, posterior.prediction)
+    posterior = condition(columns, fit.variances, fit.sites.without(rows))
+    return _Test(rows, posterior.mean, posterior.prediction)
 
 
-def _start(rows: Floats, gram: Floats | None, start: Start, test: _Test | None) -> _Frame:
-    fit = start.fit
+def _start(job: Job, gram: Floats | None, fit: Fit, test: _Test | None) -> _Frame:
     sites, error = replace(fit.sites, learns_garbled=False), fit.error - fit.unseen
-    if not start.is_smooth:
-        # What a sparse model calls noise is the rest of the signal.
-        wider = fit.prediction._replace(variance=fit.prediction.variance + sites.noise)
-        sites, error = sites.updated(wider, 1, noise=0), error + sites.noise
-    x = start.samples(fit.x if test is None else test.x)
+    x = _samples(job, fit.x if test is None else test.x)
     loudest = _LOUDEST * float(x @ x + error)
     level = max(min(_LEVEL * error, loudest), sites.frame.least_noise) / len(x)
-    return _Frame(rows, gram, sites if test is None else sites.without(test.rows), x, level)
+    return _Frame(job.columns, gram, sites if test is None else sites.without(test.rows), x, level)
 
 
 def _returned(sites: Sites, fit: Fit, rows: Mask) -> Sites:
@@ -212,12 +192,10 @@ def _returned(sites: Sites, fit: Fit, rows: Mask) -> Sites:
 
 def _patches(job: Job, prior: Prior) -> RememberingPatches:
     grid = job.inputs.grid
-    return RememberingPatches(
-        grid, prior.mixtures_for(grid), local=prior.local, steps=LEARNING_STEPS
-    )
+    return RememberingPatches(grid, prior.mixtures_for(grid), local=prior.local)
 
 
-def _iterate(job: Job, frames: list[_Frame], denoiser: Patches, steps: int) -> None:
+def _iterate(job: Job, frames: list[_Frame], denoiser: Denoiser, steps: int) -> None:
     period = _PERIOD if min(frames[0].rows.shape) <= _DEAR_SIDE else _DEAR_PERIOD
     levels = np.array([frame.level for frame in frames], np.float32)
     for step in range(1, steps + 1):
@@ -227,10 +205,10 @@ def _iterate(job: Job, frames: list[_Frame], denoiser: Patches, steps: int) -> N
             frame.follow(denoised, renew=step % period == 0)
 
 
-def _judge(starts: Sequence[Start], tests: dict[int, _Test], frames: list[_Frame]) -> _Verdict:
+def _judge(starts: Sequence[Fit], tests: dict[int, _Test], frames: list[_Frame]) -> _Verdict:
     nats = np.zeros((len(_WEIGHTS), len(_GAINS)))
     for (row, test), frame in zip(tests.items(), frames, strict=False):
-        fit, (mean, variance) = starts[row].fit, test.prediction
+        fit, (mean, variance) = starts[row], test.prediction
         held = fit.sites.frame.without(~test.rows)
         means = mean + _WEIGHTS[:, None, None] * (combine(frame.x, frame.rows) - mean)
         # Error that no measurement sees is at stake too, and small misses are nothing beside it.
@@ -239,25 +217,25 @@ def _judge(starts: Sequence[Start], tests: dict[int, _Test], frames: list[_Frame
         nats += held.log_mass(means, variances, fit.sites.garbled).sum(axis=-1)
     # Errors are heavier in the tails than this likelihood assumes, so it counts for half. Where it
     # cannot tell, a learned prior is more often better than a spectrum than not.
-    smooth = np.mean([starts[row].is_smooth for row in tests])
-    chances = softmax(nats / 2 + 6 * _WEIGHTS[:, None] * smooth)
+    chances = softmax(nats / 2 + 6 * _WEIGHTS[:, None])
     own = softmax(nats[0] / 2) @ np.log(_GAINS)
     error_share = min(float(np.exp(chances.sum(axis=0) @ np.log(_GAINS) - own)), 1)
     gained = max(chances.sum(axis=1) @ nats.max(axis=1) - nats[0].max(), 0)
     return _Verdict(chances.sum(axis=1) @ _WEIGHTS, error_share, gained * _HELD_OUT / len(tests))
 
 
-def _blend(start: Start, refined: Floats, verdict: _Verdict) -> Fit:
+def _blend(job: Job, fit: Fit, refined: Floats, verdict: _Verdict) -> Fit:
     """Predicting a missing measurement better says little about the quantizer's own error, or about
     what no row measures. So only half of the gain, in decibels, is claimed.
     """
-    fit, x, share = start.fit, start.samples(start.fit.x), verdict.error_share**0.5
+    x, share = _samples(job, fit.x), verdict.error_share**0.5
     noise = share * fit.sites.noise
     return replace(
         fit,
         x=x + verdict.weight * (refined - x),
         error=fit.unseen + (fit.error - fit.unseen) * share,
-        flattery=fit.flattery - verdict.nats,
+        score=fit.score + verdict.nats,
+        log_evidence=fit.log_evidence + verdict.nats,
         sites=replace(fit.sites, noise=noise),
         prediction=Prediction(
             fit.prediction.mean, fit.prediction.variance + fit.sites.noise - noise

@@ -139,7 +139,7 @@ def fit_spectrum(columns: Floats, grid: Grid, sites: Sites, knots: Floats, effor
         error=float(error + extra.sum()) + peaks,
         unseen=unseen + peaks,
         score=sites.score(posterior.prediction) - occam / 2,
-        flattery=occam / 2,
+        log_evidence=posterior.log_evidence - occam / 2,
         sites=sites,
         prediction=posterior.prediction,
         iterations=iteration,

@@ -20,7 +20,7 @@ from qcs_core.arrays import Floats, Ints, Scalars
 _DAMPINGS = np.array([0.0, 4, 16, 64])
 # A transient is looked for in windows of this length, and of each four times longer.
 _SHORTEST_WINDOW = 8
-# The fastest rise or decay, for each sample. Sampling cannot tell a faster one from it.
+# A transient's fastest rise or decay, for each sample. Sampling cannot tell a faster one from it.
 _FASTEST = 4.0
 
 
@@ -97,13 +97,14 @@ class Atom(abc.ABC):
 class Tone(Atom):
     """The envelope is exp(-damping t). A negative damping makes it grow."""
 
-    extra_nats = 0.0
+    extra_nats = 1.5
 
     def _log_envelope(self, times: Floats) -> tuple[Floats, list[Floats]]:
         return -self.shape[1] * times, [-times]
 
     def _bounded(self, shape: Floats) -> Floats:
-        return np.array([shape[0], np.clip(shape[1], -_DAMPINGS[1] / self.n, _FASTEST)])
+        damping = np.clip(shape[1], -_DAMPINGS[1] / self.n, 2 * _DAMPINGS[-1] / self.n)
+        return np.array([shape[0], damping])
 
     def steady(self) -> Self:
         return replace(self, shape=self.shape * [1, 0], free=1)
@@ -111,7 +112,7 @@ class Tone(Atom):
     @classmethod
     def likeliest(cls, signal: Scalars) -> Iterator[Atom]:
         n = len(signal)
-        powers = _periodogram(signal * np.exp(-np.outer(_DAMPINGS, np.arange(n)) / n), 4 * n)
+        powers = periodogram(signal * np.exp(-np.outer(_DAMPINGS, np.arange(n)) / n), 4 * n)
         for damping, peak in zip(_DAMPINGS, powers.argmax(axis=1), strict=True):
             yield cls(n, np.array([np.pi * peak / (2 * n), damping / n]))
 
@@ -143,25 +144,13 @@ class Transient(Atom):
         n = len(signal)
         for places, tapers in _windows(n):
             length = places.shape[1]
-            powers = _periodogram(signal[places] * tapers, 2 * length)
+            powers = periodogram(signal[places] * tapers, 2 * length)
             window, peak = np.unravel_index(powers.argmax(), powers.shape)
             middle, rate = tapers[window] ** 2 @ places[window], np.log(6 / length)
             yield cls(n, np.array([np.pi * peak / length, middle, rate, rate]))
 
 
-def strongest_share(signals: Floats) -> Floats:
-    """For each real row, about the largest share of its energy that one atom would hold."""
-    n = signals.shape[1]
-    peaks = _periodogram(signals, 2 * n).max(axis=1) / n
-    for places, tapers in _windows(n):
-        spectra = _periodogram(signals.take(places, axis=1) * tapers, places.shape[1])
-        # At a frequency of zero, all of a wave's energy is in its real part.
-        spectra[..., [0, -1]] /= 2
-        peaks = np.maximum(peaks, spectra.max(axis=(1, 2)))
-    return np.asarray(2 * peaks / (np.vecdot(signals, signals) + np.float32(1e-30)))
-
-
-def _periodogram(rows: Scalars, size: int) -> Floats:
+def periodogram(rows: Scalars, size: int) -> Floats:
     spectra = scipy.fft.fft(rows, size) if np.iscomplexobj(rows) else scipy.fft.rfft(rows, size)
     return np.asarray(spectra.real**2 + spectra.imag**2)
 

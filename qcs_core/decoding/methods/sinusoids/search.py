@@ -12,13 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Scalars
+from qcs_core.arrays import Floats, Scalars, unit_rows
 from qcs_core.decoding.likelihood.sites import Sites
 from qcs_core.decoding.methods.full_covariance.fit import (
     Effort,
     Fit,
     energy_across,
-    search_flattery,
 )
 from qcs_core.decoding.methods.full_covariance.gaussian import OverCoefficients
 from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone
@@ -40,6 +39,10 @@ _LONGEST_STEP = 0.7
 _SETTLED = 0.1
 # The share of the energy by which the rounding of float32 products alone moves it.
 _ROUNDING = 1e-13
+# The search gives up after this many steps that gained less than a nat.
+_PATIENCE = 8
+# The share of its deviation that is left to a length which is held.
+_HELD = 0.1
 _DAMPING = 0.8
 
 
@@ -101,9 +104,14 @@ class Sum:
     @cached_property
     def surplus(self) -> Floats:
         """The nats that each atom adds to the others, less those that it takes to name it."""
-        surplus = []
+        surplus, whole = [], self.posterior.root
+        if self.sites.frame.scale_free and self.atoms:
+            # The sites of signs only say which products are near zero, so x = 0 would satisfy them
+            # all. So x's length counts as measured.
+            along = unit_rows(whole @ (self._samples @ self.x))
+            whole = whole - (1 - _HELD) * np.outer(along, along @ whole)
         for atom, start, end in zip(self.atoms, self._starts, self._starts[1:], strict=False):
-            root = self.posterior.root[:, start:end] / np.sqrt(self.posterior.variances[start:end])
+            root = whole[:, start:end] / np.sqrt(self.posterior.variances[start:end])
             mean = self.posterior.mean[start:end] / np.sqrt(self.posterior.variances[start:end])
             covariance = root.T @ root
             fit = mean @ np.linalg.solve(covariance, mean) + np.linalg.slogdet(covariance)[1]
@@ -112,7 +120,10 @@ class Sum:
 
     def moved(self) -> list[Atom]:
         """The atoms after one step."""
-        parts = np.split(self.posterior.mean, self._starts[1:])
+        mean = self.posterior.mean
+        # Under signs the derivatives are those of a sum of norm 1.
+        mean = mean / (np.linalg.norm(self.x) + 1e-30) if self.sites.frame.scale_free else mean
+        parts = np.split(mean, self._starts[1:])
         return [
             atom.moved(complex(*own[:2]), own[2:] / max(np.abs(own[2:]).max() / _LONGEST_STEP, 1))
             for atom, own in zip(self.atoms, parts, strict=False)
@@ -159,13 +170,17 @@ class Found:
 
     def fit(self) -> Fit:
         found, naming = self.sum, np.array([atom.naming_nats for atom in self.sum.atoms])
+        # An atom with a surplus would be found again without any one code, and flatters nothing.
+        flattery = np.clip(naming - found.surplus, 0, naming).sum()
+        score = found.sites.score(found.posterior.prediction)
         return Fit(
             x=found.x,
             variances=np.ones_like(found.x),
             error=found.error,
             unseen=0.0,
-            score=found.sites.score(found.posterior.prediction) - naming.sum(),
-            flattery=search_flattery(found.surplus, naming),
+            score=score - flattery,
+            # Sites that are far from settled can give an evidence that is too good to be true.
+            log_evidence=min(found.posterior.log_evidence, score) - naming.sum(),
             sites=found.sites,
             prediction=found.posterior.prediction,
             iterations=self.steps,
@@ -186,10 +201,15 @@ def search(
     observed = int(np.sum(np.isfinite(sites.frame.lower) | np.isfinite(sites.frame.upper)))
     most = max(1, min(MOST_ATOMS, MOST_ENTRIES // measuring.n, observed // _CODES_PER_ATOM))
     atoms, spare, last = list(start), _SPARE_ATOMS, None
+    record, waited = -np.inf, 0
     for steps in range(1, effort.steps + 1):
         effort.tick()
         fitted = Sum(measuring, atoms, constant and bool(atoms), sites)
-        moving = last is None or _has_moved(fitted, last)
+        nats = fitted.posterior.log_evidence - sum(atom.naming_nats for atom in atoms)
+        # The first sites are too rough to give a record.
+        record, waited = (nats, 0) if nats > record + 1 or steps < 3 else (record, waited + 1)
+        is_stuck = waited >= _PATIENCE
+        moving = (last is None or _has_moved(fitted, last)) and not is_stuck
         atoms, last = fitted.moved(), fitted
         # Signs measure the noise against the signal, so they need some signal first.
         if atoms or not sites.frame.scale_free:
@@ -200,17 +220,17 @@ def search(
             del atoms[int(np.where(failed, fitted.surplus, 0).argmin())]
             spare -= 1
             continue
-        if len(atoms) < most and spare > -most:
+        if len(atoms) < most and not is_stuck:
             newcomer, surplus = fitted.newcomer(kinds)
             if surplus > 0 or unproven.sum() < spare:
                 atoms.append(newcomer)
                 continue
-        if moving or unproven.any() or sites.noise < fitted.sites.noise / 2:
+        if moving or unproven.any() or (sites.noise < fitted.sites.noise / 2 and not is_stuck):
             continue
         simpler, stays = fitted.simplified(atoms)
         if simpler == atoms and stays == fitted.constant:
             return Found(fitted, steps, converged=True)
-        atoms, constant = simpler, stays
+        atoms, constant, waited = simpler, stays, min(waited, _PATIENCE - 3)
     return Found(fitted, effort.steps, converged=False)
 
 

@@ -14,7 +14,7 @@ from qcs_core.arrays import Floats
 from qcs_core.decoding.priors.learned.local import LOCAL_OPTIMISM, filter_locally, suits
 from qcs_core.decoding.priors.learned.mixture import Mixture
 from qcs_core.decoding.priors.learned.windows import filter_windows
-from qcs_core.kernels.blends import mix_blocks, pool_blocks
+from qcs_core.kernels.blends import fall_back_locally, mix_blocks, pool_blocks
 
 # Blends are tried in steps of 1/4.
 _STEPS = 4
@@ -23,6 +23,9 @@ _TEMPERATURE = 2
 # Regions are blocks of this size, each judged with its neighbours under this taper.
 _BLOCK_OF_SIGNAL, _BLOCK_OF_IMAGE = (1, 256), (8, 8)
 _NEIGHBOURS = np.array([0.5, 1, 1, 1, 0.5], np.float32)
+# Long windows would paint in what they expect, such as a wave that a heartbeat lacks. So they give
+# way to the short ones where their risk over this many samples on either side is this much higher.
+_REACH, _MARGIN = 32, 5.0
 
 
 @functools.lru_cache(maxsize=256)
@@ -59,4 +62,7 @@ def _blend(
     block = _BLOCK_OF_SIGNAL if noisy.shape[1] == 1 else _BLOCK_OF_IMAGE
     stacked = np.array(estimates)
     sums = pool_blocks(noisy, noise, stacked, *block)
-    return mix_blocks(stacked, sums, _NEIGHBOURS, *_blends(tuple(optimism)), *block)
+    mixed, weights = mix_blocks(stacked, sums, _NEIGHBOURS, *_blends(tuple(optimism)), *block)
+    if noisy.shape[1] == 1:
+        fall_back_locally(noisy, noise, stacked, mixed, _REACH, _MARGIN)
+    return mixed, weights

@@ -15,8 +15,9 @@ from qcs_core.kernels.special import at_least
 _OFFSET_DOUBT = 2.0
 # Variances this far below the signal's are lost to float32 when likelihoods are compared.
 _LEAST_NOISE = 1e-5
-# The first steps only need a rough estimate, which the cheapest mixture gives.
-_ROUGH_STEPS = 3
+# The first steps only need a rough estimate, which the cheapest mixture gives. Its short windows
+# find nothing, though, if there are more than this many samples for each measurement.
+_ROUGH_STEPS, _ROUGH_SAMPLES = 3, 8
 # What the mixtures leave over counts as signal once it is this many times the known noise. It is
 # overstated a little, or else the channel would go on discarding a part of it as its own noise.
 _UNEXPECTED, _OVERSTATED = 1.25, 1.15
@@ -33,10 +34,11 @@ class Patches(Denoiser):
     tolerance = 0.15
 
     def __init__(
-        self, grid: Grid, mixtures: tuple[Mixture, ...], *, local: bool, steps: int = 0
+        self, grid: Grid, mixtures: tuple[Mixture, ...], *, local: bool, measurements: int = 0
     ) -> None:
+        """If `measurements` is given, it is to decode that many from the start."""
         self.grid, self.mixtures, self.local = grid, mixtures, local
-        self.steps = steps
+        self.rough_steps = _ROUGH_STEPS * (_ROUGH_SAMPLES * measurements >= grid[0] * grid[1])
         self.white: Floats | None = None
 
     def denoise(self, noisy: Floats, noise: Floats) -> tuple[Floats, Floats]:
@@ -52,8 +54,8 @@ class Patches(Denoiser):
         """Take note of the frames that are about to be filtered."""
 
     def _filter(self, frames: Floats, noise: Floats) -> Floats:
-        self.steps += 1
-        if self.steps <= _ROUGH_STEPS:
+        if self.rough_steps:
+            self.rough_steps -= 1
             return filter_frames(frames, noise, self.mixtures[:1], local=False)[0]
         return filter_frames(frames, noise, self.mixtures, local=self.local)[0]
 

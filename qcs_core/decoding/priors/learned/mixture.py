@@ -49,6 +49,18 @@ class Mixture:
         add_white(estimate, spread, windows, total, self.floor)
         return estimate, spread
 
+    def gain(self, noise: Floats) -> Floats:
+        """The share of the `noise` that `denoise` would leave in its own kind of window."""
+        total = noise + self.floor
+        return (
+            self.variances / (self.variances + total[:, None])
+        ) @ self._shares + self.floor / total
+
+    @cached_property
+    def _shares(self) -> Floats:
+        weights = np.exp(self.log_weights).repeat(np.diff(self.bounds))
+        return np.asarray(weights / self.subspace.shape[1])
+
     @cached_property
     def _sharpness(self) -> np.float32:
         return np.float32(self.sharpness)

@@ -1,22 +1,32 @@
-"""How much of a frame a prior does not describe."""
+"""How much of a frame a prior does not describe, and how much error it would expect."""
 
 import numpy as np
 
 from qcs_core.arrays import Floats, row_dots
-from qcs_core.decoding.priors.learned.blending import filter_frames
 from qcs_core.decoding.priors.learned.prior import Prior
-from qcs_core.decoding.priors.learned.windows import Grid
+from qcs_core.decoding.priors.learned.windows import Grid, filter_windows
 
-_NOISE = 0.01
+# The mixture is told of noise with this share of the frame's power. With much less it follows any
+# frame, and with much more it smooths the healthy ones too.
+_NOISE = np.float32(0.05)
 
 
-def novelty(prior: Prior, grid: Grid, frames: Floats, events: Floats) -> Floats:
+def novelty(prior: Prior, grid: Grid, frames: Floats, events: Floats | None) -> Floats:
     """The share of each frame's power about its mean that lies in its `events`, or in what the
-    prior's mixtures take for noise in the rest.
+    prior's longest windows take for noise in the rest. Short ones would describe anything.
     """
-    whole, rest = (x - x.mean(axis=1, keepdims=True) for x in (frames, frames - events))
-    size = np.sqrt(row_dots(rest, rest) / rest.shape[1])[:, None] + np.float32(1e-30)
-    rows, noise = (rest / size).reshape(-1, *grid), np.full(len(rest), _NOISE, np.float32)
-    expected = filter_frames(rows, noise, prior.mixtures_for(grid), local=False)[0][0]
+    mixture, n = prior.mixtures_for(grid)[-1], frames.shape[1]
+    whole = rest = frames - frames.sum(axis=1, keepdims=True) / n
+    if events is not None:
+        rest = whole - events + events.mean(axis=1, keepdims=True)
+    size = np.sqrt(row_dots(rest, rest) / n)[:, None] + np.float32(1e-30)
+    rows, noise = (rest / size).astype(np.float32).reshape(-1, *grid), _NOISE.repeat(len(rest))
+    stride = max(mixture.size[1] // 4, 1)
+    expected = filter_windows(rows, noise, mixture.size, stride, mixture.denoise)[0]
     unexpected = whole - size * expected.reshape(rest.shape)
     return np.minimum(row_dots(unexpected, unexpected) / (row_dots(whole, whole) + 1e-30), 1)
+
+
+def expected_error(prior: Prior, grid: Grid, noise: Floats) -> Floats:
+    """The share of the power that it would lose of its own frames, under this share of noise."""
+    return noise * np.minimum.reduce([own.gain(noise) for own in prior.mixtures_for(grid)])

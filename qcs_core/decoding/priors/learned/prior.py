@@ -12,6 +12,7 @@ from qcs_core.arrays import Floats, Mask, unit_rows
 from qcs_core.decoding.priors.learned.mixture import Mixture
 from qcs_core.decoding.priors.learned.windows import Grid
 from qcs_core.errors import InputError
+from qcs_core.operators.seeds import Stream, gaussians
 
 _VERSION = 1
 # It keeps this many samples of its latest frames, and so forgets a signal that has changed.
@@ -24,7 +25,7 @@ _HASTE, _STALE = 1 / 3, 1.2
 # They are built anew, to a new size, after this many full memories, since a signal that has changed
 # may need other windows; and sooner, by the cube of how full the memory was when they were built.
 _LIFETIME = 4
-# Or at once, if frames come out this many times noisier than nine in ten of the remembered ones.
+# Frames are unlike those in the memory if they come out this many times noisier than nine in ten.
 _SURPRISE = 1.5
 
 
@@ -104,10 +105,13 @@ class Prior:
     def amended(self, frames: Floats, better: Mask) -> Self:
         """The same, with its latest examples replaced by these frames where they are `better`."""
         shapes = unit_rows(frames - frames.mean(axis=1, keepdims=True)) * frames.shape[1] ** 0.5
-        examples = self.examples.copy()
+        examples, noise = self.examples.copy(), self.example_noise.copy()
+        # Learning takes each example's noise out of its covariance, so it must have that noise.
+        noise[-len(frames) :][better] = least = noise.min()
+        shapes += least**0.5 * gaussians(self.age, Stream.GAUSSIAN, *shapes.shape)
         latest = examples[-len(frames) :]
         latest[better] = as_stored(shapes.reshape(latest.shape)[better])
-        return replace(self, examples=examples)
+        return replace(self, examples=examples, example_noise=noise)
 
     def seen_since(self, earlier: "Prior") -> tuple[Floats, Floats] | None:
         """What `earlier` must remember to become this prior. None if more than that has changed."""
