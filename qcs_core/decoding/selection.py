@@ -114,8 +114,9 @@ class _Loop:
 
     def compete(self, models: Sequence[Model], frames: Mask) -> None:
         standings = self.standings
-        if len(models) == 1:
-            self._try(models[0], frames)
+        if len(models) < 2:
+            for model in models:
+                self._try(model, frames)
             return
         frames = frames & ~standings.settled
         probed, long_jobs = frames.copy(), []

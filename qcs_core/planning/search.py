@@ -77,7 +77,7 @@ class Search:
 
         def merit(design: Design, trial: Trial) -> float:
             """The SNR, less a price for all that makes a sensor harder to build or to run."""
-            price = design.n / longest.n + (design.calibrated + 2 * trial.sensor["learn"]) / 2
+            price = design.n / longest.n + (design.calibrated + 2 * bool(trial.sensor["learn"])) / 2
             price += candidates.matrices(design.n).index(design.matrix)
             return trial.snr_db - _WORTHWHILE * price
 

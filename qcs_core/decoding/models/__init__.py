@@ -32,18 +32,18 @@ def rounds(attempt: Attempt, inputs: SolverInput) -> Iterator[list[Model]]:
         for centred in (False, True)[: 1 if own.kind in ("identity", "uploaded") else 2]
     ]
     tones, spectrum = Tones(attempt, bases.Tones()), Spectrum(attempt, bases.Dct(shape=basis.shape))
-    if isinstance(basis, bases.Tones):
-        # The spectrum cannot win here, but it knows of the matrix's blind spots.
-        yield from [[spectrum], [tones]] if is_full and inputs.has_real_samples else [[tones]]
-    elif not inputs.has_real_samples or attempt.solver.shares_support:
-        yield sparse if basis.fixed else [*sparse, tones]
-    elif basis.fixed:
-        # The spectrum cannot win here, but its estimate bears on the error.
-        yield from [sparse, [spectrum]] if is_full else [sparse]
+    is_dense = inputs.has_real_samples and not attempt.solver.shares_support
+    if basis.fixed or isinstance(basis, bases.Tones):
+        # A spectrum cannot win here, but it bears on the error.
+        smooth: list[Model] = [spectrum] * (is_full and is_dense)
+        yield from (sparse, smooth) if basis.fixed else (smooth, [tones])
+    elif not is_dense:
+        yield [*sparse, tones]
     elif is_full:
-        yield from [[*sparse, spectrum, tones], [Refined(attempt, learned)]]
+        yield [*sparse, spectrum, tones]
+        yield [Refined(attempt, learned)]
         yield [Relearned(attempt, learned)]
     else:
-        learning = [Learned(attempt, learned), Alone(attempt, learned)]
+        learning: list[Model] = [Learned(attempt, learned), Alone(attempt, learned)]
         yield learning if basis == learned and not inputs.prior else [*sparse, *learning, tones]
         yield [Events(attempt, learned, centred=False)]

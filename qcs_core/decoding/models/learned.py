@@ -31,7 +31,7 @@ class Learned(Model):
     learns_from_job: ClassVar[bool] = True
 
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        """Not where the caller's prior does as well as usual: this one would only flatter itself."""
+        """Not where the caller's prior does as well as usual: this one would flatter itself."""
         for stored in standings.candidates[:1] if standings.inputs.prior else ():
             frames = frames & (stored.caution > 1)
         return frames

@@ -56,7 +56,7 @@ class Sparse(Model):
             ]
             estimate = job.estimate(fits)
             assert estimate.claim.held_out is not None
-            estimate.claim.held_out.cost += BURST_NATS * np.sum(estimate.support, axis=1)
+            estimate.claim.held_out.cost += BURST_NATS * np.array([f.support.sum() for f in fits])
         claim = estimate.claim
         final = is_sparse(estimate) & (claim.noise < _NOISY * claim.error)
         if method.is_full:

@@ -26,7 +26,7 @@ _FEW_TONES = 5
 
 class Tones(Model):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        """A search takes far longer than the models before it, whose estimate shows if it is due."""
+        """A search takes far longer than the earlier models, whose estimate shows if it is due."""
         inputs = standings.inputs
         frames = frames & (inputs.grid[0] == 1 and not self.attempt.solver.shares_support)
         for candidate, rows in standings.leading(frames & (inputs.basis != self.basis)):

@@ -29,4 +29,5 @@ def novelty(prior: Prior, grid: Grid, frames: Floats, events: Floats | None) -> 
 
 def expected_error(prior: Prior, grid: Grid, noise: Floats) -> Floats:
     """The share of the power that it would lose of its own frames, under this share of noise."""
-    return noise * np.minimum.reduce([own.gain(noise) for own in prior.mixtures_for(grid)])
+    gains: Floats = np.minimum.reduce([own.gain(noise) for own in prior.mixtures_for(grid)])
+    return noise * gains
