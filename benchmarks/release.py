@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-COMMIT = "eff72db"
+COMMIT = "3b6131c"
 ROOT = Path(__file__).parents[1]
 
 

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.command import command
 from benchmarks.signals import raw_recordings
-from benchmarks.unexpected import events, lines, pictures
+from benchmarks.unexpected import events, jobs, lines, pictures
 from benchmarks.unexpected.run import Run
 
 PARTS = {
@@ -17,6 +17,7 @@ PARTS = {
     "decaying": lines.decaying,
     "signs": lines.signs,
     "means": pictures.means,
+    "jobs": jobs.jobs,
 }
 
 

@@ -44,12 +44,13 @@ def conclude(standings: Standings, solver: Solver) -> list[Solution]:
         suited = method.suits(own.matrix)
         findings = widen(standings, own, rows, estimate, doubts[:, rows], suited=suited)
         _describe(findings, standings, rows, leader[rows], estimate)
-        is_renamed = basis.fixed and not standings.candidates[kind].basis.fixed
+        is_tones = np.array([isinstance(each.basis, Tones) for each in standings.candidates])
         for job, end in zip(jobs, standings.sizes[jobs].cumsum().tolist(), strict=True):
             part, found, span = estimate, findings, slice(end - standings.sizes[job], end)
             if len(jobs) > 1:
                 part, found = estimate.take(span), findings.take(span)
             prior = _prior(standings, job, leader, part) if basis.takes_prior else None
+            is_renamed = 2 * is_tones[leader[standings.jobs[job]]].sum() > standings.sizes[job]
             request = (solver, inputs.basis) if is_renamed else None
             solutions[job] = Solution(part, method, basis, prior, found, request)
     return [solutions[job] for job in range(len(standings.jobs))]

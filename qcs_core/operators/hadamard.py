@@ -99,7 +99,7 @@ class Selection(Operator):
 class HadamardMatrix(SensingMatrix):
     """Rows of a `HadamardStack`. Its entries are never formed."""
 
-    seeded, independent = True, False
+    seeded = True
 
     def __init__(self, seed: int, m: int, n: int, rounds: int) -> None:
         self._seed, self.shape, self._rounds = seed, (m, n), rounds
@@ -111,9 +111,6 @@ class HadamardMatrix(SensingMatrix):
     @property
     def two_valued(self) -> bool:
         return self._rounds == 1
-
-    def scaled_entries(self) -> Floats:
-        return self.operator().entries()
 
     def operator(self, atoms: Atoms | None = None) -> Operator:
         stack = self._stack(atoms)

@@ -16,7 +16,8 @@ LARGE_ENTRIES = 2**24
 """An uploaded matrix with more entries than this is used in place, with no copy for each basis."""
 FILLED_ENTRIES = 2**25
 """Up to this many entries, zeros included, a method may work on a dense copy of a sparse matrix."""
-_TRIED_ROWS, _LEAST_OVERLAP = 32, 0.01
+# Rows overlap if the others hold more than rounding of a row's own pattern. So many are tried.
+_LEAST_OVERLAP, _TRIED_ROWS = 0.01, 32
 
 
 class Atoms(Hashable, Protocol):
@@ -28,6 +29,7 @@ class Atoms(Hashable, Protocol):
 class SensingMatrix(abc.ABC):
     """A matrix of any kind. Its operators are scaled to entries of mean square 1.
 
+    A kind needs only a `shape`, a `key` and its `operator`. The rest is for those that know better.
     Where a method takes `atoms`, None stands for the samples themselves.
     """
 
@@ -95,30 +97,35 @@ class SensingMatrix(abc.ABC):
         return 0
 
     @property
-    @abc.abstractmethod
     def independent(self) -> bool:
         """Whether the entries look independent and alike, with mean zero, as GAMP needs."""
+        return False
 
     @property
-    @abc.abstractmethod
     def two_valued(self) -> bool:
         """Whether the entries take at most two values, such as 0 and 1."""
+        return False
 
-    @abc.abstractmethod
     def scaled_entries(self) -> Floats:
         """The entries over `gain`, in float32, computed anew."""
+        return self.operator().entries()
 
     @abc.abstractmethod
     def operator(self, atoms: Atoms | None = None) -> Operator:
         """The map from the coefficients to the products."""
 
-    @abc.abstractmethod
     def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
         """The operator's singular value decomposition."""
+        return cache.cached(
+            (self.key, atoms, "svd", scale_columns),
+            lambda: factorise(self.operator(atoms).entries(), scale_columns=scale_columns),
+        )
 
-    @abc.abstractmethod
     def column_squares(self, atoms: Atoms | None) -> Floats:
         """The squared norm of each of the operator's columns."""
+        entries = self.operator(atoms).entries()
+        squares: Floats = np.einsum("ij,ij->j", entries, entries)
+        return squares
 
     def paired(self) -> Operator:
         """The map from complex samples to the products, both as pairs of real numbers."""
@@ -132,21 +139,13 @@ class SensingMatrix(abc.ABC):
 class StoredMatrix(SensingMatrix):
     """A matrix whose entries are held in memory, once for each basis that is used."""
 
+    @abc.abstractmethod
+    def scaled_entries(self) -> Floats: ...
+
     def operator(self, atoms: Atoms | None = None) -> Operator:
         if atoms is not None and atoms.synthesis(self.shape[1]).is_identity:
             atoms = None
         return cache.cached((self.key, atoms), lambda: self._dense(atoms))
-
-    def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
-        return cache.cached(
-            (self.key, atoms, "svd", scale_columns),
-            lambda: factorise(self.operator(atoms).entries(), scale_columns=scale_columns),
-        )
-
-    def column_squares(self, atoms: Atoms | None) -> Floats:
-        entries = self.operator(atoms).entries()
-        squares: Floats = np.einsum("ij,ij->j", entries, entries)
-        return squares
 
     def _dense(self, atoms: Atoms | None) -> Dense:
         def build() -> Floats:

@@ -11,7 +11,7 @@ from qcs_core.operators.linear import Operator
 from qcs_core.operators.sensing_matrix import Atoms
 
 # Rows that are looked at, and neighbouring columns that are compared in each of two places.
-_ROWS, _COLUMNS = 1024, 256
+ROWS, _COLUMNS = 1024, 256
 # Entries whose fourth moment is above this are mostly small. A Gaussian's is 3, and that of signs
 # of which five in six are zero is 6.
 _PEAKED = 6.0
@@ -97,8 +97,8 @@ def _are_even(norms: Floats) -> bool:
 
 
 def _some_rows(values: Any) -> Floats:
-    first = max(0, values.shape[0] - _ROWS) // 2
-    rows = dense(values[first : first + _ROWS])
+    first = max(0, values.shape[0] - ROWS) // 2
+    rows = dense(values[first : first + ROWS])
     return unit_rows(rows[rows.any(axis=1)].astype(float, copy=False)).astype(np.float32)
 
 

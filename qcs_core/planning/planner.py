@@ -16,6 +16,7 @@ from qcs_core.frames.sensor import AnySensor, SensorDefinition, checked, sensor_
 from qcs_core.planning import chip
 from qcs_core.planning.candidates import Candidates, Matrix, Options
 from qcs_core.planning.comparison import Comparison
+from qcs_core.planning.events import WANTED_TONE_DB, SmallestEvents
 from qcs_core.planning.excerpts import AnyRecording, Excerpts, Source
 from qcs_core.planning.link import Link
 from qcs_core.planning.search import Search
@@ -67,6 +68,9 @@ class Plan:
     """The calibrated prior that the outcomes were decoded with, if it helped."""
     notes: tuple[str, ...]
     """What was left out of the recording, and what else limits the plan."""
+    events: SmallestEvents | None = None
+    """The least new tone and impact that the chosen sensor brings back, or else the largest one.
+    None for images."""
 
     @property
     def sensor(self) -> dict[str, Any] | None:
@@ -165,6 +169,13 @@ def plan(
                 f"At {outcome.frame_bytes} bytes there are barely enough measurements, so a frame "
                 "may now and then fail outright. A larger size is safer."
             )
+    tried = search.events(design, chosen or sizes[-1])
+    events = tried.smallest() if tried else None
+    if chosen is not None and events is not None and not events.keeps_faint_tones:
+        notes.append(
+            f"This sensor loses a new tone at {WANTED_TONE_DB} dB, which is a tenth of the "
+            "signal's amplitude. If it is to watch for such changes, ask for a higher SNR."
+        )
     report(1)
     return Plan(
         n=design.n,
@@ -176,6 +187,7 @@ def plan(
         chosen=None if chosen is None else outcomes[chosen],
         prior=search.prior(design),
         notes=tuple(notes),
+        events=events,
     )
 
 

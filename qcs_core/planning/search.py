@@ -19,6 +19,7 @@ from qcs_core.frames import simulation
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.machine import check_memory
 from qcs_core.planning.candidates import Candidates, Matrix
+from qcs_core.planning.events import WANTED_TONE_DB, EventTrials
 from qcs_core.planning.excerpts import Excerpt, Excerpts
 from qcs_core.planning.trials import Trial, run_trial
 
@@ -32,6 +33,9 @@ _PRICE_OF_A_BIT = 0.1
 _NOTHING_DB = 3.0
 # This share of the measurements gives 1 to 3 dB less, unless frames begin to fail.
 _THINNED, _COLLAPSE_DB = 0.75, 6.0
+# With this many measurements there is room for another tone; below this SNR, a faint one is lost in
+# the error and not for want of room.
+_ROOMY, _CLEAN_DB = 128, 25.0
 _LEAST_CALIBRATION = 256  # samples, in frames that are not constant
 
 
@@ -108,7 +112,7 @@ class Search:
     def smallest(self, design: Design, snr_db: float) -> int | None:
         """The least size that reaches the SNR in the search, and then again in its score.
 
-        It is fragile only if the user listed it.
+        It is fragile, or has no room for a new tone, only if the user listed it.
         """
         options, sizes = self._candidates.options, self._candidates.sizes(design.n)
         listed = sizes if options.budgets or options.frame_bytes else ()
@@ -118,7 +122,15 @@ class Search:
                 self.best(design, size).snr_db >= snr_db
                 and self.score(design, size).snr_db >= snr_db
                 and (size in listed or not self.is_fragile(design, size, snr_db))
+                and (size in listed or has_room(size))
             )
+
+        def has_room(size: int) -> bool:
+            """A steady tone needs so few measurements that a second one would ruin its frames."""
+            if self.best(design, size).m >= _ROOMY or self.score(design, size).snr_db < _CLEAN_DB:
+                return True
+            events = self.events(design, size)
+            return events is None or events.keeps_tone(WANTED_TONE_DB)
 
         short, enough = self.bracket(sizes, is_enough)
         if short is None or enough is None or options.frame_bytes is not None:
@@ -177,6 +189,14 @@ class Search:
             self._scored[design, size] = trial
         return self._scored[design, size]
 
+    def events(self, design: Design, size: int) -> EventTrials | None:
+        """None for images, and where no frame varies."""
+        frames = self._excerpts.score.frames(design.n)
+        if self._candidates.base.basis.shape or not np.ptp(frames, axis=2).any():
+            return None
+        scored, prior = self.score(design, size), self.prior(design)
+        return EventTrials(scored, prior, self._excerpts.score, self._reporter(0))
+
     def prior(self, design: Design, *, final: bool = True) -> Prior | None:
         """The final one also learns from the search's excerpt, which has then done its job."""
         if design.calibrated and (design.n, final) not in self._priors:
@@ -234,10 +254,10 @@ class Search:
     ) -> Trial:
         return run_trial(sensor, prior, excerpt, self._candidates.link, size, self._reporter())
 
-    def _reporter(self) -> Progress:
-        """For the next trial."""
+    def _reporter(self, weight: float = 1) -> Progress:
+        """For the next piece of work, which counts as this share of a trial."""
         done = len(self._tried) + len(self._scored) + len(self._thinned)
-        return lambda share: self._progress(done + share)
+        return lambda share: self._progress(done + weight * share)
 
 
 def bisect(short: int, enough: int, is_enough: Callable[[int], bool]) -> int:

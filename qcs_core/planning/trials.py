@@ -118,12 +118,13 @@ def _decode(
     progress: Progress,
 ) -> _Decoded:
     outcomes = recover_jobs(sensor.problem, received, prior=prior, progress=progress)
-    errors = [_errors(sensor, *channel) for channel in zip(frames, outcomes, strict=True)]
+    errors = [errors_of(sensor, *channel) for channel in zip(frames, outcomes, strict=True)]
     learned = any(isinstance(one, Result) and one.chosen.basis.takes_prior for one in outcomes)
     return _Decoded(np.square(errors).mean(axis=2), learned)
 
 
-def _errors(sensor: SensorDefinition, frames: Floats, outcome: Result | SolverError) -> Floats:
+def errors_of(sensor: SensorDefinition, frames: Floats, outcome: Result | SolverError) -> Floats:
+    """What came back of these frames, less the frames."""
     centred: Floats = without_sent_mean(frames, sensor.header)
     if isinstance(outcome, SolverError):
         return centred

@@ -14,6 +14,8 @@ from qcs_core.reporting.warning_texts import TEXTS
 from qcs_core.result import ChannelMethod, FrameResult, Metrics, Result
 
 _MODELS = {"learned": "learned prior", "uploaded": "your dictionary"}
+# A choice is called `auto` only if tones won, since earlier clients know no such basis.
+_MODELS |= dict.fromkeys(("tones", "auto"), "tones")
 
 
 def signals(result: Result) -> NDArray[Any]:
@@ -44,7 +46,7 @@ def mean_metric(result: Result, name: str) -> float | None:
 
 def method(result: Result) -> str:
     kinds = dict.fromkeys(one.chosen.basis.kind for one in _methods(result))
-    models = (_MODELS.get(kind, f"{kind} basis") for kind in kinds)
+    models = [_MODELS.get(kind, f"{kind} basis") for kind in kinds]
     return f"{result.solver}, {' and '.join(models)}"
 
 

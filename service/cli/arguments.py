@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 SEEDED_KINDS = ("gaussian", "rademacher", "hadamard")
 HEADER_FIELDS = ("counter", "mean", "norm")
-BASES = ("auto", "identity", "dct", "wavelet", "fourier", "learned")
+BASES = ("auto", "identity", "dct", "wavelet", "fourier", "learned", "tones")
 PLOT_FORMATS = ("png", "svg")
 
 
@@ -45,6 +45,9 @@ def quantity(units: dict[str, float], example: str) -> Callable[[str], float]:
         return float(parts[1]) * factors[parts[2]]
 
     return parse
+
+
+hertz = quantity({"Hz": 1, "kHz": 1e3}, "a rate such as 360 or 16kHz")
 
 
 def whole(least: int, most: int = 2**28) -> Callable[[str], int]:

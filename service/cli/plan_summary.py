@@ -2,6 +2,7 @@
 
 import orjson
 
+from qcs_core.planning.events import SmallestEvents
 from qcs_core.planning.planner import Outcome, Plan
 from service.cli.terminal import counted, print_fields, print_table
 
@@ -79,6 +80,7 @@ def _fields(found: Plan, wanted: float | None) -> list[tuple[str, str]]:
         ("Matrix", sensing["kind"] + rounds),
         ("RAM", "up to " * (chosen is None) + f"{shown.ram_bytes:,} bytes, with the samples"),
         ("Prior", _prior(shown)),
+        *([("New events", _events(found.events, chosen is None))] if found.events else []),
         ("Verdict", _verdict(found)),
     ]
 
@@ -89,6 +91,15 @@ def _prior(outcome: Outcome) -> str:
     if outcome.sensor["learn"]:
         return "learned from the bits, so a new sensor's first frames will do worse"
     return "sparse in a fixed basis"
+
+
+def _events(events: SmallestEvents, with_size: bool) -> str:
+    tone, impact = (
+        f"no {name} up to {most} dB" if least is None else f"{name}s from {least} dB"
+        for name, least, most in (("tone", events.tone_db, 0), ("impact", events.impact_db, 20))
+    )
+    size = f"at {events.frame_bytes} bytes " * with_size
+    return f"{size}it brings back {tone} and {impact}, against the signal"
 
 
 def _verdict(found: Plan) -> str:

@@ -1,15 +1,17 @@
 """A result in a screenful."""
 
+import numpy as np
+
 from qcs_core import Result
 from qcs_core.reporting.export import decoded, mean_metric, method, metric, warnings
 from qcs_core.reporting.joining import channel_names
 from qcs_core.result import FrameResult
 from service.cli.terminal import counted, print_fields, print_table
 
-_MOST_ROWS = 10
+_MOST_ROWS, _MOST_TONES = 10, 20
 
 
-def print_summary(result: Result) -> None:
+def print_summary(result: Result, sample_rate: float | None) -> None:
     whole, names = result, channel_names(result)
     result = result.model_copy(update={"frames": decoded(result)})
     frames, count = result.frames, len(whole.frames) // (len(names) or 1)
@@ -28,6 +30,9 @@ def print_summary(result: Result) -> None:
     ):
         if (snr := mean_metric(result, name)) is not None:
             fields.append((label, f"{snr:.1f} dB {source}"))
+    if not np.isnan(novelty := metric(result, "novelty")).all():
+        most = "up to " * (len(frames) > 1) + f"{np.nanmax(novelty):.2%}"
+        fields.append(("Novelty", f"{most} of a frame's power was not expected by the prior"))
     differing = metric(result, "hamming_error").mean()
     fit = f"{differing:.2%} of the codes differ from the result's"
     if (residual := mean_metric(result, "residual")) is not None:
@@ -44,10 +49,11 @@ def print_summary(result: Result) -> None:
     ]
     print_fields(fields)
     print()
-    if len(whole.frames) == 1:
-        _print_coefficients(frames[0])
-    else:
+    if len(whole.frames) > 1:
         _print_frames(whole.frames, len(names) or 1)
+    elif not frames[0].tones:
+        _print_coefficients(frames[0])
+    _print_tones(whole.frames, len(names) or 1, sample_rate)
     if lines := warnings(whole):
         print()
         print_fields(("Warning", line) for line in lines[:_MOST_ROWS])
@@ -65,7 +71,7 @@ def _print_coefficients(frame: FrameResult) -> None:
 def _print_frames(frames: list[FrameResult], channels: int) -> None:
     rows = [
         (
-            f"{index // channels} {frame.channel}" if frame.channel else index,
+            _label(index, frame, channels),
             len(frame.support),
             _decibels(frame.metrics.snr_db),
             _decibels(frame.metrics.estimated_snr_db),
@@ -77,9 +83,30 @@ def _print_frames(frames: list[FrameResult], channels: int) -> None:
     _print_rest(len(frames), "more frame")
 
 
-def _print_rest(count: int, noun: str) -> None:
-    if count > _MOST_ROWS:
-        print(f"and {counted(count - _MOST_ROWS, noun)}; --json has all")
+def _print_tones(frames: list[FrameResult], channels: int, sample_rate: float | None) -> None:
+    rate, rows = sample_rate or 1, []
+    for index, frame in enumerate(frames):
+        for tone in frame.tones or frame.new_tones or ():
+            figures = f"{tone.frequency * rate:.6g}", f"{tone.amplitude:.4g}"
+            shape = f"{tone.damping * rate:.3g}", f"{tone.phase:z.2f}"
+            kind = "tone" if frame.tones else "new tone"
+            rows.append((_label(index, frame, channels), kind, *figures, *shape))
+    if rows:
+        units = ("Hz", "damping/s") if sample_rate else ("cycles/sample", "damping/sample")
+        if len(frames) > 1 or not frames[0].tones:
+            print()
+        head = "frame", "kind", units[0], "amplitude", units[1], "phase"
+        print_table(head, rows[:_MOST_TONES], align=">")
+        _print_rest(len(rows), "more tone", _MOST_TONES)
+
+
+def _label(index: int, frame: FrameResult, channels: int) -> str:
+    return f"{index // channels} {frame.channel}" if frame.channel else str(index)
+
+
+def _print_rest(count: int, noun: str, shown: int = _MOST_ROWS) -> None:
+    if count > shown:
+        print(f"and {counted(count - shown, noun)}; --json has all")
 
 
 def _decibels(value: float | None) -> str:

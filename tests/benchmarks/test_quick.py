@@ -173,7 +173,7 @@ def test_the_release_is_what_a_process_beside_the_present_code_imports(tmp_path)
     with release.unpacked() as folder:
         found = subprocess.check_output(program, env=os.environ | release.variables(folder))
         assert found.decode().strip() == str(folder / "qcs_core" / "__init__.py")
-        assert not (folder / "benchmarks" / "release.py").exists()
+        assert not (folder / "qcs_core" / "decoding").exists()
 
 
 def test_an_overload_is_answered_with_202_or_429_alone(quick):
@@ -197,6 +197,16 @@ def test_a_kill_loses_no_job(quick):
     assert figures["Jobs lost, stuck or failed"] == "0 of 20"
     assert figures["Sensors' frames that are not in the history exactly once"].startswith("0 of ")
     assert "From killing one decoding process until the job runs again" in figures
+
+
+def test_what_is_unexpected_comes_back_and_the_plain_peers_get_a_fair_try(quick):
+    rows = quick("unexpected.__main__")
+    shares = {row["Event"]: int(row["Comes back"][:-1]) for row in rows if "Event" in row}
+    assert min(shares["Tone at -6 dB"], shares["Tone at -20 dB"]) >= 80
+    [soft], [hankel] = (numbers(rows, f"{n}, dB") for n in ("Soft thresholding", "Hankel fit"))
+    assert hankel > soft > 10
+    assert min(numbers(rows, "Newton fit, dB")) > 15
+    assert min(numbers(rows, "The job's lead, dB")) > -0.5
 
 
 def test_no_row_of_the_zoo_is_behind_and_only_aliasing_misleads(quick):

@@ -36,7 +36,8 @@ def rounds(attempt: Attempt, inputs: SolverInput) -> Iterator[list[Model]]:
     if basis.fixed or isinstance(basis, bases.Tones):
         # A spectrum cannot win here, but it bears on the error.
         smooth: list[Model] = [spectrum] * (is_full and is_dense)
-        yield from (sparse, smooth) if basis.fixed else (smooth, [tones])
+        yield sparse if basis.fixed else smooth
+        yield smooth if basis.fixed else [tones]
     elif not is_dense:
         yield [*sparse, tones]
     elif is_full:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.decoding.estimate import Estimate
+from qcs_core.decoding.estimate import MANY_FLIPS, Estimate
 from qcs_core.decoding.likelihood.sites import Bounds, Sites
 from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.full_covariance.fit import Effort
@@ -137,7 +137,9 @@ def judge(prior: Prior, grid: Grid, estimate: Estimate) -> tuple[Mask, Floats]:
     ratios = _error_ratio(prior, grid, estimate)
     nats = np.maximum(peaks / row_dots(left_over, left_over) - np.log(n), 0)
     nats *= 4 * peaks * ratios > n * estimate.claim.error  # not under half of the usual error
-    expected = ratios / _MAX_ERROR_RATIO + nats / _MAX_PEAK_NATS < 1
+    doubt = ratios / _MAX_ERROR_RATIO + nats / _MAX_PEAK_NATS
+    # A strong event under a few signs passes for garbled codes.
+    expected = doubt + 4 * np.maximum(estimate.claim.flip_rate / MANY_FLIPS - 0.05, 0) < 1
     return expected, np.clip(ratios / _USUAL_ERROR_RATIO, 1, SEARCH_CAUTION)
 
 

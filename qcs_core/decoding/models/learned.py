@@ -47,6 +47,7 @@ class Learned(Model):
         for (index, span), job in zip(part.jobs.items(), jobs, strict=True):
             may_learn = partial(_may_learn, method, standings, part.rows[span])
             estimate, prior = learn_and_decode(method, job, may_learn)
+            estimate.support = None
             estimates.append(estimate)
             priors |= {index: prior} if prior else {}
         optimism = np.array([optimism_of(priors.get(index)) for index in part.job.tolist()])

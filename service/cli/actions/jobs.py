@@ -128,7 +128,7 @@ def _print_job(job: Json) -> None:
     }
     print_fields((name, value) for name, value in fields.items() if value)
     if job["result"]:
-        print_summary(Result.model_validate(job["result"]))
+        print_summary(Result.model_validate(job["result"]), job["problem"].get("sample_rate"))
 
 
 def _status(job: Json) -> str:

@@ -100,6 +100,8 @@ def _as_json(found: Plan) -> dict[str, Any]:
         "outcomes": [fields(outcome) for outcome in found.outcomes],
         "trials": [fields(trial) for trial in found.trials],
         "chosen": found.chosen and fields(found.chosen),
+        "events": found.events and vars(found.events),
+        "notes": found.notes,
         "sensor": found.sensor,
     }
 

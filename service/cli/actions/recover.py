@@ -64,7 +64,7 @@ def recover_measurements(args: argparse.Namespace) -> Result:
         for warning in warnings(result)[:10]:
             note(f"Warning: {warning}")
     else:
-        print_summary(result)
+        print_summary(result, problem.sample_rate)
     return result
 
 

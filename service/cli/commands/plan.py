@@ -86,8 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _add_limits(group: argparse._ActionsContainer) -> None:
     add, quantity = group.add_argument, arguments.quantity
-    hertz = quantity({"Hz": 1, "kHz": 1e3}, "a rate such as 360 or 16kHz")
-    add("--sample-rate", type=hertz, metavar="HZ", help="if the file does not tell it")
+    add("--sample-rate", type=arguments.hertz, metavar="HZ", help="if the file does not tell it")
     seconds = quantity({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "a time such as 2 or 500ms")
     add("--latency", type=seconds, metavar="SECONDS", help="the longest that a frame may last")
     size = quantity(_BYTES, "bytes such as 20000 or 16k")

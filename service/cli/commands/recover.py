@@ -48,6 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     sensor.add_argument("--n", metavar="n", type=arguments.whole(1), help="samples per frame")
     sensor.add_argument(
+        "--sample-rate", type=arguments.hertz, metavar="HZ", help="to list tones in Hz"
+    )
+    sensor.add_argument(
         "--values",
         choices=("codes", "levels"),
         help="the table holds cell numbers or output values (default: codes if they could be)",

@@ -58,7 +58,9 @@ export const basisName = (kind) => ({ dct: "DCT", fourier: "Fourier" })[kind] ??
 
 export function method(result) {
   const kinds = new Set((result.channels ?? [result]).map(({ chosen }) => chosen.basis.kind));
-  const model = (kind) => (kind === "learned" ? "learned prior" : `${basisName(kind)} basis`);
+  // A choice is called `auto` only if tones won.
+  const names = { learned: "learned prior", tones: "tones", auto: "tones" };
+  const model = (kind) => names[kind] ?? `${basisName(kind)} basis`;
   return `${result.solver}, ${[...kinds].map(model).join(" and ")}`;
 }
 

@@ -6,6 +6,7 @@ import { card, downloadButtons, fill, h, select, table, tile, withCode } from ".
 import { coefficientFigure, pictures, signalFigure } from "./figures.js";
 import * as format from "./format.js";
 import { channelsOf, joinedSignal, needsJoining } from "./joined.js";
+import { toneCard } from "./tones.js";
 
 const MOST_SAMPLES = 65536; // past this, the signal is shown one frame at a time
 const MOST_WARNINGS = 6;
@@ -21,6 +22,7 @@ const METRICS = [
   ["residual", "Distance from the measurements", (share) => share.toPrecision(2)],
   ["flip_rate", "Learned share of flipped codes", format.percent],
   ["noise", "Learned noise before the quantizer", format.percent],
+  ["novelty", "Power that the prior did not expect", format.percent],
   ["iterations", "Iterations", format.whole],
   [
     "converged",
@@ -121,6 +123,7 @@ function plots(jobs, names, originals, channels) {
   const top = joined?.chart ?? (shape ? h("div") : chart("The signal", "tall"));
   const stems = chart("The coefficients of the support", jobs.length > 1 ? "medium" : "short");
   const caption = h("p.hint");
+  const tones = h("div.stack");
 
   const showSignal = (start, end) => {
     const values = (job, part) => job.result.frames.slice(start, end).flatMap((frame) => frame[part] ?? []);
@@ -143,6 +146,11 @@ function plots(jobs, names, originals, channels) {
       frame: job.result.frames[place],
     }));
     stems.show(coefficientFigure(series, atoms));
+    const lists = series.map(({ name, frame }) =>
+      toneCard(frame, problem.sample_rate, jobs.length > 1 && name),
+    );
+    fill(tones, lists);
+    tones.hidden = !lists.some(Boolean);
     const sentences = series.map(({ name, frame }, index) => {
       const { result } = jobs[index];
       const basis = format.basisName((result.channels?.[channel.selectedIndex] ?? result).basis.kind);
@@ -176,6 +184,7 @@ function plots(jobs, names, originals, channels) {
           h("p.hint", {}, "Signs carry no amplitude, so each frame is shown at unit norm."),
       ),
     card("Coefficients", [!pickAbove && picker, zoomButtons(stems)], stems, caption),
+    tones,
   ];
 }
 

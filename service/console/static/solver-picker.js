@@ -3,7 +3,7 @@
 import { field, fill, h, select } from "./dom.js";
 import { basisName } from "./format.js";
 
-const BASES = ["identity", "dct", "wavelet"].map((kind) => [kind, basisName(kind)]);
+const BASES = ["identity", "dct", "wavelet", "tones"].map((kind) => [kind, basisName(kind)]);
 
 export function solverPicker(label, solvers, { optional = false } = {}) {
   const choices = solvers.map(({ name }) => [name, name]);
@@ -28,6 +28,10 @@ export function solverPicker(label, solvers, { optional = false } = {}) {
     const main = controls.filter(isMain).map(labelled);
     const rest = controls.filter((control) => !isMain(control)).map(labelled);
     const named = entry && entry.name !== "auto";
+    // Only the solvers that learn a flip rate have a prior, which tones need.
+    const tones = [...basis.options].find(({ value }) => value === "tones");
+    tones.disabled = !("flip_rate" in properties);
+    if (tones.disabled && tones.selected) basis.value = "dct";
     fill(
       details,
       entry && h("p.hint", {}, named ? entry.when : "Chooses the method and the basis by itself."),

@@ -227,3 +227,23 @@ def test_a_mistake_is_named_before_any_work(options, words):
 def test_bisection_narrows_a_gap_to_a_sixteenth():
     assert bisect(40, 72, lambda size: size >= 55) == 56
     assert bisect(4, 7, lambda size: size >= 5) == 5
+
+
+def test_a_steady_tone_gets_a_sensor_with_room_for_a_new_one():
+    hum = np.sin(0.2 * np.arange(12 * 512)) + np.random.default_rng(0).normal(0, 0.003, 12 * 512)
+    found = plan(hum, snr_db=25, n=512, bits=[6], sensor={"sensing": {"rounds": 2}})
+    assert found.events.frame_bytes == found.chosen.frame_bytes < 64
+    assert found.events.tone_db <= -20
+    assert not any("new tone" in note for note in found.notes)
+
+    frames = hum.reshape(12, 512)
+    added = 0.1 * np.sin(np.outer(np.linspace(0.5, 3, 12), np.arange(512)))
+    back = received(found, write_frames(found.sensor, frames + added), 12) - frames
+    assert np.sum(back * added) / np.sum(added**2) > 0.8
+
+
+def test_a_sensor_that_loses_a_faint_tone_is_not_chosen_without_saying_so():
+    swaying = np.cumsum(np.random.default_rng(0).normal(size=8 * 256))
+    found = plan(swaying, n=256, frame_bytes=[18], bits=[1], sensor={"sensing": {"rounds": 2}})
+    assert not found.events.keeps_faint_tones
+    assert any("loses a new tone at -20 dB" in note for note in found.notes)

@@ -271,3 +271,19 @@ def test_a_complex_job_shows_both_parts(visit, http):
     drawn = traces(page, "The signal")
     assert (drawn["real part"], drawn["imaginary part"]) == (frame["signal"], frame["signal_imag"])
     expect(page.get_by_text("3 of 64 Fourier coefficients")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("rate", "heading", "first"), [(2000, "Hz", "737"), (None, "cycles per sample", "0.3685")]
+)
+def test_a_jobs_tones_are_listed(visit, http, rate, heading, first):
+    turns = np.arange(64) * 2 * np.pi / 2000
+    signal = 3.2 * np.sin(737 * turns) + np.sin(191 * turns)
+    body = job_request(signal, quantizer={"kind": "none"}, sample_rate=rate)
+    job = http.post("/v1/jobs", json=body, headers={"Prefer": "wait=60"}).json()
+    page = visit(http, f"#/jobs/{job['id']}", **PHONE)
+    tones = page.get_by_role("table", name="Tones")
+    expect(tones.get_by_role("columnheader").first).to_have_text(f"Frequency, {heading}")
+    expect(tones.get_by_role("row").nth(1)).to_contain_text(f"{first}3.2steady")
+    expect(tones.get_by_role("row")).to_have_count(3)
+    assert fits_the_screen(page)

@@ -49,3 +49,19 @@ def test_a_faulty_calibration_is_named(http, fields, words):
     reply = http.post("/v1/sensors", json={"sensing": WAVE_SENSING, **fields})
     assert reply.status_code == 422
     assert words in reply.text
+
+
+def test_a_tone_that_the_calibration_lacks_is_in_the_result_and_in_its_novelty(http):
+    sensor = create_sensor(http, sensing=WAVE_SENSING, calibration=packed(waves(8, start=50)))
+    added = 0.7 * waves(1).std() * np.sin(2.5 * np.arange(128))
+    jobs = (post_frames(http, sensor, frames_of(sensor, x)) for x in (waves(1), waves(1) + added))
+    healthy, changed = (
+        http.get(f"/v1/jobs/{job['id']}", headers={"Prefer": "wait=60"}).json()["result"]["frames"][
+            0
+        ]
+        for job in jobs
+    )
+    assert healthy["metrics"]["novelty"] < 0.02 < 0.1 < changed["metrics"]["novelty"]
+    listed = [tone["frequency"] for tone in changed.get("tones") or changed["new_tones"]]
+    assert min(abs(2 * np.pi * np.array(listed) - 2.5)) < 0.01
+    assert changed["warning_codes"] == []
