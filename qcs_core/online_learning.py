@@ -37,18 +37,13 @@ def recover_in_turn(
             problem, some, matrix=matrix, prior=prior, adapt=True, refit=refit, progress=part
         )
 
-    # What was decoded behind a frame that brings a refit forward is wasted, so after one the
-    # batches start small again.
-    reach = len(jobs)
     while len(outcomes) < len(jobs):
-        count = _before_refit(prior, grid, jobs[len(outcomes) :][:reach]) if prior else 0
-        reach *= 2
+        count = _before_refit(prior, grid, jobs[len(outcomes) :]) if prior else 0
         if prior is not None and count > 1:
-            taken, prior = _until_refit(prior, grid, decode(count, refit=False))
+            taken, prior = _until_refit(prior, decode(count, refit=False))
             outcomes += taken
             if len(taken) == count:
                 continue
-            reach = max(2, 2 * len(taken))
         outcomes += decode(1, refit=True)
         if isinstance(last := outcomes[-1], Result):
             prior = last.prior or prior
@@ -56,14 +51,14 @@ def recover_in_turn(
 
 
 def _until_refit(
-    shared: Prior, grid: Grid, outcomes: list[Result | SolverError]
+    shared: Prior, outcomes: list[Result | SolverError]
 ) -> tuple[list[Result | SolverError], Prior]:
-    """The outcomes before the first whose frames call for a refit, and the prior they leave."""
+    """The first outcomes that only remembered their frames, and the prior that they leave."""
     prior = shared
     for place, outcome in enumerate(outcomes):
         if isinstance(outcome, Result):
             seen = outcome.prior and outcome.prior.seen_since(shared)
-            if not seen or prior.is_due(grid, len(seen[0])):
+            if not seen:
                 return outcomes[:place], prior
             outcome.with_prior(prior := prior.remembering(*seen))
     return outcomes, prior

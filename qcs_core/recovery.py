@@ -9,6 +9,7 @@ import numpy as np
 
 from qcs_core.arrays import Codes
 from qcs_core.bases import Identity, Learned
+from qcs_core.calibration import calibrate
 from qcs_core.decoding.driver import Progress, ignore_progress
 from qcs_core.decoding.likelihood.cells import Cells, ScaledQuantizer
 from qcs_core.decoding.likelihood.fine_cells import FineCells
@@ -111,6 +112,8 @@ def warm_up(data_dir: Path | None = None) -> None:
         Problem(sensing=sensing, basis=Identity(), quantizer=Unquantized()),
     ):
         recover(problem, encode(problem, np.eye(2, 64)))
+    problem, wave = Problem(sensing=sensing), np.sin(np.arange(256.0)).reshape(4, 64)
+    recover(problem, encode(problem, wave), prior=calibrate(wave))
 
 
 def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]) -> Cells:

@@ -18,9 +18,6 @@ from qcs_core.decoding.likelihood.cells import Cells
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Standings
 
-# A product is far from its cell beyond this many deviations of the estimated error. Under 0.2% of
-# Gaussian errors are, and this share is tolerated.
-_FAR_DEVIATIONS, _FAR_SHARE = 3, 0.02
 # No model is exactly true, so it takes this many nats, and not one, to make a candidate e times
 # likelier.
 _NATS_PER_WEIGHT = 5
@@ -35,14 +32,12 @@ def proven_error(cells: Cells, products: Floats, claim: Belief) -> Floats:
     It uses only the distance from each of the estimate's products to its cell, so it holds however
     the solver came by its variances. Codes that the claim calls garbled are excused.
     """
-    distances = np.maximum(cells.lower - products, products - cells.upper)
-    far = (distances > _FAR_DEVIATIONS * np.sqrt(claim.error)[:, None]).sum(axis=1)
-    excused = claim.flip_rate * cells.observed
-    excused += _FAR_DEVIATIONS * np.sqrt(excused)
-    proven = np.zeros(len(far))
-    for row in np.flatnonzero(far > excused + _FAR_SHARE * cells.observed + 2):
-        squares = np.sort(np.square(np.maximum(distances[row], 0), dtype=float))
-        proven[row] = squares[: len(squares) - int(excused[row])].sum() / cells.observed[row]
+    misses = products - np.minimum(np.maximum(products, cells.lower), cells.upper)
+    proven = np.vecdot(misses, misses, dtype=float) / cells.observed
+    for row in (proven > claim.error).nonzero()[0]:
+        garbled = claim.flip_rate[row] * cells.observed[row]
+        squares = np.sort(np.square(misses[row], dtype=float))[::-1]
+        proven[row] = squares[int(garbled + 3 * np.sqrt(garbled)) :].sum() / cells.observed[row]
     return np.where(proven > claim.error, proven, 0)
 
 
@@ -82,7 +77,7 @@ def widen(
     """Replace the leader's own error in `estimate` by one that allows for all that is known."""
     claim, cells, error = estimate.claim, inputs.cells, np.zeros(len(rows))
     for candidate, weight in zip(standings.candidates, doubts, strict=True):
-        if len(own := np.flatnonzero(weight)):
+        if len(own := weight.nonzero()[0]):
             errors = candidate.estimate.claim.error * candidate.optimism * candidate.caution
             theirs = errors[candidate.places(rows[own])]
             if len(standings.candidates) > 1:

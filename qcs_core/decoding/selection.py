@@ -26,7 +26,8 @@ from qcs_core.decoding.standings import MOST_FRAMES, PROBE_FRAMES, Part, Standin
 # A frame with this many times the error of most of its job's frames is of another kind, so the
 # probes do not speak for it.
 _OUTLIER_ERROR = 4
-# Every model is fitted again with garbled codes only if those would gain this many nats.
+# A burst in a real signal can pass for garbled codes, and erasing it is the worse mistake. So the
+# full covariance considers them only if they would gain this many nats.
 _MIN_GARBLING_NATS = 1.5
 
 
@@ -97,10 +98,8 @@ def _unsound(standings: Standings) -> Mask:
             is_searched = candidate.method.shared_support or inputs.matrix.stays_sparse
             doubtful[rows] = ~(estimate.converged | is_close) | is_searched
     frames = standings.share(refuted | doubtful) > 1 - MOST_FRAMES
-    for candidate in standings.candidates:
-        frames[candidate.rows] |= (candidate.estimate.failure != "") & (
-            not candidate.method.is_full
-        )
+    for each in standings.candidates:
+        frames[each.rows] |= (each.estimate.failure != "") & (not each.method.is_full)
     standings.disqualify(refuted & frames, lambda _: True)
     standings.settled &= ~frames
     return frames
@@ -136,6 +135,9 @@ class _Loop:
             for model in sorted(filter(winners.count, models), key=winners.count, reverse=True):
                 self._try(model, own)
         outliers = frames & ~standings.settled
+        for candidate, rows in standings.leading(outliers):
+            # One that has not converged is no evidence of another kind of signal.
+            outliers[rows] = candidate.estimate.converged[candidate.places(rows)]
         for job in set(standings.job[outliers].tolist()):
             errors = standings.error[own := standings.jobs[job]]
             usual = np.sort(errors)[int(MOST_FRAMES * (len(errors) - 1))]
@@ -145,10 +147,10 @@ class _Loop:
 
     def _try(self, model: Model, frames: Mask) -> None:
         standings = self.standings
-        tried = self._tried.setdefault(model, np.zeros_like(frames))
-        frames = frames & ~tried & ~standings.settled
-        tried |= frames
-        if not frames.any() or not len(rows := np.flatnonzero(model.wants(standings, frames))):
+        tried = self._tried.get(model, np.False_)
+        frames = frames & ~(tried | standings.settled)
+        self._tried[model] = tried | frames
+        if not frames.any() or not len(rows := model.wants(standings, frames).nonzero()[0]):
             return
         # What remains to be done is not known, so each model takes a share of it.
         share = len(rows) / len(frames) * (0.8 if len(rows) > PROBE_FRAMES else 0.2)

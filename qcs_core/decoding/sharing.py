@@ -8,12 +8,11 @@ from qcs_core.decoding.likelihood.repeats import frame_weights
 from qcs_core.decoding.solver import Solution, SolverInput
 from qcs_core.decoding.standings import probes
 
-# Frames do not share a support if each is predicted better apart, by this many nats for each
-# measurement and this share of the evidence.
-_APART, _APART_SHARE = 0.02, 0.1
-# Nats that wrong codes gain for each nat that it takes to name the support, and for each code
-# besides, at most. Fitted to decodes with a wrong seed.
-_OVERFITTED, _CHANCE_PER_CODE = 2.0, 0.015
+# Frames do not share a support if they have this many times the evidence apart.
+_MIN_EVIDENCE_RATIO = 1.1
+# Wrong codes gain at most this many nats for each nat that it takes to name the support. Fitted to
+# decodes with a wrong seed.
+_CHANCE_PER_NAT = 2.0
 
 
 def judge_sharing(job: SolverInput, solution: Solution) -> None:
@@ -27,10 +26,8 @@ def judge_sharing(job: SolverInput, solution: Solution) -> None:
     apart = solution.solver.model_copy(update={"shared_support": False})
     [each] = apart.solve(job.take(rows).over(solution.basis), [slice(0, len(rows))])
     alone, by_chance = each.estimate.claim.evidence.mean(), chance_evidence(job.cells.observed)
-    gain = alone - claim.evidence[rows].mean()
-    solution.findings.unshared[:] = (
-        alone > by_chance.mean() and gain > _APART + _APART_SHARE * alone
-    )
+    together = _MIN_EVIDENCE_RATIO * claim.evidence[rows].mean()
+    solution.findings.unshared[:] = alone > max(by_chance.mean(), together)
     # A faint frame is no sign of a wrong matrix, so the job is judged as a whole.
     claim.evidence = by_chance + claim.evidence.mean() - _found_by_chance(job, estimate.support[0])
 
@@ -43,4 +40,4 @@ def _found_by_chance(job: SolverInput, support: Mask) -> float:
     size, observed = max(int(support.sum()), 1), job.cells.observed.mean()
     naming = size * np.log(np.e * len(support) / size)
     distinct = frame_weights(job.cells, power=2).sum()
-    return float(_CHANCE_PER_CODE + _OVERFITTED * naming / (observed * distinct))
+    return float(_CHANCE_PER_NAT * naming / (observed * distinct))

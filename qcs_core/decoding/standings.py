@@ -142,7 +142,7 @@ class Standings:
     def leading(self, frames: Mask) -> Iterator[tuple[Candidate, Ints]]:
         """Each candidate that leads in some of these frames, and their rows."""
         for index, candidate in enumerate(self.candidates):
-            if len(rows := np.flatnonzero(frames & (self.leader == index))):
+            if len(rows := (frames & (self.leader == index)).nonzero()[0]):
                 yield candidate, rows
 
     def share(self, marked: Mask, among: Mask | None = None) -> Floats:

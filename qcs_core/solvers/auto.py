@@ -1,6 +1,7 @@
 """The default solver: whichever method and model predict the measurements best."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -16,6 +17,8 @@ from qcs_core.solvers.vamp import Vamp
 # On a seeded matrix with more entries than this, the fast methods need no second opinion. For a
 # shared support, a search is surer of weak atoms, and is affordable up to the larger size.
 _SMALL_MATRIX, _SEARCHED_MATRIX = 2**16, 2**19
+# Building a solver's options takes a noticeable part of a lone frame's time.
+_gamp = lru_cache(maxsize=16)(Gamp)
 
 
 class Auto(Solver):
@@ -57,7 +60,7 @@ class Auto(Solver):
         """The fastest method that suits the matrix."""
         options = self._options()
         if matrix.independent:
-            return Gamp(**options)
+            return _gamp(**options)
         if matrix.stays_sparse:
             return Gamp(damping=Vamp().damping, **options)
         if matrix.seeded:

@@ -10,14 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.decoding.estimate import Estimate, chance_evidence
+from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.solver import SolverInput
 
-# A frame is solved again if its error is above this share of the linear solution's.
-_WORTHWHILE = 0.8
-# A code this many deviations of the estimated error from its product is left out as garbled. Under
-# more flips than this, too many would lie closer than that.
-_GARBLED, _MANY_FLIPS = 4.5, 0.05
+# A code this many deviations of the estimated error from its product is left out as garbled.
+_GARBLED_DEVIATIONS = 4.5
 # A step this many times the estimated error is noise that the matrix's inverse has amplified.
 _AMPLIFIED = 4
 # Under a Gaussian matrix the error lies in the few weakest directions, this many times denser.
@@ -29,7 +26,7 @@ _ROUNDING = 1e-15
 
 
 def fit_cells(inputs: SolverInput, estimate: Estimate, candidates: Mask) -> Estimate:
-    """The estimate, with the `candidates` moved into their cells where that must be better.
+    """The estimate, with the `candidates` moved into their cells.
 
     The error estimate stays: a square matrix cannot tell noise from signal.
     """
@@ -40,22 +37,15 @@ def fit_cells(inputs: SolverInput, estimate: Estimate, candidates: Mask) -> Esti
     widths = cells.upper - cells.lower
     widest = np.where(np.isfinite(widths), widths, 0).max(axis=1, keepdims=True)
     variances = np.minimum(widths, 2 * widest) ** 2 / 12 + _ROUNDING
-    own = np.median(variances, axis=1)
-    linear = own * n / cells.observed
-    spread = belief.error / n
-    if inputs.matrix.independent:
-        spread = spread * _CONCENTRATED
-        # The inverse of a Gaussian matrix amplifies the more, the closer it is to square.
-        linear = np.minimum(own * n / np.maximum(cells.observed - n, 1), np.sqrt(own))
-    trusted = (belief.flip_rate < _MANY_FLIPS) | (belief.evidence < chance_evidence(cells.observed))
-    due = candidates & trusted & (cells.observed >= n) & (belief.error > _WORTHWHILE * linear)
+    spread = belief.error / n * (_CONCENTRATED if inputs.matrix.independent else 1)
+    due = candidates & (cells.observed >= n)
     if not due.any():
         return estimate
 
     x, cells = estimate.x[due].astype(float), cells.take(due)
     products = inputs.operator.forward(x)
     outside = np.maximum(cells.lower - products, products - cells.upper)
-    garbled = outside > _GARBLED * np.sqrt(belief.error[due, None])
+    garbled = outside > _GARBLED_DEVIATIONS * np.sqrt(belief.error[due, None])
     garbled &= belief.flip_rate[due, None] > 0
     weights = ~(cells.lost | garbled) / variances[due].astype(float)
     step = _solve(inputs, weights, 1 / spread[due, None], cells.levels() - products)

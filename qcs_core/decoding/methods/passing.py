@@ -90,7 +90,7 @@ def _judge(
         allowed = tolerance**2 * damping[i] * (variance[i] + 1e-12 * energy) + rounding * energy
         # x can stand still while the variances are still falling, slowly if they are much damped.
         previous, relative_noise[i] = relative_noise[i], noise[i] / (energy + variance[i])
-        fall = tolerance * (2 if damping[i] > 0.5 else 1)
+        fall = 2 * tolerance if damping[i] > 0.5 else min(2 * tolerance, 0.15)
         is_falling = relative_noise[i] < (1 - fall) * previous
         settled[i] = change < allowed and not is_falling
         if agreement < 0 and damping[i] > _SLOWEST:

@@ -1,6 +1,7 @@
 """The models that compete for a frame, one in each file, and the order in which they are tried."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from qcs_core import bases
 from qcs_core.decoding.models.events import Events
@@ -13,12 +14,14 @@ from qcs_core.decoding.models.stored import Stored
 from qcs_core.decoding.models.tones import Tones
 from qcs_core.decoding.solver import SolverInput
 
+_learned = lru_cache(maxsize=16)(lambda shape: bases.Learned(shape=shape))
+
 
 def rounds(attempt: Attempt, inputs: SolverInput) -> Iterator[list[Model]]:
     """The models that the problem allows, cheapest first. Those of a round are rivals, and a
     later round may build on the leader.
     """
-    basis, learned = inputs.basis, bases.Learned(shape=inputs.basis.shape)
+    basis, learned = inputs.basis, _learned(inputs.basis.shape)
     is_full = attempt.method(inputs).is_full
     if inputs.prior is not None and not is_full:
         yield [Stored(attempt, learned)]

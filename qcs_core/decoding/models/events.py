@@ -5,45 +5,36 @@ two parts take turns: atoms are fitted to what the prior's held-out predictions 
 decodes what the atoms leave.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Mask, row_dots
-from qcs_core.decoding.estimate import MANY_FLIPS, Estimate
+from qcs_core.arrays import Mask, row_dots
+from qcs_core.decoding.estimate import Estimate
+from qcs_core.decoding.expectation import expectation
 from qcs_core.decoding.likelihood.sites import Bounds, Sites
 from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.full_covariance.fit import Effort
-from qcs_core.decoding.methods.sinusoids.atoms import Tone, Transient, periodogram
+from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone, Transient
 from qcs_core.decoding.methods.sinusoids.search import Found, Measuring, search
 from qcs_core.decoding.models.model import Model
 from qcs_core.decoding.models.tones import SEARCH_CAUTION, lines_of
-from qcs_core.decoding.priors.learned.novelty import expected_error
-from qcs_core.decoding.priors.learned.prior import Prior
-from qcs_core.decoding.priors.learned.windows import Grid
 from qcs_core.decoding.remainder import Remainder
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Candidate, Part, Standings
 
-# Two things speak of an event: an error that is some times the prior's usual one, and a peak in
-# what the prior leaves over, some nats above the height that noise reaches. A frame is searched if
-# their shares of these bars add up to 1, as under one healthy frame in a hundred.
-_MAX_ERROR_RATIO, _MAX_PEAK_NATS = 3.5, 9
-# Healthy frames seldom have more than this many times the usual error.
-_USUAL_ERROR_RATIO = 1.5
-# A prior knows no finer detail than this share of noise leaves, so none is looked for.
-_LEAST_NOISE = 0.1
+# A strong event bends the prior's first estimate, and it takes this many turns to undo that.
 _TURNS = 3
 
 
 class Events(Model):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        wanted = np.zeros_like(frames)
-        for candidate, rows in standings.leading(frames):
-            for job in candidate.priors.keys() if not candidate.method.is_full else ():
+        wanted, grid = np.zeros_like(frames), standings.inputs.grid
+        for candidate, rows in standings.leading(frames & (grid[0] == 1)):
+            for job, prior in candidate.priors.items() if not candidate.method.is_full else ():
                 if len(own := rows[standings.job[rows] == job]):
-                    prior, grid = candidate.priors[job], standings.inputs.grid
-                    wanted[own] = grid[0] == 1 and ~judge(prior, grid, candidate.take(own))[0]
+                    wanted[own] = ~expectation(prior.mixtures_for(grid), candidate.take(own)).is_met
         return wanted
 
     def decode(self, part: Part, standings: Standings) -> Candidate:
@@ -76,7 +67,9 @@ class Events(Model):
         self, method: MessagePassing, inputs: SolverInput, rest: Estimate
     ) -> tuple[Estimate, Found, bool]:
         """Decode one frame, from the prior's estimate of it. Says if it holds nothing new."""
-        found = self._search(method, inputs.during(0, 0), rest, None)
+        assert inputs.prior is not None
+        [excess] = expectation(inputs.prior.mixtures_for(inputs.grid), rest).excess
+        found = self._search(method, inputs.during(0, 0), rest, thorough=excess >= 1)
         for turn in range(_TURNS):
             if not found.sum.atoms:
                 break
@@ -86,15 +79,18 @@ class Events(Model):
             left = Remainder(events + level, products(events + level), unit).of(inputs)
             rest = method.decode(left.during(turn / _TURNS, (turn + 1) / _TURNS))
             Remainder(level, products(level), unit).restore(rest, inputs)
-            found = self._search(
-                method, inputs.during((turn + 1) / _TURNS, (turn + 1) / _TURNS), rest, found
-            )
-        assert inputs.prior is not None
-        [is_usual] = _error_ratio(inputs.prior, inputs.grid, rest) < _MAX_ERROR_RATIO
-        return _added(rest, found, inputs), found, is_usual and not found.sum.atoms
+            done = (turn + 1) / _TURNS
+            found = self._search(method, inputs.during(done, done), rest, found.sum.moved())
+        return _added(rest, found, inputs), found, excess < 1 and not found.sum.atoms
 
     def _search(
-        self, method: MessagePassing, inputs: SolverInput, rest: Estimate, earlier: Found | None
+        self,
+        method: MessagePassing,
+        inputs: SolverInput,
+        rest: Estimate,
+        start: Sequence[Atom] = (),
+        *,
+        thorough: bool = True,
     ) -> Found:
         """The atoms in what the held-out predictions of the `rest` miss."""
         cells, held_out = inputs.cells, rest.claim.held_out
@@ -109,7 +105,8 @@ class Events(Model):
             Sites.first(bounds, noise=1, garbled=method.garbled(inputs)),
             [Tone, Transient],
             Effort(steps=method.max_iterations, tick=lambda: inputs.progress(0)),
-            start=earlier.sum.moved() if earlier else (),
+            start=start,
+            thorough=thorough,
         )
 
 
@@ -124,29 +121,3 @@ def _added(rest: Estimate, found: Found, inputs: SolverInput) -> Estimate:
     claim.flip_rate = np.array([fit.sites.garbled * (1 - 1 / inputs.cells.scale.cell_count)])
     claim.evidence = claim.evidence + max(found.sum.surplus.sum(), 0) / inputs.cells.observed
     return rest
-
-
-def judge(prior: Prior, grid: Grid, estimate: Estimate) -> tuple[Mask, Floats]:
-    """In which frames the prior has about its usual error, and leaves no tone over; and the
-    `Candidate.caution` that is due for events that are too faint to be found.
-    """
-    held_out, n = estimate.claim.held_out, estimate.x.shape[1]
-    assert held_out is not None
-    left_over = np.asarray(held_out.samples) - estimate.x
-    peaks = periodogram(left_over, 2 * n).max(axis=1)
-    ratios = _error_ratio(prior, grid, estimate)
-    nats = np.maximum(peaks / row_dots(left_over, left_over) - np.log(n), 0)
-    nats *= 4 * peaks * ratios > n * estimate.claim.error  # not under half of the usual error
-    doubt = ratios / _MAX_ERROR_RATIO + nats / _MAX_PEAK_NATS
-    # A strong event under a few signs passes for garbled codes.
-    expected = doubt + 4 * np.maximum(estimate.claim.flip_rate / MANY_FLIPS - 0.05, 0) < 1
-    return expected, np.clip(ratios / _USUAL_ERROR_RATIO, 1, SEARCH_CAUTION)
-
-
-def _error_ratio(prior: Prior, grid: Grid, estimate: Estimate) -> Floats:
-    """The error over that of the prior's own frames, if the measurements showed them as clearly."""
-    x, claim, n = estimate.x, estimate.claim, estimate.x.shape[1]
-    assert claim.held_out is not None
-    energy = row_dots(x, x) - x.sum(axis=1) ** 2 / n
-    noise = np.clip(claim.held_out.sample_variance * n / energy, _LEAST_NOISE, 1)
-    return np.asarray(claim.error / (energy * expected_error(prior, grid, noise)))

@@ -17,9 +17,8 @@ from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import PROBE_FRAMES, Candidate, Part, Standings
 
-# A prior may be learned once a fixed basis reaches this share of the evidence that chance stays
-# below, or once there are this many unrelated frames, which are too many to learn by heart.
-_MIN_EVIDENCE_SHARE, _MIN_UNRELATED_FRAMES = 0.6, 16
+# This many unrelated frames are too many to learn by heart.
+_MIN_UNRELATED_FRAMES = 16
 # A prior that was fitted to the very frames that it decodes understates their error, by this many
 # dB for the number of samples that it learned from. Fitted to the development recordings.
 _UNDERSTATED_DB = {2**6: 6.5, 2**9: 2.5, 2**15: 1.0}
@@ -96,7 +95,7 @@ def _may_learn(
 
 
 def _finds_sense(estimate: Estimate, observed: Floats) -> bool:
-    return bool(np.mean(estimate.claim.evidence / chance_evidence(observed)) > _MIN_EVIDENCE_SHARE)
+    return bool(np.mean(estimate.claim.evidence / chance_evidence(observed)) > 1)
 
 
 def _variety(cells: Cells) -> float:

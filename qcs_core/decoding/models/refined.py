@@ -17,7 +17,8 @@ from qcs_core.decoding.standings import Candidate, Part, Standings, probes
 # In a job of real signals, a few atoms that lead in one frame have mostly been fitted to its
 # bursts. So they must lead by this many nats for each code, times the share of such frames.
 _JOB_NATS = 0.2
-_LEAST_NOVELTY = 0.01
+# Healthy frames stay under this novelty, and a new tone at -20 dB reaches it.
+_LEAST_NOVELTY = 0.008
 
 
 class Refined(Model):

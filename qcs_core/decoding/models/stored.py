@@ -1,9 +1,12 @@
 """A frame is like those that the caller's prior was made from."""
 
+import numpy as np
+
 from qcs_core.arrays import Mask
+from qcs_core.decoding.expectation import expectation
 from qcs_core.decoding.methods.learning import decode_and_remember
-from qcs_core.decoding.models.events import judge
 from qcs_core.decoding.models.learned import Learned, optimism_of
+from qcs_core.decoding.models.tones import SEARCH_CAUTION
 from qcs_core.decoding.standings import Candidate, Part, Standings
 
 
@@ -28,6 +31,8 @@ class Stored(Learned):
             candidate = Candidate(estimate, method, self.basis, False, optimism_of(prior), priors)
         # A refit takes longer than all rivals, and the next should learn from the best estimate.
         kept = [candidate.priors[job].mixtures is prior.mixtures for job in part.job.tolist()]
-        expected, candidate.caution = judge(prior, inputs.grid, candidate.estimate)
-        candidate.final = expected & kept
+        is_met, excess = expectation(prior.mixtures_for(inputs.grid), candidate.estimate)
+        candidate.final = is_met if all(kept) else is_met & kept
+        # Half way to being unexpected, a frame may hold an event that is too faint to be found.
+        candidate.caution = np.minimum(np.maximum(2 * excess, 1), SEARCH_CAUTION)
         return candidate

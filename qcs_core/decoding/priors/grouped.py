@@ -10,9 +10,6 @@ import numpy as np
 from qcs_core.arrays import Floats, Mask
 from qcs_core.decoding.priors.shaped import ShapedSparse, Widths
 
-# From this many coefficients in a group on, the group has a variance of its own.
-_TELLING = 8
-
 
 class GroupedSparse(ShapedSparse):
     """`parts` neighbouring coefficients make a group.
@@ -30,12 +27,7 @@ class GroupedSparse(ShapedSparse):
 
     def slabs(self, noisy: Floats, noise: Floats) -> Floats:
         """A weak atom would not be worth the variance that suits a strong one."""
-        common, size = (
-            super().slabs(noisy, noise),
-            self.parts * (1 if self.shares is None else self.shares.sum()),
-        )
-        if size < _TELLING:
-            return common
+        common = super().slabs(noisy, noise)
         # Each frame counts by how well it shows the atom.
         weights = (common / (common + noise)) ** 2
         excess = self._summed(weights * (noisy**2 - noise) / common)

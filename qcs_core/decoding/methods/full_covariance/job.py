@@ -19,9 +19,6 @@ LARGEST_SIDE = 4608
 """The most that the smaller of m and n may be for a model that factorises a matrix of that side."""
 # Columns with more entries than this are kept in float32.
 _WIDE_ENTRIES = 2**22
-# A burst in a real signal can look like garbled codes, and erasing it is the worse mistake. So
-# they must explain each code better by this many nats for each bit beyond the first.
-_GARBLING_NATS = 0.04
 # A typical frame takes about this many steps.
 _STEPS = 15
 
@@ -91,8 +88,6 @@ class Job:
         sizes = units[:, None] / np.where(self.row_scale > 0, self.row_scale, 1)
         cost = np.array([fit.sites.score(fit.prediction) for fit in fits])
         cost -= [fit.log_evidence if self._in_turn else fit.score for fit in fits]
-        if self._in_turn and self.garbled is None:
-            cost += _GARBLING_NATS * cells.observed * (min(np.log2(cells.scale.cell_count), 9) - 1)
         held_out = HeldOut(
             sizes * [fit.prediction.mean + fit.sites.frame.zero_margin for fit in fits],
             sizes**2 * ([fit.prediction.variance for fit in fits] + noise[:, None]),

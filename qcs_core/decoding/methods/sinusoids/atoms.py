@@ -43,8 +43,11 @@ class Atom(abc.ABC):
         return float(np.log(self.n) + self.extra_nats)
 
     @abc.abstractmethod
-    def _log_envelope(self, times: Floats) -> tuple[Floats, list[Floats]]:
-        """Its values, and their derivatives by its parameters."""
+    def _log_envelope(self, times: Floats) -> Floats: ...
+
+    @abc.abstractmethod
+    def _slopes(self, times: Floats) -> list[Floats]:
+        """The derivatives of the envelope's logarithm by its parameters."""
 
     @abc.abstractmethod
     def _bounded(self, shape: Floats) -> Floats: ...
@@ -55,33 +58,35 @@ class Atom(abc.ABC):
         """For each of a few envelopes, the atom that is most like this signal."""
 
     @cached_property
-    def _evaluated(self) -> tuple[Scalars, Scalars, Floats]:
-        times = np.arange(self.n, dtype=float)
-        log_envelope, derivatives = self._log_envelope(times)
+    def _envelope(self) -> Floats:
+        log_envelope = self._log_envelope(np.arange(self.n, dtype=float))
         envelope = np.exp(np.maximum(log_envelope - log_envelope.max(), -40))
-        envelope /= np.linalg.norm(envelope)
-        changes = np.array([1j * times, *derivatives])[: self.free]
-        changes -= (changes @ envelope**2)[:, None]
-        units = 1 / np.maximum(np.sqrt(np.abs(changes) ** 2 @ envelope**2), self._least_effects())
-        wave = envelope * np.exp(1j * self.shape[0] * times)
-        return wave, wave * changes * units[:, None], units
+        return np.asarray(envelope / np.sqrt(envelope @ envelope))
+
+    @cached_property
+    def wave(self) -> Scalars:
+        return self._envelope * np.exp(1j * self.shape[0] * np.arange(self.n))
+
+    @cached_property
+    def _linearised(self) -> tuple[Scalars, Floats]:
+        times, power = np.arange(self.n, dtype=float), self._envelope**2
+        changes = np.array([1j * times, *self._slopes(times)])[: self.free]
+        changes -= (changes @ power)[:, None]
+        units = 1 / np.maximum(np.sqrt(np.abs(changes) ** 2 @ power), self._least_effects())
+        return self.wave * changes * units[:, None], units
 
     def _least_effects(self) -> Floats | float:
         return 1.0
 
     @property
-    def wave(self) -> Scalars:
-        return self._evaluated[0]
-
-    @property
     def derivatives(self) -> Scalars:
         """The wave's, by each free parameter, in units that change it by about its own norm."""
-        return self._evaluated[1]
+        return self._linearised[0]
 
     @property
     def units(self) -> Floats:
         """Those units."""
-        return self._evaluated[2]
+        return self._linearised[1]
 
     def moved(self, amplitude: complex, steps: Floats) -> Self:
         """With its parameters changed by these steps, and about this amplitude."""
@@ -99,8 +104,11 @@ class Tone(Atom):
 
     extra_nats = 1.5
 
-    def _log_envelope(self, times: Floats) -> tuple[Floats, list[Floats]]:
-        return -self.shape[1] * times, [-times]
+    def _log_envelope(self, times: Floats) -> Floats:
+        return np.asarray(-self.shape[1] * times)
+
+    def _slopes(self, times: Floats) -> list[Floats]:
+        return [-times]
 
     def _bounded(self, shape: Floats) -> Floats:
         damping = np.clip(shape[1], -_DAMPINGS[1] / self.n, 2 * _DAMPINGS[-1] / self.n)
@@ -126,11 +134,15 @@ class Transient(Atom):
 
     extra_nats = 3.0
 
-    def _log_envelope(self, times: Floats) -> tuple[Floats, list[Floats]]:
+    def _log_envelope(self, times: Floats) -> Floats:
+        since, (rise, decay) = times - self.shape[1], np.exp(self.shape[2:])
+        return np.asarray(-np.logaddexp(-rise * since, decay * since))
+
+    def _slopes(self, times: Floats) -> list[Floats]:
         since, (rise, decay) = times - self.shape[1], np.exp(self.shape[2:])
         after = expit((rise + decay) * since)
-        derivatives = [decay * after - rise * (1 - after), rise * since * (1 - after)]
-        return -np.logaddexp(-rise * since, decay * since), [*derivatives, -decay * since * after]
+        before = 1 - after
+        return [decay * after - rise * before, rise * since * before, -decay * since * after]
 
     def _least_effects(self) -> Floats:
         return np.array([1, np.exp(self.shape[2:].min()) / 2, 1, 1])

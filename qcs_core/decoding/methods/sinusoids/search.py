@@ -39,6 +39,8 @@ _LONGEST_STEP = 0.7
 _SETTLED = 0.1
 # The share of the energy by which the rounding of float32 products alone moves it.
 _ROUNDING = 1e-13
+# At first sight, an atom under signs can look this many nats worse than it turns out.
+_NEAR_NATS = 3
 # The search gives up after this many steps that gained less than a nat.
 _PATIENCE = 8
 # The share of its deviation that is left to a length which is held.
@@ -196,11 +198,15 @@ def search(
     *,
     start: Sequence[Atom] = (),
     constant: bool = False,
+    thorough: bool = True,
 ) -> Found:
-    """The atoms of these `kinds` that the sites call for, from those to `start` with."""
+    """The atoms of these `kinds` that the sites call for, from those to `start` with.
+
+    Unless it is `thorough`, it tries only those that look worth it at first sight.
+    """
     observed = int(np.sum(np.isfinite(sites.frame.lower) | np.isfinite(sites.frame.upper)))
     most = max(1, min(MOST_ATOMS, MOST_ENTRIES // measuring.n, observed // _CODES_PER_ATOM))
-    atoms, spare, last = list(start), _SPARE_ATOMS, None
+    atoms, spare, last = list(start), _SPARE_ATOMS * thorough, None
     record, waited = -np.inf, 0
     for steps in range(1, effort.steps + 1):
         effort.tick()
@@ -222,7 +228,7 @@ def search(
             continue
         if len(atoms) < most and not is_stuck:
             newcomer, surplus = fitted.newcomer(kinds)
-            if surplus > 0 or unproven.sum() < spare:
+            if surplus > -_NEAR_NATS * (steps == 1) or unproven.sum() < spare:
                 atoms.append(newcomer)
                 continue
         if moving or unproven.any() or (sites.noise < fitted.sites.noise / 2 and not is_stuck):

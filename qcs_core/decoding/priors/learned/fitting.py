@@ -19,7 +19,7 @@ _QUIET = 0.75
 # Windows closer than this many samples count as one when judging what noise alone would show.
 _SPACING = 2
 # A direction with less variance than this, in units of the noise, is not worth its cost.
-_WEAKEST, _WEAKEST_FLOOR = 0.3, 0.02
+_WEAKEST = 0.3
 
 
 def refit(
@@ -114,7 +114,7 @@ def _subspace(windows: Floats, noise: float, layout: Layout, samples: int) -> tu
         return subspace, 0.0
     excess = (np.trace(covariance) - powers[kept].sum()) / rest - 1
     excess -= 3 * np.sqrt(2 * length / (samples * rest))
-    return subspace, float(excess * noise) if excess > _WEAKEST_FLOOR else 0.0
+    return subspace, max(float(excess * noise), 0.0)
 
 
 @lru_cache(maxsize=16)

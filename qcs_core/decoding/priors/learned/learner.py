@@ -19,8 +19,8 @@ _MIXTURE_TRIAL, _MIXTURE_WEIGHT = 4, 0.1
 # Earlier steps look at half of the windows: what they find is soon outdated.
 _THOROUGH_STEP = 7
 # With few dimensions, as for a tone, EM is slow to settle and its steps are cheap. So the last fit
-# takes as many as the dimensions go into this number, up to a limit, if it has this many samples.
-_EFFORT, _MOST_STEPS, _ENOUGH_SAMPLES = 24, 6, 2**12
+# takes as many as the dimensions go into this number, up to a limit.
+_EFFORT, _MOST_STEPS = 24, 6
 
 
 class Learner:
@@ -50,7 +50,7 @@ class Learner:
                 windows, owners = sample_windows(self._frames, size, count, self._steps)
                 old, noises = self._mixtures.get(size), self._noise[owners]
                 samples = self._frames.size
-                steps = _steps(old, samples) if old and self._steps == LEARNING_STEPS else 1
+                steps = _steps(old) if old and self._steps == LEARNING_STEPS else 1
                 self._mixtures[size] = refit(old, layout, windows, noises, samples, steps)
 
     def filter(self, frames: Floats, noise: Floats) -> Floats:
@@ -84,11 +84,10 @@ def refined(prior: Prior) -> Prior:
         nearest = min(families, key=lambda layout: abs(np.log(layout.size[1] / old.size[1])))
         layout = replace(nearest, size=old.size, stride=old.stride, components=len(old.log_weights))
         windows, owners = sample_windows(frames, old.size, layout.windows, prior.age)
-        noises, steps = prior.example_noise[owners], _steps(old, frames.size)
+        noises, steps = prior.example_noise[owners], _steps(old)
         mixtures.append(refit(old, layout, windows, noises, frames.size, steps))
     return replace(prior, mixtures=tuple(mixtures), unlearned=0)
 
 
-def _steps(mixture: Mixture, samples: int) -> int:
-    wanted = min(max(_EFFORT // len(mixture.subspace), 1), _MOST_STEPS)
-    return wanted if samples >= _ENOUGH_SAMPLES else 1
+def _steps(mixture: Mixture) -> int:
+    return min(max(_EFFORT // len(mixture.subspace), 1), _MOST_STEPS)

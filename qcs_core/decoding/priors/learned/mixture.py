@@ -51,15 +51,9 @@ class Mixture:
 
     def gain(self, noise: Floats) -> Floats:
         """The share of the `noise` that `denoise` would leave in its own kind of window."""
-        total = noise + self.floor
-        return (
-            self.variances / (self.variances + total[:, None])
-        ) @ self._shares + self.floor / total
-
-    @cached_property
-    def _shares(self) -> Floats:
-        weights = np.exp(self.log_weights).repeat(np.diff(self.bounds))
-        return np.asarray(weights / self.subspace.shape[1])
+        total, weights = noise + self.floor, np.exp(self.log_weights).repeat(np.diff(self.bounds))
+        gains = self.variances / (self.variances + total[:, None])
+        return np.asarray(gains @ weights / self.subspace.shape[1] + self.floor / total)
 
     @cached_property
     def _sharpness(self) -> np.float32:

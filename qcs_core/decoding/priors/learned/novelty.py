@@ -1,4 +1,4 @@
-"""How much of a frame a prior does not describe, and how much error it would expect."""
+"""How much of a frame a prior does not describe."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def novelty(prior: Prior, grid: Grid, frames: Floats, events: Floats | None) -> 
     prior's longest windows take for noise in the rest. Short ones would describe anything.
     """
     mixture, n = prior.mixtures_for(grid)[-1], frames.shape[1]
-    whole = rest = frames - frames.sum(axis=1, keepdims=True) / n
+    whole = rest = frames - np.add.reduce(frames, axis=1, keepdims=True) / n
     if events is not None:
         rest = whole - events + events.mean(axis=1, keepdims=True)
     size = np.sqrt(row_dots(rest, rest) / n)[:, None] + np.float32(1e-30)
@@ -25,9 +25,3 @@ def novelty(prior: Prior, grid: Grid, frames: Floats, events: Floats | None) -> 
     expected = filter_windows(rows, noise, mixture.size, stride, mixture.denoise)[0]
     unexpected = whole - size * expected.reshape(rest.shape)
     return np.minimum(row_dots(unexpected, unexpected) / (row_dots(whole, whole) + 1e-30), 1)
-
-
-def expected_error(prior: Prior, grid: Grid, noise: Floats) -> Floats:
-    """The share of the power that it would lose of its own frames, under this share of noise."""
-    gains: Floats = np.minimum.reduce([own.gain(noise) for own in prior.mixtures_for(grid)])
-    return noise * gains

@@ -20,8 +20,6 @@ _MEMORY = 2**15
 # Fitting is dear, and gains less and less. The mixtures are refined, by some more EM, once this
 # share of the frames that they have met is new; but at least once in this share of a full memory.
 _RENEWAL, _LONGEST_WAIT = 1 / 3, 1 / 2
-# They wait only this share of that while the new frames come out this many times noisier.
-_HASTE, _STALE = 1 / 3, 1.2
 # They are built anew, to a new size, after this many full memories, since a signal that has changed
 # may need other windows; and sooner, by the cube of how full the memory was when they were built.
 _LIFETIME = 4
@@ -77,15 +75,7 @@ class Prior:
         """Whether `count` more frames make it worth fitting the mixtures again, or new ones."""
         met = self.built_on + self.age + count
         wait = min(_RENEWAL * met, _LONGEST_WAIT * self.capacity(grid))
-        new = self.unlearned + count
-        hasty = new >= _HASTE * wait and self._is_stale()
-        return new >= wait or hasty or self.is_outgrown(grid, count)
-
-    def _is_stale(self) -> bool:
-        if not 0 < self.unlearned < len(self.examples):
-            return False
-        old, new = np.split(np.log(self.example_noise), [-self.unlearned])
-        return bool(new.mean() - old.mean() > math.log(_STALE))
+        return self.unlearned + count >= wait or self.is_outgrown(grid, count)
 
     def is_surprised(self, noise: Floats) -> bool:
         """Whether frames that it left this noisy are unlike those that it remembers."""
