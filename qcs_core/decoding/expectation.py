@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcs_core.arrays import Floats, Mask
+from qcs_core.arrays import Floats, Mask, Scalars
 from qcs_core.decoding.estimate import Estimate
 from qcs_core.decoding.priors.learned.mixture import Mixture
 from qcs_core.kernels.compiling import kernel
@@ -46,7 +46,7 @@ def _usual_errors(mixtures: tuple[Mixture, ...]) -> Floats:
 
 @kernel
 def _weigh(
-    x: Floats, left_over: Floats, spectra: Floats, figures: Floats, noises: Floats, errors: Floats
+    x: Floats, left_over: Floats, spectra: Scalars, figures: Floats, noises: Floats, errors: Floats
 ) -> tuple[Floats, Floats]:
     count, n = x.shape
     doubt, excess = np.empty(count), np.empty(count)

@@ -1,10 +1,9 @@
 """The default solver: whichever method and model predict the measurements best."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
-
-import numpy as np
 
 from qcs_core.decoding.methods.bayesian import FlipRate, MessagePassing, SharedSupport
 from qcs_core.decoding.methods.full_covariance import joint
@@ -66,12 +65,12 @@ class Auto(Solver):
         if matrix.seeded:
             # Hadamard rows are orthogonal, so they need no more damping than GAMP does.
             return Vamp(damping=Gamp().damping, **options)
-        is_fast = matrix.mixes and np.prod(matrix.shape) <= LARGE_ENTRIES
+        is_fast = matrix.mixes and math.prod(matrix.shape) <= LARGE_ENTRIES
         return Vamp(**options) if is_fast else self._full()
 
     def fallback_for(self, matrix: SensingMatrix) -> MessagePassing | None:
         """The method for jobs on which that one's assumptions fail."""
-        is_large = np.prod(matrix.shape) > self._largest_checked()
+        is_large = math.prod(matrix.shape) > self._largest_checked()
         return None if matrix.seeded and is_large else self._full()
 
     def _largest_checked(self) -> int:

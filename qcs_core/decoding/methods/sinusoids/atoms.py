@@ -65,7 +65,7 @@ class Atom(abc.ABC):
 
     @cached_property
     def wave(self) -> Scalars:
-        return self._envelope * np.exp(1j * self.shape[0] * np.arange(self.n))
+        return np.asarray(self._envelope * np.exp(1j * self.shape[0] * np.arange(self.n)))
 
     @cached_property
     def _linearised(self) -> tuple[Scalars, Floats]:
