@@ -6,6 +6,7 @@ from typing import Any, Protocol, Self
 from pydantic import Field, model_validator
 
 from qcs_core.bases import AutoBasis, Basis, Dictionary, Fourier, Identity, Learned, Tones
+from qcs_core.decoding.methods.sinusoids import search
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.priors.learned.windows import as_grid
 from qcs_core.decoding.solver import stays_sparse
@@ -234,4 +235,7 @@ class Problem(Model):
             working = 256 * frames * (m + n)  # all frames are one batch, in float64
         if self.quantizer.fine:
             stored += 64 * frames * m  # codes, levels and bounds in float64
+        may_search = self.basis.takes_prior and m + n <= search.LONGEST_SEARCHED
+        if may_search or self.basis.kind == "tones":
+            working = max(working, search.workspace_bytes(*self.real_shape))
         return operators + stored + working + self.solver.workspace_bytes(self)

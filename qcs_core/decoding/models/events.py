@@ -19,19 +19,21 @@ from qcs_core.decoding.methods.full_covariance.fit import Effort
 from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone, Transient
 from qcs_core.decoding.methods.sinusoids.search import Found, Measuring, search
 from qcs_core.decoding.models.model import Model
-from qcs_core.decoding.models.tones import SEARCH_CAUTION, lines_of
+from qcs_core.decoding.models.tones import SEARCH_CAUTION, is_searchable, lines_of
 from qcs_core.decoding.remainder import Remainder
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Candidate, Part, Standings
 
 # A strong event bends the prior's first estimate, and it takes this many turns to undo that.
 _TURNS = 3
+# A frame that needs this many events is of another kind, which the other models decode sooner.
+_MOST_EVENTS = 12
 
 
 class Events(Model):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
         wanted, grid = np.zeros_like(frames), standings.inputs.grid
-        for candidate, rows in standings.leading(frames & (grid[0] == 1)):
+        for candidate, rows in standings.leading(frames & is_searchable(standings.inputs)):
             for job, prior in candidate.priors.items() if not candidate.method.is_full else ():
                 if len(own := rows[standings.job[rows] == job]):
                     wanted[own] = ~expectation(prior.mixtures_for(grid), candidate.take(own)).is_met
@@ -71,7 +73,7 @@ class Events(Model):
         [excess] = expectation(inputs.prior.mixtures_for(inputs.grid), rest).excess
         found = self._search(method, inputs.during(0, 0), rest, thorough=excess >= 1)
         for turn in range(_TURNS):
-            if not found.sum.atoms:
+            if not 0 < len(found.sum.atoms) < _MOST_EVENTS:
                 break
             events, mean = found.sum.x[None], rest.x.mean(axis=1, keepdims=True)
             unit = np.sqrt(row_dots(rest.x - mean, rest.x - mean) + rest.claim.error)
@@ -107,6 +109,7 @@ class Events(Model):
             Effort(steps=method.max_iterations, tick=lambda: inputs.progress(0)),
             start=start,
             thorough=thorough,
+            most=_MOST_EVENTS,
         )
 
 

@@ -10,9 +10,10 @@ from qcs_core.bases import Identity
 from qcs_core.decoding.estimate import Lines
 from qcs_core.decoding.methods.linear import fit_noise
 from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone, Transient
-from qcs_core.decoding.methods.sinusoids.search import Measuring, search
+from qcs_core.decoding.methods.sinusoids.search import LONGEST_SEARCHED, Measuring, search
 from qcs_core.decoding.models.model import Model
 from qcs_core.decoding.models.sparse import BURST_NATS
+from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Candidate, Part, Standings
 from qcs_core.operators.pairs import as_complex
 
@@ -28,7 +29,8 @@ class Tones(Model):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
         """A search takes far longer than the earlier models, whose estimate shows if it is due."""
         inputs = standings.inputs
-        frames = frames & (inputs.grid[0] == 1 and not self.attempt.solver.shares_support)
+        may_search = inputs.basis == self.basis or is_searchable(inputs)
+        frames = frames & (may_search and not self.attempt.solver.shares_support)
         for candidate, rows in standings.leading(frames & (inputs.basis != self.basis)):
             if not candidate.method.is_full or candidate.fits:
                 x = candidate.estimate.x[candidate.places(rows)]
@@ -42,14 +44,16 @@ class Tones(Model):
         method = self.attempt.method(inputs)
         job = self.attempt.job(inputs)
         measuring = Measuring(inputs.operator, job.row_scale, inputs.parts)
-        constants = inputs.parts == 1
         # With the full covariance, a prior does not tell what is new. Its tones are found again.
         kinds = [Tone, Transient] if method.is_full and standings.inputs.prior else [Tone]
-        found = [
-            search(measuring, job.sites(row, noise=1), kinds, job.effort, constant=constants)
-            for row in range(len(inputs.cells))
-        ]
-        estimate = job.estimate([each.fit() for each in found])
+        fits, sizes, lines = [], [], []
+        for row in range(len(inputs.cells)):
+            sites = job.sites(row, noise=1)
+            found = search(measuring, sites, kinds, job.effort, constant=inputs.parts == 1)
+            fits.append(found.fit())
+            sizes.append([2 + atom.free for atom in found.sum.atoms])
+            lines.append(lines_of(found.sum.moved(), job.frame(row)[1], inputs.parts))
+        estimate = job.estimate(fits)
         estimate.support, claim = None, estimate.claim
         # Tones may hide wherever the peaks of a spectrum may.
         for other in standings.candidates:
@@ -59,17 +63,16 @@ class Tones(Model):
                 claim.unseen = share * row_dots(estimate.x, estimate.x)
         claim.error = claim.error + claim.unseen
         if inputs.parts == 1 and standings.inputs.basis != self.basis:
-            many = np.array([len(each.sum.atoms) > _FEW_TONES for each in found])
+            many = np.array([len(own) > _FEW_TONES for own in sizes])
             estimate = fit_noise(inputs, estimate, many)
-            numbers = [sum(2 + atom.free for atom in each.sum.atoms) for each in found]
             assert claim.held_out is not None
-            claim.held_out.cost += BURST_NATS * method.is_full * many * numbers
-        lines = [
-            lines_of(each.sum.moved(), job.frame(row)[1], inputs.parts)
-            for row, each in enumerate(found)
-        ]
+            claim.held_out.cost += BURST_NATS * method.is_full * many * list(map(sum, sizes))
         caution = SEARCH_CAUTION if inputs.parts == 1 and inputs.cells.scale.cell_count > 2 else 1
         return Candidate(estimate, method, self.basis, caution=caution, lines=lines)
+
+
+def is_searchable(inputs: SolverInput) -> bool:
+    return inputs.grid[0] == 1 and sum(inputs.matrix.shape) <= LONGEST_SEARCHED
 
 
 def lines_of(atoms: Sequence[Atom], unit: float, parts: int) -> Lines:

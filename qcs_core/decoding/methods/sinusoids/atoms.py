@@ -73,7 +73,7 @@ class Atom(abc.ABC):
         changes = np.array([1j * times, *self._slopes(times)])[: self.free]
         changes -= (changes @ power)[:, None]
         units = 1 / np.maximum(np.sqrt(np.abs(changes) ** 2 @ power), self._least_effects())
-        return self.wave * changes * units[:, None], units
+        return (self.wave * changes * units[:, None]).astype(np.complex64), units
 
     def _least_effects(self) -> Floats | float:
         return 1.0

@@ -24,8 +24,10 @@ from qcs_core.decoding.methods.sinusoids.atoms import Atom, Tone
 from qcs_core.operators.linear import Operator
 from qcs_core.operators.pairs import as_complex, as_pairs
 
-MOST_ATOMS, MOST_ENTRIES = 40, 2**21
-"""A frame has at most this many atoms, and atoms times samples are at most this many."""
+MOST_ATOMS, LONGEST_SEARCHED = 40, 2**18
+"""Unless it is asked for, no search is made in a frame with more samples and codes than this."""
+# Long frames get fewer atoms, down to 4, so that atoms times samples and codes stay below this.
+_MOST_ENTRIES = 2**20
 # Each atom needs this many codes for its four to six numbers.
 _CODES_PER_ATOM = 6
 # Tones of equal size hide each other, so this many atoms are tried beyond those that seem to be
@@ -60,11 +62,12 @@ class Measuring:
     def n(self) -> int:
         return self.operator.shape[1] // self.parts
 
-    def samples(self, waves: Scalars) -> Floats:
-        return as_pairs(waves) if self.parts == 2 else np.sqrt(2) * waves.real
+    def samples(self, waves: Sequence[Scalars]) -> Floats:
+        rows = np.array(waves)
+        return (as_pairs(rows) if self.parts == 2 else np.sqrt(2) * rows.real).astype(np.float32)
 
     def columns(self, samples: Floats) -> Floats:
-        return (self.operator.forward(samples.astype(np.float32)) * self.row_scale).T
+        return (self.operator.forward(samples) * self.row_scale).T
 
     def adjoint(self, weights: Floats) -> Scalars:
         [signal] = self.operator.adjoint((weights * self.row_scale)[None].astype(np.float32))
@@ -78,19 +81,20 @@ class Sum:
         self, measuring: Measuring, atoms: Sequence[Atom], constant: bool, sites: Sites
     ) -> None:
         self.measuring, self.atoms, self.constant, self.sites = measuring, atoms, constant, sites
-        waves, variances, self._starts = [np.empty((0, measuring.n))], [], [0]
+        rows, variances = [np.empty((0, measuring.operator.shape[1]), np.float32)], []
+        self._starts = [0]
         energies = np.array([abs(atom.amplitude) ** 2 for atom in atoms])
         # Signs leave the size free, so the prior holds it at 1.
         unit = max(energies.sum(), 1e-30) if sites.frame.scale_free else 1
         for atom, energy in zip(atoms, energies, strict=True):
             size = atom.amplitude / np.sqrt(unit)
-            waves += [np.array([atom.wave, 1j * atom.wave]), size * atom.derivatives]
+            rows.append(measuring.samples([atom.wave, 1j * atom.wave, *size * atom.derivatives]))
             variances += [energy / unit / 2 + 1e-30] * 2 + [1] * len(atom.derivatives)
             self._starts.append(len(variances))
         if constant:
-            waves.append(np.full((1, measuring.n), (2 * measuring.n) ** -0.5))
+            rows.append(np.full((1, measuring.n), measuring.n**-0.5, np.float32))
             variances.append(1e-2 if sites.frame.scale_free else 1e2)
-        self._samples = measuring.samples(np.concatenate(waves))
+        self._samples = np.concatenate(rows)
         columns = (
             measuring.columns(self._samples) if variances else np.empty((len(sites.targets), 0))
         )
@@ -100,7 +104,7 @@ class Sum:
     @cached_property
     def error(self) -> float:
         """The expected squared error of x."""
-        errors = self.posterior.root @ self._samples
+        errors = self.posterior.root.astype(np.float32) @ self._samples
         return float(energy_across(errors, self.x, self.sites.frame.scale_free).sum())
 
     @cached_property
@@ -136,7 +140,7 @@ class Sum:
         measuring, posterior = self.measuring, self.posterior
         residual = measuring.adjoint(posterior.weights)
         atoms = [atom for kind in kinds for atom in kind.likeliest(residual)]
-        waves = np.array([[atom.wave, 1j * atom.wave] for atom in atoms]).reshape(-1, measuring.n)
+        waves = [turn * atom.wave for atom in atoms for turn in (1, 1j)]
         rows = measuring.columns(measuring.samples(waves)).T
         pulls = (rows @ posterior.weights).reshape(-1, 2)
         weighted = posterior.solve(rows)[1].reshape(len(atoms), 2, -1)
@@ -190,6 +194,15 @@ class Found:
         )
 
 
+def workspace_bytes(m: int, n: int) -> int:
+    """An atom takes up to 128 bytes for each sample and code, and trying new ones takes five."""
+    return 128 * (_most_atoms(m, n) + 5) * (m + n)
+
+
+def _most_atoms(m: int, n: int) -> int:
+    return max(4, min(MOST_ATOMS, _MOST_ENTRIES // (m + n)))
+
+
 def search(
     measuring: Measuring,
     sites: Sites,
@@ -199,13 +212,14 @@ def search(
     start: Sequence[Atom] = (),
     constant: bool = False,
     thorough: bool = True,
+    most: int = MOST_ATOMS,
 ) -> Found:
     """The atoms of these `kinds` that the sites call for, from those to `start` with.
 
     Unless it is `thorough`, it tries only those that look worth it at first sight.
     """
     observed = int(np.sum(np.isfinite(sites.frame.lower) | np.isfinite(sites.frame.upper)))
-    most = max(1, min(MOST_ATOMS, MOST_ENTRIES // measuring.n, observed // _CODES_PER_ATOM))
+    most = max(1, min(most, _most_atoms(*measuring.operator.shape), observed // _CODES_PER_ATOM))
     atoms, spare, last = list(start), _SPARE_ATOMS * thorough, None
     record, waited = -np.inf, 0
     for steps in range(1, effort.steps + 1):
@@ -216,7 +230,7 @@ def search(
         record, waited = (nats, 0) if nats > record + 1 or steps < 3 else (record, waited + 1)
         is_stuck = waited >= _PATIENCE
         moving = (last is None or _has_moved(fitted, last)) and not is_stuck
-        atoms, last = fitted.moved(), fitted
+        atoms, last = fitted.moved(), fitted.x
         # Signs measure the noise against the signal, so they need some signal first.
         if atoms or not sites.frame.scale_free:
             sites = sites.relearned(fitted.posterior.prediction, _DAMPING, lower=False)
@@ -240,6 +254,6 @@ def search(
     return Found(fitted, effort.steps, converged=False)
 
 
-def _has_moved(fitted: Sum, earlier: Sum) -> bool:
-    step = energy_across(fitted.x - earlier.x, fitted.x, fitted.sites.frame.scale_free)
+def _has_moved(fitted: Sum, earlier: Floats) -> bool:
+    step = energy_across(fitted.x - earlier, fitted.x, fitted.sites.frame.scale_free)
     return bool(step > _SETTLED * fitted.error + _ROUNDING * (fitted.x @ fitted.x))
