@@ -74,13 +74,13 @@ def _blended(standings: Standings, inputs: SolverInput, rows: Ints, weights: Flo
     for index in sorted(set(leader.tolist())):
         candidate, own = standings.candidates[index], rows[leader == index]
         part = copy.copy(candidate.take(own))
-        part.belief = replace(part.claim, held_out=None)
+        part.optional_belief = replace(part.belief, held_out=None)
         part.x = standings.coefficients(candidate, own, inputs)
         if not inputs.basis.fixed:
             part.support = None
         elif candidate.basis != inputs.basis:
             energies = np.square(part.x).reshape(len(own), -1, inputs.parts).sum(axis=2)
-            part.support = energies > standing_out(part.claim.error, energies.shape[1])
+            part.support = energies > standing_out(part.belief.error, energies.shape[1])
         parts.append(part)
     estimate = Estimate.join(parts)
     if len(parts) > 1:
@@ -128,7 +128,7 @@ def _prior(standings: Standings, job: int, leader: Ints, estimate: Estimate) -> 
         if job in candidate.priors
     ]
     chance = chance_evidence(inputs.cells.observed[standings.jobs[job]])
-    if not holders or (inputs.prior is not None and np.all(estimate.claim.evidence < chance)):
+    if not holders or (inputs.prior is not None and np.all(estimate.belief.evidence < chance)):
         return inputs.prior
     is_whole, _, index = max(holders)
     holder, rows = standings.candidates[-index], remembered_rows(size, inputs.grid)

@@ -26,19 +26,19 @@ _NATS_PER_WEIGHT = 5
 _DENSE_DOUBT = 4
 
 
-def proven_error(cells: Cells, products: Floats, claim: Belief) -> Floats:
-    """The squared error that the cells prove, in frames where it belies the `claim`; else zero.
+def proven_error(cells: Cells, products: Floats, belief: Belief) -> Floats:
+    """The squared error that the cells prove, in frames whose `belief` expects less; else zero.
 
     It uses only the distance from each of the estimate's products to its cell, so it holds however
-    the solver came by its variances. Codes that the claim calls garbled are excused.
+    the solver came by its variances. Codes that the belief calls garbled are excused.
     """
     misses = products - np.minimum(np.maximum(products, cells.lower), cells.upper)
     proven = np.vecdot(misses, misses, dtype=float) / cells.observed
-    for row in (proven > claim.error).nonzero()[0]:
-        garbled = claim.flip_rate[row] * cells.observed[row]
+    for row in (proven > belief.error).nonzero()[0]:
+        garbled = belief.flip_rate[row] * cells.observed[row]
         squares = np.sort(np.square(misses[row], dtype=float))[::-1]
         proven[row] = squares[int(garbled + 3 * np.sqrt(garbled)) :].sum() / cells.observed[row]
-    return np.where(proven > claim.error, proven, 0)
+    return np.where(proven > belief.error, proven, 0)
 
 
 def weigh(standings: Standings) -> tuple[Floats, Floats]:
@@ -75,10 +75,10 @@ def widen(
     suited: bool,
 ) -> Findings:
     """Replace the leader's own error in `estimate` by one that allows for all that is known."""
-    claim, cells, error = estimate.claim, inputs.cells, np.zeros(len(rows))
+    belief, cells, error = estimate.belief, inputs.cells, np.zeros(len(rows))
     for candidate, weight in zip(standings.candidates, doubts, strict=True):
         if len(own := weight.nonzero()[0]):
-            errors = candidate.estimate.claim.error * candidate.optimism * candidate.caution
+            errors = candidate.estimate.belief.error * candidate.optimism * candidate.caution
             theirs = errors[candidate.places(rows[own])]
             if len(standings.candidates) > 1:
                 x, ours = standings.coefficients(candidate, rows[own], inputs), estimate.x[own]
@@ -91,12 +91,12 @@ def widen(
     if parts_are_apart(inputs) and estimate.support is not None:
         # Parts of k Gaussian weights each make an angle whose variance is about 1 / 4k.
         error += row_dots(estimate.x, estimate.x) / (4 * np.maximum(estimate.support.sum(1), 1))
-    own_error = claim.relative_error(estimate.x)
-    claim.error, products = error, inputs.operator.forward(estimate.x)
+    own_error = belief.relative_error(estimate.x)
+    belief.error, products = error, inputs.operator.forward(estimate.x)
     # An unsuited method takes the largest products for garbled codes, so that is no excuse.
-    excusing = claim if suited else replace(claim, flip_rate=0 * claim.flip_rate)
+    excusing = belief if suited else replace(belief, flip_rate=0 * belief.flip_rate)
     proven = proven_error(cells, products, excusing)
-    claim.error, claim.unseen = np.maximum(error, proven), np.minimum(claim.unseen, error)
+    belief.error, belief.unseen = np.maximum(error, proven), np.minimum(belief.unseen, error)
     return Findings.of(products, own_error, proven / error)
 
 

@@ -82,7 +82,7 @@ class Estimate(Batch):
     x: Floats
     support: Mask | None = None
     """Which entries are not zero. By default, those of x."""
-    belief: Belief | None = None
+    optional_belief: Belief | None = None
     failure: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object))
     """For each frame, why it has no answer, or the empty string."""
     iterations: Ints = field(init=False)
@@ -93,13 +93,13 @@ class Estimate(Batch):
             self.failure = np.full(len(self.x), "", object)
 
     @property
-    def claim(self) -> Belief:
-        """The `belief` of a solver that is known to have one."""
-        assert self.belief is not None
-        return self.belief
+    def belief(self) -> Belief:
+        """That of a Bayesian solver. The others have none."""
+        assert self.optional_belief is not None
+        return self.optional_belief
 
     def relative_error(self) -> Floats:
-        return self.claim.relative_error(self.x)
+        return self.belief.relative_error(self.x)
 
 
 @dataclass

@@ -27,12 +27,12 @@ class Expectation(NamedTuple):
 
 
 def expectation(mixtures: tuple[Mixture, ...], estimate: Estimate) -> Expectation:
-    claim, n = estimate.claim, estimate.x.shape[1]
-    held_out = claim.held_out
+    belief, n = estimate.belief, estimate.x.shape[1]
+    held_out = belief.held_out
     assert held_out is not None
     assert held_out.samples is not None
     left_over = np.asarray(held_out.samples - estimate.x, np.float32)
-    figures = np.array([held_out.sample_variance, claim.error, claim.flip_rate], np.float32)
+    figures = np.array([held_out.sample_variance, belief.error, belief.flip_rate], np.float32)
     spectra, x = np.fft.rfft(left_over, 2 * n), np.asarray(estimate.x, np.float32)
     doubt, excess = _weigh(x, left_over, spectra, figures, _NOISES, _usual_errors(mixtures))
     return Expectation(doubt < 1, excess)

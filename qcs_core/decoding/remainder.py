@@ -59,16 +59,18 @@ class Remainder:
 
     def restore(self, estimate: Estimate, inputs: SolverInput) -> None:
         """Turn an estimate of the remainder, in the basis of `inputs`, into one of the whole."""
-        unit, claim = self.unit[:, None], estimate.claim
+        unit, belief = self.unit[:, None], estimate.belief
         known = inputs.synthesis.adjoint(self.known)
         estimate.x = (unit * estimate.x + known).astype(np.float32)
         if estimate.support is not None:
-            estimate.support |= np.square(known) * known.shape[1] > (claim.error[:, None] * unit**2)
-        claim.error, claim.noise, claim.unseen = (
-            part * self.unit**2 for part in (claim.error, claim.noise, claim.unseen)
+            estimate.support |= np.square(known) * known.shape[1] > (
+                belief.error[:, None] * unit**2
+            )
+        belief.error, belief.noise, belief.unseen = (
+            part * self.unit**2 for part in (belief.error, belief.noise, belief.unseen)
         )
-        assert claim.held_out is not None
-        held_out = claim.held_out
+        assert belief.held_out is not None
+        held_out = belief.held_out
         held_out.mean = unit * held_out.mean + self.products
         held_out.variance = unit**2 * held_out.variance
         if held_out.samples is not None and held_out.sample_variance is not None:

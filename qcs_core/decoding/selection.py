@@ -66,12 +66,12 @@ def _on_both_links(
     if attempt.solver.flip_rate is not None or (overlaps and standings.settled.all()):
         return
     for candidate, rows in standings.leading(frames & ~(standings.settled & overlaps)):
-        claim = candidate.take(rows).claim
+        belief = candidate.take(rows).belief
         if not candidate.method.is_full:
-            is_dropped = np.round(claim.flip_rate * cells.observed[rows]) > 0
+            is_dropped = np.round(belief.flip_rate * cells.observed[rows]) > 0
             doubtful[rows] = is_dropped & (cells.scale.cell_count > 2)
         elif overlaps:
-            doubtful[rows] = garbling_gain(cells.take(rows), claim) > _MIN_GARBLING_NATS
+            doubtful[rows] = garbling_gain(cells.take(rows), belief) > _MIN_GARBLING_NATS
     frames = frames & (standings.share(doubtful, frames) >= 0.5)
     if not overlaps:
         # No other reading can speak against those that were dropped.
@@ -81,7 +81,7 @@ def _on_both_links(
         yield replace(attempt, other_link=True), frames
         refuted = frames & (standings.share(standings.leader >= len(earlier)) < 0.5)
         for candidate, rows in standings.leading(frames):
-            refuted[rows] |= candidate.take(rows).claim.flip_rate > MANY_FLIPS
+            refuted[rows] |= candidate.take(rows).belief.flip_rate > MANY_FLIPS
         standings.disqualify(refuted, lambda each: each.method.is_full and each not in earlier)
 
 
@@ -91,7 +91,7 @@ def _unsound(standings: Standings) -> Mask:
     for candidate, rows in standings.leading(~doubtful):
         if not candidate.method.is_full:
             estimate, own = candidate.take(rows), inputs.take(rows).over(candidate.basis)
-            proven = proven_error(own.cells, own.operator.forward(estimate.x), estimate.claim)
+            proven = proven_error(own.cells, own.operator.forward(estimate.x), estimate.belief)
             refuted[rows] = (proven > 0) | (estimate.failure != "")
             is_close = own.matrix.independent & (standings.error[rows] < CLOSE_ERROR)
             # A search for a shared support or under a large sparse matrix is surer in any case.

@@ -22,14 +22,16 @@ def judge_sharing(job: SolverInput, solution: Solution) -> None:
         return
     assert solution.findings is not None
     assert estimate.support is not None
-    rows, claim = probes(frames), estimate.claim
+    rows, belief = probes(frames), estimate.belief
     apart = solution.solver.model_copy(update={"shared_support": False})
     [each] = apart.solve(job.take(rows).over(solution.basis), [slice(0, len(rows))])
-    alone, by_chance = each.estimate.claim.evidence.mean(), chance_evidence(job.cells.observed)
-    together = _MIN_EVIDENCE_RATIO * claim.evidence[rows].mean()
+    alone, by_chance = each.estimate.belief.evidence.mean(), chance_evidence(job.cells.observed)
+    together = _MIN_EVIDENCE_RATIO * belief.evidence[rows].mean()
     solution.findings.unshared[:] = alone > max(by_chance.mean(), together)
     # A faint frame is no sign of a wrong matrix, so the job is judged as a whole.
-    claim.evidence = by_chance + claim.evidence.mean() - _found_by_chance(job, estimate.support[0])
+    belief.evidence = (
+        by_chance + belief.evidence.mean() - _found_by_chance(job, estimate.support[0])
+    )
 
 
 def _found_by_chance(job: SolverInput, support: Mask) -> float:

@@ -125,7 +125,7 @@ class Standings:
         for candidate, scores in zip(self.candidates, self._scores, strict=True):
             if len(due := rows[np.isnan(scores[rows])]):
                 estimate = candidate.take(due)
-                nats, informative = score(self.inputs.cells.take(due), estimate.claim)
+                nats, informative = score(self.inputs.cells.take(due), estimate.belief)
                 optimism = np.broadcast_to(candidate.optimism, len(candidate.rows))
                 nats = nats - informative * np.log(optimism[candidate.places(due)]) / 2
                 if candidate.method.shared_support:

@@ -55,7 +55,7 @@ class Fault(NamedTuple):
     kind: FaultKind = "other"
 
 
-class Channel(NamedTuple):
+class Series(NamedTuple):
     """One signal of a format in which each has its own length and rate."""
 
     name: str
@@ -174,7 +174,7 @@ def from_sparse(matrix: Any, request: Request) -> Table:
     return Table(csr_array((data.astype(dtype), entries.coords), shape=entries.shape))
 
 
-def from_channels(channels: Sequence[Channel], request: Request) -> Table:
+def from_series(channels: Sequence[Series], request: Request) -> Table:
     """Signals side by side. The shorter ones are padded with NaN."""
     if not any(lengths := [len(channel.samples) for channel in channels]):
         raise InputError("The file holds no samples.")

@@ -18,7 +18,7 @@ _PEAKED = 6.0
 # Chance gives independent columns a cosine of at most this over the root of their length.
 _ALIKE = 6.0
 # Leaving out this share at either end, the columns' norms may differ by this factor.
-_FEW, _UNEVEN = 0.02, 10
+_TAIL_SHARE, _UNEVEN = 0.02, 10
 # A row is local if its entries are as peaked as those of a row that sees this share of the frame.
 _LOCAL = 1 / 8
 # However short they are, columns with a larger cosine than this are alike.
@@ -92,7 +92,7 @@ def _is_thin(values: Any) -> bool:
 
 
 def _are_even(norms: Floats) -> bool:
-    weak, strong = np.quantile(norms, [_FEW, 1 - _FEW])
+    weak, strong = np.quantile(norms, [_TAIL_SHARE, 1 - _TAIL_SHARE])
     return bool(weak * _UNEVEN > strong)
 
 

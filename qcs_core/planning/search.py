@@ -27,7 +27,7 @@ BISECTIONS = 4  # narrows the gap between two sizes to a sixteenth
 _FINALISTS = 3
 _FIRST_DEPTH = 5  # on real signals the best is seldom far from it
 # What a longer frame, a dearer matrix or a prior learned from the bits must gain, in dB.
-_WORTHWHILE = 0.3
+_MIN_GAIN_DB = 0.3
 # In dB. Deeper codes are fewer, and with too few a frame fails outright.
 _PRICE_OF_A_BIT = 0.1
 _NOTHING_DB = 3.0
@@ -83,7 +83,7 @@ class Search:
             """The SNR, less a price for all that makes a sensor harder to build or to run."""
             price = design.n / longest.n + (design.calibrated + 2 * bool(trial.sensor["learn"])) / 2
             price += candidates.matrices(design.n).index(design.matrix)
-            return trial.snr_db - _WORTHWHILE * price
+            return trial.snr_db - _MIN_GAIN_DB * price
 
         designs = [design for design in designs if size_of(design) >= link.smallest]
         designs.sort(key=lambda design: -merit(design, self._try(design, size_of(design), bits)))

@@ -50,7 +50,7 @@ class Fit:
         self.inputs, self.estimate, self.findings, self.norm = inputs, estimate, findings, norm
         self.suited = suited
         """Whether the matrix is of a kind that the solver's own error estimate holds for."""
-        cells, belief = inputs.cells, estimate.belief
+        cells, belief = inputs.cells, estimate.optional_belief
         self.sparsity = support.sum(axis=1)
         self.energy = row_dots(estimate.x, estimate.x)
         self.products = findings.products if findings else inputs.operator.forward(estimate.x)
@@ -72,7 +72,7 @@ class Fit:
         return share
 
     def metrics(self) -> dict[str, NDArray[Any]]:
-        estimate, belief = self.estimate, self.estimate.belief
+        estimate, belief = self.estimate, self.estimate.optional_belief
         metrics: dict[str, NDArray[Any]] = {
             "hamming_error": self.hamming_error,
             "iterations": estimate.iterations,
@@ -158,7 +158,7 @@ def _checks(fit: Fit) -> Iterator[tuple[Mask, str, NDArray[Any] | str | None]]:
     first = cells.codes[np.arange(len(cells)), cells.lost.argmin(axis=1), None]
     yield ((cells.codes == first) | cells.lost).all(axis=1), "one_code", None
     found = fit.findings
-    if found and estimate.belief is not None and fit.snr_db is not None:
+    if found and estimate.optional_belief is not None and fit.snr_db is not None:
         flip_rate = estimate.belief.flip_rate
         unseen = estimate.belief.unseen / (fit.energy + estimate.belief.error + 1e-30)
         blind = (unseen > _LEAST_UNSEEN) & (estimate.belief.unseen > estimate.belief.error / 3)

@@ -200,7 +200,6 @@ def _sparsest(
 
     Each job, of `sizes` frames, takes the basis in which fewest do.
     """
-    assert estimate.belief is not None
     count, n = estimate.x.shape
     bar = standing_out(estimate.belief.error - estimate.belief.unseen, n)
     bases = fixed_bases(inputs.basis.shape)

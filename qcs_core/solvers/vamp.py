@@ -143,7 +143,11 @@ class _Vamp(Passing):
 
     def estimate(self) -> Estimate:
         estimate, scale = super().estimate(), self.svd.column_scale
-        if scale is not None and estimate.belief is not None and estimate.support is not None:
+        if (
+            scale is not None
+            and estimate.optional_belief is not None
+            and estimate.support is not None
+        ):
             estimate.x = estimate.x * scale
             estimate.support &= scale[:: len(scale) // estimate.support.shape[1]] > 0
             if isinstance(self.denoiser, ShapedSparse):

@@ -20,7 +20,7 @@ from workers.store.channel_priors import join_priors
 from workers.store.connection import Redis
 from workers.store.job_record import JobRecord
 from workers.store.leases import ClaimedJob, Outcome
-from workers.store.memories import Lesson, Memories
+from workers.store.prior_store import PriorStore, PriorUpdate
 from workers.store.stopwatch import Stopwatch
 
 Solved = list[Result | SolverError]
@@ -41,12 +41,12 @@ def decode(
     """One outcome for each job. Whatever goes wrong with one of them fails that one alone."""
     paused_before = stopwatch.paused_seconds
     try:
-        results, lesson = _recover(store, jobs, progress)
+        results, update = _recover(store, jobs, progress)
         if paused := stopwatch.paused_seconds - paused_before:
             rows = sum(job.record.frame_count * job.record.channel_count for job in jobs)
             results = [(_discounted(result, paused / rows), prior) for result, prior in results]
         outcomes = [_outcome(job.record, *each) for job, each in zip(jobs, results, strict=True)]
-        return _with_lesson(outcomes, lesson) if lesson else outcomes
+        return _with_update(outcomes, update) if update else outcomes
     except UnavailableError:
         raise
     except Exception as error:
@@ -57,7 +57,7 @@ def decode(
 
 def _recover(
     store: Redis, jobs: Sequence[ClaimedJob], progress: Callable[[float], None]
-) -> tuple[list[tuple[Result | Exception, bytes]], Lesson | None]:
+) -> tuple[list[tuple[Result | Exception, bytes]], PriorUpdate | None]:
     """Each job's result and its own prior, and what all of them taught their sensor.
 
     Every channel is decoded as a job of its own.
@@ -94,8 +94,8 @@ def _recover(
         pairs = zip(parts, results, strict=True)
         return [(part.join(own), _learned(own, channels)) for part, own in pairs], None
 
-    memories = Memories(store, shared.tenant, shared.sensor_id or "", channels)
-    memory, priors = memories.read(), []
+    prior_store = PriorStore(store, shared.tenant, shared.sensor_id or "", channels)
+    memory, priors = prior_store.read(), []
     for channel, prior in enumerate(memory.priors):
         own = [member for member in members if member[1] == channel]
         step = partial(_part_of, progress, channel, channels)
@@ -107,8 +107,8 @@ def _recover(
         for job, whole, own in zip(jobs, joined, results, strict=True)
         if isinstance(whole, Result) and any(map(_prior_of, own.values()))
     )
-    lesson = memories.lesson(memory, tuple(priors), frames) if frames else None
-    return [(whole, b"") for whole in joined], lesson
+    update = prior_store.update_to(memory, tuple(priors), frames) if frames else None
+    return [(whole, b"") for whole in joined], update
 
 
 def _part_of(progress: Callable[[float], None], step: int, steps: int, done: float) -> None:
@@ -125,12 +125,12 @@ def _learned(results: dict[int, Result | SolverError], channels: int) -> bytes:
     return join_priors([prior.to_bytes() if prior else b"" for prior in priors])
 
 
-def _with_lesson(outcomes: list[Outcome], lesson: Lesson) -> list[Outcome]:
+def _with_update(outcomes: list[Outcome], update: PriorUpdate) -> list[Outcome]:
     """The last job that succeeded takes it to the store."""
     place = max(place for place, outcome in enumerate(outcomes) if not outcome.error_code)
-    about = {"appended": lesson.appended, "frames": lesson.frames, "after": lesson.after}
-    findings = (outcomes[place].findings or {}) | {"lesson": about}
-    outcomes[place] = outcomes[place]._replace(learned_prior=lesson.data, findings=findings)
+    about = {"appended": update.appended, "frames": update.frames, "after": update.after}
+    findings = (outcomes[place].findings or {}) | {"prior_update": about}
+    outcomes[place] = outcomes[place]._replace(learned_prior=update.data, findings=findings)
     return outcomes
 
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel, Json
 from workers.errors import ConflictError, UnavailableError
 from workers.store.connection import AsyncRedis, Redis
 from workers.store.idempotency import Idempotency
-from workers.store.memories import READ_MEMORY
+from workers.store.prior_store import READ_MEMORY
 from workers.store.replies import accepted, found, read_page
 from workers.store.scripts import Script
 

@@ -31,7 +31,6 @@ def fit_cells(inputs: SolverInput, estimate: Estimate, candidates: Mask) -> Esti
     The error estimate stays: a square matrix cannot tell noise from signal.
     """
     cells, belief, (m, n) = inputs.cells, estimate.belief, inputs.matrix.shape
-    assert belief is not None
     if m < n or cells.scale.cell_count == 2 or not candidates.any():
         return estimate
     widths = cells.upper - cells.lower
@@ -62,12 +61,12 @@ def fit_cells(inputs: SolverInput, estimate: Estimate, candidates: Mask) -> Esti
 def fit_noise(inputs: SolverInput, estimate: Estimate, frames: Mask) -> Estimate:
     """In these frames, take the noise for a white part of the signal, and add what shows of it."""
     if inputs.cells.scale.cell_count > 2 and frames.any():
-        cells, claim = inputs.cells.take(frames), estimate.claim.take(frames)
+        cells, belief = inputs.cells.take(frames), estimate.belief.take(frames)
         products = inputs.operator.forward(estimate.x[frames].astype(float))
-        widths, white = cells.upper - cells.lower, claim.noise[:, None] / estimate.x.shape[1]
+        widths, white = cells.upper - cells.lower, belief.noise[:, None] / estimate.x.shape[1]
         # A floor far under the noise keeps the conjugate gradients short.
-        weights = 1 / (widths**2 / 12 + 0.01 * claim.noise[:, None])
-        weights *= claim.flip_rate[:, None] * cells.observed[:, None] < 1
+        weights = 1 / (widths**2 / 12 + 0.01 * belief.noise[:, None])
+        weights *= belief.flip_rate[:, None] * cells.observed[:, None] < 1
         estimate.x[frames] += _solve(inputs, weights, 1 / white, cells.levels() - products)
     return estimate
 

@@ -76,7 +76,7 @@ class Events(Model):
             if not 0 < len(found.sum.atoms) < _MOST_EVENTS:
                 break
             events, mean = found.sum.x[None], rest.x.mean(axis=1, keepdims=True)
-            unit = np.sqrt(row_dots(rest.x - mean, rest.x - mean) + rest.claim.error)
+            unit = np.sqrt(row_dots(rest.x - mean, rest.x - mean) + rest.belief.error)
             level, products = np.broadcast_to(mean, events.shape), inputs.operator.forward
             left = Remainder(events + level, products(events + level), unit).of(inputs)
             rest = method.decode(left.during(turn / _TURNS, (turn + 1) / _TURNS))
@@ -95,7 +95,7 @@ class Events(Model):
         thorough: bool = True,
     ) -> Found:
         """The atoms in what the held-out predictions of the `rest` miss."""
-        cells, held_out = inputs.cells, rest.claim.held_out
+        cells, held_out = inputs.cells, rest.belief.held_out
         assert held_out is not None
         scale = np.broadcast_to(held_out.variance[0].astype(float) ** -0.5, cells.lower.shape[1])
         lower, upper = (
@@ -114,13 +114,13 @@ class Events(Model):
 
 
 def _added(rest: Estimate, found: Found, inputs: SolverInput) -> Estimate:
-    fit, claim, scale = found.fit(), rest.claim, found.sum.measuring.row_scale
-    assert claim.held_out is not None
+    fit, belief, scale = found.fit(), rest.belief, found.sum.measuring.row_scale
+    assert belief.held_out is not None
     rest.x = (rest.x + fit.x).astype(np.float32)
-    claim.held_out.mean = claim.held_out.mean + fit.prediction.mean / scale
-    claim.held_out.variance = ((fit.prediction.variance + fit.sites.noise) / scale**2)[None]
-    claim.held_out.cost = claim.held_out.cost + fit.sites.score(fit.prediction) - fit.score
-    claim.error = claim.error + fit.error
-    claim.flip_rate = np.array([fit.sites.garbled * (1 - 1 / inputs.cells.scale.cell_count)])
-    claim.evidence = claim.evidence + max(found.sum.surplus.sum(), 0) / inputs.cells.observed
+    belief.held_out.mean = belief.held_out.mean + fit.prediction.mean / scale
+    belief.held_out.variance = ((fit.prediction.variance + fit.sites.noise) / scale**2)[None]
+    belief.held_out.cost = belief.held_out.cost + fit.sites.score(fit.prediction) - fit.score
+    belief.error = belief.error + fit.error
+    belief.flip_rate = np.array([fit.sites.garbled * (1 - 1 / inputs.cells.scale.cell_count)])
+    belief.evidence = belief.evidence + max(found.sum.surplus.sum(), 0) / inputs.cells.observed
     return rest

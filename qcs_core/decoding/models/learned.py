@@ -95,7 +95,7 @@ def _may_learn(
 
 
 def _finds_sense(estimate: Estimate, observed: Floats) -> bool:
-    return bool(np.mean(estimate.claim.evidence / chance_evidence(observed)) > 1)
+    return bool(np.mean(estimate.belief.evidence / chance_evidence(observed)) > 1)
 
 
 def _variety(cells: Cells) -> float:

@@ -29,7 +29,7 @@ class Refined(Model):
         inputs, smooth, related = standings.inputs, _is_smooth(standings), np.zeros_like(frames)
         for candidate, rows in standings.leading(frames):
             chance = chance_evidence(inputs.cells.observed[rows])
-            related[rows] = candidate.take(rows).claim.evidence > chance
+            related[rows] = candidate.take(rows).belief.evidence > chance
         is_asked = not isinstance(inputs.basis, AutoBasis) or inputs.prior is not None
         is_due = smooth | is_asked | (standings.share(smooth) > 0.5)
         fitted = np.isin(np.arange(len(frames)), list(_spectra(standings)))
@@ -43,9 +43,9 @@ class Refined(Model):
             estimate, priors[index] = refine(self.attempt.job(job), starts, probes(len(starts)))
             estimates.append(estimate)
         estimate = Estimate.join(estimates)
-        assert estimate.claim.held_out is not None
+        assert estimate.belief.held_out is not None
         smooth = standings.share(_is_smooth(standings))[part.rows]
-        estimate.claim.held_out.cost -= _JOB_NATS * smooth * part.inputs.cells.observed
+        estimate.belief.held_out.cost -= _JOB_NATS * smooth * part.inputs.cells.observed
         refined = np.isin(np.arange(len(standings.job)), part.rows)
         standings.disqualify(refined, lambda each: bool(each.fits))
         method = self.attempt.method(part.inputs)

@@ -55,10 +55,10 @@ class Sparse(Model):
                 for row, is_positive in enumerate(positive.tolist())
             ]
             estimate = job.estimate(fits)
-            assert estimate.claim.held_out is not None
-            estimate.claim.held_out.cost += BURST_NATS * np.array([f.support.sum() for f in fits])
-        claim = estimate.claim
-        final = is_sparse(estimate) & (claim.noise < _NOISY * claim.error)
+            assert estimate.belief.held_out is not None
+            estimate.belief.held_out.cost += BURST_NATS * np.array([f.support.sum() for f in fits])
+        belief = estimate.belief
+        final = is_sparse(estimate) & (belief.noise < _NOISY * belief.error)
         if method.is_full:
             final = is_scattered(estimate) & (estimate.relative_error() < _ALIAS_ERROR)
         if method.shared_support:

@@ -54,19 +54,19 @@ class Tones(Model):
             sizes.append([2 + atom.free for atom in found.sum.atoms])
             lines.append(lines_of(found.sum.moved(), job.frame(row)[1], inputs.parts))
         estimate = job.estimate(fits)
-        estimate.support, claim = None, estimate.claim
+        estimate.support, belief = None, estimate.belief
         # Tones may hide wherever the peaks of a spectrum may.
         for other in standings.candidates:
             if other.fits and np.isin(part.rows, other.rows).all():
                 theirs = other.take(part.rows)
-                share = theirs.claim.unseen / (row_dots(theirs.x, theirs.x) + 1e-30)
-                claim.unseen = share * row_dots(estimate.x, estimate.x)
-        claim.error = claim.error + claim.unseen
+                share = theirs.belief.unseen / (row_dots(theirs.x, theirs.x) + 1e-30)
+                belief.unseen = share * row_dots(estimate.x, estimate.x)
+        belief.error = belief.error + belief.unseen
         if inputs.parts == 1 and standings.inputs.basis != self.basis:
             many = np.array([len(own) > _FEW_TONES for own in sizes])
             estimate = fit_noise(inputs, estimate, many)
-            assert claim.held_out is not None
-            claim.held_out.cost += BURST_NATS * method.is_full * many * list(map(sum, sizes))
+            assert belief.held_out is not None
+            belief.held_out.cost += BURST_NATS * method.is_full * many * list(map(sum, sizes))
         caution = SEARCH_CAUTION if inputs.parts == 1 and inputs.cells.scale.cell_count > 2 else 1
         return Candidate(estimate, method, self.basis, caution=caution, lines=lines)
 

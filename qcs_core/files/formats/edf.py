@@ -9,7 +9,7 @@ from edfio import read_bdf, read_edf
 
 from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape
-from qcs_core.files.table import Channel, Request, Table, from_channels
+from qcs_core.files.table import Request, Series, Table, from_series
 
 _RECORD_START = re.compile(rb"([-+]\d{1,12}(?:\.\d{1,12})?)\x14\x14")
 
@@ -21,9 +21,9 @@ def read(data: bytes, request: Request) -> Table:
         file = reader(data, header_encoding="latin-1")
         longest = max((len(signal.digital) for signal in file.signals), default=0)
         check_shape((longest, len(file.signals)), request.max_bytes)
-        channels = [Channel(s.label, s.data, s.sampling_frequency) for s in file.signals]
+        channels = [Series(s.label, s.data, s.sampling_frequency) for s in file.signals]
     notes = list(dict.fromkeys(str(complaint.message) for complaint in complaints))
-    table = replace(from_channels(channels, request), notes=notes)
+    table = replace(from_series(channels, request), notes=notes)
     if not file.reserved.endswith("+D") or file.is_continuous:
         return table
     # The library keeps the time at which each record starts to itself.

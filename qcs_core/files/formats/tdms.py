@@ -8,7 +8,7 @@ import numpy as np
 from nptdms import TdmsFile
 
 from qcs_core.files.limits import check_shape
-from qcs_core.files.table import Channel, Request, Table, choose_variable, from_channels
+from qcs_core.files.table import Request, Series, Table, choose_variable, from_series
 
 
 def read(data: bytes, request: Request) -> Table:
@@ -22,7 +22,7 @@ def read(data: bytes, request: Request) -> Table:
         shapes = {name: (max(map(len, found)), len(found)) for name, found in numeric.items()}
         name = choose_variable(shapes, request, others=groups, noun="group")
         check_shape(shapes[name], request.max_bytes)
-        table = from_channels([Channel(c.name, c[:], _rate(c)) for c in numeric[name]], request)
+        table = from_series([Series(c.name, c[:], _rate(c)) for c in numeric[name]], request)
         if file.file_status.incomplete_final_segment:
             table = replace(table, notes=["The TDMS file is cut short. Took the samples it has."])
         for channel in groups[name]:

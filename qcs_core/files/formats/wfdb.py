@@ -10,7 +10,7 @@ import wfdb
 
 from qcs_core.errors import InputError
 from qcs_core.files.limits import check_expansion, check_shape, unzip
-from qcs_core.files.table import Channel, Request, Table, from_channels, listing, quote
+from qcs_core.files.table import Request, Series, Table, from_series, listing, quote
 
 # The library opens files by the names in a header, so it gets a folder with nothing else in it.
 _PLAIN_NAME = re.compile(r"[-\w]+\.\w+")
@@ -53,10 +53,10 @@ def read(data: bytes, request: Request) -> Table:
         record = wfdb.rdrecord(path, smooth_frames=False)
     parts = zip(record.sig_name, record.e_p_signal, record.samps_per_frame, strict=True)
     channels = [
-        Channel(name or f"signal {number}", samples, float(record.fs * count))
+        Series(name or f"signal {number}", samples, float(record.fs * count))
         for number, (name, samples, count) in enumerate(parts, 1)
     ]
-    return from_channels(channels, request)
+    return from_series(channels, request)
 
 
 def _choose(headers: list[PurePosixPath], wanted: str | None) -> PurePosixPath:

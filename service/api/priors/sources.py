@@ -23,7 +23,7 @@ from workers.store.blobs import BlobRecord
 from workers.store.channel_priors import split_priors
 from workers.store.idempotency import Idempotency
 from workers.store.job_record import JobRecord, JobStatus
-from workers.store.memories import Memory
+from workers.store.prior_store import Memory
 
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
 MAX_FRAME_SAMPLES = 2**22

@@ -1,5 +1,7 @@
 """Tones on no grid, steady or decaying."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -118,3 +120,21 @@ def test_what_many_tones_leave_of_a_real_signal_is_kept():
 def test_what_does_not_go_with_tones_is_refused(fields, words):
     with pytest.raises(InputError, match=words):
         Problem(**{"sensing": GAUSSIAN, "basis": {"kind": "tones"}} | fields).check()
+
+
+def test_a_weak_tone_is_not_taken_for_noise_beside_a_frame_that_is_sparse_in_cosines():
+    signal = np.cos(np.pi * 40 * (TIMES + 0.5) / N) + 0.004 * np.cos(2.2 * TIMES + 1)
+    [frame] = decode(signal, quantizer=FLOATS).frames
+    assert angular_snrs(signal, frame.signal) > 80
+
+
+def test_the_memory_of_a_search_is_within_the_estimate_that_admits_its_job():
+    sensing, times = {"kind": "hadamard", "seed": 1, "m": 1024, "n": 2048}, np.arange(2048)
+    problem = Problem(sensing=sensing, quantizer=FLOATS, basis={"kind": "tones"})
+    frames = encode(problem, np.cos(np.outer(times, np.linspace(0.1, 3, 25))).sum(axis=1))
+    tracemalloc.start()
+    [frame] = recover(problem, frames).frames
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert len(frame.tones) == 25
+    assert peak < problem.memory_bytes(1)

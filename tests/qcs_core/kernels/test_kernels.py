@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import pywt
+import scipy.special
 import scipy.stats
 from scipy.integrate import quad
 from scipy.stats import norm
@@ -12,6 +13,7 @@ from scipy.stats import norm
 from qcs_core import calibrate
 from qcs_core.decoding.priors.learned.windows import filter_windows
 from qcs_core.decoding.priors.shaped import ShapedSparse, Widths
+from qcs_core.kernels.blends import fall_back_locally
 from qcs_core.kernels.cell import (
     GARBLED_DENSITY,
     NEGLIGIBLE_SLOPE,
@@ -213,3 +215,15 @@ def test_a_folded_covariance_is_that_of_the_even_and_the_odd_parts(length):
     differences = (rows - backwards)[:, :half] / np.sqrt(2)
     np.testing.assert_allclose(even, sums.T @ sums, atol=1e-4)
     np.testing.assert_allclose(odd, differences.T @ differences, atol=1e-4)
+
+
+def test_a_blend_falls_back_by_the_odds_of_the_least_excess_risk_nearby():
+    rng, reach, margin = np.random.default_rng(0), 4, 1.0
+    noisy, noise = rng.normal(size=(2, 1, 40)), np.array([0.5, 2])
+    estimates, mixed = rng.normal(size=(3, 2, 2, 1, 40)), rng.normal(size=(2, 2, 1, 40))
+    risks = (estimates[:, 0] - noisy) ** 2 / noise[:, None, None] + 2 * estimates[:, 1]
+    nearby = np.apply_along_axis(np.convolve, -1, risks, np.ones(2 * reach + 1), "same")
+    weights = scipy.special.expit((nearby[1:] - nearby[0]).min(axis=0) - margin)
+    *given, result = single(noisy, noise, estimates, mixed)
+    fall_back_locally(*given, result, reach, margin)
+    np.testing.assert_allclose(result, mixed + weights * (estimates[0] - mixed), atol=1e-3)

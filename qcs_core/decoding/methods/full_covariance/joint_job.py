@@ -38,10 +38,10 @@ def fit_jointly(job: Job, *, shared_support: bool) -> Estimate:
     estimate = job.estimate(fits)
     assert estimate.support is not None
     estimate.support = estimate.support[:, :: matrix.parts]
-    samples, claim = matrix.synthesise(estimate.x), estimate.claim
+    samples, belief = matrix.synthesise(estimate.x), estimate.belief
     ours, theirs = row_dots(estimate.x, estimate.x), row_dots(samples, samples)
     ratio = np.where(theirs > 0, ours / theirs, 1)
-    claim.error, claim.noise = claim.error * ratio, claim.noise * ratio
+    belief.error, belief.noise = belief.error * ratio, belief.noise * ratio
     return estimate
 
 

@@ -22,7 +22,7 @@ from workers.embedded.valkey import embedded_url
 from workers.settings import Settings
 from workers.store.connection import connect
 from workers.store.leases import Leases
-from workers.store.memories import Memories, Memory
+from workers.store.prior_store import Memory, PriorStore
 
 
 def learning_sensor(http, **fields):
@@ -175,7 +175,7 @@ def test_workers_that_are_killed_teach_each_frame_once(service, http):
     assert len(decoded(http, jobs)) == frames_learned(http, sensor) == 120
     folder = Path(psutil.Process(service.process.pid).environ()["QCS_DATA_DIR"])
     with connect(embedded_url(folder)) as store:
-        [prior] = Memories(store, "default", sensor["id"], 1).read().priors
+        [prior] = PriorStore(store, "default", sensor["id"], 1).read().priors
     assert len(prior.examples) == 120
     http.delete(f"/v1/sensors/{sensor['id']}")
 

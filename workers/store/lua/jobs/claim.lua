@@ -41,12 +41,12 @@ end
 
 -- A line keeps its order within a batch, so its jobs can share one.
 local function next_in_line(job)
-  if not stands_in_line(job) then return end
+  if not is_ordered(job) then return end
   local line = sensor_queue_key(job.tenant, job.sensor_id)
   local id = redis.call('ZRANGEBYSCORE', line, '(' .. job.sequence, '+inf', 'LIMIT', 0, 1)[1]
   local following = id and read_job(id)
   if not following or following.status ~= 'queued' or following.group ~= job.group then return end
-  if not job.learn or may_teach(job) == may_teach(following) then return following end
+  if not job.learn or may_update_prior(job) == may_update_prior(following) then return following end
 end
 
 local function next_job()
@@ -67,7 +67,7 @@ local tenant, group = job.tenant, job.group
 local pace = pace_of(job) or FIRST_PACE
 local waiting = redis.call('ZCARD', queue_key(tenant, group)) * job.frame_count
 local share = waiting / math.max(1, redis.call('ZCARD', WORKERS))
-if stands_in_line(job) then -- no other worker can help with a line
+if is_ordered(job) then -- no other worker can help with a line
   share = math.max(share, redis.call('ZCARD', sensor_queue_key(tenant, job.sensor_id)) * job.frame_count)
 end
 local frames = math.min(MAX_BATCH_FRAMES, BATCH_SECONDS * pace, math.max(share, UNSHARED_SECONDS * pace))

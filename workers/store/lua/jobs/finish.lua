@@ -27,7 +27,7 @@ for i = 4, #ARGV, 7 do
     if findings then note_findings(job, findings) end
     if code == '' then
       if job.learn and learned ~= '' then -- one copy on the sensor, not one on each of its jobs
-        keep_lesson(job, findings.lesson, learned)
+        apply_prior_update(job, findings.prior_update, learned)
         learned = ''
       end
       local bytes = history and STUB_BYTES or job.bytes + value_size(body, upload) + #learned

@@ -83,7 +83,7 @@ local function join_queue(job)
 end
 
 -- A job may need the one before it: for the prior that it learned, or for the time of its frames.
-local function stands_in_line(job) return job.learn or job.sample_rate end
+local function is_ordered(job) return job.learn or job.sample_rate end
 
 -- Only the first job of a sensor's line is ever in its group's queue.
 local function advance_sensor_queue(sensor_queue)
@@ -100,7 +100,7 @@ end
 local function enqueue(job, fields)
   fields.status, fields.progress = 'queued', 0
   move(job, fields)
-  if not stands_in_line(job) then return join_queue(job) end
+  if not is_ordered(job) then return join_queue(job) end
   redis.call('ZADD', sensor_queue_key(job.tenant, job.sensor_id), job.sequence, job.id)
   advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
 end
@@ -113,7 +113,7 @@ local function conclude(job, fields, paused_ms)
   pin_blobs(job, -1)
   if job.deadline_at then redis.call('ZREM', DEADLINES, job.id) end
   redis.call('ZADD', EXPIRIES, job.expires_at, job.id)
-  if stands_in_line(job) then
+  if is_ordered(job) then
     redis.call('ZREM', sensor_queue_key(job.tenant, job.sensor_id), job.id)
     advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
   end

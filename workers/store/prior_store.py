@@ -26,7 +26,7 @@ _MAGIC = b"QCS+"
 _ENDING = struct.Struct("<I12s4s")
 
 
-class Lesson(NamedTuple):
+class PriorUpdate(NamedTuple):
     """A change to a sensor's memory, for `lua/shared/learning.lua`."""
 
     data: bytes
@@ -68,7 +68,7 @@ class Memory:
 
 
 @dataclass(frozen=True, slots=True)
-class Memories:
+class PriorStore:
     """A worker's side of one sensor's memory. It keeps the priors parsed from job to job."""
 
     store: Redis
@@ -83,9 +83,9 @@ class Memories:
         memory = known._followed_by(data) if is_rest else Memory.from_bytes(data, self.channels)
         return replace(memory, frames_learned=int(frames))
 
-    def lesson(
+    def update_to(
         self, memory: Memory, priors: tuple[Prior | None, ...], frames: int
-    ) -> Lesson | None:
+    ) -> PriorUpdate | None:
         """The change that takes `memory` to these priors, which `frames` frames have taught it."""
         if priors == memory.priors:
             return None
@@ -96,9 +96,9 @@ class Memories:
             data = join_priors([prior.to_bytes() if prior else b"" for prior in priors]) + _note(
                 b""
             )
-        # If the store turns the lesson down, its mark will be missing at the next read.
+        # If the store turns the update down, its mark will be missing at the next read.
         cache.keep(self._key, (memory if appended else Memory(()))._grown(priors, data))
-        return Lesson(data, appended, frames, memory.frames_learned)
+        return PriorUpdate(data, appended, frames, memory.frames_learned)
 
     @property
     def _key(self) -> tuple[str, str, str]:
