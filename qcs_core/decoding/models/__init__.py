@@ -22,7 +22,7 @@ def rounds(attempt: Attempt, inputs: SolverInput) -> Iterator[list[Model]]:
     later round may build on the leader.
     """
     basis, learned = inputs.basis, _learned(inputs.basis.shape)
-    is_full = attempt.method(inputs).is_full
+    is_full = inputs.has_real_samples and attempt.method(inputs).is_full
     if inputs.prior is not None and not is_full:
         yield [Stored(attempt, learned)]
         yield [Events(attempt, learned, centred=False)]

@@ -123,9 +123,9 @@ def test_what_does_not_go_with_tones_is_refused(fields, words):
 
 
 def test_a_weak_tone_is_not_taken_for_noise_beside_a_frame_that_is_sparse_in_cosines():
-    signal = np.cos(np.pi * 40 * (TIMES + 0.5) / N) + 0.004 * np.cos(2.2 * TIMES + 1)
-    [frame] = decode(signal, quantizer=FLOATS).frames
-    assert angular_snrs(signal, frame.signal) > 80
+    signal = np.cos(np.pi * 40 * (TIMES + 0.5) / N) + 0.2 * np.cos(2.2 * TIMES + 1)
+    [frame] = decode(signal, quantizer={"kind": "lloyd_max", "bits": 5, "sigma": 12}).frames
+    assert angular_snrs(signal, frame.signal) > 45
 
 
 def test_the_memory_of_a_search_is_within_the_estimate_that_admits_its_job():

@@ -257,4 +257,10 @@ def test_a_sensor_follows_a_signal_that_changes(api, work):
     while api.get(f"/v1/jobs/{job['id']}").json()["status"] == "queued":
         work()
 
-    assert mean_snr(signals_of(api, job), part) > mean_snr(signals_of(api, rival), part) + 6
+    # Under the stale prior the new wave comes back too, but it never stops being new.
+    learned, stale = (mean_snr(signals_of(api, each), part) for each in (job, rival))
+    assert learned > max(stale, 25)
+    frames = [api.get(f"/v1/jobs/{each['id']}").json()["result"]["frames"] for each in (job, rival)]
+    learned, stale = ([frame["metrics"]["novelty"] for frame in own] for own in frames)
+    assert max(learned) < 0.01
+    assert min(stale) > 0.5
