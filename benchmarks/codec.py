@@ -1,11 +1,12 @@
 """qcs at its best against a transform codec, in the same bytes, on a clean link and a lossy one.
 
-    python -m benchmarks.codec [--data DIR] [--only NAME ...] [--keep DIR] [--plots DIR]
+    python -m benchmarks.codec [--data DIR] [--only NAME ...] [--keep DIR] [--plots DIR] [--save]
 
 Every point is a `qcs_core.plan`, scored on frames that its search did not use. A recording takes
 about a minute. With --keep, a later run takes over what an earlier one has measured.
 """
 
+import argparse
 import json
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import NullLocator
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.signals import raw_recordings
 from qcs_core import plan
 from qcs_core.arrays import Floats
@@ -96,12 +97,14 @@ def draw(results: dict[str, Curves], link: str, losses: tuple[float, ...]) -> by
     return plots.render(figure, "png")
 
 
-def main() -> None:
-    parser = command(__doc__, data=True)
-    parser.add_argument("--only", metavar="NAME", nargs="+", help="the recordings to take")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the results here")
-    parser.add_argument("--plots", type=Path, metavar="DIR", help="draw the two figures here")
-    args = parser.parse_args()
+def compare(args: argparse.Namespace) -> None:
+    """The SNR in dB of qcs and of a transform codec, in the same bytes, headers included.
+
+    Each figure for qcs is the best sensor that `qcs plan` finds, with frames of up to 4,096
+    samples. It is the SNR of the whole signal, on frames that the search did not use, at about one
+    bit a sample. On the lossy link, whole packets of 51 bytes make that 1.2 bits, or 0.8 where a
+    frame is one packet. The erasure code is ideal, and is tuned to the rate of loss.
+    """
     losses = LOSSES[2:4] if args.quick else LOSSES
     header(
         *("Recording", "Frame", "Clean link: qcs", "Codec"),
@@ -120,6 +123,16 @@ def main() -> None:
         )
     for link, name in (("clean", "codec-bytes"), ("lossy", "codec-loss")) if args.plots else ():
         (args.plots / f"{name}.png").write_bytes(draw(results, link, losses))
+
+
+def main() -> None:
+    parser = command(__doc__, data=True, save=True)
+    parser.add_argument("--only", metavar="NAME", nargs="+", help="the recordings to take")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the results here")
+    parser.add_argument("--plots", type=Path, metavar="DIR", help="draw the two figures here")
+    args = parser.parse_args()
+    with section(args, "codec", compare.__doc__):
+        compare(args)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,23 @@
 """What every benchmark shares as a command: its flags, and its output as Markdown tables."""
 
 import argparse
+import inspect
+import io
+import platform
+import re
+import sys
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
+
+RESULTS = Path(__file__).with_name("results")
 
 
 def command(
-    doc: str, *, parts: Collection[str] = (), data: bool = False
+    doc: str, *, parts: Collection[str] = (), data: bool = False, save: bool = False
 ) -> argparse.ArgumentParser:
-    """A parser with `--quick`, and on request a choice of `parts` and `--data`."""
+    """A parser with `--quick`, and on request a choice of `parts`, `--data` and `--save`."""
 
     def part(name: str) -> str:
         if name not in parts:
@@ -26,7 +34,42 @@ def command(
     if data:
         text = "a folder with recordings/, as in docs/accuracy.md; by default, what packages ship"
         parser.add_argument("--data", type=_data_folder, metavar="DIR", help=text)
+    if save:
+        text = "also write each part, with its method, to benchmarks/results/"
+        parser.add_argument("--save", action="store_true", help=text)
     return parser
+
+
+@contextmanager
+def section(args: argparse.Namespace, name: str, method: str | None) -> Iterator[None]:
+    """Print a part under its name, such as `zoo kinds`, and its method. `--save` keeps that."""
+    printed = _Copying()
+    with redirect_stdout(printed):
+        print(f"\n# {name}\n\n{inspect.cleandoc(method or '')}")
+        yield
+    if args.save:
+        flags = " --quick" * args.quick + " --data DIR" * bool(getattr(args, "data", None))
+        flags += "".join(f" --{k} {getattr(args, k)}" for k in ("seed", "trials") if k in args)
+        origin = f"Written by `python -m benchmarks.{name}{flags} --save`, on {_processor()}."
+        RESULTS.mkdir(exist_ok=True)
+        page = RESULTS / f"{name.replace(' ', '-')}.md"
+        page.write_text(f"{printed.getvalue().strip()}\n\n{origin}\n")
+
+
+class _Copying(io.StringIO):
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown = sys.stdout
+
+    def write(self, text: str) -> int:
+        print(text, end="", file=self._shown, flush=True)
+        return super().write(text)
+
+
+def _processor() -> str:
+    facts = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", facts.read_text()) if facts.exists() else None
+    return f"one core ({named[1] if named else platform.machine()})"
 
 
 def _data_folder(name: str) -> Path:

@@ -1,6 +1,6 @@
-"""Print the tables of docs/accuracy.md and docs/dictionaries.md, and draw the plots.
+"""How accurate `auto` is on sparse signals and on recordings, beside baselines and ceilings.
 
-python -m benchmarks.accuracy [--data DIR] [--plots docs/images] [part ...]
+python -m benchmarks.accuracy [--data DIR] [--plots docs/images] [--save] [part ...]
 """
 
 from pathlib import Path
@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.accuracy import atoms, depths, large, real, rounds, synthetic, trust, values
 from benchmarks.accuracy.run import Run
-from benchmarks.command import command
+from benchmarks.command import command, section
 from benchmarks.signals import recordings
 
 PARTS = {
@@ -30,7 +30,7 @@ PARTS = {
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, data=True)
+    parser = command(__doc__, parts=PARTS, data=True, save=True)
     parser.add_argument("--plots", type=Path, help="where to write the plots")
     parser.add_argument("--trials", type=int, default=512, help="frames per synthetic case")
     args = parser.parse_args()
@@ -38,8 +38,8 @@ def main() -> None:
     run = Run(trials, args.quick, recordings(args.data, quick=args.quick), args.plots)
     with threadpool_limits(1):
         for part in args.parts:
-            print(f"\n## {part}")
-            PARTS[part](run)
+            with section(args, f"accuracy {part}", PARTS[part].__doc__):
+                PARTS[part](run)
 
 
 if __name__ == "__main__":

@@ -73,6 +73,11 @@ def _four_ones(frames: int, m: int, n: int, k: int) -> None:
 
 
 def atoms(run: Run) -> None:
+    """Dictionaries, shared supports, complex signals and sparse matrices, each as one job.
+
+    "Without" decodes the same measurements, but is not told the dictionary, the shared support or
+    that the signal is complex.
+    """
     header(
         "Problem", "SNR, dB", "Without, dB", "Error estimate, dB", "With a warning", "ms a frame"
     )

@@ -17,7 +17,11 @@ _FRAMES = 8
 
 
 def depths(run: Run) -> None:
-    """Decibels over the pseudo-inverse of the levels, on the recording that leads by least."""
+    """The lead of `auto` over inverting the matrix, on whichever recording it is least.
+
+    With as many measurements as samples that inverse is already good, and a prior must not spoil
+    it. Each recording gives eight frames of n = 512, through a Lloyd-Max quantizer.
+    """
     n, bits = FRAME_LENGTH, (8,) if run.quick else (1, 2, 4, 6, 8)
     recordings = list(run.recordings.values())[: 1 if run.quick else None]
     calibrated = [calibrate(recording.first_half) for recording in recordings]

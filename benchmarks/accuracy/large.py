@@ -31,6 +31,7 @@ def _decode(n: int) -> tuple[float, int, float, float]:
 
 
 def large(run: Run) -> None:
+    """One frame with k = n / 100, as signs under `hadamard`. The memory is the whole process's."""
     costs = "Seconds", "Times as long as the first", "Peak memory, MiB"
     header("n = m", "SNR, dB", "Iterations", *costs)
     first = None

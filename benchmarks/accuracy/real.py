@@ -33,6 +33,13 @@ def _baseline(signals: Floats) -> Result:
 
 
 def recordings(run: Run) -> None:
+    """Up to 64 frames of n = 512 from each recording's second half, as m = 512 Gaussian signs.
+
+    Each frame has its mean removed and unit norm. QIHT gets the best of cosines or wavelets with k
+    = 16 or 32. `auto` is told nothing. It decodes all frames as one job, each frame alone, and each
+    frame under a prior calibrated on the first half. The last table counts the frames whose error
+    estimate is within 3 dB of the true SNR. A positive mean there is too hopeful.
+    """
     drawn, honesty, group = {}, [], None
     for name, (first_half, signals) in run.recordings.items():
         if group != (group := _group(name)):
@@ -65,6 +72,10 @@ def _group(name: str) -> str:
 
 
 def other(run: Run) -> None:
+    """Jobs of up to 32 frames of n = 512, as m = 512 Gaussian signs, beside QIHT at its best.
+
+    All but the first two signals are synthetic. All were in view when the defaults were chosen.
+    """
     header("Signal", "QIHT, dB", "`auto`, one job, dB", HONEST)
     for name, frames in other_signals().items():
         signals = frames[:2] if run.quick else frames
@@ -74,6 +85,11 @@ def other(run: Run) -> None:
 
 
 def picture(run: Run) -> None:
+    """A 256 x 256 photograph at one bit for each pixel, under `hadamard` sensing.
+
+    `auto` is told the picture's shape, and QIHT gets its best sparsity. The photograph was in view
+    when the defaults were chosen.
+    """
     step = 4 if run.quick else 1
     image = photograph()[::step, ::step]
     signal = normalised(image.reshape(1, -1))

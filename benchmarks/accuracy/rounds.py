@@ -21,6 +21,7 @@ def _snr(sensing: Sensing, spikes: int, frames: int) -> float:
 
 
 def rounds(run: Run) -> None:
+    """A few spikes from signs, for each number of `hadamard` rounds. Means over four seeds."""
     header("n = m", "Spikes", "1 round, dB", "2 rounds, dB", "3 rounds, dB", "`gaussian`, dB")
     for n, spikes in [(128, 3)] if run.quick else [(1024, 3), (1024, 10), (700, 3), (700, 10)]:
         kinds: list[Sensing] = [Hadamard(seed=0, m=n, n=n, rounds=count) for count in (1, 2, 3)]

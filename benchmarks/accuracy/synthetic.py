@@ -25,6 +25,13 @@ CASES = [
 
 
 def sparse(run: Run) -> None:
+    """Frames with k Gaussian values at random places, under a Gaussian matrix, as one job.
+
+    `qiht` and `iht` are told k, and `auto` nothing. With flipped bits, `iht` is the best of the
+    published methods. A decoder that is told the support is a ceiling that no real one can reach,
+    because the bits cannot reveal a value that is smaller than the error. It is computed for signs
+    only.
+    """
     sizes = "n", "k", "m", "Bits per measurement", "Bits flipped"
     header(*sizes, "`qiht`, dB", "`iht`, dB", "`auto`, dB", "Told the support, dB", HONEST)
     for n, sparsity, m, bits, flips in CASES:
@@ -76,6 +83,12 @@ def awkward_matrices(m: int, n: int) -> dict[str, Floats]:
 
 
 def matrices(run: Run) -> None:
+    """Uploaded matrices far from the ideal, with m = 600 and n = 500, on signs of frames with k =
+    8.
+
+    Where the ceiling falls too, the matrix itself carries less information. The ceiling is not
+    computed for a matrix that has zeros.
+    """
     header("Matrix", "Solver that `auto` chose", "`auto`, dB", "Told the support, dB")
     signals = sparse_signals(max(run.trials // 4, 1), 500, 8)
     for name, values in awkward_matrices(600, 500).items():
@@ -90,6 +103,11 @@ def matrices(run: Run) -> None:
 
 
 def amplitude(run: Run) -> None:
+    """Frames with n = m = 1000 and k = 10, each with an untold norm between 0.5 and 2.
+
+    The dither and the quantizer are set for a norm of 1. The SNR scores the result without
+    rescaling it.
+    """
     header("Quantizer", "Median error of the norm", "Norm within 5%", "SNR with amplitude, dB")
     norms = 2 ** np.random.default_rng(3).uniform(-1, 1, run.trials)
     signals = sparse_signals(run.trials, 1000, 10) * norms[:, None]

@@ -18,6 +18,7 @@ def _warned(signals: Floats, m: int, seed: int, per_job: int) -> int:
 
 
 def wrong_seed(run: Run) -> None:
+    """Frames with the warning `unrelated`: all should have it under a wrong seed, and else none."""
     ways = {
         f"{which} seed, {how}": (seed, per_job)
         for which, seed in {"Wrong": 2, "Right": 1}.items()

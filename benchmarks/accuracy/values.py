@@ -56,6 +56,16 @@ def _case(
 
 
 def values(run: Run) -> None:
+    """Floats, an ADC's integers and known thresholds, scored with the amplitude.
+
+    Here n = 200, m = 100 and k = 5. Integers are signed and rounded to nearest, and the deviation
+    is that of the products, in steps. The thresholds' row has signs, with n = m = 400, k = 8, a
+    norm of 2 and thresholds of deviation 2. The uploaded matrix is Gaussian.
+
+    Least squares is told the support, and has the `gaussian` matrix. `auto` beats it on integers by
+    using the ends of each cell, and loses on exact values because it computes in float32. The
+    second table has recordings, with n = 512 and a `gaussian` matrix.
+    """
     matrices = "`gaussian`, dB", "`hadamard`, 2 rounds, dB", "Uploaded, dB"
     header("Measurements", *matrices, "Least squares, dB", "With a warning")
     spikes = sparse_signals(run.trials, 200, 5)

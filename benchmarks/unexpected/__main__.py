@@ -1,12 +1,12 @@
 """Decode what no prior or basis expects, and count the frames whose error estimate misleads.
 
-python -m benchmarks.unexpected [--seed S] [--data DIR] [part ...]
+python -m benchmarks.unexpected [--seed S] [--data DIR] [--save] [part ...]
 """
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.command import command
+from benchmarks.command import command, section
 from benchmarks.signals import raw_recordings
 from benchmarks.unexpected import events, jobs, lines, pictures
 from benchmarks.unexpected.run import Run
@@ -22,17 +22,16 @@ PARTS = {
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, data=True)
+    parser = command(__doc__, parts=PARTS, data=True, save=True)
     parser.add_argument("--seed", type=int, default=0, help="for the matrices and the signals")
     args = parser.parse_args()
-    run = Run(args.quick, raw_recordings(args.data))
+    recordings = raw_recordings(args.data)
     with threadpool_limits(1):
         for part in args.parts:
-            print(f"\n## {part}")
-            run.part = part
-            PARTS[part](run, np.random.default_rng(args.seed))
-    print("\n## trust")
-    run.print_trust()
+            with section(args, f"unexpected {part}", PARTS[part].__doc__):
+                run = Run(args.quick, recordings)
+                PARTS[part](run, np.random.default_rng(args.seed))
+                run.print_trust()
 
 
 if __name__ == "__main__":

@@ -123,7 +123,13 @@ def _share_back(frames: list[FrameResult], healthy: Floats, added: Floats) -> fl
 
 
 def events(run: Run, rng: np.random.Generator) -> None:
-    """Each frame is decoded alone. Novelty counts if it is above that of every healthy frame."""
+    """Twelve lone frames with an event, under a prior calibrated on the recording's first half.
+
+    Sizes are against a tone with the healthy frame's power. What comes back is the result's
+    projection on the event, once the healthy frame is subtracted. A frame is novel if its novelty
+    is above that of every healthy frame. It misleads if it has no warning and an error estimate 6
+    dB too high.
+    """
     header(
         *("Recording", "Sensor", "Event", "Comes back", "With no prior"),
         *("SNR, dB", "When healthy, dB", "Novel", "Mislead"),
@@ -142,13 +148,17 @@ def events(run: Run, rng: np.random.Generator) -> None:
             snrs = run.judge(ours, signals, signals.mean(axis=1, keepdims=True))
             shares = (f"{_share_back(frames, healthy, added):.0%}" for frames in (ours, plain))
             novel = sum(frame.metrics.novelty > bar for frame in ours)
-            misled = sum(verdict.misleads for verdict in run.verdicts[run.part][-len(ours) :])
+            misled = sum(verdict.misleads for verdict in run.verdicts[-len(ours) :])
             counts = (f"{count} of {len(ours)}" for count in (novel, misled))
             row(name, label, event, *shares, snrs.mean(), usual_snr, *counts)
 
 
 def learning(run: Run, rng: np.random.Generator) -> None:
-    """A tone at -20 dB comes to stay. The prior learns from one frame at a time."""
+    """A tone at -20 dB comes to stay, and a calibrated prior learns from one frame at a time.
+
+    Each cell has the share of the tone that comes back and the median novelty, over the last four
+    frames.
+    """
     count, marks = (12, (1, 12)) if run.quick else (120, (1, 10, 40, 120))
     header("Recording", "Sensor", *(f"Frame {k}: back, novelty" for k in marks))
     for name, recording in _machines(run, rng).items():

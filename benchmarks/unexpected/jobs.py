@@ -31,6 +31,7 @@ def _signals(run: Run, rng: np.random.Generator) -> dict[str, Floats]:
 
 
 def jobs(run: Run, rng: np.random.Generator) -> None:
+    """Up to 32 frames of n = 384 as one job, and the same frames one by one."""
     header("Signal", "Sensor", "One job, dB", "Frames alone, dB", "The job's lead, dB")
     sensors = {
         "400 signs": ("rademacher", 400, {"kind": "sign"}),

@@ -12,7 +12,12 @@ from qcs_core.operators.pairs import as_pairs
 
 
 def decaying(run: Run, rng: np.random.Generator) -> None:
-    """A quarter of the samples, the early ones likelier, with noise 40 dB under the signal."""
+    """Decaying complex lines from a quarter of the samples, with noise 40 dB under the signal.
+
+    Early samples are likelier to be kept, as in NMR. Each row is the mean of 16 frames. Soft
+    thresholding gets its best threshold. The Hankel fit starts from it, and is told the number of
+    lines.
+    """
     header("Samples", "Lines", "`auto`, dB", "Its worst", "Soft thresholding, dB", "Hankel fit, dB")
     for n, count in [(128, 2)] if run.quick else [(200, 3), (384, 5), (512, 6), (1024, 12)]:
         times, snrs = np.arange(n), []
@@ -34,7 +39,11 @@ def decaying(run: Run, rng: np.random.Generator) -> None:
 
 
 def signs(run: Run, rng: np.random.Generator) -> None:
-    """Three complex tones, and the signs of I and Q of every sample."""
+    """Three complex tones at random frequencies, from the signs of I and Q of every sample.
+
+    Each row is the mean of 16 frames. The Newton fit maximises the likelihood, and is told the
+    number of tones and the noise. A bin is one cycle in a frame, and the error is the median.
+    """
     header(
         *("Samples", "Noise, dB", "Thresholds", "`auto`, dB", "Newton fit, dB"),
         *("Frequency error, bins", "The fit's"),

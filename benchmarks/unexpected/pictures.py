@@ -37,7 +37,11 @@ def _decode(matrix: Matrix, readings: Floats, step: float | None, side: int) -> 
 
 
 def means(run: Run, rng: np.random.Generator) -> None:
-    """By hand, the true mean's part is taken out of each reading, and the mean is added again."""
+    """Pictures with a mean, under 3 patterns for every 8 pixels, as floats or through an offset
+    ADC.
+
+    By hand, the true mean's part is taken out of each reading, and the mean is added to the result.
+    """
     header("Picture", "Side", "Patterns", "Readings", "`auto`, dB", "Mean removed by hand, dB")
     sides = {"aero": 16} if run.quick else {"aero": 32, "ascent": 32, "camera": 64}
     for name, side in sides.items():

@@ -1,6 +1,5 @@
 """What the parts share: the recordings, and a count of how well each frame judged itself."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -32,8 +31,7 @@ class Verdict(NamedTuple):
 class Run:
     quick: bool
     recordings: dict[str, Floats]
-    part: str = ""
-    verdicts: dict[str, list[Verdict]] = field(default_factory=lambda: defaultdict(list))
+    verdicts: list[Verdict] = field(default_factory=list)
 
     def judge(self, frames: Sequence[FrameResult], truth: Scalars, sent_mean: Floats = 0) -> Floats:
         """The frames' SNRs. Their error estimates and warnings are counted too."""
@@ -41,13 +39,10 @@ class Run:
         for frame, snr in zip(frames, snrs, strict=True):
             is_warned, is_good = bool(frame.warnings), snr > _GOOD_DB
             misleads = not is_warned and frame.metrics.estimated_snr_db > snr + _TOO_HIGH_DB
-            self.verdicts[self.part].append(Verdict(misleads, is_good, is_good and is_warned))
+            self.verdicts.append(Verdict(misleads, is_good, is_good and is_warned))
         return snrs
 
     def print_trust(self) -> None:
         high, good = f"No warning, estimate {_TOO_HIGH_DB} dB too high", f"Over {_GOOD_DB} dB"
-        header("Part", "Frames", high, good, "Of those, warned")
-        everything = [verdict for own in self.verdicts.values() for verdict in own]
-        for part, own in {**self.verdicts, "All": everything}.items():
-            misled, fine, warned = np.sum(own, axis=0)
-            row(part, len(own), f"{misled / len(own):.1%}", fine, f"{warned / max(fine, 1):.1%}")
+        header("Frames judged", high, good, "Of those, warned")
+        row(len(self.verdicts), *map(int, np.sum(self.verdicts, axis=0)))

@@ -1,10 +1,6 @@
 """Decode structured matrices with `auto` and with plain decoders, and count where `auto` fails.
 
-python -m benchmarks.zoo [--seed S] [--rows] [--data DIR] [part ...]
-
-A row is one matrix, signal and bit depth, as one job of clean codes. It is behind if a plain
-decoder reaches 10 dB and beats `auto` by over 2 dB. A frame misleads if it has no warning, is under
-15 dB, and its error estimate is 10 dB too high. It is nagged if it is over 20 dB and has a warning.
+python -m benchmarks.zoo [--seed S] [--rows] [--data DIR] [--save] [part ...]
 """
 
 import argparse
@@ -19,7 +15,7 @@ import scipy.linalg
 import scipy.signal
 from threadpoolctl import threadpool_limits
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.signals import normalised, photograph, recordings, sparse_signals
 from benchmarks.zoo import cases, plain
 from qcs_core import Matrix, Problem, Result, cache, encode, recover
@@ -91,6 +87,14 @@ def _tally(
 
 
 def kinds(args: argparse.Namespace) -> None:
+    """Real and synthetic signals of 256 samples, and 32 x 32 images, under structured matrices.
+
+    A row is one signal at one depth from 1 to 8 bits, as one job of clean codes. The plain decoders
+    are smooth least squares and orthogonal matching pursuit, each tuned against the true signal. A
+    row is solved if one of them reaches 10 dB, and behind if that one also beats `auto` by over 2
+    dB. A frame misleads if it has no warning, is under 15 dB, and its error estimate is 10 dB too
+    high. It is nagged if it is over 20 dB and has a warning.
+    """
     rng, depths = np.random.default_rng(args.seed), (1, 3, 5, 8)
     groups = [(cases.matrices(rng), cases.signals(rng, 2 if args.quick else 6))]
     if not args.quick:
@@ -123,7 +127,10 @@ def kinds(args: argparse.Namespace) -> None:
 
 
 def local(args: argparse.Namespace) -> None:
-    """A learned prior under local rows, and its time beside a Gaussian matrix's."""
+    """One job of up to 64 frames with n = 512, under m = 256 rows that each see few samples.
+
+    The peer is least squares with a penalty on roughness, at its best weight.
+    """
     rng, n, m = np.random.default_rng(args.seed), 512, 256
     found = recordings(args.data)
     name = "ECG" if "ECG" in found else "Membrane potential"
@@ -152,6 +159,7 @@ def local(args: argparse.Namespace) -> None:
 
 
 def large(args: argparse.Namespace) -> None:
+    """Structured matrices with a quarter as many rows as columns, uploaded dense."""
     rng, side, n = np.random.default_rng(args.seed), *((16, 256) if args.quick else (128, 8192))
     scene = photograph().reshape(side, 256 // side, side, -1).mean(axis=(1, 3)).reshape(1, -1)
     ecg = normalised(scipy.signal.resample(np.tile(pywt.data.ecg(), 6), 8192)[None, :n])
@@ -196,14 +204,14 @@ PARTS = {"large": large, "kinds": kinds, "local": local}
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, data=True)
+    parser = command(__doc__, parts=PARTS, data=True, save=True)
     parser.add_argument("--seed", type=int, default=0, help="for the matrices and the signals")
     parser.add_argument("--rows", action="store_true", help="also print every row")
     args = parser.parse_args()
     with threadpool_limits(1):
         for part in args.parts:
-            print(f"\n## {part}")
-            PARTS[part](args)
+            with section(args, f"zoo {part}", PARTS[part].__doc__):
+                PARTS[part](args)
 
 
 if __name__ == "__main__":
