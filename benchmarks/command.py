@@ -49,7 +49,7 @@ def section(args: argparse.Namespace, name: str, method: str | None) -> Iterator
         yield
     if args.save:
         flags = " --quick" * args.quick + " --data DIR" * bool(getattr(args, "data", None))
-        flags += "".join(f" --{k} {getattr(args, k)}" for k in ("seed", "trials") if k in args)
+        flags += "".join(f" --{k} {v}" for k in ("seed", "trials") if (v := vars(args).get(k)))
         origin = f"Written by `python -m benchmarks.{name}{flags} --save`, on {_processor()}."
         RESULTS.mkdir(exist_ok=True)
         page = RESULTS / f"{name.replace(' ', '-')}.md"

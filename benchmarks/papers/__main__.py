@@ -1,7 +1,7 @@
 """Reproduce the experiments of the four papers.
 
-Each experiment prints its tables in docs/papers.md or docs/solvers.md, and writes its plots and
-NAME.csv, which has every figure of every run.
+Each experiment prints its tables, and writes its plots and NAME.csv, which has every figure of
+every run.
 """
 
 import argparse
@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from threadpoolctl import threadpool_limits
 
-from benchmarks.command import command
+from benchmarks.command import command, section
 from benchmarks.papers import choice, fang, jacques, meliek, shen, wrong_k
 from benchmarks.papers.experiment import Record
 from benchmarks.papers.presentation import plot
@@ -39,12 +39,13 @@ def main(argv: list[str] | None = None) -> None:
             record = _run(name, args, bar)
         for title, rows in EXPERIMENTS[name].panels(args.quick).items():
             plot(rows, record, args.out / f"{title}.png", dpi=40 if args.quick else 100)
-        print(f"\n## {name}: {_trials(name, args)} trials per point, files in {args.out}")
-        EXPERIMENTS[name].tables(record, args.quick)
+        with section(args, f"papers {name}", EXPERIMENTS[name].tables.__doc__):
+            print(f"\nEach point has {_trials(name, args)} trials. The files are in {args.out}.")
+            EXPERIMENTS[name].tables(record, args.quick)
 
 
 def _arguments(argv: list[str] | None) -> argparse.Namespace:
-    parser = command(__doc__, parts=EXPERIMENTS)
+    parser = command(__doc__, parts=EXPERIMENTS, save=True)
     parser.add_argument(
         "--trials", type=int, help="signals per point; each experiment has a default"
     )

@@ -43,7 +43,15 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
-    """SNRs at n = m = 1000 and k = 10 are differences: docs/accuracy.md has that figure."""
+    """Exactly sparse signals with n = 1000, by the method of docs/papers.md.
+
+    First, each solver with its default options decodes m = 1000 signs of frames with k = 10. Times
+    are for ten jobs to a batch, without flips. Each SNR is good to about 0.6 dB.
+
+    The last table spends 1000 bits on a frame with k = 10, through a Lloyd-Max quantizer that
+    matches its norm. Noise comes before the quantizer, as a share of the products' size. A gain is
+    the SNR of `auto` less what it reaches with signs and no noise.
+    """
     [[solvers, _]], [[by_sparsity, by_noise]] = _panels(quick).values()
     found = {curve.label: record.values(curve, "snr_db") for curve in solvers.curves}
     times = {curve.label: record.values(curve, "ms")[0] for curve in solvers.curves}

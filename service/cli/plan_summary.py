@@ -68,7 +68,7 @@ def _fields(found: Plan, wanted: float | None) -> list[tuple[str, str]]:
             size += f" in {counted(chosen.frame_bytes // packet, 'packet')}"
         codes = f"{counted(chosen.m, 'measurement')} of {counted(chosen.bits, 'bit')}"
         codes += " for each channel" * ("channels" in chosen.sensor)
-        goal = "" if wanted is None else f", the least that reached {wanted:g} dB"
+        goal = "" if wanted is None else f", the least that is safe for {wanted:g} dB"
         worst = "" if found.loss else f", and {chosen.worst_snr_db:z.1f} dB on the worst frame"
         fields += [("Sensor", f"{size}{goal}: {codes}"), ("SNR", f"{chosen.snr_db:z.1f} dB{worst}")]
     delay = f", which take {_rounded(found.n / rate)} s" if rate else ""
@@ -99,7 +99,7 @@ def _events(events: SmallestEvents, with_size: bool) -> str:
         for name, least, most in (("tone", events.tone_db, 0), ("impact", events.impact_db, 20))
     )
     size = f"at {events.frame_bytes} bytes " * with_size
-    return f"{size}it brings back {tone} and {impact}, against the signal"
+    return f"{size}{tone} and {impact} come back, in dB against the signal"
 
 
 def _verdict(found: Plan) -> str:
