@@ -17,6 +17,8 @@ from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.learning import remembered_rows
 from qcs_core.decoding.methods.linear import fit_cells
 from qcs_core.decoding.models.sparse import is_sparse
+from qcs_core.decoding.priors.learned.denoiser import are_few
+from qcs_core.decoding.priors.learned.learner import is_swamped
 from qcs_core.decoding.priors.learned.novelty import novelty
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.solver import Solution, Solver, SolverInput
@@ -134,6 +136,8 @@ def _prior(standings: Standings, job: int, leader: Ints, estimate: Estimate) -> 
     holder, rows = standings.candidates[-index], remembered_rows(size, inputs.grid)
     prior = holder.priors[job]
     better = np.array([bool(standings.candidates[index].lines) for index in leader[rows]])
-    if prior is inputs.prior or holder.method.is_full or not is_whole or not better.any():
+    if prior is inputs.prior or holder.method.is_full or not is_whole:
         return prior
-    return prior.amended(estimate.x[rows], better)
+    if are_few(*inputs.matrix.shape):
+        better |= is_swamped(prior.example_noise[-len(rows) :], prior.example_noise)
+    return prior.amended(estimate.x[rows], better) if better.any() else prior

@@ -15,7 +15,7 @@ from qcs_core.decoding.methods.learning import learn_and_decode
 from qcs_core.decoding.models.model import Model
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.solver import SolverInput
-from qcs_core.decoding.standings import PROBE_FRAMES, Candidate, Part, Standings
+from qcs_core.decoding.standings import MOST_FRAMES, PROBE_FRAMES, Candidate, Part, Standings
 
 # This many unrelated frames are too many to learn by heart.
 _MIN_UNRELATED_FRAMES = 16
@@ -59,8 +59,14 @@ class Alone(Learned):
     learns_from_job: ClassVar[bool] = False
 
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        """The job's prior shows that, by blending in an estimate from each stretch alone."""
-        varied = [j for each in standings.candidates for j, own in each.priors.items() if own.local]
+        """The job's prior shows that, by blending in an estimate from each stretch alone, or by
+        often losing to its rivals.
+        """
+        priors = [(job, own) for each in standings.candidates for job, own in each.priors.items()]
+        leads = np.array([bool(each.priors) for each in standings.candidates])[standings.leader]
+        contested = np.isin(np.arange(len(frames)), standings.contested())
+        is_beaten = standings.share(~leads, contested) > 1 - MOST_FRAMES
+        varied = [job for job, own in priors if own.local or is_beaten[standings.jobs[job]].any()]
         return frames & np.isin(standings.job, varied) & (standings.sizes > 1)[standings.job]
 
     def decode(self, part: Part, standings: Standings) -> Candidate:

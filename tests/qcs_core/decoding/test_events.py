@@ -86,6 +86,22 @@ def test_a_learning_sensor_takes_up_a_tone_that_stays(name):
     assert np.median(novelties(frames[48:])) < novelties(frames)[0] / 5
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_few_measurements_do_not_spoil_a_prior_that_is_built_anew(seed):
+    n, rng = 1024, np.random.default_rng(seed)
+    phases = np.cumsum(0.21 + 2e-4 * np.sin(np.arange(56 * n) / 900))
+    hum = np.sin(phases[:, None] * [1, 2, 3]) @ [1, 0.3, 0.1] + rng.normal(0, 0.005, 56 * n)
+    prior, healthy = calibrate(hum[: 16 * n], n=n), hum[16 * n :].reshape(-1, n)
+    added, frames = 0.1 * np.sin(1.41 * np.arange(40 * n)).reshape(-1, n), []
+    sensing = {"kind": "hadamard", "rounds": 2, "seed": seed, "m": 54, "n": n}
+    problem = Problem(sensing=sensing, quantizer={"kind": "lloyd_max", "bits": 5})
+    for frame in encode(problem, healthy + added, normalize=True):
+        result = recover(problem, [frame], prior=prior, adapt=True)
+        prior, frames = result.prior, frames + result.frames
+    for eight in np.split(np.arange(40), 5):
+        assert share_back([frames[k] for k in eight], healthy[eight], added[eight]) > 0.55
+
+
 def test_a_learning_sensor_remembers_nothing_of_a_wrong_seed():
     wrong = Problem(sensing={"kind": "rademacher", "seed": 3, "m": N, "n": N})
     result = recover(problem_of("signs"), encode(wrong, HEALTHY[:1]), prior=PRIOR, adapt=True)

@@ -23,6 +23,10 @@ _ROUGH_STEPS, _ROUGH_SAMPLES = 3, 8
 _UNEXPECTED, _OVERSTATED = 1.25, 1.15
 
 
+def are_few(measurements: int, samples: int) -> bool:
+    return _ROUGH_SAMPLES * measurements < samples
+
+
 class Patches(Denoiser):
     """Denoises each frame's overlapping windows, after taking out its offset and amplitude.
 
@@ -38,7 +42,7 @@ class Patches(Denoiser):
     ) -> None:
         """If `measurements` is given, it is to decode that many from the start."""
         self.grid, self.mixtures, self.local = grid, mixtures, local
-        self.rough_steps = _ROUGH_STEPS * (_ROUGH_SAMPLES * measurements >= grid[0] * grid[1])
+        self.rough_steps = _ROUGH_STEPS * (not are_few(measurements, grid[0] * grid[1]))
         self.white: Floats | None = None
 
     def denoise(self, noisy: Floats, noise: Floats) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Floats, Mask
 from qcs_core.decoding.priors.learned.blending import filter_frames
 from qcs_core.decoding.priors.learned.fitting import refit
 from qcs_core.decoding.priors.learned.layouts import LEARNING_STEPS, layouts
@@ -21,6 +21,9 @@ _THOROUGH_STEP = 7
 # With few dimensions, as for a tone, EM is slow to settle and its steps are cheap. So the last fit
 # takes as many as the dimensions go into this number, up to a limit.
 _EFFORT, _MOST_STEPS = 24, 6
+# The noise of few measurements is not quite white. In a frame with this many times the noise of
+# those in the memory, it would be learned as signal.
+_SWAMPING_NOISE = 10
 
 
 class Learner:
@@ -44,14 +47,21 @@ class Learner:
         self._frames = np.concatenate([self._past, frames])
         self._noise = np.concatenate([self._past_noise, noise])
         self._steps += 1
+        frames, noise = self._trusted(len(frames))
         for size, layout in self._layouts.items():
             if self._steps in layout.steps or self._steps > layout.steps[-1]:
                 count = layout.windows if self._steps >= _THOROUGH_STEP else layout.windows // 2
-                windows, owners = sample_windows(self._frames, size, count, self._steps)
-                old, noises = self._mixtures.get(size), self._noise[owners]
-                samples = self._frames.size
+                windows, owners = sample_windows(frames, size, count, self._steps)
+                old, noises = self._mixtures.get(size), noise[owners]
                 steps = _steps(old) if old and self._steps == LEARNING_STEPS else 1
-                self._mixtures[size] = refit(old, layout, windows, noises, samples, steps)
+                self._mixtures[size] = refit(old, layout, windows, noises, frames.size, steps)
+
+    def _trusted(self, new: int) -> tuple[Floats, Floats]:
+        """The frames to learn from, and their noise. New ones that are left out are remembered."""
+        past = self._past_noise
+        if len(past) > new and is_swamped(self._noise[-new:], past).all():
+            return self._past, past
+        return self._frames, self._noise
 
     def filter(self, frames: Floats, noise: Floats) -> Floats:
         """Denoise with what has been learned, and give up the parts that add little."""
@@ -74,6 +84,11 @@ class Learner:
         return Prior(
             mixtures, self._local, examples, noise, unlearned=0, built_on=len(examples), age=0
         )
+
+
+def is_swamped(noise: Floats, remembered: Floats) -> Mask:
+    """Which frames are too noisy to learn from, beside those in the memory."""
+    return np.asarray(noise > _SWAMPING_NOISE * np.median(remembered))
 
 
 def refined(prior: Prior) -> Prior:
