@@ -138,6 +138,7 @@ def _prior(standings: Standings, job: int, leader: Ints, estimate: Estimate) -> 
     better = np.array([bool(standings.candidates[index].lines) for index in leader[rows]])
     if prior is inputs.prior or holder.method.is_full or not is_whole:
         return prior
-    if are_few(*inputs.matrix.shape):
-        better |= is_swamped(prior.example_noise[-len(rows) :], prior.example_noise)
+    # An estimate lacks the faint detail of a noisy example, so it replaces only a useless one.
+    better |= are_few(*inputs.matrix.shape)
+    better &= is_swamped(prior.example_noise[-len(rows) :], prior.example_noise)
     return prior.amended(estimate.x[rows], better) if better.any() else prior
