@@ -136,7 +136,7 @@ def command(run: Run) -> Rows:
 
 
 def capacity(run: Run) -> Rows:
-    """What a frame costs a busy service that keeps the history. The release had none."""
+    """What a frame costs a busy service that keeps the history."""
     size, count = run.count(20), run.count(128)
     with run.serving(workers=2) as subject:
         example = write_arrays({"signal": run.recording.first_half}, "npy")
