@@ -2,8 +2,9 @@
 
 import hashlib
 import io
+import math
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 import scipy.sparse
@@ -16,8 +17,16 @@ from qcs_core.errors import InputError
 from qcs_core.model import LARGEST
 from qcs_core.operators import structure
 from qcs_core.operators.linear import Borrowed, Operator, Product
+from qcs_core.operators.linear_operator import Checked, LinearOperator, is_operator
+from qcs_core.operators.operator_matrix import OperatorMatrix
 from qcs_core.operators.pairs import BothParts, ComplexMatrix
-from qcs_core.operators.sensing_matrix import LARGE_ENTRIES, Atoms, StoredMatrix
+from qcs_core.operators.sensing_matrix import (
+    FORMED_ENTRIES,
+    LARGE_ENTRIES,
+    Atoms,
+    SensingMatrix,
+    StoredMatrix,
+)
 from qcs_core.sensing import Uploaded
 
 # Rows and columns that are searched for correlation. `auto` notices by itself what this misses.
@@ -26,19 +35,28 @@ _BLOCK = 1024
 _UNMEASURED = 1e-10
 # Up to this many entries, a sparse matrix has the digest of its dense form, which takes a second.
 _SPELT_OUT = 2**26
+_NO_DICTIONARY = f"an operator can be a dictionary only up to {FORMED_ENTRIES} entries"
 
 
 class Matrix(StoredMatrix):
     """An m x n matrix with a row for each measurement, or a dictionary with an atom in each column.
 
     It keeps its own copy of the values, which may be complex. A SciPy sparse matrix stays sparse.
+    It may also be given as anything with SciPy's `LinearOperator` protocol: `shape`, `matvec` and
+    `rmatvec`. Of a large one, no entries are ever formed.
     """
 
     seeded = False
 
-    def __init__(self, values: ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix) -> None:
-        is_sparse = scipy.sparse.issparse(values)
-        array: Any = values if is_sparse else scalar_array(values, "matrix")
+    def __new__(cls, values: Any = None) -> Any:
+        if is_operator(values) and math.prod((given := Checked(values)).shape) > FORMED_ENTRIES:
+            return _Products(given)
+        return super().__new__(cls)
+
+    def __init__(self, values: ArrayLike | scipy.sparse.sparray | LinearOperator) -> None:
+        array: Any = Checked(values).entries() if is_operator(values) else values
+        is_sparse = scipy.sparse.issparse(array)
+        array = array if is_sparse else scalar_array(array, "matrix")
         if array.ndim != 2:
             raise InputError(f"the matrix has shape {array.shape}; expected two dimensions, m x n")
         self.values: Any = _compressed(array) if is_sparse else _stored(array)
@@ -234,6 +252,44 @@ class Matrix(StoredMatrix):
                 "times that of independent entries."
             )
         return notes
+
+
+@Matrix.register
+class _Products(OperatorMatrix):
+    """What `Matrix` gives for a large operator. It can be a sensing matrix, in the library."""
+
+    notes: tuple[str, ...] = ()
+
+    @property
+    def digest(self) -> str:
+        return self.key
+
+    @property
+    def rms(self) -> float:
+        return self.gain
+
+    @property
+    def sensing(self) -> Uploaded:
+        return Uploaded(matrix_id=self.key, m=self.shape[0], n=self.shape[1])
+
+    @cached_property
+    def independent(self) -> bool:
+        return self.mixes and Matrix(self.some_rows).ordinary
+
+    @property
+    def basis(self) -> NoReturn:
+        raise InputError(_NO_DICTIONARY)
+
+    def to_bytes(self) -> NoReturn:
+        raise InputError(f"an operator of shape {self.shape} is too large to store as its entries")
+
+
+def check_matrices(**arguments: object) -> None:
+    for name, own in arguments.items():
+        if not isinstance(own, SensingMatrix | None):
+            raise InputError(f"{name} is a {type(own).__name__}; expected Matrix({name})")
+    if isinstance(arguments.get("dictionary"), _Products):
+        raise InputError(_NO_DICTIONARY)
 
 
 def _stored(array: Scalars) -> Scalars:

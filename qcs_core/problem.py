@@ -65,6 +65,18 @@ class Problem(Model):
         name = solver.get("name") if isinstance(solver, dict) else getattr(solver, "name", None)
         return data if name == "auto" else {**data, "basis": Identity()}
 
+    @model_validator(mode="after")
+    def _picture_of_transform(self) -> Self:
+        sides = self.sensing.sides
+        if sides and len(sides) == 2 and self.basis.shape is None:
+            vars(self)["basis"] = self.basis.model_copy(update={"shape": sides})
+        return self
+
+    @property
+    def sides(self) -> tuple[int, ...]:
+        """A frame's shape."""
+        return self.basis.shape or self.sensing.sides or (self.shape[1],)
+
     @property
     def shape(self) -> tuple[int, int]:
         """(m, n): measurements and samples per frame."""
@@ -80,7 +92,7 @@ class Problem(Model):
     @property
     def code_count(self) -> int:
         """Codes in a frame."""
-        return self.parts * self.shape[0]
+        return (2 if self.complex or self.sensing.is_complex else 1) * self.shape[0]
 
     @property
     def atom_count(self) -> int:
@@ -99,8 +111,8 @@ class Problem(Model):
 
     @property
     def matrix_id(self) -> str | None:
-        """The upload that is its sensing matrix, if one is."""
-        return self.sensing.matrix_id if isinstance(self.sensing, Uploaded) else None
+        """What a service has stored for its sensing matrix, if anything."""
+        return self.sensing.upload_id
 
     @property
     def dictionary_id(self) -> str | None:
@@ -166,8 +178,14 @@ class Problem(Model):
                 f"basis.shape {list(shape)} has {math.prod(shape)} samples; expected n = {n}",
                 pointer="/basis/shape",
             )
+        if shape and len(sides := self.sensing.sides or ()) > 1 and shape != sides:
+            raise InputError(
+                f"basis.shape is {list(shape)}, but sensing.shape is {list(sides)}",
+                pointer="/basis/shape",
+            )
         if isinstance(self.quantizer.dither, ListedDither):
-            if self.complex and (count := len(self.quantizer.dither.offsets)) != self.code_count:
+            is_paired = self.code_count > self.shape[0]
+            if is_paired and (count := len(self.quantizer.dither.offsets)) != self.code_count:
                 raise InputError(
                     f"quantizer.dither.offsets has {count} values; expected 2m = "
                     f"{self.code_count}: for the real and the imaginary part of each measurement",
@@ -235,6 +253,9 @@ class Problem(Model):
             working = 256 * frames * (m + n)  # all frames are one batch, in float64
         if self.quantizer.fine:
             stored += 64 * frames * m  # codes, levels and bounds in float64
+        if len(self.sides) > 1 or self.sensing.kind == "transform":
+            # Splitting's arrays for one frame, and its candidates for all.
+            working += self.parts * self.shape[1] * (160 + 64 * frames)
         may_search = self.basis.takes_prior and m + n <= search.LONGEST_SEARCHED
         if may_search or self.basis.kind == "tones":
             working = max(working, search.workspace_bytes(*self.real_shape))

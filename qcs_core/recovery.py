@@ -1,8 +1,11 @@
 """From measurements to results."""
 
+import contextlib
+import inspect
 import itertools
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +16,7 @@ from qcs_core.calibration import calibrate
 from qcs_core.decoding.driver import Progress, ignore_progress
 from qcs_core.decoding.likelihood.cells import Cells, ScaledQuantizer
 from qcs_core.decoding.likelihood.fine_cells import FineCells
+from qcs_core.decoding.priors.denoiser import FrameDenoiser
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.errors import InputError, SolverError
@@ -20,7 +24,7 @@ from qcs_core.frames.encoder import encode
 from qcs_core.frames.frame import Frame
 from qcs_core.frames.measurements import Measurements
 from qcs_core.kernels.compiling import fall_back_on
-from qcs_core.matrix import Matrix
+from qcs_core.matrix import Matrix, check_matrices
 from qcs_core.operators.sensing_matrix import SensingMatrix
 from qcs_core.problem import Problem
 from qcs_core.quantizers import BaseQuantizer, Unquantized
@@ -37,18 +41,21 @@ def recover(
     dictionary: Matrix | None = None,
     prior: Prior | None = None,
     adapt: bool = False,
+    denoiser: FrameDenoiser | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Decode the frames of one job.
 
     `matrix` goes with uploaded sensing, and `dictionary` with an uploaded basis. A `prior`, from
     `calibrate` or an earlier result, saves learning one; with `adapt`, it is refined on these
-    frames and returned as `Result.prior`.
+    frames and returned as `Result.prior`. A `denoiser(noisy, sigma)` takes the place of all models:
+    it gets one frame in its own shape and units, and returns the like.
     `progress` is called often with the share that is done, and may raise to cancel.
     """
+    check_matrices(matrix=matrix, dictionary=dictionary)
     problem = problem.with_uploads(matrix)
     if not isinstance(frames, Measurements):
-        problem.sensing.resolve(matrix)
+        problem.sensing.resolve(matrix, complex=problem.complex)
         frames = Measurements.from_frames(problem, frames)
     [outcome] = recover_jobs(
         problem,
@@ -57,6 +64,7 @@ def recover(
         dictionary=dictionary,
         prior=prior,
         adapt=adapt,
+        denoiser=denoiser,
         progress=progress,
     )
     if isinstance(outcome, SolverError):
@@ -73,6 +81,7 @@ def recover_jobs(
     prior: Prior | None = None,
     adapt: bool = False,
     refit: bool = True,
+    denoiser: FrameDenoiser | None = None,
     progress: Progress | None = None,
 ) -> list[Result | SolverError]:
     """Decode several jobs of one problem in shared batches, each as it would be decoded alone.
@@ -81,13 +90,24 @@ def recover_jobs(
     `adapt` only remembers each job's frames.
     """
     started = time.perf_counter()
-    resolved = problem.sensing.resolve(matrix)
+    resolved = problem.sensing.resolve(matrix, complex=problem.complex)
     problem = problem.with_uploads(matrix, dictionary)
     problem.check(prior)
+    if denoiser is not None:
+        _check_denoiser(problem, denoiser, prior)
     cells = _cells(problem, resolved, jobs)
     progress = progress or ignore_progress
     inputs = SolverInput(
-        resolved, problem.basis, cells, progress, prior, adapt, refit, dictionary, problem.parts
+        resolved,
+        problem.basis,
+        cells,
+        progress,
+        prior,
+        adapt,
+        refit,
+        dictionary,
+        problem.parts,
+        denoiser,
     )
     ends = list(itertools.accumulate(map(len, jobs), initial=0))
     spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
@@ -120,15 +140,33 @@ def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]
     quantizer, m = problem.quantizer, problem.code_count
     if not all(job.codes.shape[1] == m and _are_codes(job.codes, quantizer) for job in jobs):
         raise InputError("the measurements were made for another problem", pointer="/frames")
-    scale = ScaledQuantizer(quantizer, m, matrix.gain / problem.parts**0.5)
+    scale = ScaledQuantizer(quantizer, m, matrix.gain / problem.parts**0.5, m // problem.shape[0])
     codes = np.concatenate([job.codes for job in jobs])
     lost = np.concatenate(
         [np.zeros(job.codes.shape, bool) if job.lost is None else job.lost for job in jobs]
     )
-    centred = np.abs(np.concatenate([job.mean for job in jobs])) > 0  # NaN if none was sent
-    if scale.fine:
-        return FineCells(scale, codes, lost, centred=centred, gaussian=matrix.seeded)
-    return Cells(scale, codes, lost, centred=centred)
+    mean = np.concatenate([job.mean for job in jobs])
+    centred = np.abs(mean) > 0  # NaN if none was sent
+    kind = partial(FineCells, gaussian=matrix.seeded) if scale.fine else Cells
+    cells = kind(scale, codes, lost, centred=centred)
+    cells.mean, cells.norm = mean, np.concatenate([job.norm for job in jobs])
+    return cells
+
+
+def _check_denoiser(problem: Problem, denoiser: object, prior: Prior | None) -> None:
+    if not callable(denoiser):
+        raise InputError(
+            f"denoiser is a {type(denoiser).__name__}; expected a function of (noisy, sigma)"
+        )
+    try:
+        with contextlib.suppress(ValueError):  # some compiled functions do not tell their arguments
+            inspect.signature(denoiser).bind(None, None)
+    except TypeError as error:
+        raise InputError(f"denoiser must take (noisy, sigma): {error}") from None
+    if not problem.solver.about.bayesian or problem.solver.shares_support:
+        raise InputError("a denoiser needs solver 'auto', 'gamp' or 'vamp', and no shared_support")
+    if prior is not None or problem.basis.kind not in ("auto", "identity"):
+        raise InputError("a denoiser takes the place of a prior and of a basis; give only one")
 
 
 def _are_codes(codes: Codes, quantizer: BaseQuantizer) -> bool:

@@ -5,12 +5,20 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 import orjson
 from numpy.typing import NDArray
-from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator, PrivateAttr
+from pydantic import (
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    PrivateAttr,
+    model_validator,
+)
 from pydantic import WithJsonSchema as Schema
 
 from qcs_core.arrays import Floats, Scalars
 from qcs_core.bases import Basis, FixedBasis
 from qcs_core.decoding.priors.learned.prior import Prior
+from qcs_core.errors import InputError
 from qcs_core.model import Described
 from qcs_core.solvers import AnySolver
 
@@ -96,6 +104,25 @@ class Tone(_Output):
     """At the first sample, in radians."""
 
 
+class Hardware(_Output):
+    """Faults of the instrument that were found in a frame's codes, and allowed for.
+
+    Offsets are in the units of the quantizer's input. Under signs alone, those are the products of
+    a frame of norm 1.
+    """
+
+    offset: float | None = Field(default=None, examples=[0.3])
+    """What was added to each product, on average over the frame."""
+    offset_imag: float | None = None
+    """If products are complex: what was added to their imaginary parts."""
+    drift: float | None = Field(default=None, examples=[0.6])
+    """By how much that offset changed during the frame: its highest value less its lowest."""
+    lamp_drift: float | None = Field(default=None, examples=[0.01])
+    """The same for a factor on all products, such as a lamp's brightness, whose mean is 1."""
+    gain_spread: float | None = Field(default=None, examples=[0.1])
+    """The standard deviation of the result's `row_gains`."""
+
+
 class FrameResult(_Output):
     """One recovered frame."""
 
@@ -120,8 +147,19 @@ class FrameResult(_Output):
     """If a few tones explain the frame: those, the strongest first."""
     new_tones: list[Tone] | None = None
     """If a learned prior explains the frame but for a few tones: those, the strongest first."""
+    hardware: Hardware | None = None
+    """Left out if the instrument seems perfect."""
     channel: str | None = Field(default=None, examples=["x"])
     """The channel that this is a frame of, if its sensor has `channels`."""
+
+    _shape: tuple[int, ...] | None = PrivateAttr(default=None)
+
+    @property
+    def image(self) -> Scalars:
+        """`samples` in the result's `shape`."""
+        if self._shape is None or not len(self.signal):
+            raise InputError("this frame is no picture: it needs basis.shape, and its signal")
+        return self.samples.reshape(self._shape)
 
     @property
     def samples(self) -> Scalars:
@@ -166,7 +204,26 @@ class Result(_Output):
     """For a sensor with `channels`, each frame has an entry for each channel in turn."""
     channels: list[ChannelMethod] | None = None
     """Channels are decoded apart. `solver`, `basis` and `chosen` are then the first one's."""
+    model: str | None = Field(default=None, examples=["natural_images"])
+    """The model that led, if `chosen` cannot name it: `total_variation`, `natural_images`, or the
+    library's `denoiser`. Later releases may add names."""
+    shape: tuple[int, ...] | None = Field(default=None, examples=[[256, 256]])
+    """A frame's sides, if it is a picture or a volume. Its samples are listed row by row."""
+    row_gains: Numbers | None = None
+    """If the job's frames show that the rows have gains of their own: those, with a mean of 1."""
     _prior: Prior | None = PrivateAttr(default=None)
+
+    @property
+    def image(self) -> Scalars:
+        """The picture, in its `shape`. Several frames are its bands, along a last axis."""
+        bands = [frame.image for frame in self.frames]
+        return bands[0] if len(bands) == 1 else np.stack(bands, axis=-1)
+
+    @model_validator(mode="after")
+    def _give_frames_their_shape(self) -> Self:
+        for frame in self.frames if self.shape else ():
+            frame._shape = self.shape
+        return self
 
     @property
     def prior(self) -> Prior | None:

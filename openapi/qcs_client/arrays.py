@@ -25,6 +25,14 @@ class Recovery:
         return np.array([self._joined(frame.signal, frame.signal_imag) for frame in self.frames])
 
     @property
+    def image(self) -> NDArray[Any]:
+        """The picture, in its shape. Several frames are its colours or bands, along a last axis."""
+        if not isinstance(self.result.shape, list):
+            raise ValueError("the result is no picture: its job has no shape")
+        bands = self.signals.reshape(-1, *self.result.shape)
+        return bands[0] if len(bands) == 1 else np.moveaxis(bands, 0, -1)
+
+    @property
     def supports(self) -> list[NDArray[np.int64]]:
         return [np.array(frame.support, np.int64) for frame in self.frames]
 

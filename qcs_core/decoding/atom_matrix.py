@@ -58,7 +58,9 @@ class AtomMatrix(StoredMatrix):
         self.shape = parts * m, parts * (self._n if dictionary is None else dictionary.shape[1])
         self.nonzeros = sensing.nonzeros if dictionary is None else None
         # A real matrix suits the same methods under any orthonormal basis, and is not copied.
-        self._factored = dictionary is None and (not sensing.is_complex or self.stays_sparse)
+        is_formed = sensing.is_complex and sensing.is_stored and not self.stays_sparse
+        self._factored = dictionary is None and not is_formed
+        self.is_stored, self.sides = sensing.is_stored or not self._factored, sensing.sides
         self.seeded = sensing.seeded and self._factored
 
     @property
@@ -100,10 +102,14 @@ class AtomMatrix(StoredMatrix):
     def two_valued(self) -> bool:
         return self.sensing.two_valued
 
+    @property
+    def has_fast_factors(self) -> bool:
+        return self._factored and self.sensing.has_fast_factors
+
     def unmeasured(self, atoms: Atoms | None) -> int:
         if self._factored and not self.couples_parts:
             return self.sensing.unmeasured(self._basis)
-        if self.seeded:
+        if self.seeded or not self.is_stored:
             return 0
         squares = self.column_squares(None)[:: self.parts]
         return int(np.sum(squares < _UNMEASURED * squares.mean()))
@@ -137,7 +143,7 @@ class AtomMatrix(StoredMatrix):
     def factorisation(self, atoms: Atoms | None, *, scale_columns: bool) -> Factorisation:
         if self._factored and self.parts == 1:
             return self.sensing.factorisation(self._basis, scale_columns=scale_columns)
-        if not self.seeded:
+        if not (self.seeded or self.has_fast_factors):
             return super().factorisation(None, scale_columns=scale_columns)
         real = self.sensing.factorisation(None, scale_columns=False)
         rows = real.measured_rows

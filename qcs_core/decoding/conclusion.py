@@ -29,21 +29,22 @@ def conclude(standings: Standings, solver: Solver) -> list[Solution]:
     inputs, (weights, doubts) = standings.inputs, weigh(standings)
     leader, groups, solutions = weights.argmax(axis=0), defaultdict(list), {}
     kinds = [_kind(inputs, candidate) for candidate in standings.candidates]
+    names = [candidate.name for candidate in standings.candidates]
     alike = [kinds.index(kind) for kind in kinds]
     for job, span in enumerate(standings.jobs):
         [(kind, _)] = Counter(alike[index] for index in leader[span].tolist()).most_common(1)
         groups[kind].append(job)
 
     for kind, jobs in groups.items():
-        (basis, method), every = kinds[kind], np.arange(len(leader))
+        (basis, method, splits), every = kinds[kind], np.arange(len(leader))
         rows = every if len(groups) == 1 else every[np.isin(standings.job, jobs)]
         own = (inputs if len(groups) == 1 else inputs.take(rows)).over(basis)
         estimate = _blended(standings, own, rows, weights[:, rows])
-        if inputs.cells.scale.cell_count > 2 and not method.is_full:
+        if inputs.cells.scale.cell_count > 2 and (splits or not method.is_full):
             # What a model leaves over is signal, unless a sparse support comes close without it.
             dense = (estimate.failure == "") & ~(is_sparse(estimate) if basis.fixed else np.False_)
             estimate = fit_cells(own.during(1, 1), estimate, dense)
-        suited = method.suits(own.matrix)
+        suited = splits or method.suits(own.matrix)
         findings = widen(standings, own, rows, estimate, doubts[:, rows], suited=suited)
         _describe(findings, standings, rows, leader[rows], estimate)
         is_tones = np.array([isinstance(each.basis, Tones) for each in standings.candidates])
@@ -52,13 +53,15 @@ def conclude(standings: Standings, solver: Solver) -> list[Solution]:
             if len(jobs) > 1:
                 part, found = estimate.take(span), findings.take(span)
             prior = _prior(standings, job, leader, part) if basis.takes_prior else None
-            is_renamed = 2 * is_tones[leader[standings.jobs[job]]].sum() > standings.sizes[job]
-            request = (solver, inputs.basis) if is_renamed else None
-            solutions[job] = Solution(part, method, basis, prior, found, request)
+            leaders = leader[standings.jobs[job]]
+            [(model, _)] = Counter(names[index] for index in leaders.tolist()).most_common(1)
+            is_tonal = 2 * is_tones[leaders].sum() > len(leaders)
+            request = (solver, inputs.basis) if is_tonal or model or splits else None
+            solutions[job] = Solution(part, method, basis, prior, found, request, model, splits)
     return [solutions[job] for job in range(len(standings.jobs))]
 
 
-def _kind(inputs: SolverInput, candidate: Candidate) -> tuple[Basis, MessagePassing]:
+def _kind(inputs: SolverInput, candidate: Candidate) -> tuple[Basis, MessagePassing, bool]:
     """Clients of earlier releases know no basis `tones`, so only those that name it are told it."""
     basis, shape = candidate.basis, inputs.basis.shape
     if inputs.parts == 2:
@@ -67,7 +70,7 @@ def _kind(inputs: SolverInput, candidate: Candidate) -> tuple[Basis, MessagePass
         basis = inputs.basis
     elif not basis.takes_prior and (not basis.fixed or inputs.prior is not None):
         basis = Learned(shape=shape)
-    return basis, candidate.method
+    return basis, candidate.method, bool(candidate.splits)
 
 
 def _blended(standings: Standings, inputs: SolverInput, rows: Ints, weights: Floats) -> Estimate:

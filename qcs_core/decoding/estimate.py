@@ -102,6 +102,16 @@ class Estimate(Batch):
         return self.belief.relative_error(self.x)
 
 
+class Faults(NamedTuple):
+    """What reached the quantizer was `lamp` * `rows` * product + `offsets`."""
+
+    offsets: Floats
+    lamp: Floats
+    """Like `offsets`, it has a row for each frame."""
+    rows: Floats | None
+    """All frames share these, if any were found."""
+
+
 @dataclass
 class Findings(Batch):
     """What choosing among models adds to an estimate, one value for each frame."""

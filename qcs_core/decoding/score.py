@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Floats, Mask
 from qcs_core.decoding.estimate import Belief
 from qcs_core.decoding.likelihood.cells import Cells
 from qcs_core.decoding.likelihood.shared_variance import LEAST_GARBLED, ROUNDING_VARIANCE
 from qcs_core.kernels.cell import cell_slopes, fine_slopes
 
 
-def score(cells: Cells, belief: Belief) -> tuple[Floats, Floats]:
+def score(cells: Cells, belief: Belief, judged: Mask | None = None) -> tuple[Floats, Floats]:
     """For each frame: the log-probability of its codes, less the cost of the model's search; and
     how many exact measurements the codes are worth, at the sharpness of these predictions.
     """
@@ -21,6 +21,9 @@ def score(cells: Cells, belief: Belief) -> tuple[Floats, Floats]:
     variances = held_out.variance + np.float32(ROUNDING_VARIANCE)
     garbled = np.maximum(belief.flip_rate / (1 - 1 / count), LEAST_GARBLED).astype(np.float32)
     typical, cost = variances[:, 0], held_out.cost
+    if judged is not None:
+        lower, upper = np.where(judged, lower, -np.inf), np.where(judged, upper, np.inf)
+        cost = cost * judged.mean()
     if variances.shape[1] > 1 or mean.dtype != np.float32:
         # The kernels take one variance for each frame, so each product gets a unit of its own.
         typical = np.median(variances, axis=1)

@@ -13,15 +13,16 @@ from qcs_core.arrays import Rows
 from qcs_core.bases import AutoBasis, Basis, FixedBasis, Identity
 from qcs_core.decoding.atom_matrix import AtomMatrix
 from qcs_core.decoding.driver import Iteration, Progress, drive, ignore_progress
-from qcs_core.decoding.estimate import Estimate, Findings
+from qcs_core.decoding.estimate import Estimate, Faults, Findings
 from qcs_core.decoding.likelihood.cells import Cells
+from qcs_core.decoding.priors.denoiser import FrameDenoiser
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.priors.learned.windows import Grid, as_grid
 from qcs_core.errors import InputError
 from qcs_core.matrix import Matrix
 from qcs_core.model import Model
 from qcs_core.operators.linear import Operator, Scaling
-from qcs_core.operators.sensing_matrix import FILLED_ENTRIES, SensingMatrix
+from qcs_core.operators.sensing_matrix import FILLED_ENTRIES, FORMED_ENTRIES, SensingMatrix
 from qcs_core.quantizers import Quantizer
 from qcs_core.sensing import Sensing
 
@@ -49,6 +50,13 @@ def stays_sparse(problem: Setup) -> bool:
         bool(getattr(problem.sensing, "nonzeros", None)) and problem.basis.kind != "uploaded"
     )
     return is_sparse and math.prod(problem.real_shape) > FILLED_ENTRIES
+
+
+def may_be_dense(problem: Setup) -> bool:
+    """`SensingMatrix.may_be_dense`, likewise."""
+    if problem.sensing.matrix_free and problem.basis.kind != "uploaded":
+        return math.prod(problem.real_shape) <= FORMED_ENTRIES
+    return not stays_sparse(problem)
 
 
 @dataclass(frozen=True)
@@ -80,6 +88,8 @@ class SolverInput:
     """The atoms of an uploaded basis."""
     parts: int = 1
     """Real numbers in a sample or a product: 2 in a complex job."""
+    denoiser: FrameDenoiser | None = None
+    """The caller's own, which takes the place of all models."""
 
     @property
     def domain(self) -> FixedBasis:
@@ -99,6 +109,16 @@ class SolverInput:
         return as_grid(self.basis.shape, self.matrix.shape[1] // self.parts)
 
     @property
+    def sides(self) -> tuple[int, ...]:
+        """A frame's shape."""
+        return self.basis.shape or self.matrix.sides or (self.matrix.shape[1] // self.parts,)
+
+    @property
+    def is_picture(self) -> bool:
+        """Whether a frame extends along more than one axis."""
+        return max(self.sides) < math.prod(self.sides)
+
+    @property
     def has_real_samples(self) -> bool:
         """Whether a frame is real, and its coefficients follow from its samples."""
         return self.parts == 1 and self.dictionary is None
@@ -110,6 +130,11 @@ class SolverInput:
             return Scaling(self.matrix.shape[1])
         n = self.matrix.shape[1] // self.parts
         return self.domain.synthesis(n) if self.parts == 1 else self.domain.paired(n)
+
+    @property
+    def samples(self) -> Self:
+        """The same inputs, with the samples as the unknowns."""
+        return self.over(Identity(shape=self.basis.shape))
 
     def over(self, basis: Basis) -> Self:
         """The same inputs, with this basis's coefficients as the unknowns."""
@@ -151,6 +176,12 @@ class Solution:
     """From the solvers that choose a model."""
     request: tuple["Solver", Basis] | None = None
     """What to ask for to get the same again, if that is not `solver` and `basis`."""
+    model: str | None = None
+    """The model that led, if no basis names it."""
+    splits: bool = False
+    """Whether the method was splitting. `solver` then only gave it its options."""
+    faults: Faults | None = None
+    """Of the hardware, if any were found."""
 
 
 class Solver(Model):

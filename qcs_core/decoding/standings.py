@@ -12,6 +12,7 @@ from qcs_core.bases import Basis
 from qcs_core.decoding.estimate import Estimate, Lines
 from qcs_core.decoding.methods.bayesian import MessagePassing
 from qcs_core.decoding.methods.full_covariance.fit import Fit
+from qcs_core.decoding.methods.splitting.fitting import Fit as SplitFit
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.decoding.remainder import Remainder
 from qcs_core.decoding.score import score
@@ -51,6 +52,10 @@ class Candidate:
     """Each frame's tones: all of it or, if there are `events`, those among them."""
     events: Floats | None = None
     """The samples of what was added to a prior's part of each frame."""
+    name: str | None = field(default=None, kw_only=True)
+    """Of its model, if no basis names that."""
+    splits: Sequence[SplitFit] = field(default=(), kw_only=True)
+    """Each frame's fit, if the method was splitting."""
     rows: Ints = field(init=False)
 
     def places(self, rows: Ints) -> Ints:
@@ -93,6 +98,7 @@ class Standings:
         """The leader's own estimate of its relative error."""
         self.settled: Mask = np.zeros(frames, bool)
         self.means = Remainder.without_means(inputs)
+        self.judged: Mask | None = None
         self._scores: list[Floats] = []
 
     def enter(self, candidate: Candidate, rows: Ints) -> None:
@@ -107,6 +113,12 @@ class Standings:
         wins, estimate = self.leader[rows] == index, candidate.estimate
         self.error[rows[wins]] = (estimate.relative_error() * candidate.optimism)[wins]
         self.settled[rows[wins]] = (candidate.final & (estimate.failure == ""))[wins]
+
+    def judge_by(self, codes: Mask) -> None:
+        """From now on, score all candidates on these codes alone. Some predict no others."""
+        self.judged = codes
+        for scores in self._scores:
+            scores[scores > _DISQUALIFIED] = np.nan
 
     def disqualify(self, frames: Mask, which: Callable[[Candidate], bool]) -> None:
         """In these frames, let those candidates lead only where there is no other."""
@@ -125,7 +137,8 @@ class Standings:
         for candidate, scores in zip(self.candidates, self._scores, strict=True):
             if len(due := rows[np.isnan(scores[rows])]):
                 estimate = candidate.take(due)
-                nats, informative = score(self.inputs.cells.take(due), estimate.belief)
+                cells = self.inputs.cells.take(due)
+                nats, informative = score(cells, estimate.belief, self.judged)
                 optimism = np.broadcast_to(candidate.optimism, len(candidate.rows))
                 nats = nats - informative * np.log(optimism[candidate.places(due)]) / 2
                 if candidate.method.shared_support:

@@ -12,7 +12,7 @@ from qcs_core.files.parsing import check_installed, parse, reporting_damage
 from qcs_core.files.table import Request, Table
 
 # The other formats go through compiled parsers, which a damaged file can crash or hang.
-_SAFE_IN_PROCESS = {"delimited", "lvm", "npy", "octave"}
+_SAFE_IN_PROCESS = {"delimited", "lvm", "npy", "octave", "sigmf"}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _ACCEPTED = "Save it as CSV, .npy, .npz, .mat, Matrix Market, .xlsx, WAV or PNG."
 _LONGEST_JSON_LINE = 2**16
@@ -45,6 +45,8 @@ _UNSUPPORTED = {
 
 def read_table(data: bytes, request: Request) -> Table:
     """The numbers in a file of any supported format."""
+    if request.sample_type is not None:
+        return parse("raw", data, request)
     name = detect(data := _gunzipped(data, request))
     if name == "zip":
         with reporting_damage("zip"):
@@ -83,6 +85,8 @@ def detect(data: bytes) -> str:
             return name
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _detect_archive(data)
+    if data.startswith(b"ustar", 257):
+        return "sigmf"
     if data.startswith(_HDF5) or data.startswith(_HDF5, 512):
         return "hdf5"
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or _is_matlab_v4(data):

@@ -21,6 +21,8 @@ FORMATS = {
     "npz": ".npz",
     "octave": "Octave text",
     "parquet": "Parquet",
+    "raw": "raw",
+    "sigmf": "SigMF",
     "sound": "sound",
     "tdms": "TDMS",
     "wfdb": "WFDB",

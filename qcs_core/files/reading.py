@@ -12,6 +12,7 @@ from qcs_core.files import detection
 from qcs_core.files.channels import split_channels
 from qcs_core.files.columns import ask_for_column, data_columns, find_column, signal_columns
 from qcs_core.files.limits import DEFAULT_MAX_BYTES
+from qcs_core.files.patterns import StackAxis, as_rows
 from qcs_core.files.recording import Recording, frames_of, signals_of
 from qcs_core.files.table import DecimalMark, Request, Table, quote
 
@@ -30,6 +31,8 @@ class TableOptions(TypedDict, total=False):
     """Whether the first row of numbers labels the columns."""
     index: bool | None
     """Whether the first column is an index or a time."""
+    sample_type: str | None
+    """The file is bare samples of this type, by SigMF's name for it, such as cf32_le or cu8."""
 
 
 def read_matrix(
@@ -39,26 +42,65 @@ def read_matrix(
     transpose: bool = False,
     allow_complex: bool = False,
     keep_sparse: bool = False,
+    stack: StackAxis | None = None,
     **options: Unpack[TableOptions],
 ) -> Any:
     """The m x n matrix in a file, whose format is told from its bytes.
 
     It is an array of float64, or of complex128 if the file's numbers are complex and
     `allow_complex` is set. With `keep_sparse`, a matrix that is stored sparse comes as a SciPy
-    `csr_array`, and only its entries count against `max_bytes`.
+    `csr_array`, and only its entries count against `max_bytes`. A three-dimensional array is a
+    stack of patterns, each of which becomes a row. Unless they are square, `stack` must say which
+    axis counts them.
 
     Raises `InputError` if the file is damaged or ambiguous, and `TooLargeError` if its numbers
     would take more than `max_bytes` at 8 bytes each.
     """
     request = Request(max_bytes, "matrix", allow_complex=allow_complex, keep_sparse=keep_sparse)
-    table = _read(data, request, options)
+    return _matrix(_read(data, request, options), transpose, stack, None, options.get("index"))[0]
+
+
+def read_patterns(
+    data: bytes,
+    *,
+    max_bytes: int = DEFAULT_MAX_BYTES,
+    transpose: bool = False,
+    stack: StackAxis | None = None,
+    shape: Sequence[int] | None = None,
+    **options: Unpack[TableOptions],
+) -> tuple[Any, tuple[int, ...] | None]:
+    """Any matrix that `read_matrix` can give and, of a stack, the `shape` of its patterns."""
+    request = Request(max_bytes, "matrix", allow_complex=True, keep_sparse=True)
+    return _matrix(_read(data, request, options), transpose, stack, shape, options.get("index"))
+
+
+def _matrix(
+    table: Table,
+    transpose: bool,
+    stack: StackAxis | None,
+    shape: Sequence[int] | None,
+    index: bool | None,
+) -> tuple[Any, tuple[int, ...] | None]:
+    _check_choice("stack", stack, get_args(StackAxis))
     if not isinstance(table.values, np.ndarray):
-        matrix = table.values[:, 1:] if options.get("index") else table.values
-        return matrix.T.tocsr() if transpose else matrix
+        matrix = table.values[:, 1:] if index else table.values
+        return matrix.T.tocsr() if transpose else matrix, None
     if table.kind == "sound":
         raise InputError("The file is a FLAC or a WAV recording; expected a matrix.")
-    values = table.take(data_columns(table, options.get("index")))
-    return np.ascontiguousarray(values.T if transpose else values)
+    values, sides = table.take(data_columns(table, False if table.sides else index)), None
+    if table.sides:
+        values, sides = as_rows(values.reshape(table.sides), stack, shape)
+    return np.ascontiguousarray(values.T if transpose else values), sides
+
+
+def read_colours(
+    data: bytes, *, max_bytes: int = DEFAULT_MAX_BYTES, **options: Unpack[TableOptions]
+) -> NDArray[Any]:
+    """A picture's red, green and blue, or its one grey, as bands x height x width."""
+    table = _read(data, Request(max_bytes, "recording", colours=True), options)
+    if table.kind != "image":
+        raise InputError("The file is no PNG, JPEG or TIFF image, so it has no colours.")
+    return np.reshape(table.values, table.sides)
 
 
 def read_recording(

@@ -1,7 +1,7 @@
 """What every format's reader is asked for, and what it gives back."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -33,6 +33,8 @@ class Request:
     decimal: DecimalMark | None = None
     header: bool | None = None
     index: bool | None = None
+    sample_type: str | None = None
+    colours: bool = False
     allow_complex: bool = False
     keep_sparse: bool = False
     columns: Sequence[str] = ()  # those that the caller will pick, by name or by number
@@ -79,6 +81,7 @@ class Table:
     blank_columns: list[int] = field(default_factory=list)  # text columns that are empty
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was passed over and may have been data
+    sides: list[int] = field(default_factory=list)  # of a stack, which has one row for each picture
     # The rest matters to recordings alone.
     rates: list[float | None] = field(default_factory=list)  # of each column, in Hz, as stated
     lengths: list[int] = field(default_factory=list)  # of each column, if they differ
@@ -128,6 +131,9 @@ def from_array(array: NDArray[Any], request: Request) -> Table:
     if array.size == 0:
         raise InputError(f"The array is empty: its shape is {describe_shape(array.shape)}.")
     check_shape(array.shape, request.max_bytes)
+    if request.wants == "matrix" and array.squeeze().ndim == 3:
+        sides = list(array.squeeze().shape)
+        return replace(from_array(array.reshape(sides[0], -1), request), sides=sides)
     if array.ndim > 2:
         if array.squeeze().ndim > 2:
             raise InputError(

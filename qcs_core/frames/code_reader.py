@@ -35,7 +35,7 @@ class CodeReader:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._quantizer = problem, problem.quantizer
         self._m, self._n = problem.code_count, problem.parts * problem.shape[1]
-        self._count = f"{'2m' if problem.complex else 'm'} = {self._m}"
+        self._count = f"{'2m' if self._m > problem.shape[0] else 'm'} = {self._m}"
         self._cells, self._bits = problem.quantizer.cell_count, problem.quantizer.code_bits
         self._lowest = problem.quantizer.lowest_code
 

@@ -12,7 +12,7 @@ from qcs_core.arrays import Codes, Floats, Scalars, real_array, scalar_array, un
 from qcs_core.errors import InputError
 from qcs_core.frames.frame import Frame
 from qcs_core.frames.packing import to_bytes
-from qcs_core.matrix import Matrix
+from qcs_core.matrix import Matrix, check_matrices
 from qcs_core.operators.pairs import as_complex, as_pairs
 from qcs_core.problem import Problem
 
@@ -48,10 +48,12 @@ def measure(
     reference: bool = False,
 ) -> list[Frame]:
     """`encode`, which takes out and sends a frame's mean and its norm if `header` names them."""
-    resolved = problem.sensing.resolve(matrix)
+    check_matrices(matrix=matrix)
+    resolved = problem.sensing.resolve(matrix, complex=problem.complex)
     if resolved.is_complex:
         problem.with_uploads(matrix)
-    signals = _as_frames(scalar_array(signal, "signal"), resolved.shape[1], problem.basis.shape)
+    shape = problem.basis.shape or problem.sensing.sides
+    signals = _as_frames(scalar_array(signal, "signal"), resolved.shape[1], shape)
     if signals.dtype.kind == "c" and not problem.complex:
         raise InputError(
             "the signal holds complex values; expected real numbers, or complex set to true",
@@ -99,7 +101,7 @@ def packed_frames(problem: Problem, codes: Codes, **fields: Floats | None) -> li
 
 
 def _as_frames(signal: Scalars, n: int, shape: tuple[int, ...] | None) -> Codes:
-    images = signal.ndim in (2, 3) and signal.shape[-2:] == shape and math.prod(shape) == n
+    images = shape and math.prod(shape) == n and shape in (signal.shape, signal.shape[1:])
     if not images and (signal.ndim not in (1, 2) or signal.shape[-1] != n):
         raise InputError(
             f"the signal has shape {signal.shape}; expected n = {n} samples, one frame per row"

@@ -121,7 +121,8 @@ class Measurements:
 
 
 def _lost(frame: Frame, index: int, problem: Problem) -> list[int]:
-    places, m, name = frame.lost or [], problem.code_count, "2m" if problem.complex else "m"
+    places, m = frame.lost or [], problem.code_count
+    name = "2m" if m > problem.shape[0] else "m"
     if places and max(places) >= m:
         raise frame_fault(
             index, "lost", f"holds {max(places)}; expected indices below {name} = {m}"

@@ -1,6 +1,7 @@
 """The sensor that is simulated on a recording, where the user does not say otherwise."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -8,10 +9,19 @@ import numpy as np
 from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.frames.cutting import Framed
-from qcs_core.frames.encoder import without_sent_mean
+from qcs_core.frames.encoder import measure, without_sent_mean
+from qcs_core.frames.sensor import checked
+from qcs_core.problem import Problem
 
 DEFAULT_SEED = 7
 DEFAULT_HEADER = ("mean", "norm")
+
+SINGLE_PIXEL = {
+    "kind": "transform",
+    "transform": "walsh",
+    "order": "variable_density",
+    "entries": "on_off",
+}
 
 # A 2,048 x 2,048 matrix. A larger dense one is slow to make and to multiply by.
 DENSE_ENTRIES = 2**22
@@ -51,6 +61,31 @@ def adc(bits: int, step: float, *, signed: bool, rounding: str | None) -> dict[s
     return (
         fields | ({"signed": True} if signed else {}) | ({"rounding": rounding} if rounding else {})
     )
+
+
+def largest_product(sensing: dict[str, Any], frames: Floats, header: Collection[str]) -> float:
+    """A transform's coarse products are far larger than its others, and must not saturate."""
+    is_complex = np.iscomplexobj(frames)
+    problem = checked(Problem, sensing=sensing, quantizer={"kind": "none"}, complex=is_complex)
+    sizes = (np.abs(measure(problem, frame, header)[0].values or 0).max() for frame in frames)
+    return 1.01 * float(max(sizes)) or 1.0
+
+
+def cropped_to_powers_of_two(framed: Framed) -> Framed:
+    """The middle of each frame, as Walsh patterns need it."""
+    sides = framed.shape or (framed.n,)
+    kept = [1 << (side.bit_length() - 1) for side in sides]
+    if list(sides) == kept:
+        return framed
+    middle = [
+        slice((side - own) // 2, (side + own) // 2) for side, own in zip(sides, kept, strict=True)
+    ]
+    frames = framed.frames.reshape(-1, *sides)[:, *middle].reshape(len(framed.frames), -1)
+    note = (
+        f"Took the middle {' x '.join(map(str, kept))} samples, since sides must be powers of two."
+    )
+    shape = framed.shape and (kept[0], kept[1])
+    return replace(framed, frames=frames, shape=shape, notes=(*framed.notes, note))
 
 
 def product_deviation(frames: Floats, header: Collection[str]) -> float:

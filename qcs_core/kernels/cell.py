@@ -5,7 +5,7 @@ from numpy import float32
 
 from qcs_core.arrays import Floats
 from qcs_core.kernels.compiling import kernel
-from qcs_core.kernels.special import HALF, ONE, TAIL, ZERO, clip, density_and_tail, log
+from qcs_core.kernels.special import HALF, ONE, TAIL, ZERO, clip, decay, density_and_tail, log
 
 # A slope below this many 1 / standard deviations is returned as zero, so products can skip it.
 NEGLIGIBLE_SLOPE = float32(2e-2)
@@ -16,6 +16,9 @@ NARROW = float32(0.25)
 GARBLED_DENSITY = float32(0.1)
 # The width, in amplitudes, that an open cell counts as for a garbled number.
 OPEN_WIDTH = float32(0.01)
+# From this many deviations on, all of a cell's mass is at its near end.
+_FAR, _TWELVE = float32(5), float32(12)
+_LOG_ROOT_TWO_PI = float32(np.log(2 * np.pi) / 2)
 
 
 @kernel
@@ -115,3 +118,60 @@ def fine_slopes(
         sums[2, frame] = outliers
         sums[3, frame] = evidence
     return slopes, sums
+
+
+@kernel
+def cell_moments(
+    lower: Floats, upper: Floats, mean: Floats, variance: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """For one frame, with a variance for each product: what its cell says of z ~ N(mean, variance).
+
+    Returns how far the mean moves, the share of the variance that goes, and the log-probability of
+    the cell. For a closed cell that is divided by its width, which may be zero.
+    """
+    moves, shares, logs = np.empty_like(mean), np.empty_like(mean), np.empty_like(mean)
+    for i in range(len(mean)):
+        deviation, width = np.sqrt(variance[i]), upper[i] - lower[i]
+        start, end = (lower[i] - mean[i]) / deviation, (upper[i] - mean[i]) / deviation
+        a, b = clip(start, TAIL), clip(end, TAIL)
+        density_a, tail_a = density_and_tail(a)
+        density_b, tail_b = density_and_tail(b)
+        mass = abs(tail_a - tail_b) if a * b > ZERO else ONE - tail_a - tail_b
+        move = (density_a - density_b) / mass
+        share = move * move - (a * density_a - b * density_b) / mass
+        nats = log(mass) - (log(width) if width < np.inf else ZERO)
+        if width < NARROW * deviation:
+            share, middle = (
+                ONE / (ONE + width * width / (_TWELVE * variance[i])),
+                HALF * (start + end),
+            )
+            move = share * middle
+            nats = -HALF * move * middle - log(deviation) - _LOG_ROOT_TWO_PI
+        elif start > _FAR or end < -_FAR:
+            share, move = ONE, start if start > ZERO else end
+            nats = -HALF * move * move - log(abs(move)) - _LOG_ROOT_TWO_PI
+            nats -= log(width) if width < np.inf else ZERO
+        moves[i], shares[i], logs[i] = move * deviation, share, nats
+    return moves, shares, logs
+
+
+@kernel
+def shift_scores(
+    lower: Floats, upper: Floats, mean: Floats, variance: Floats, chance: Floats
+) -> tuple[Floats, Floats]:
+    """The slope and the curvature of each cell's log-probability, with respect to its `mean`.
+
+    A cell counts for less, the likelier it is to be garbled. Each frame has a `chance` that the
+    link gives any one code.
+    """
+    slopes, curvatures = np.empty_like(mean), np.empty_like(mean)
+    for frame in range(len(mean)):
+        low, high, own = lower[frame], upper[frame], variance[frame]
+        moves, shares, logs = cell_moments(low, high, mean[frame], own)
+        floor = log(chance[frame] + float32(1e-30))
+        for i in range(len(moves)):
+            odds = decay(clip(abs(logs[i] - floor), float32(30)))
+            weight = (ONE if logs[i] > floor else odds) / ((ONE + odds) * own[i])
+            weight = ZERO if (low[i] == -np.inf) & (high[i] == np.inf) else weight
+            slopes[frame, i], curvatures[frame, i] = weight * moves[i], weight * abs(shares[i])
+    return slopes, curvatures

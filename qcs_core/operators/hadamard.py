@@ -78,17 +78,25 @@ class HadamardStack(Operator):
 
 
 class Selection(Operator):
-    """Keeps the entries `rows`, which are distinct, of a vector of length n."""
+    """Keeps the entries `rows` of a vector of length n."""
 
     def __init__(self, rows: Ints, n: int) -> None:
         self.shape, self.rows = (len(rows), n), rows
+
+    @functools.cached_property
+    def is_distinct(self) -> bool:
+        return bool(np.bincount(self.rows).max() == 1)
 
     def forward(self, x: Floats) -> Floats:
         return np.take(x, self.rows, axis=1)
 
     def adjoint(self, z: Floats) -> Floats:
         x = np.zeros((len(z), self.shape[1]), z.dtype)
-        x[:, self.rows] = z
+        for own, values in zip(x, z, strict=True):
+            if self.is_distinct:
+                own[self.rows] = values
+            else:
+                np.add.at(own, self.rows, values)
         return x
 
     @property
@@ -99,7 +107,8 @@ class Selection(Operator):
 class HadamardMatrix(SensingMatrix):
     """Rows of a `HadamardStack`. Its entries are never formed."""
 
-    seeded = True
+    seeded = has_fast_factors = True
+    is_stored = False
 
     def __init__(self, seed: int, m: int, n: int, rounds: int) -> None:
         self._seed, self.shape, self._rounds = seed, (m, n), rounds

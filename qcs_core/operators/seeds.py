@@ -26,6 +26,7 @@ class Stream(enum.IntEnum):
     HADAMARD_ROWS = 3
     DITHER = 4
     HADAMARD_LATER_SIGNS = 5
+    ROW_ORDER = 6
 
 
 def words(seed: int, stream: Stream, rows: range, blocks: int) -> NDArray[np.uint32]:

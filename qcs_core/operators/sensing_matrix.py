@@ -16,6 +16,8 @@ LARGE_ENTRIES = 2**24
 """An uploaded matrix with more entries than this is used in place, with no copy for each basis."""
 FILLED_ENTRIES = 2**25
 """Up to this many entries, zeros included, a method may work on a dense copy of a sparse matrix."""
+FORMED_ENTRIES = 2**22
+"""The same for a matrix of which only the products are known."""
 # Rows overlap if the others hold more than rounding of a row's own pattern. So many are tried.
 _LEAST_OVERLAP, _TRIED_ROWS = 0.01, 32
 
@@ -39,6 +41,10 @@ class SensingMatrix(abc.ABC):
     """How many entries are stored, if it is kept sparse."""
     is_complex = False
     """If so, only `paired` multiplies by it."""
+    is_stored = True
+    """Whether its entries are at hand. If not, only its products are."""
+    sides: tuple[int, ...] | None = None
+    """A frame's shape, if the matrix is made for one."""
 
     @property
     def gain(self) -> float:
@@ -66,6 +72,12 @@ class SensingMatrix(abc.ABC):
         return bool(self.nonzeros) and self.shape[0] * self.shape[1] > FILLED_ENTRIES
 
     @property
+    def may_be_dense(self) -> bool:
+        """Whether a method may work on all its entries."""
+        is_small = self.shape[0] * self.shape[1] <= FORMED_ENTRIES
+        return not self.stays_sparse if self.is_stored else is_small
+
+    @property
     def row_power(self) -> Floats:
         """The mean square of each of the operator's rows. For random entries, that to expect."""
         return np.ones(self.shape[0])
@@ -91,6 +103,11 @@ class SensingMatrix(abc.ABC):
             return np.asarray(np.median(squares.sum(axis=1) / (squares[picks > 0] + 1e-300)) - 1)
 
         return self.seeded or bool(cache.cached((self.key, "overlap"), overlap) > _LEAST_OVERLAP)
+
+    @property
+    def has_fast_factors(self) -> bool:
+        """Whether its `factorisation` costs nothing."""
+        return False
 
     def unmeasured(self, atoms: Atoms | None) -> int:
         """How many coefficients have no effect on the products."""

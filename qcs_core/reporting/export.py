@@ -47,6 +47,8 @@ def mean_metric(result: Result, name: str) -> float | None:
 def method(result: Result) -> str:
     kinds = dict.fromkeys(one.chosen.basis.kind for one in _methods(result))
     models = [_MODELS.get(kind, f"{kind} basis") for kind in kinds]
+    if result.model or result.solver == "admm":
+        models = [(result.model or f"{result.basis.kind} basis").replace("_", " ")]
     return f"{result.solver}, {' and '.join(models)}"
 
 
@@ -93,8 +95,8 @@ def result_file(result: Result, format: FileFormat, counters: Sequence[int] | No
             support[row, frame.support] = 1
             coefficients[row, frame.support] = frame.weights
         arrays |= {"support": laid_out(support) > 0, "coefficients": laid_out(coefficients)}
-        if result.basis.shape:
-            arrays["shape"] = np.array(result.basis.shape, float)
+        if shape := result.shape or result.basis.shape:
+            arrays["shape"] = np.array(shape, float)
         for name in Metrics.model_fields:
             if not np.isnan(values := metric(result, name)).all():
                 # `error` would hide MATLAB's function of that name.

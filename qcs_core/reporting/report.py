@@ -10,14 +10,14 @@ import numpy as np
 from qcs_core.arrays import Floats, Ints, Mask, Scalars, row_dots
 from qcs_core.bases import FixedBasis, Identity, fixed_bases
 from qcs_core.decoding.atom_matrix import AtomMatrix
-from qcs_core.decoding.estimate import Estimate, Findings, Lines, standing_out
-from qcs_core.decoding.solver import Solution, Solver, SolverInput
+from qcs_core.decoding.estimate import Estimate, Faults, Findings, Lines, standing_out
+from qcs_core.decoding.solver import Solution, SolverInput
 from qcs_core.errors import SolverError
 from qcs_core.frames.measurements import Measurements
 from qcs_core.operators.pairs import as_complex
 from qcs_core.reporting.diagnosis import Fit, diagnose
 from qcs_core.reporting.scoring import compare
-from qcs_core.result import Choice, FrameResult, Result, Tone
+from qcs_core.result import Choice, FrameResult, Hardware, Result, Tone
 
 # What is below this share of a norm or a mean may be rounding.
 _ROUNDING = 1e-5
@@ -33,9 +33,11 @@ def report(
     """One outcome per job. `spans` are the jobs' rows of the inputs; `seconds` is per frame."""
 
     def method(index: int) -> object:
-        return solutions[index].solver, solutions[index].basis, solutions[index].request
+        own = solutions[index]
+        return own.solver, own.basis, own.request, own.splits
 
     outcomes: list[Result | SolverError] = []
+    shape = inputs.sides if len(inputs.sides) > 1 else None
     # Neighbours that were solved alike share the array work, which would dwarf a lone frame's.
     for _, group in itertools.groupby(range(len(jobs)), method):
         members = list(group)
@@ -47,7 +49,7 @@ def report(
             Estimate.join([solutions[index].estimate for index in members]),
             Findings.join(findings) if findings else None,
             [jobs[index] for index in members],
-            first.solver,
+            first,
         )
         solver, basis = first.request or (first.solver, first.basis)
         chosen = Choice(solver=solver, basis=basis)
@@ -58,12 +60,24 @@ def report(
                 outcomes.append(SolverError(f"frames[{place}]: {failures[place]}"))
                 continue
             start, references = spans[index].start - rows.start, jobs[index].reference
+            faults = solutions[index].faults
             results = [
-                frames.result(start + i, None if references is None else references[i], seconds)
+                frames.result(
+                    start + i,
+                    None if references is None else references[i],
+                    seconds,
+                    faults and frames.hardware(faults, start, i),
+                )
                 for i in range(len(failures))
             ]
             result = Result(
-                solver=first.solver.name, basis=frames.bases[start], chosen=chosen, frames=results
+                solver="admm" if first.splits else first.solver.name,
+                basis=frames.bases[start],
+                chosen=chosen,
+                frames=results,
+                model=solutions[index].model,
+                shape=shape,
+                row_gains=faults and faults.rows,
             )
             outcomes.append(result.with_prior(solutions[index].prior))
     return outcomes
@@ -78,8 +92,9 @@ class _Frames:
         estimate: Estimate,
         findings: Findings | None,
         jobs: Sequence[Measurements],
-        solver: Solver,
+        first: Solution,
     ) -> None:
+        solver, suited = first.solver, first.splits or first.solver.suits(inputs.matrix)
         x, n = estimate.x, inputs.matrix.shape[1]
         self._estimate, self._nonnegative = estimate, getattr(solver, "nonnegative", False)
         self._atoms = inputs.matrix if isinstance(inputs.matrix, AtomMatrix) else None
@@ -106,18 +121,31 @@ class _Frames:
         length = np.sqrt(row_dots(measured, measured), dtype=np.float64)
         to_unit = 1 / np.where(length > 0, length, 1)
         unsent = to_unit if inputs.cells.scale_free else inputs.cells.amplitude
+        self._scale, self._unit = inputs.cells.scale, unsent
         self._factor: list[float] = np.where(sent, norm * to_unit, unsent).tolist()
         self._size: list[float] = (self._factor * length / np.sqrt(n)).tolist()
         self._mean: list[float] = np.where(np.isnan(mean), 0, mean).tolist()
         self._absolute: list[bool] = (sent | (not inputs.cells.scale_free)).tolist()
 
-        fit = Fit(
-            inputs, estimate, findings, self._support, norm, suited=solver.suits(inputs.matrix)
-        )
+        fit = Fit(inputs, estimate, findings, self._support, norm, suited=suited)
         self._warnings, self._findings = diagnose(fit), findings
         self._metrics = {name: values.tolist() for name, values in fit.metrics().items()}
 
-    def result(self, row: int, reference: Floats | None, seconds: float) -> FrameResult:
+    def hardware(self, faults: Faults, start: int, place: int) -> Hardware:
+        """That of the frame at this `place` of a job, whose first row here is `start`."""
+        offsets = faults.offsets[place].reshape(-1, self._scale.parts).T
+        offsets = offsets * self._unit[start + place] * self._scale.gain
+        figures = dict(zip(("offset", "offset_imag"), offsets.mean(axis=1), strict=False))
+        figures |= {
+            "drift": np.ptp(offsets, axis=1).max(),
+            "lamp_drift": np.ptp(faults.lamp[place]),
+        }
+        figures |= {} if faults.rows is None else {"gain_spread": faults.rows.std()}
+        return Hardware.model_validate({name: own for name, own in figures.items() if own})
+
+    def result(
+        self, row: int, reference: Floats | None, seconds: float, hardware: Hardware | None
+    ) -> FrameResult:
         factor, mean, size = self._factor[row], self._mean[row], self._size[row]
         # float32 is short in JSON, but would round a faint signal away under a large mean.
         narrow = 1e-20 < factor < 1e20 and abs(mean) < 1e3 * size
@@ -149,6 +177,7 @@ class _Frames:
                 **lists,
                 "scale": "absolute" if self._absolute[row] else "unit_norm",
                 "support": support,
+                "hardware": hardware,
                 "metrics": metrics | {"solve_seconds": seconds},
                 "warnings": list(self._warnings[row].values()),
                 "warning_codes": list(self._warnings[row]),

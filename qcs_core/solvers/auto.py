@@ -8,8 +8,17 @@ from typing import Any, ClassVar, Literal
 from qcs_core.decoding.methods.bayesian import FlipRate, MessagePassing, SharedSupport
 from qcs_core.decoding.methods.full_covariance import joint
 from qcs_core.decoding.selection import select
-from qcs_core.decoding.solver import About, Setup, Solution, Solver, SolverInput, stays_sparse
+from qcs_core.decoding.solver import (
+    About,
+    Setup,
+    Solution,
+    Solver,
+    SolverInput,
+    may_be_dense,
+    stays_sparse,
+)
 from qcs_core.operators.sensing_matrix import LARGE_ENTRIES, SensingMatrix
+from qcs_core.sensing import Seeded
 from qcs_core.solvers.gamp import Gamp
 from qcs_core.solvers.vamp import Vamp
 
@@ -46,8 +55,8 @@ class Auto(Solver):
         m, n = problem.real_shape
         if stays_sparse(problem):
             return joint.TABLE_BYTES
-        is_seeded = "uploaded" not in (problem.sensing.kind, problem.basis.kind)
-        if is_seeded and m * n > self._largest_checked():
+        is_seeded = isinstance(problem.sensing, Seeded) and problem.basis.kind != "uploaded"
+        if (is_seeded and m * n > self._largest_checked()) or not may_be_dense(problem):
             return 0
         shared = Vamp().workspace_bytes(problem) if m * n <= LARGE_ENTRIES else 0
         return max(shared, self._full().workspace_bytes(problem))
@@ -60,18 +69,34 @@ class Auto(Solver):
         options = self._options()
         if matrix.independent:
             return _gamp(**options)
-        if matrix.stays_sparse:
-            return Gamp(damping=Vamp().damping, **options)
-        if matrix.seeded:
+        if matrix.seeded or (matrix.has_fast_factors and matrix.mixes):
             # Hadamard rows are orthogonal, so they need no more damping than GAMP does.
             return Vamp(damping=Gamp().damping, **options)
+        if not matrix.may_be_dense:
+            return Gamp(damping=Vamp().damping, **options)
         is_fast = matrix.mixes and math.prod(matrix.shape) <= LARGE_ENTRIES
         return Vamp(**options) if is_fast else self._full()
 
     def fallback_for(self, matrix: SensingMatrix) -> MessagePassing | None:
         """The method for jobs on which that one's assumptions fail."""
         is_large = math.prod(matrix.shape) > self._largest_checked()
-        return None if matrix.seeded and is_large else self._full()
+        is_formed = matrix.is_stored or matrix.may_be_dense
+        return None if (matrix.seeded and is_large) or not is_formed else self._full()
+
+    def splitting_for(self, inputs: SolverInput) -> MessagePassing | None:
+        """Its options, for pictures and wherever no other method can serve."""
+        if inputs.denoiser:
+            return self._full()
+        if self.shared_support or inputs.dictionary is not None or inputs.basis.kind == "tones":
+            return None
+        matrix = inputs.matrix
+        if not matrix.is_stored and not inputs.samples.matrix.may_be_dense:
+            is_passed = matrix.independent or (matrix.has_fast_factors and matrix.mixes)
+            if not is_passed:
+                return self._full()
+        if not inputs.is_picture or inputs.basis.kind != "auto" or inputs.adapt:
+            return None
+        return None if inputs.prior and not self.method_for(matrix).is_full else self._full()
 
     def _largest_checked(self) -> int:
         return _SEARCHED_MATRIX if self.shared_support else _SMALL_MATRIX

@@ -61,7 +61,7 @@ class Vamp(MessagePassing):
         m, n = problem.real_shape
         if self.is_full:
             return (job.workspace_bytes if problem.is_plain else joint.workspace_bytes)(m, n)
-        is_formed = problem.basis.kind == "uploaded" or not problem.sensing.matrix_free
+        is_formed = problem.basis.kind == "uploaded" or not problem.sensing.has_fast_factors
         return 0 if not is_formed else 48 * m * n + 40 * min(m, n) ** 2
 
     def widths(self, inputs: SolverInput) -> Floats | None:

@@ -15,6 +15,7 @@ T = TypeVar("T")
 SEEDED_KINDS = ("gaussian", "rademacher", "hadamard")
 HEADER_FIELDS = ("counter", "mean", "norm")
 BASES = ("auto", "identity", "dct", "wavelet", "fourier", "learned", "tones")
+TRANSFORMS = ("walsh", "hadamard", "cosine", "fourier", "identity")
 PLOT_FORMATS = ("png", "svg")
 
 
@@ -152,6 +153,43 @@ def add_sensor(parser: argparse.ArgumentParser, description: str) -> argparse._A
     return group
 
 
+def add_transform(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group(
+        "transform", "Rows of a fast transform, in place of a matrix."
+    )
+    group.add_argument("--transform", choices=TRANSFORMS, help="which one")
+    group.add_argument(
+        "--rows",
+        metavar="ORDER|FILE",
+        help="the first m of coarsest, zigzag, cake-cutting, variable-density or random; "
+        "or a file with a mask, or with the rows' numbers in the order measured",
+    )
+    group.add_argument("--count-from", type=whole(0, 1), metavar="0|1", help="in that file")
+    group.add_argument(
+        "--centred",
+        action=argparse.BooleanOptionalAction,
+        help="that file has a Fourier spectrum's frequency zero in its middle",
+    )
+    group.add_argument("--on-off", action="store_const", const=True, help="patterns of 1 and 0")
+    group.add_argument("--permutation", metavar="FILE", help="the samples' order before it")
+    for role in ("rows", "permutation"):
+        group.add_argument(f"--{role}-variable", help=argparse.SUPPRESS)
+        for name in ("header", "index"):
+            group.add_argument(
+                f"--{role}-{name}", action=argparse.BooleanOptionalAction, help=argparse.SUPPRESS
+            )
+    return group
+
+
+def add_shape(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--shape",
+        type=_shape,
+        metavar="HxW",
+        help="a frame is an image; a transform's has 1 to 3 sides",
+    )
+
+
 def add_method(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("method", "By default the decoder chooses, told nothing.")
     group.add_argument("--solver", metavar="NAME", help="auto, gamp, qiht, ...")
@@ -168,7 +206,7 @@ def add_method(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         "--basis", choices=BASES, help="default: auto, or identity for a named solver"
     )
     group.add_argument("--wavelet", metavar="NAME", help="which wavelet (default: sym4)")
-    group.add_argument("--shape", type=_shape, metavar="HxW", help="a frame is an image")
+    add_shape(group)
     return group
 
 
@@ -187,6 +225,7 @@ def add_file_options(parser: argparse.ArgumentParser, layouts: str, *others: str
         "decimal": ("the decimal mark", {"choices": ("point", "comma")}),
         "header": ("the first row of numbers labels the columns", switch),
         "index": ("the first column is an index or a time", switch),
+        "sample-type": ("bare samples of this SigMF type, such as cf32_le", {"metavar": "TYPE"}),
     }
     for name, (text, keywords) in options.items():
         group.add_argument(f"--{name}", help=text, **keywords)
@@ -197,6 +236,9 @@ def add_file_options(parser: argparse.ArgumentParser, layouts: str, *others: str
         for name in ("variable", "column"):
             group.add_argument(f"--dither-{name}", help=argparse.SUPPRESS)
         group.add_argument("--transpose", action="store_true", help="the matrix is saved n x m")
+        group.add_argument(
+            "--stack", choices=("first", "last"), help="the axis that counts the matrix's patterns"
+        )
 
 
 def add_plot(group: argparse._ActionsContainer) -> None:
@@ -210,9 +252,12 @@ def add_result_output(parser: argparse.ArgumentParser) -> argparse._ArgumentGrou
     group.add_argument(
         "-o",
         "--output",
-        type=output_path("npy", "csv", "mat", dash=True),
+        type=output_path("npy", "csv", "mat", "png", "tiff", "tif", dash=True),
         metavar="FILE",
-        help="save the signal as .npy, .csv or .mat; - prints CSV",
+        help="save the signal as .npy, .csv or .mat, or a picture as .png or .tiff; - prints CSV",
+    )
+    group.add_argument(
+        "--shaped", action="store_true", help="a picture's .npy or .csv keeps its height and width"
     )
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
     add_plot(group)
@@ -226,9 +271,9 @@ def _positive(text: str) -> float:
 
 
 def _shape(text: str) -> list[int]:
-    if not (match := re.fullmatch(r"([0-9]{1,9})[x,]([0-9]{1,9})", text)):
+    if not re.fullmatch(r"[0-9]{1,9}([x,][0-9]{1,9}){0,2}", text):
         raise argparse.ArgumentTypeError(f"expected height x width, such as 64x48, got {text!r}")
-    return [int(side) for side in match.groups()]
+    return [int(side) for side in re.split("[x,]", text)]
 
 
 def _option(text: str) -> tuple[str, Any]:

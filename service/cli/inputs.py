@@ -4,6 +4,7 @@ import argparse
 import io
 import re
 import sys
+import tarfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,14 +17,17 @@ import orjson
 
 from qcs_core import InputError, Matrix
 from qcs_core.arrays import Floats
-from qcs_core.files import Recording, read_channels, read_matrix, read_measurements, read_recording
+from qcs_core.files import Recording, read_channels, read_measurements, read_recording
 from qcs_core.files.charsets import json_as_utf8
 from qcs_core.files.detection import is_json_document
+from qcs_core.files.reading import read_colours, read_patterns
 from qcs_core.frames.cutting import Framed, cut_recording
 from service.cli.terminal import note
 
-_OPTIONS = ("variable", "column", "layout", "decimal", "header", "index")
-_MENTION = re.compile(rf"(?:([Ss]et) )?`({'|'.join(_OPTIONS)}|transpose)`( to true| to false| to)?")
+_OPTIONS = ("variable", "column", "layout", "decimal", "header", "index", "sample_type")
+_MENTION = re.compile(
+    rf"(?:([Ss]et) )?`({'|'.join(_OPTIONS)}|transpose|stack)`( to true| to false| to)?"
+)
 
 
 def read_file(name: str) -> bytes:
@@ -35,7 +39,7 @@ def read_file(name: str) -> bytes:
             raise InputError("Nothing came on standard input.")
         return data
     try:
-        return _wfdb_record(Path(name)) or Path(name).read_bytes()
+        return _wfdb_record(Path(name)) or _sigmf_recording(Path(name)) or Path(name).read_bytes()
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}.") from None
 
@@ -54,6 +58,18 @@ def _wfdb_record(path: Path) -> bytes | None:
     return record.getvalue()
 
 
+def _sigmf_recording(path: Path) -> bytes | None:
+    """The archive of a SigMF recording, if the path names its samples or their description."""
+    pair = [path.with_suffix(f".sigmf-{part}") for part in ("meta", "data") if path.name]
+    if path not in pair or (path == pair[1] and not pair[0].exists()):
+        return None
+    recording = io.BytesIO()
+    with tarfile.open(fileobj=recording, mode="w", dereference=True) as archive:
+        for file in pair:
+            archive.add(file, file.name, recursive=False)
+    return recording.getvalue()
+
+
 def file_options(args: argparse.Namespace, role: str = "") -> dict[str, Any]:
     """The reader's options for the main file, or for the one whose flags start with `role`."""
     given = {name: getattr(args, f"{role}_{name}".lstrip("_"), None) for name in _OPTIONS}
@@ -64,7 +80,8 @@ def file_options(args: argparse.Namespace, role: str = "") -> dict[str, Any]:
 def reading(name: str, role: str = "") -> Iterator[None]:
     def as_flag(match: re.Match[str]) -> str:
         verb, option, ending = match.groups()
-        flag = f"{role}-{option}" if role and option != "transpose" else option
+        flag = f"{role}-{option}" if role and option in _OPTIONS else option
+        flag = flag.replace("_", "-")
         if ending in (" to true", " to false") or (option == "transpose" and not ending):
             verb = verb and verb.replace("Set", "Pass").replace("set", "pass")
             flag, ending = "no-" * (ending == " to false") + flag, None
@@ -78,13 +95,16 @@ def reading(name: str, role: str = "") -> Iterator[None]:
 
 
 def load_matrix(args: argparse.Namespace, role: str = "matrix") -> Matrix | None:
-    """The sensing matrix or, in that `role`, the dictionary."""
+    """The sensing matrix or, in that `role`, the dictionary. A stack of patterns sets --shape."""
     if (name := getattr(args, role)) is None:
         return None
     data, options = read_file(name), file_options(args, role)
     options["transpose"] = args.transpose if role == "matrix" else args.dictionary_transpose
     with reading(name, role):
-        return Matrix(read_matrix(data, allow_complex=True, keep_sparse=True, **options))
+        values, shape = read_patterns(data, stack=args.stack, shape=args.shape, **options)
+        if shape and role == "matrix":
+            args.shape = args.shape or list(shape)
+        return Matrix(values)
 
 
 def load_recordings(
@@ -138,6 +158,24 @@ def load_channels(
         return framed, None
     rows = np.stack([one.frames for one in (framed, *others_framed)], axis=1)
     return replace(framed, frames=rows.reshape(-1, framed.n)), columns
+
+
+def load_frames(
+    args: argparse.Namespace,
+    name: str,
+    n: int | None,
+    role: str = "",
+    columns: list[str] | None = None,
+    *,
+    colours: bool,
+    allow_complex: bool,
+) -> tuple[Framed, list[str] | None]:
+    """`load_channels` or, with `colours`, a frame for each of a picture's."""
+    if not colours:
+        return load_channels(args, name, n, role, columns, allow_complex=allow_complex)
+    with reading(name, role):
+        bands = read_colours(read_file(name), variable=file_options(args, role).get("variable"))
+    return Framed(bands.reshape(len(bands), -1), (bands.shape[1], bands.shape[2])), None
 
 
 def load_numbers(args: argparse.Namespace, name: str, m: int, role: str) -> Floats:

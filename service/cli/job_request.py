@@ -9,14 +9,14 @@ import numpy as np
 
 from qcs_core import InputError, Matrix, Problem
 from qcs_core.arrays import Floats
-from qcs_core.files import read_measurements
+from qcs_core.files import read_matrix, read_measurements
 from qcs_core.frames.sensor_bytes import read_rows
 from qcs_core.frames.simulation import seeded_fields
 from qcs_core.operators.pairs import as_pairs
 from qcs_core.quantizers import MOST_COARSE_CELLS
 from service.api.jobs.request import JobRequest
 from service.cli.arguments import refuse_flags
-from service.cli.inputs import file_options, json_object, load_channels, read_file, reading
+from service.cli.inputs import file_options, json_object, load_frames, read_file, reading
 from service.cli.problem_flags import (
     QUANTIZER_FLAGS,
     quantizer_fields,
@@ -24,11 +24,12 @@ from service.cli.problem_flags import (
     with_method,
 )
 from service.cli.terminal import note
+from service.cli.transform_flags import TRANSFORM_FLAGS, transform_fields
 
 if TYPE_CHECKING:
     from service.api.sensors.schemas import SensorRequest
 
-_SEEDED_FLAGS = ("kind", "rounds", "seed", "m", "n")
+_SEEDED_FLAGS = ("kind", "rounds", "seed", "m", "n", *TRANSFORM_FLAGS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +95,8 @@ def _with_matrix(fields: dict[str, Any], matrix: Matrix | None) -> dict[str, Any
         return fields
     sensing = fields["sensing"]
     if sensing["kind"] != "uploaded":
-        raise InputError(f"--matrix does not apply: the sensing is {sensing['kind']}, from a seed.")
+        source = ", from a seed" * (sensing["kind"] != "transform")
+        raise InputError(f"--matrix does not apply: the sensing is {sensing['kind']}{source}.")
     if sensing["matrix_id"] != matrix.digest:
         raise InputError(
             "--matrix is not the matrix that these frames were measured with: its id is "
@@ -106,13 +108,19 @@ def _with_matrix(fields: dict[str, Any], matrix: Matrix | None) -> dict[str, Any
 def _from_table(
     args: argparse.Namespace, data: bytes, matrix: Matrix | None, dictionary: Matrix | None
 ) -> dict[str, Any]:
+    if args.transform is not None:
+        sensing, values = _transform_readings(args, data)
+        problem = validated(Problem, {"sensing": sensing, "complex": bool(args.complex)})
+        is_complex = values.shape[1] > problem.code_count or problem.complex
+        return _with_quantizer(args, sensing, values, 1.0, is_complex=is_complex)
+    refuse_flags(args, TRANSFORM_FLAGS, "it describes a --transform")
     if matrix is not None:
         refuse_flags(args, _SEEDED_FLAGS, "--matrix sets the sensing")
         sensing = matrix.sensing.model_dump()
     elif None in (args.seed, args.m, args.n):
         raise InputError(
-            "Say how these were measured: --matrix FILE, or --seed, --m and --n, or --sensor FILE. "
-            "If the file is a recording, pass it through `qcs encode` first."
+            "Say how these were measured: --matrix FILE, or --seed, --m and --n, or --sensor FILE, "
+            "or --transform. If the file is a recording, pass it through `qcs encode` first."
         )
     else:
         kind = args.kind or ("hadamard" if args.rounds else "gaussian")
@@ -123,8 +131,46 @@ def _from_table(
         values = _read_table(args, data, m, n if matrix else None, is_complex=is_complex)
     parts = values.shape[1] // m
     deviation = (matrix.rms if matrix else 1.0) / parts**0.5
+    return _with_quantizer(args, sensing, values, deviation, is_complex=parts == 2)
+
+
+def _transform_readings(args: argparse.Namespace, data: bytes) -> tuple[dict[str, Any], Floats]:
+    """An order's m is the number of readings. A whole spectrum gives those of the named rows."""
+    sensing = transform_fields(args, args.n and (args.n,), 1)
+    assert sensing is not None
+    is_complex = bool(args.complex) or args.transform == "fourier"
+    with reading(args.measurements):
+        if "rows" in sensing or args.m is None:
+            table = read_matrix(data, allow_complex=True, **_table_options(args))
+            if "order" in sensing:
+                pairs = is_complex and not np.iscomplexobj(table) and 1 in table.shape
+                sensing["m"] = max(table.shape) // (1 + pairs)
+            elif table.shape == sensing["shape"] and len(sensing["rows"]) not in table.shape:
+                picked = (np.fft.ifftshift(table) if args.centred else table).ravel()[
+                    sensing["rows"]
+                ]
+                return sensing, as_pairs(picked[None]) if is_complex or np.iscomplexobj(
+                    table
+                ) else picked[None]
+    m = validated(Problem, {"sensing": sensing}).shape[0]
+    with reading(args.measurements):
+        return sensing, _read_table(args, data, m, None, is_complex=is_complex)
+
+
+def _table_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {k: v for k, v in file_options(args).items() if k not in ("column", "layout")}
+
+
+def _with_quantizer(
+    args: argparse.Namespace,
+    sensing: dict[str, Any],
+    values: Floats,
+    deviation: float,
+    *,
+    is_complex: bool,
+) -> dict[str, Any]:
     # An ADC's codes are taken as counts, which is the unit that the result then has.
-    quantizer = quantizer_fields(args, parts * m, deviation=deviation, default_step=1)
+    quantizer = quantizer_fields(args, values.shape[1], deviation=deviation, default_step=1)
     problem = validated(Problem, {"sensing": sensing, "quantizer": quantizer})
     is_stated = any(getattr(args, name) is not None for name in (*QUANTIZER_FLAGS, "values"))
     if args.unquantized:
@@ -135,7 +181,7 @@ def _from_table(
     else:
         form = args.values or ("codes" if _could_be_codes(values, problem) else "levels")
     frames = [{form: row} for row in values.tolist()]
-    return {"sensing": sensing, "quantizer": quantizer, "complex": parts == 2, "frames": frames}
+    return {"sensing": sensing, "quantizer": quantizer, "complex": is_complex, "frames": frames}
 
 
 def _read_table(
@@ -213,10 +259,16 @@ def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) ->
     return sensor.with_uploads(matrix)
 
 
+def _is_picture(name: str) -> bool:
+    return name.lower().endswith((".png", ".jpg", ".jpeg", ".tif", ".tiff"))
+
+
 def _with_reference(args: argparse.Namespace, request: JobRequest) -> JobRequest:
     n, names = request.sensing.n, request.channel_names
-    signals = load_channels(
-        args, args.reference, n, "reference", names, allow_complex=request.complex
+    # Three frames and one picture: they are its colours.
+    colours = len(request.frames) == 3 and not names and _is_picture(args.reference)
+    signals = load_frames(
+        args, args.reference, n, "reference", names, colours=colours, allow_complex=request.complex
     )[0].frames
     if len(signals) != len(request.frames):
         raise InputError(

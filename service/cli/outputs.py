@@ -1,6 +1,7 @@
 """Where a command's files go."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ def prints_signal(args: argparse.Namespace) -> bool:
 
 def format_of(path: Path) -> Any:
     """The format that a name's ending asks for. The flag's type has checked it."""
-    return "csv" if path == STDOUT else path.suffix[1:].lower()
+    return "csv" if path == STDOUT else re.sub("^tif$", "tiff", path.suffix[1:].lower())
 
 
 def write(path: Path, data: bytes) -> None:

@@ -95,5 +95,6 @@ def with_method(args: argparse.Namespace, fields: dict[str, Any]) -> dict[str, A
     if kind != basis["kind"]:
         basis = {"kind": kind} | ({"shape": basis["shape"]} if "shape" in basis else {})
     basis |= {"name": args.wavelet} if args.wavelet else {}
-    basis |= {"shape": args.shape} if args.shape else {}
+    if args.shape and tuple(args.shape) != stated.sensing.sides:
+        basis["shape"] = args.shape
     return fields | {"basis": basis, "solver": solver}

@@ -17,7 +17,8 @@ def print_summary(result: Result, sample_rate: float | None) -> None:
     frames, count = result.frames, len(whole.frames) // (len(names) or 1)
     absolute = all(frame.scale == "absolute" for frame in frames)
     kind = "" if frames[0].signal_imag is None else "complex "
-    size = f" of {len(frames[0].signal)} {kind}samples" if len(frames[0].signal) else ""
+    sides = " x ".join(map(str, result.shape or [len(frames[0].signal)]))
+    size = f" of {sides} {kind}samples" if len(frames[0].signal) else ""
     scale = "in the sensor's units" if absolute else "at unit norm: the amplitude is unknown"
     fields = [
         ("Recovered", f"{counted(count, 'frame')}{size}, {scale}"),
@@ -33,6 +34,11 @@ def print_summary(result: Result, sample_rate: float | None) -> None:
     if not np.isnan(novelty := metric(result, "novelty")).all():
         most = "up to " * (len(frames) > 1) + f"{np.nanmax(novelty):.2%}"
         fields.append(("Novelty", f"{most} of a frame's power was not expected by the prior"))
+    if found := next((frame.hardware for frame in frames if frame.hardware), None):
+        figures = (f"{name.replace('_', ' ')} {own:.3g}" for name, own in found if own is not None)
+        fields.append(
+            ("Hardware", f"allowed for {', '.join(figures)}" + " (first frame)" * (count > 1))
+        )
     differing = metric(result, "hamming_error").mean()
     fit = f"{differing:.2%} of the codes differ from the result's"
     if (residual := mean_metric(result, "residual")) is not None:
@@ -51,7 +57,7 @@ def print_summary(result: Result, sample_rate: float | None) -> None:
     print()
     if len(whole.frames) > 1:
         _print_frames(whole.frames, len(names) or 1)
-    elif not frames[0].tones:
+    elif not (frames[0].tones or result.model):
         _print_coefficients(frames[0])
     _print_tones(whole.frames, len(names) or 1, sample_rate)
     if lines := warnings(whole):

@@ -25,8 +25,14 @@ async def _table_options(
     index: Annotated[
         bool | None, Query(description="Whether the first column is an index or a time.")
     ] = None,
+    sample_type: Annotated[
+        str | None,
+        Query(description="The file is bare samples of this SigMF type, such as `cf32_le`."),
+    ] = None,
 ) -> TableOptions:
-    return TableOptions(variable=variable, decimal=decimal, header=header, index=index)
+    return TableOptions(
+        variable=variable, decimal=decimal, header=header, index=index, sample_type=sample_type
+    )
 
 
 FileOptions = Annotated[TableOptions, Depends(_table_options)]

@@ -13,6 +13,7 @@ from qcs_core.frames.measurements import Measurements
 from qcs_core.online_learning import recover_in_turn
 from qcs_core.recovery import recover_jobs
 from qcs_core.reporting.channels import Channels
+from qcs_core.sensing import TransformRows
 from workers.decoder.findings import findings_of, findings_of_failure, warnings_of
 from workers.errors import UnavailableError
 from workers.store.blobs import read_blob
@@ -63,7 +64,7 @@ def _recover(
     Every channel is decoded as a job of its own.
     """
     shared = jobs[0].record
-    matrix = _uploaded(store, shared.tenant, shared.matrix_id)
+    problem, matrix = _measured_by(store, shared)
     dictionary = _uploaded(store, shared.tenant, shared.dictionary_id)
     given = None
     if prior_id := shared.prior_id:
@@ -71,7 +72,6 @@ def _recover(
             ("prior", shared.tenant, prior_id),
             lambda: Prior.from_bytes(read_blob(store, shared.tenant, "prior", prior_id)),
         )
-    problem = _problem(shared.problem)
     parts = [
         Channels(Measurements.from_bytes(job.measurements), job.record.channel_names)
         for job in jobs
@@ -137,6 +137,17 @@ def _with_update(outcomes: list[Outcome], update: PriorUpdate) -> list[Outcome]:
 @lru_cache(maxsize=256)
 def _problem(text: str) -> Problem:
     return Problem.model_validate_json(text)
+
+
+def _measured_by(store: Redis, job: JobRecord) -> tuple[Problem, Matrix | None]:
+    """Its problem with a transform's stored lists in their place, and its uploaded matrix."""
+    problem, id = _problem(job.problem), job.matrix_id
+    if id is None or not isinstance(problem.sensing, TransformRows):
+        return problem, _uploaded(store, job.tenant, id)
+    lists = cache.cached(
+        ("lists", job.tenant, id), lambda: memoryview(read_blob(store, job.tenant, "matrix", id))
+    )
+    return problem.model_copy(update={"sensing": problem.sensing.with_lists(bytes(lists))}), None
 
 
 def _uploaded(store: Redis, tenant: str, id: str | None) -> Matrix | None:

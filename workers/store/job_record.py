@@ -117,6 +117,8 @@ class Submission:
         rows = self.frame_count * (len(self.channel_names) if self.channel_names else 1)
         is_fast = sensing.matrix_free and not self.problem.dictionary_id
         work = rows * (64 * (codes + unknowns) if is_fast else codes * unknowns)
+        if len(self.problem.sides) > 1:
+            work += rows * unknowns * 4096  # the network for pictures, in the same rough measure
         # Jobs of very different sizes wait in different groups, so small ones pass large ones.
         # The groups hold 1 to 3 frames, 4 to 31, 32 to 255, and so on by factors of 8.
         group = f"{decoding} {self.prior_id} {rows.bit_length() // 3}"
@@ -129,7 +131,7 @@ class Submission:
         fields = {
             "id": self.id,
             # The oldest workers that can decode it.
-            "format": 2 if self.channel_names or _is_newer(self.problem) else 1,
+            "format": max(_format_of(self.problem), 2 if self.channel_names else 1),
             "problem": problem,
             "group": f"history-{group}" if rate else group,
             "frame_count": self.frame_count,
@@ -153,7 +155,8 @@ class Submission:
         return {name: str(value) for name, value in fields.items() if value is not None}
 
 
-def _is_newer(problem: Problem) -> bool:
-    """Whether it has something that the workers of release 0.1 cannot read."""
+def _format_of(problem: Problem) -> int:
+    if problem.sensing.kind == "transform" or problem.basis.kind == "tones":
+        return 3
     is_sparse = isinstance(problem.sensing, Uploaded) and problem.sensing.nonzeros
-    return bool(problem.sample_rate or is_sparse or not problem.is_plain)
+    return 2 if problem.sample_rate or is_sparse or not problem.is_plain else 1

@@ -45,6 +45,7 @@ from .gaussian import Gaussian
 from .get_seeded_matrix_kind import GetSeededMatrixKind
 from .get_signal_format import GetSignalFormat
 from .hadamard import Hadamard
+from .hardware import Hardware
 from .health import Health
 from .health_state import HealthState
 from .identity import Identity
@@ -101,11 +102,16 @@ from .things_stack_event import ThingsStackEvent
 from .things_stack_uplink import ThingsStackUplink
 from .tone import Tone
 from .tones import Tones
+from .transform_rows import TransformRows
+from .transform_rows_entries import TransformRowsEntries
+from .transform_rows_order_type_0 import TransformRowsOrderType0
+from .transform_rows_transform import TransformRowsTransform
 from .uniform import Uniform
 from .uniform_rounding import UniformRounding
 from .unquantized import Unquantized
 from .uplink import Uplink
 from .upload_matrix_decimal_type_0 import UploadMatrixDecimalType0
+from .upload_matrix_stack_type_0 import UploadMatrixStackType0
 from .uploaded import Uploaded
 from .vamp import Vamp
 from .vamp_covariance import VampCovariance
@@ -160,6 +166,7 @@ __all__ = (
     "GetSeededMatrixKind",
     "GetSignalFormat",
     "Hadamard",
+    "Hardware",
     "Health",
     "HealthState",
     "Identity",
@@ -216,12 +223,17 @@ __all__ = (
     "ThingsStackUplink",
     "Tone",
     "Tones",
+    "TransformRows",
+    "TransformRowsEntries",
+    "TransformRowsOrderType0",
+    "TransformRowsTransform",
     "Uniform",
     "UniformRounding",
     "Unquantized",
     "Uplink",
     "Uploaded",
     "UploadMatrixDecimalType0",
+    "UploadMatrixStackType0",
     "Vamp",
     "VampCovariance",
     "Wavelet",

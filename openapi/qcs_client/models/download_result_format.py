@@ -1,11 +1,13 @@
 from typing import Literal
 
-DownloadResultFormat = Literal["csv", "mat", "npy"]
+DownloadResultFormat = Literal["csv", "mat", "npy", "png", "tiff"]
 
 DOWNLOAD_RESULT_FORMAT_VALUES: set[DownloadResultFormat] = {
     "csv",
     "mat",
     "npy",
+    "png",
+    "tiff",
 }
 
 

@@ -1,11 +1,12 @@
 from typing import Literal
 
-EncodeRecordingKindType0 = Literal["gaussian", "hadamard", "rademacher"]
+EncodeRecordingKindType0 = Literal["gaussian", "hadamard", "rademacher", "single_pixel"]
 
 ENCODE_RECORDING_KIND_TYPE_0_VALUES: set[EncodeRecordingKindType0] = {
     "gaussian",
     "hadamard",
     "rademacher",
+    "single_pixel",
 }
 
 

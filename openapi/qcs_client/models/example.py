@@ -26,6 +26,7 @@ class Example:
         bits (int): Bits per measurement.
         budget (float): Bits sent per sample.
         basis (ExampleBasis): The basis to give a solver that cannot choose one.
+        kind (None | str | Unset): The `kind` of matrix, if not the default.
         sparsity (int | None | Unset): Its sparsity, if it is exactly sparse.
     """
 
@@ -37,6 +38,7 @@ class Example:
     bits: int
     budget: float
     basis: ExampleBasis
+    kind: None | str | Unset = UNSET
     sparsity: int | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
@@ -58,6 +60,12 @@ class Example:
 
         basis: str = self.basis
 
+        kind: None | str | Unset
+        if isinstance(self.kind, Unset):
+            kind = UNSET
+        else:
+            kind = self.kind
+
         sparsity: int | None | Unset
         if isinstance(self.sparsity, Unset):
             sparsity = UNSET
@@ -78,6 +86,8 @@ class Example:
                 "basis": basis,
             }
         )
+        if kind is not UNSET:
+            field_dict["kind"] = kind
         if sparsity is not UNSET:
             field_dict["sparsity"] = sparsity
 
@@ -107,6 +117,15 @@ class Example:
 
         basis = check_example_basis(d.pop("basis"))
 
+        def _parse_kind(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        kind = _parse_kind(d.pop("kind", UNSET))
+
         def _parse_sparsity(data: object) -> int | None | Unset:
             if data is None:
                 return data
@@ -125,6 +144,7 @@ class Example:
             bits=bits,
             budget=budget,
             basis=basis,
+            kind=kind,
             sparsity=sparsity,
         )
 

@@ -10,6 +10,7 @@ from ..models.frame_result_scale import FrameResultScale, check_frame_result_sca
 from ..types import UNSET, Unset
 
 if TYPE_CHECKING:
+    from ..models.hardware import Hardware
     from ..models.metrics import Metrics
     from ..models.tone import Tone
 
@@ -37,6 +38,7 @@ class FrameResult:
         tones (list[Tone] | None | Unset): If a few tones explain the frame: those, the strongest first.
         new_tones (list[Tone] | None | Unset): If a learned prior explains the frame but for a few tones: those, the
             strongest first.
+        hardware (Hardware | None | Unset): Left out if the instrument seems perfect.
         channel (None | str | Unset): The channel that this is a frame of, if its sensor has `channels`.
     """
 
@@ -51,10 +53,13 @@ class FrameResult:
     warning_codes: list[str] | Unset = UNSET
     tones: list[Tone] | None | Unset = UNSET
     new_tones: list[Tone] | None | Unset = UNSET
+    hardware: Hardware | None | Unset = UNSET
     channel: None | str | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
+        from ..models.hardware import Hardware  # noqa: PLC0415
+
         scale: str = self.scale
 
         support = self.support
@@ -115,6 +120,14 @@ class FrameResult:
         else:
             new_tones = self.new_tones
 
+        hardware: dict[str, Any] | None | Unset
+        if isinstance(self.hardware, Unset):
+            hardware = UNSET
+        elif isinstance(self.hardware, Hardware):
+            hardware = self.hardware.to_dict()
+        else:
+            hardware = self.hardware
+
         channel: None | str | Unset
         if isinstance(self.channel, Unset):
             channel = UNSET
@@ -144,6 +157,8 @@ class FrameResult:
             field_dict["tones"] = tones
         if new_tones is not UNSET:
             field_dict["new_tones"] = new_tones
+        if hardware is not UNSET:
+            field_dict["hardware"] = hardware
         if channel is not UNSET:
             field_dict["channel"] = channel
 
@@ -151,6 +166,7 @@ class FrameResult:
 
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
+        from ..models.hardware import Hardware  # noqa: PLC0415
         from ..models.metrics import Metrics  # noqa: PLC0415
         from ..models.tone import Tone  # noqa: PLC0415
 
@@ -247,6 +263,23 @@ class FrameResult:
 
         new_tones = _parse_new_tones(d.pop("new_tones", UNSET))
 
+        def _parse_hardware(data: object) -> Hardware | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                hardware_type_0 = Hardware.from_dict(data)
+
+                return hardware_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(Hardware | None | Unset, data)
+
+        hardware = _parse_hardware(d.pop("hardware", UNSET))
+
         def _parse_channel(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -268,6 +301,7 @@ class FrameResult:
             warning_codes=warning_codes,
             tones=tones,
             new_tones=new_tones,
+            hardware=hardware,
             channel=channel,
         )
 

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
     from ..models.tones import Tones
+    from ..models.transform_rows import TransformRows
     from ..models.uniform import Uniform
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
@@ -53,7 +54,8 @@ class JobRequest:
     """Frames to recover, and how they were measured. Only `sensing` and `frames` are required.
 
     Attributes:
-        sensing (Gaussian | Hadamard | Rademacher | Uploaded): The matrix that each frame was multiplied by.
+        sensing (Gaussian | Hadamard | Rademacher | TransformRows | Uploaded): The matrix that each frame was multiplied
+            by.
         frames (list[Frame]): The measurements of each frame.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
@@ -77,7 +79,7 @@ class JobRequest:
             Without a deadline a job waits for as long as it takes.
     """
 
-    sensing: Gaussian | Hadamard | Rademacher | Uploaded
+    sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
     frames: list[Frame]
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
     basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
@@ -139,6 +141,7 @@ class JobRequest:
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         sensing: dict[str, Any]
@@ -147,6 +150,8 @@ class JobRequest:
         elif isinstance(self.sensing, Rademacher):
             sensing = self.sensing.to_dict()
         elif isinstance(self.sensing, Hadamard):
+            sensing = self.sensing.to_dict()
+        elif isinstance(self.sensing, Uploaded):
             sensing = self.sensing.to_dict()
         else:
             sensing = self.sensing.to_dict()
@@ -329,6 +334,7 @@ class JobRequest:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
@@ -337,7 +343,9 @@ class JobRequest:
 
         d = dict(src_dict)
 
-        def _parse_sensing(data: object) -> Gaussian | Hadamard | Rademacher | Uploaded:
+        def _parse_sensing(
+            data: object,
+        ) -> Gaussian | Hadamard | Rademacher | TransformRows | Uploaded:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -362,11 +370,19 @@ class JobRequest:
                 return sensing_type_2
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                sensing_type_3 = Uploaded.from_dict(data)
+
+                return sensing_type_3
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            sensing_type_3 = Uploaded.from_dict(data)
+            sensing_type_4 = TransformRows.from_dict(data)
 
-            return sensing_type_3
+            return sensing_type_4
 
         sensing = _parse_sensing(d.pop("sensing"))
 

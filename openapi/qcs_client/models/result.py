@@ -34,6 +34,13 @@ class Result:
         frames (list[FrameResult]): For a sensor with `channels`, each frame has an entry for each channel in turn.
         channels (list[ChannelMethod] | None | Unset): Channels are decoded apart. `solver`, `basis` and `chosen` are
             then the first one's.
+        model (None | str | Unset): The model that led, if `chosen` cannot name it: `total_variation`, `natural_images`,
+            or the
+            library's `denoiser`. Later releases may add names.
+        shape (list[int] | None | Unset): A frame's sides, if it is a picture or a volume. Its samples are listed row by
+            row.
+        row_gains (list[float] | None | Unset): If the job's frames show that the rows have gains of their own: those,
+            with a mean of 1.
     """
 
     solver: str
@@ -41,6 +48,9 @@ class Result:
     chosen: Choice
     frames: list[FrameResult]
     channels: list[ChannelMethod] | None | Unset = UNSET
+    model: None | str | Unset = UNSET
+    shape: list[int] | None | Unset = UNSET
+    row_gains: list[float] | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -82,6 +92,30 @@ class Result:
         else:
             channels = self.channels
 
+        model: None | str | Unset
+        if isinstance(self.model, Unset):
+            model = UNSET
+        else:
+            model = self.model
+
+        shape: list[int] | None | Unset
+        if isinstance(self.shape, Unset):
+            shape = UNSET
+        elif isinstance(self.shape, list):
+            shape = self.shape
+
+        else:
+            shape = self.shape
+
+        row_gains: list[float] | None | Unset
+        if isinstance(self.row_gains, Unset):
+            row_gains = UNSET
+        elif isinstance(self.row_gains, list):
+            row_gains = self.row_gains
+
+        else:
+            row_gains = self.row_gains
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -94,6 +128,12 @@ class Result:
         )
         if channels is not UNSET:
             field_dict["channels"] = channels
+        if model is not UNSET:
+            field_dict["model"] = model
+        if shape is not UNSET:
+            field_dict["shape"] = shape
+        if row_gains is not UNSET:
+            field_dict["row_gains"] = row_gains
 
         return field_dict
 
@@ -183,12 +223,58 @@ class Result:
 
         channels = _parse_channels(d.pop("channels", UNSET))
 
+        def _parse_model(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        model = _parse_model(d.pop("model", UNSET))
+
+        def _parse_shape(data: object) -> list[int] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                shape_type_0 = cast(list[int], data)
+
+                return shape_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[int] | None | Unset, data)
+
+        shape = _parse_shape(d.pop("shape", UNSET))
+
+        def _parse_row_gains(data: object) -> list[float] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                row_gains_type_0 = cast(list[float], data)
+
+                return row_gains_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[float] | None | Unset, data)
+
+        row_gains = _parse_row_gains(d.pop("row_gains", UNSET))
+
         result = cls(
             solver=solver,
             basis=basis,
             chosen=chosen,
             frames=frames,
             channels=channels,
+            model=model,
+            shape=shape,
+            row_gains=row_gains,
         )
 
         result.additional_properties = d

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
     from ..models.tones import Tones
+    from ..models.transform_rows import TransformRows
     from ..models.uniform import Uniform
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
@@ -56,7 +57,8 @@ class Sensor:
     """A stored sensor.
 
     Attributes:
-        sensing (Gaussian | Hadamard | Rademacher | Uploaded): The matrix that each frame was multiplied by.
+        sensing (Gaussian | Hadamard | Rademacher | TransformRows | Uploaded): The matrix that each frame was multiplied
+            by.
         id (str): The sensor's id.
         frame_bytes (int): The length of one frame, header included.
         frames_learned (int): Frames learned from since it was created or reset.
@@ -97,7 +99,7 @@ class Sensor:
         packets_per_frame (int | None | Unset): How many packets a frame takes, if the sensor has `packet_bytes`.
     """
 
-    sensing: Gaussian | Hadamard | Rademacher | Uploaded
+    sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
     id: str
     frame_bytes: int
     frames_learned: int
@@ -174,6 +176,7 @@ class Sensor:
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         sensing: dict[str, Any]
@@ -182,6 +185,8 @@ class Sensor:
         elif isinstance(self.sensing, Rademacher):
             sensing = self.sensing.to_dict()
         elif isinstance(self.sensing, Hadamard):
+            sensing = self.sensing.to_dict()
+        elif isinstance(self.sensing, Uploaded):
             sensing = self.sensing.to_dict()
         else:
             sensing = self.sensing.to_dict()
@@ -451,6 +456,7 @@ class Sensor:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
@@ -459,7 +465,9 @@ class Sensor:
 
         d = dict(src_dict)
 
-        def _parse_sensing(data: object) -> Gaussian | Hadamard | Rademacher | Uploaded:
+        def _parse_sensing(
+            data: object,
+        ) -> Gaussian | Hadamard | Rademacher | TransformRows | Uploaded:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -484,11 +492,19 @@ class Sensor:
                 return sensing_type_2
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                sensing_type_3 = Uploaded.from_dict(data)
+
+                return sensing_type_3
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            sensing_type_3 = Uploaded.from_dict(data)
+            sensing_type_4 = TransformRows.from_dict(data)
 
-            return sensing_type_3
+            return sensing_type_4
 
         sensing = _parse_sensing(d.pop("sensing"))
 

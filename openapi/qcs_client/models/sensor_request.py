@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
     from ..models.tones import Tones
+    from ..models.transform_rows import TransformRows
     from ..models.uniform import Uniform
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
@@ -60,7 +61,8 @@ class SensorRequest:
     """How a sensor measures and packs its frames. Only `sensing` is required.
 
     Attributes:
-        sensing (Gaussian | Hadamard | Rademacher | Uploaded): The matrix that each frame was multiplied by.
+        sensing (Gaussian | Hadamard | Rademacher | TransformRows | Uploaded): The matrix that each frame was multiplied
+            by.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
         basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
@@ -94,7 +96,7 @@ class SensorRequest:
             endian float32, in base64. A prior is learned from it and stored, and the sensor gets that `prior_id`.
     """
 
-    sensing: Gaussian | Hadamard | Rademacher | Uploaded
+    sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
     quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
     basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
         UNSET
@@ -164,6 +166,7 @@ class SensorRequest:
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         sensing: dict[str, Any]
@@ -172,6 +175,8 @@ class SensorRequest:
         elif isinstance(self.sensing, Rademacher):
             sensing = self.sensing.to_dict()
         elif isinstance(self.sensing, Hadamard):
+            sensing = self.sensing.to_dict()
+        elif isinstance(self.sensing, Uploaded):
             sensing = self.sensing.to_dict()
         else:
             sensing = self.sensing.to_dict()
@@ -414,6 +419,7 @@ class SensorRequest:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
@@ -422,7 +428,9 @@ class SensorRequest:
 
         d = dict(src_dict)
 
-        def _parse_sensing(data: object) -> Gaussian | Hadamard | Rademacher | Uploaded:
+        def _parse_sensing(
+            data: object,
+        ) -> Gaussian | Hadamard | Rademacher | TransformRows | Uploaded:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -447,11 +455,19 @@ class SensorRequest:
                 return sensing_type_2
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                sensing_type_3 = Uploaded.from_dict(data)
+
+                return sensing_type_3
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            sensing_type_3 = Uploaded.from_dict(data)
+            sensing_type_4 = TransformRows.from_dict(data)
 
-            return sensing_type_3
+            return sensing_type_4
 
         sensing = _parse_sensing(d.pop("sensing"))
 

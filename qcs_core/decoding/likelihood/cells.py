@@ -15,7 +15,9 @@ FAR = 1e15
 class ScaledQuantizer:
     """A quantizer in the units of an operator whose entries have mean square 1."""
 
-    def __init__(self, quantizer: BaseQuantizer, m: int, gain: float) -> None:
+    def __init__(self, quantizer: BaseQuantizer, m: int, gain: float, parts: int = 1) -> None:
+        self.parts = parts
+        """Codes for each product: 2 if it is complex."""
         self.quantizer, self.scale_free = quantizer, quantizer.scale_free
         self.cell_count, self.gain = quantizer.cell_count, gain
         self.fine, dither = quantizer.fine, quantizer.dither
@@ -54,6 +56,8 @@ class Cells(Batch):
         """Whether every cell is a half-line from zero, so that only x's direction matters."""
         self.centred = centred
         """Which frames had a mean taken out before sensing."""
+        self.mean = self.norm = np.full(len(codes), np.nan)
+        """Those that were sent, for a prior that needs the signal's own units."""
         self.observed: Floats = (codes.shape[1] - self.lost.sum(axis=1)).astype(np.float32)
         self._locate()
 
@@ -132,7 +136,7 @@ class _Remaining(Cells):
     def __init__(self, whole: Cells, products: Floats, unit: Floats) -> None:
         vars(self).update(vars(whole), scale_free=False)
         self.lower, self.upper, self._values = (
-            ((part - products) / unit[:, None]).astype(np.float32)
+            ((part - products) / unit.reshape(len(unit), -1)).astype(np.float32)
             for part in (whole.lower, whole.upper, whole.levels())
         )
 

@@ -79,6 +79,9 @@ class MessagePassing(IterativeSolver):
     def fallback_for(self, matrix: SensingMatrix) -> "MessagePassing | None":
         return None
 
+    def splitting_for(self, inputs: SolverInput) -> "MessagePassing | None":
+        return self if inputs.denoiser else None
+
     @abc.abstractmethod
     def start_with(self, inputs: SolverInput, denoiser: Denoiser) -> Passing:
         """The state before the first step, under this prior."""

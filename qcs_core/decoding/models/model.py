@@ -22,6 +22,7 @@ class Methods(Protocol):
     def flip_rate(self) -> float | None: ...
     def method_for(self, matrix: SensingMatrix) -> MessagePassing: ...
     def fallback_for(self, matrix: SensingMatrix) -> MessagePassing | None: ...
+    def splitting_for(self, inputs: SolverInput) -> MessagePassing | None: ...
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Attempt:
     other_link: bool = False
     second_opinion: bool = False
     """Whether it competes with a faster method's candidates."""
+    splits: bool = False
+    """Whether the method is splitting, which takes only its options from the solver."""
+    sparse_only: bool = False
+    """Whether it is too dear for any but the sparse models."""
 
     def method(self, inputs: SolverInput) -> MessagePassing:
         method = self.solver.method_for(inputs.matrix)
@@ -52,7 +57,7 @@ class Attempt:
         method = self.method(inputs)
         is_clean = method.is_full and method.flip_rate is None and not self.other_link
         garbled = 0.0 if is_clean else method.garbled(inputs)
-        in_turn = method.is_full and not self.second_opinion
+        in_turn = method.is_full and not (self.second_opinion or self.splits)
         return Job(inputs, method.max_iterations, garbled, in_turn=in_turn)
 
 
@@ -66,6 +71,8 @@ class Model(abc.ABC):
     """Whether it is given each frame without a mean that stands out."""
 
     learns_from_job: ClassVar[bool] = False
+    is_dear: ClassVar[bool] = False
+    """Whether it takes most of a job's time, as far as progress goes."""
 
     @property
     def takes_whole_jobs(self) -> bool:

@@ -21,7 +21,7 @@ _NOISY, _DENSE, _CLUSTERED = 0.75, 0.15, 0.3
 # between the measurements. It then gains less than this many nats for each coefficient.
 BURST_NATS = 3
 # Under a matrix that needs the full covariance, a fit with more error than this may be an alias.
-_ALIAS_ERROR = 1e-3
+ALIAS_ERROR = 1e-3
 
 
 class Sparse(Model):
@@ -60,7 +60,7 @@ class Sparse(Model):
         belief = estimate.belief
         final = is_sparse(estimate) & (belief.noise < _NOISY * belief.error)
         if method.is_full:
-            final = is_scattered(estimate) & (estimate.relative_error() < _ALIAS_ERROR)
+            final = is_scattered(estimate) & (estimate.relative_error() < ALIAS_ERROR)
         if method.shared_support:
             # The frames of a job stand or fall together.
             final = np.concatenate(

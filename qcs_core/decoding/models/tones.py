@@ -32,7 +32,7 @@ class Tones(Model):
         may_search = inputs.basis == self.basis or is_searchable(inputs)
         frames = frames & (may_search and not self.attempt.solver.shares_support)
         for candidate, rows in standings.leading(frames & (inputs.basis != self.basis)):
-            if not candidate.method.is_full or candidate.fits:
+            if not candidate.method.is_full or candidate.fits or candidate.splits:
                 x = candidate.estimate.x[candidate.places(rows)]
                 samples = inputs.over(candidate.basis).synthesis.forward(x)
                 signals = as_complex(samples) if inputs.parts == 2 else samples
@@ -72,7 +72,7 @@ class Tones(Model):
 
 
 def is_searchable(inputs: SolverInput) -> bool:
-    return inputs.grid[0] == 1 and sum(inputs.matrix.shape) <= LONGEST_SEARCHED
+    return not inputs.is_picture and sum(inputs.matrix.shape) <= LONGEST_SEARCHED
 
 
 def lines_of(atoms: Sequence[Atom], unit: float, parts: int) -> Lines:

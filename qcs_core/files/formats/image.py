@@ -1,4 +1,4 @@
-"""PNG, JPEG and TIFF images, as grey levels from 0 to 1."""
+"""PNG, JPEG and TIFF images, as levels from 0 to 1: grey, unless their colours are asked for."""
 
 import io
 from typing import Any
@@ -9,31 +9,90 @@ from PIL.JpegImagePlugin import JpegImageFile
 from PIL.PngImagePlugin import PngImageFile
 from PIL.TiffImagePlugin import TiffImageFile
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape
-from qcs_core.files.table import Request, Table
+from qcs_core.files.table import Request, Table, from_array
 
 _LUMA = (299, 587, 114)  # ITU-R BT.601, in thousandths so that grey stays exact
 _KINDS = {b"\x89": PngImageFile, b"\xff": JpegImageFile}
+_OTHER_ORDER = {"B": "L", "L": "B", "N": "B" if np.little_endian else "L"}
 
 
 def read(data: bytes, request: Request) -> Table:
-    image: Any
-    with _KINDS.get(data[:1], TiffImageFile)(io.BytesIO(data)) as image:
-        if image.format == "TIFF" and image.n_frames > 1:
-            image.seek(_page(image.n_frames, request.variable))
+    with _open(data) as image:
+        count = image.n_frames if image.format == "TIFF" else 1
         check_shape((image.height, image.width), request.max_bytes)
-        if image.format != "PNG":
-            ImageOps.exif_transpose(image, in_place=True)  # upright, as a viewer shows a photo
-        if image.mode.startswith("I;16"):
-            return Table(np.asarray(image) / 65535, "image")
-        if image.mode in ("I", "F"):  # signed, 32-bit or floating point: measured values
-            return Table(np.asarray(image, dtype=float), "image")
-        pixels = np.asarray(image.convert("RGBA"))
-    grey = (pixels[..., :3] @ np.array(_LUMA, np.int32)) / 255_000
-    if (pixels[..., 3] < 255).any():  # as it looks on a white page
-        grey = 1 - (1 - grey) * (pixels[..., 3] / 255)
-    return Table(grey, "image")
+        if count > 1 and request.wants == "matrix" and request.variable is None:
+            request.check_size((count, image.height, image.width))
+            return from_array(
+                np.array([_grey(data, image, page) for page in range(count)]), request
+            )
+        page = _page(count, request.variable) if count > 1 else 0
+        if not request.colours:
+            return Table(_grey(data, image, page), "image")
+        request.check_size((3, image.height, image.width))
+        pixels, white = _pixels(data, image, page)
+    bands = np.moveaxis(_on_white(pixels[..., :3] / white, pixels[..., 3:], white), 2, 0)
+    return Table(bands.reshape(len(bands), -1), "image", sides=list(bands.shape))
+
+
+def _open(data: bytes) -> Any:
+    return _KINDS.get(data[:1], TiffImageFile)(io.BytesIO(data))
+
+
+def _grey(data: bytes, image: Any, page: int) -> Floats:
+    pixels, white = _pixels(data, image, page)
+    if pixels.shape[2] == 1:
+        return np.asarray(pixels[..., 0] / white, float)
+    grey = (pixels[..., :3] @ np.array(_LUMA, np.int32))[..., None] / (1000 * white)
+    return _on_white(grey, pixels[..., 3:], white)[..., 0]
+
+
+def _on_white(levels: Floats, opacity: Any, white: int) -> Floats:
+    return np.asarray(1 - (1 - levels) * (opacity / white)) if (opacity < white).any() else levels
+
+
+def _pixels(data: bytes, image: Any, page: int) -> tuple[Any, int]:
+    """Height x width x either one band or RGBA, and the value that stands for white."""
+    image.seek(page)
+    layouts = {tile.args if image.format == "PNG" else tile.args[0] for tile in image.tile}
+    if image.mode.startswith("I;16"):
+        return np.asarray(_upright(image))[..., None], 65535
+    if image.mode in ("I", "F"):  # signed, 32-bit or floating point: measured values
+        return np.asarray(_upright(image), float)[..., None], 1
+    high = np.asarray(_upright(image).convert("RGBA"))
+    if image.mode not in ("RGB", "RGBA") or not all(";16" in layout for layout in layouts):
+        return high, 255
+    low = _low_bytes(data, page)
+    low = low[..., [1, 1, 1, 3]] if layouts == {"LA;16B"} else low
+    return high.astype(np.uint16) << 8 | low, 65535
+
+
+def _low_bytes(data: bytes, page: int) -> Any:
+    """Of 16-bit colours Pillow keeps only the high bytes. Told the other order, it keeps these."""
+
+    def other(layout: str) -> str:
+        return "RGBA" if layout == "LA;16B" else layout[:-1] + _OTHER_ORDER[layout[-1]]
+
+    with _open(data) as image:
+        image.seek(page)
+        image.tile = [
+            tile._replace(
+                args=other(tile.args)
+                if image.format == "PNG"
+                else (other(tile.args[0]), *tile.args[1:])
+            )
+            for tile in image.tile
+        ]
+        return np.asarray(_upright(image).convert("RGBA"))
+
+
+def _upright(image: Any) -> Any:
+    """As a viewer shows a photograph."""
+    if image.format != "PNG":
+        ImageOps.exif_transpose(image, in_place=True)
+    return image
 
 
 def _page(count: int, wanted: str | None) -> int:

@@ -54,9 +54,10 @@ async def encode_recording(
         int | None, Query(ge=2, le=MAX_SAMPLES, description="Samples per frame; 512 by default.")
     ] = None,
     kind: Annotated[
-        Literal["gaussian", "rademacher", "hadamard"] | None,
+        Literal["gaussian", "rademacher", "hadamard", "single_pixel"] | None,
         Query(
-            description="The matrix: by default Gaussian, or Hadamard for long frames and images."
+            description="The matrix: by default Gaussian, or Hadamard for long frames and images. "
+            "`single_pixel` is a camera's: on/off Walsh patterns, denser among the coarse ones."
         ),
     ] = None,
     rounds: Rounds = 1,
@@ -90,16 +91,34 @@ async def encode_recording(
 
     with reading(request, file):
         framed = await compute_on_file(request, read)
+    if kind == "single_pixel":
+        framed = simulation.cropped_to_powers_of_two(framed)
     m = m or simulation.measurement_count(framed.n, bits, budget)
     kind = kind or ("hadamard" if rounds > 1 else simulation.default_kind(framed, m))
-    if kind != "hadamard" and m * framed.n > simulation.DENSE_ENTRIES:
+    if kind in ("gaussian", "rademacher") and m * framed.n > simulation.DENSE_ENTRIES:
         raise RefusalError(
             422,
             f"kind: A {m} x {framed.n} {kind} matrix has more than "
             f"{simulation.DENSE_ENTRIES} entries. Use hadamard, or shorter frames.",
         )
+    sensing = simulation.seeded_fields(kind, rounds) | {"seed": seed, "m": m, "n": framed.n}
+    if kind == "single_pixel":
+        sensing |= simulation.SINGLE_PIXEL | {
+            "shape": framed.shape or [framed.n],
+            "m": min(m, framed.n),
+        }
+        if bits > 1 and not unquantized:
+            reach = await compute_on_file(
+                request,
+                lambda: simulation.largest_product(
+                    sensing, framed.frames, simulation.DEFAULT_HEADER
+                ),
+            )
+            quantizer = simulation.adc(
+                bits, reach / 2 ** (bits - 1), signed=signed, rounding=rounding
+            )
     fields = {
-        "sensing": simulation.seeded_fields(kind, rounds) | {"seed": seed, "m": m, "n": framed.n},
+        "sensing": sensing,
         "quantizer": quantizer,
         "basis": {"kind": "auto", "shape": framed.shape},
         "sample_rate": framed.sample_rate,

@@ -89,6 +89,20 @@ _CATALOGUE: list[tuple[Example, Callable[[], Floats]]] = [
         ),
         _photo,
     ),
+    (
+        Example(
+            name="camera",
+            title="Single-pixel camera",
+            description="That photograph, from a quarter of the Walsh patterns.",
+            format="png",
+            n=None,
+            bits=12,
+            budget=3,
+            basis="wavelet",
+            kind="single_pixel",
+        ),
+        _photo,
+    ),
 ]
 EXAMPLES = {example.name: example for example, _ in _CATALOGUE}
 

@@ -16,6 +16,7 @@ class Example(BaseModel):
     basis: Literal["identity", "dct", "wavelet"] = Field(
         description="The basis to give a solver that cannot choose one."
     )
+    kind: str | None = Field(None, description="The `kind` of matrix, if not the default.")
     sparsity: int | None = Field(None, description="Its sparsity, if it is exactly sparse.")
 
 

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from qcs_core.frames.measurements import Measurements
 from service.api.jobs.request import JobRequest
+from service.api.jobs.row_lists import stored_apart
 from service.api.jobs.schemas import (
     EXAMPLES,
     Deletion,
@@ -133,7 +134,7 @@ async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submi
         lambda: Measurements.from_frames(problem, job.frames).to_bytes(),
     )
     return Submission(
-        problem=problem,
+        problem=await stored_apart(caller, problem),
         measurements=measurements,
         frame_count=count // (len(job.channels) if job.channels else 1),
         channel_names=job.channel_names,

@@ -11,6 +11,7 @@ from fastapi import Response
 from qcs_core import InputError, Problem
 from qcs_core.decoding.priors.learned.prior import Prior
 from service.api.jobs.limits import check_result, check_solve
+from service.api.jobs.row_lists import fitted_to
 from service.api.jobs.schemas import Job, job_json
 from service.http.bodies import compute
 from service.http.caller import Tenant
@@ -54,6 +55,12 @@ async def checked_problem(
     with named_blobs():
         matrix = await _upload(caller, "matrix", problem.matrix_id)
         dictionary = await _upload(caller, "dictionary", problem.dictionary_id)
+        if matrix is not None and problem.sensing.kind == "transform":
+            problem, matrix = fitted_to(problem, matrix.lists), None
+        for role, upload in (("matrix", matrix), ("dictionary", dictionary)):
+            if upload is not None and upload.lists:
+                fault = "That id names the lists of transform sensing, and no matrix."
+                raise InputError(fault, pointer=_POINTERS[role])
         problem = problem.with_uploads(matrix, dictionary)
         prior = None if prior_id is None else await _once(caller.priors, prior_id, _prior)
     problem.check(prior)
@@ -104,6 +111,7 @@ class _Upload(NamedTuple):
     shape: tuple[int, int]
     is_complex: bool
     nonzeros: int | None
+    lists: dict[str, Any] | None
 
 
 async def _upload(caller: Tenant, role: str, id: str | None) -> _Upload | None:
@@ -115,7 +123,12 @@ async def _upload(caller: Tenant, role: str, id: str | None) -> _Upload | None:
 
 async def _described(matrices: Blobs, id: str) -> _Upload:
     about = (await matrices.get(id)).about
-    return _Upload((about["m"], about["n"]), about.get("complex", False), about.get("nonzeros"))
+    return _Upload(
+        (about["m"], about["n"]),
+        about.get("complex", False),
+        about.get("nonzeros"),
+        about.get("lists"),
+    )
 
 
 async def _prior(priors: Blobs, id: str) -> Prior:

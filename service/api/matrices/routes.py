@@ -5,7 +5,9 @@ from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from qcs_core import Matrix
-from qcs_core.files import read_matrix, write_arrays
+from qcs_core.files import write_arrays
+from qcs_core.files.patterns import StackAxis
+from qcs_core.files.reading import read_patterns
 from qcs_core.frames.simulation import seeded_fields
 from qcs_core.operators import seeded_matrix
 from qcs_core.sensing import Gaussian, Hadamard, Rademacher, Seeded
@@ -43,6 +45,10 @@ async def upload_matrix(
     caller: Caller,
     options: FileOptions,
     transpose: Annotated[bool, Query(description="The file has n rows and m columns.")] = False,
+    stack: Annotated[
+        StackAxis | None,
+        Query(description="Which axis of a stack counts its patterns, unless they are square."),
+    ] = None,
     key: IdempotencyKey = None,
 ) -> StoredMatrix:
     """Store a sensing matrix or a dictionary for jobs to name. It is kept until it is deleted.
@@ -54,13 +60,8 @@ async def upload_matrix(
     def parse() -> tuple[str, bytes, dict[str, Any]]:
         limit = caller.settings.max_matrix_bytes
         with reading(request, file):
-            values = read_matrix(
-                file,
-                max_bytes=limit,
-                transpose=transpose,
-                allow_complex=True,
-                keep_sparse=True,
-                **options,
+            values, shape = read_patterns(
+                file, max_bytes=limit, transpose=transpose, stack=stack, **options
             )
         m, n = values.shape
         check_shape(m, n, caller.settings)
@@ -68,6 +69,8 @@ async def upload_matrix(
             matrix = Matrix(values)
         del values
         notes = list(matrix.notes)
+        if shape:
+            notes.append(f"It is a stack of patterns. Give jobs a basis.shape of {list(shape)}.")
         if 1 in (m, n) and may_be_stripped(request, file):
             notes.insert(0, CURL_HINT)
         about = {"m": m, "n": n, "notes": notes}

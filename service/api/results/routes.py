@@ -5,9 +5,9 @@ import orjson
 from fastapi import APIRouter, Query, Request, Response
 
 from qcs_core import Problem, Result
-from qcs_core.files import MEDIA_TYPES, FileFormat
+from qcs_core.files import MEDIA_TYPES
 from qcs_core.frames.measurements import Measurements
-from qcs_core.reporting.export import result_file
+from qcs_core.reporting.pictures import ResultFormat, any_file
 from service.api.jobs.routes import JobId
 from service.http.bodies import BINARY, compute_on_file
 from service.http.caller import Caller, Tenant
@@ -23,6 +23,11 @@ PictureFormat = Literal["png", "svg"]
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(404, 409, 503))
 
 _PARSED_BYTES = 8  # for each byte of the stored JSON, while it becomes arrays and then a file
+_RESULT_TYPES: Mapping[ResultFormat, str] = {
+    **dict(MEDIA_TYPES.items()),
+    "png": "image/png",
+    "tiff": "image/tiff",
+}
 _PICTURE_TYPES: Mapping[PictureFormat, str] = {"png": "image/png", "svg": "image/svg+xml"}
 
 
@@ -36,14 +41,20 @@ def _file_response(description: str, *media_types: str) -> dict[int | str, dict[
 @router.get(
     "/{id}/result",
     response_class=Response,
-    responses=_file_response("The file.", *MEDIA_TYPES.values()),
+    responses=_file_response("The file.", *_RESULT_TYPES.values()),
 )
 @allows("read")
 async def download_result(
     id: JobId,
     request: Request,
     caller: Caller,
-    format: Annotated[FileFormat, Query(description="The file's format.")] = "npy",
+    format: Annotated[ResultFormat, Query(description="The file's format.")] = "npy",
+    shaped: Annotated[
+        bool, Query(description="For `npy` and `csv`: a picture keeps its height and width.")
+    ] = False,
+    frame: Annotated[
+        int | None, Query(ge=0, description="Of a picture's file: only this frame, from 0.")
+    ] = None,
     prefer: Prefer = None,
 ) -> Response:
     """Download the recovered signal.
@@ -53,18 +64,25 @@ async def download_result(
 
     A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
     any file of a job with channels, whose signal is samples x channels.
+
+    `png` and `tiff` (16 bits) are a picture alone. Its frames are its colours or bands.
     """
-    format = negotiated(request, format, MEDIA_TYPES)
+    format = negotiated(request, format, _RESULT_TYPES)
     record, result = await _succeeded(caller, id, prefer)
     if not record.include_signal:
         raise ConflictError("The job has no signal: its request set `include_signal` to false.")
     # The rows of the other files go with the job's `counters`, one for one.
     counters = _counters(record) if format == "csv" or record.channel_names else None
+    if frame is not None and frame >= (count := record.frame_count * record.channel_count):
+        raise RefusalError(422, f"frame: Got {frame}, expected 0 to {count - 1}.")
+
+    def write() -> bytes:
+        whole = Result.model_validate_json(result)
+        return any_file(whole, format, counters, shaped=shaped, frame=frame)
+
     return Response(
-        await compute_on_file(
-            request, lambda: result_file(Result.model_validate_json(result), format, counters)
-        ),
-        media_type=MEDIA_TYPES[format],
+        await compute_on_file(request, write),
+        media_type=_RESULT_TYPES[format],
         headers={
             "Content-Disposition": f'attachment; filename="{record.id}.{format}"',
             "Vary": "Accept",

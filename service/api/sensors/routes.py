@@ -5,6 +5,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from qcs_core import InputError
 from qcs_core.bases import AutoBasis, Learned
 from qcs_core.frames.packets import Packets
+from service.api.jobs.row_lists import stored_apart, with_lists
 from service.api.jobs.submission import (
     SUBMIT_RESPONSES,
     checked_problem,
@@ -101,10 +102,11 @@ async def create_sensor(
     if sensor.calibration is not None:
         prior = await sources.from_calibration(request, sensor.calibration, problem)
         prior_id = (await sources.store(caller, prior, "recording")).id
+    problem = await stored_apart(caller, problem)
     with named_blobs():
         record = await caller.sensors.put(
             problem.model_copy(update={"prior_id": prior_id}).model_dump_json(),
-            matrix_id=sensor.matrix_id,
+            matrix_id=problem.matrix_id,
             dictionary_id=sensor.dictionary_id,
             prior_id=prior_id,
             dev_eui=sensor.dev_eui,
@@ -112,7 +114,7 @@ async def create_sensor(
             idempotency=idempotency,
         )
     response.headers.update(creation_headers(f"/v1/sensors/{record.id}", idempotency))
-    return _sensor(record)
+    return await with_lists(caller, _sensor(record))
 
 
 @router.get("")
@@ -138,7 +140,7 @@ async def list_sensors(
 @allows("read")
 async def get_sensor(id: SensorId, caller: Caller) -> Sensor:
     """Read a sensor's definition, its health, and how many frames it has learned from."""
-    return _sensor(await caller.sensors.get(id))
+    return await with_lists(caller, _sensor(await caller.sensors.get(id)))
 
 
 @router.post("/{id}/reset", responses=error_responses(404))

@@ -1,12 +1,14 @@
 """`qcs encode`."""
 
 import argparse
+import math
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from qcs_core import Frame, InputError, Matrix, write_frames
+from qcs_core import Frame, InputError, Matrix, Problem, write_frames
 from qcs_core.frames import simulation
 from qcs_core.frames.cutting import Framed
 from qcs_core.frames.encoder import measure
@@ -15,11 +17,12 @@ from qcs_core.frames.packets import Packets
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.machine import check_memory
 from service.cli.arguments import refuse_flags
-from service.cli.inputs import load_channels, load_matrix
+from service.cli.inputs import load_channels, load_frames, load_matrix
 from service.cli.job_request import load_sensor
 from service.cli.outputs import STDOUT, write, write_json
-from service.cli.problem_flags import code_bits, quantizer_fields, validated
+from service.cli.problem_flags import QUANTIZER_FLAGS, code_bits, quantizer_fields, validated
 from service.cli.terminal import counted, note, progress_bar
+from service.cli.transform_flags import transform_fields
 
 _SAMPLES_PER_STEP = 2**20  # bounds the memory in use, and keeps the progress bar moving
 
@@ -73,9 +76,10 @@ def _from_flags(args: argparse.Namespace, matrix: Matrix | None) -> tuple[Framed
     if matrix is not None:
         flags = "kind", "rounds", "seed", "m", "n", "budget"
         refuse_flags(args, flags, "--matrix sets the sensing")
-    framed, names = load_channels(
-        args, args.recording, matrix.shape[1] if matrix else args.n, allow_complex=True
-    )
+    n = matrix.shape[1] if matrix else args.n or (args.shape and math.prod(args.shape))
+    framed, names = load_frames(args, args.recording, n, colours=args.colour, allow_complex=True)
+    if args.shape and len(args.shape) == 2:
+        framed = replace(framed, shape=tuple(args.shape))
     channels = {"channels": [{"name": name} for name in names]} if names else {}
     return framed, _problem_fields(args, framed, matrix) | channels
 
@@ -116,6 +120,13 @@ def _problem_fields(
     deviation = simulation.product_deviation(framed.frames, args.frame_header)
     is_complex = args.complex or np.iscomplexobj(framed.frames) or (matrix and matrix.is_complex)
     parts = 2 if is_complex else 1
+    m = (
+        None
+        if args.budget is None
+        else simulation.measurement_count(framed.n, code_bits(args), args.budget)
+    )
+    if sensing := transform_fields(args, framed.shape or (framed.n,), m or max(framed.n // 4, 1)):
+        return _transform_problem(args, framed, sensing, is_complex=bool(is_complex))
     if matrix is not None:
         sensing = matrix.sensing.model_dump()
         m, deviation = matrix.shape[0], deviation * matrix.rms
@@ -139,3 +150,18 @@ def _problem_fields(
     fields |= {"complex": True} if is_complex else {}
     fields |= {"sample_rate": framed.sample_rate} if framed.sample_rate else {}
     return fields | ({"basis": {"kind": "auto", "shape": framed.shape}} if framed.shape else {})
+
+
+def _transform_problem(
+    args: argparse.Namespace, framed: Framed, sensing: dict[str, Any], *, is_complex: bool
+) -> dict[str, Any]:
+    """Unless the flags say otherwise, floats or cells that span all the products."""
+    problem = validated(Problem, {"sensing": sensing, "complex": is_complex})
+    fields: dict[str, Any] = {"sensing": sensing, "quantizer": {"kind": "none"}}
+    if any(getattr(args, name) is not None for name in QUANTIZER_FLAGS):
+        reach = simulation.largest_product(sensing, framed.frames, args.frame_header)
+        if (args.bits or 1) > 1 and args.sigma is None:
+            args.step = args.step or reach / 2 ** (args.bits - 1)
+        fields["quantizer"] = quantizer_fields(args, problem.code_count, deviation=reach / 4)
+    fields |= {"complex": True} if is_complex else {}
+    return fields | ({"sample_rate": framed.sample_rate} if framed.sample_rate else {})

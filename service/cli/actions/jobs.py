@@ -82,7 +82,7 @@ def _show(remote: Remote, args: argparse.Namespace) -> int:
         _print_job(job)
     for file, resource in ((args.output, "result"), (args.plot, "plot")):
         if file:
-            query = {"format": format_of(file)}
+            query = {"format": format_of(file)} | ({"shaped": True} if args.shaped else {})
             write(file, remote.request("GET", f"{path}/{resource}", params=query).content)
     return 1 if job["status"] in ("failed", "canceled") else 0
 

@@ -12,8 +12,9 @@ from qcs_core.calibration import prior_from
 from qcs_core.frames.measurements import Measurements
 from qcs_core.machine import check_memory
 from qcs_core.reporting.channels import Channels
-from qcs_core.reporting.export import result_file, warnings
+from qcs_core.reporting.export import warnings
 from qcs_core.reporting.joining import join
+from qcs_core.reporting.pictures import any_file
 from qcs_core.sensing import Uploaded
 from service.api.jobs.request import JobRequest
 from service.cli.inputs import load_matrix
@@ -28,6 +29,15 @@ def recover_measurements(args: argparse.Namespace) -> Result:
     matrix, dictionary = load_matrix(args), load_matrix(args, "dictionary")
     received = load_request(args, matrix, dictionary)
     request, counters = received.request, received.counters
+    is_picture = request.basis.shape or len(request.sensing.sides or ()) > 1
+    if (
+        args.output
+        and (args.shaped or format_of(args.output) in ("png", "tiff"))
+        and not is_picture
+    ):
+        raise InputError(
+            f"{args.output} needs a picture: pass --shape, or draw a signal with --plot."
+        )
     for text in matrix.notes if matrix else ():
         note(f"{args.matrix}: {text}")
 
@@ -43,7 +53,7 @@ def recover_measurements(args: argparse.Namespace) -> Result:
     problem, result = _by_channel(received, decode) if request.channels else decode(request)
 
     if args.output:
-        write(args.output, result_file(result, format_of(args.output), counters))
+        write(args.output, any_file(result, format_of(args.output), counters, shaped=args.shaped))
     if args.plot:
         from qcs_core.reporting.figure import result_figure
         from qcs_core.reporting.plots import render

@@ -6,6 +6,7 @@ examples:
   qcs encode ecg.csv | qcs recover --plot ecg.png
   qcs encode pump.wav --n 1024 --bits 2 --budget 0.5 -o pump.json
   qcs encode photo.png --bits 2 --reference | qcs recover --plot photo.svg
+  qcs encode photo.png --transform walsh --rows zigzag --m 4096 | qcs recover -o out.png
   qcs encode log.xlsx --column "accel z" --matrix phi.mat -o request.json
   qcs encode walk.csv --column x,y,z | qcs recover -o signal.csv
   qcs encode ecg.csv --n 4096 --bits 4 --packet-bytes 51 --save-sensor sensor.json -o packets.bin
@@ -36,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--budget",
         type=arguments.budget,
         help="bits sent per sample, in place of --m (default: 1; above 8 bits, m is half of n)",
+    )
+    transform = arguments.add_transform(parser)
+    arguments.add_shape(transform)
+    parser.add_argument(
+        "--colour", action="store_true", help="a frame for red, green and blue each"
     )
     raw = parser.add_argument_group("bytes", "Write what a sensor sends, and not a job request.")
     raw.add_argument("--sensor", metavar="FILE", help="the sensor that this definition describes")

@@ -11,6 +11,8 @@ examples:
   qcs recover signs.csv --matrix phi.npy --dither-thresholds tau.csv
   qcs recover codes.csv --matrix phi.npy --bits 4 --dictionary atoms.npy
   qcs recover iq.mat --matrix steering.mat --shared-support -o x.mat
+  qcs recover readings.csv --transform walsh --shape 128x128 --rows zigzag -o picture.png
+  qcs recover kspace.npy --transform fourier --rows mask.png --centred --complex -o slice.tiff
   qcs recover frames.bin --sensor sensor.json -o - > signal.csv
 
 exit codes:
@@ -43,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--strict", action="store_true", help="exit with 3 if there is a warning")
     sensor = arguments.add_sensor(
         parser,
-        "How a table was measured: --matrix, or --seed, --m and --n (Gaussian by default).\n"
+        "How a table was measured: --matrix, --transform, or --seed, --m and --n.\n"
         "A job request says all this itself, and needs only the --matrix that it names.",
     )
     sensor.add_argument("--n", metavar="n", type=arguments.whole(1), help="samples per frame")
@@ -60,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a sensor's definition; the input is then its bytes",
     )
+    arguments.add_transform(parser)
     method = arguments.add_method(parser)
     method.add_argument(
         "--dictionary", metavar="FILE", help="your own n x d basis: an atom a column"

@@ -48,15 +48,18 @@ const bitsOf = (quantizer) =>
 const codeName = (quantizer) =>
   quantizer.kind === "none" ? "float" : counted(bitsOf(quantizer), "bit");
 
-export const matrixName = ({ kind, rounds = 1 }) =>
-  rounds > 1 ? `${kind} of ${rounds} rounds` : kind;
+export const matrixName = ({ kind, rounds = 1, transform }) =>
+  transform ? `${transform} transform` : rounds > 1 ? `${kind} of ${rounds} rounds` : kind;
 
 export const measurements = ({ sensing, quantizer, complex }) =>
-  `${whole(sensing.m)} × ${complex ? "2 × " : ""}${codeName(quantizer)}`;
+  `${whole(sensing.m)} × ${complex || sensing.transform === "fourier" ? "2 × " : ""}${codeName(quantizer)}`;
 
 export const basisName = (kind) => ({ dct: "DCT", fourier: "Fourier" })[kind] ?? kind;
 
 export function method(result) {
+  if (result.model || result.solver === "admm") {
+    return `${result.solver}, ${result.model?.replaceAll("_", " ") ?? `${basisName(result.basis.kind)} basis`}`;
+  }
   const kinds = new Set((result.channels ?? [result]).map(({ chosen }) => chosen.basis.kind));
   // A choice is called `auto` only if tones won.
   const names = { learned: "learned prior", tones: "tones", auto: "tones" };

@@ -11,6 +11,7 @@ import { toneCard } from "./tones.js";
 const MOST_SAMPLES = 65536; // past this, the signal is shown one frame at a time
 const MOST_WARNINGS = 6;
 const FORMATS = ["npy", "csv", "mat", "png", "svg"];
+const PICTURE = "picture";
 const COMPLEX_PARTS = [
   ["real part", "signal"],
   ["imaginary part", "signal_imag"],
@@ -38,6 +39,7 @@ export function resultView(jobs, { originals, frameBytes, channels } = {}) {
   return [
     headline(jobs, names, frameBytes),
     warnings(jobs, names),
+    hardware(jobs[0].result),
     plots(jobs, names, originals, channelsOf(jobs[0], channels)),
     metrics(jobs, names),
   ];
@@ -45,6 +47,7 @@ export function resultView(jobs, { originals, frameBytes, channels } = {}) {
 
 export const downloads = (id, formats = FORMATS) =>
   downloadButtons(formats, (format) => {
+    if (format === PICTURE) return download(`${jobPath(id)}/result`, { format: "png" }, `${id}.png`);
     const resource = format === "png" || format === "svg" ? "plot" : "result";
     return download(`${jobPath(id)}/${resource}`, { format }, `${id}.${format}`);
   });
@@ -111,6 +114,12 @@ export function warnings(jobs, names = []) {
   const more = lines.length - MOST_WARNINGS;
   const items = [lines.slice(0, MOST_WARNINGS), more > 0 && h("li", {}, `And ${more} more.`)];
   return lines.length > 0 && h("ul.notice.warning", { "aria-label": "Warnings" }, items);
+}
+
+function hardware({ frames }) {
+  const found = Object.entries(frames.find((frame) => frame.hardware)?.hardware ?? {});
+  const figures = found.map(([name, value]) => `${name.replaceAll("_", " ")} ${value.toPrecision(3)}`);
+  return figures.length > 0 && h("p.notice", {}, `The hardware seems imperfect. Allowed for: ${figures.join(", ")}.`);
 }
 
 function plots(jobs, names, originals, channels) {
@@ -207,7 +216,7 @@ function metrics(jobs, names) {
       "div.row",
       {},
       h("span.hint", {}, jobs.length > 1 ? `Download ${names[index]}` : "Download"),
-      downloads(job.id, hasSignal(job) ? FORMATS : ["png", "svg"]),
+      downloads(job.id, hasSignal(job) ? [...(job.result.shape ? [PICTURE, "tiff"] : []), ...FORMATS] : ["png", "svg"]),
     ),
   );
   const head = [count > 1 ? "Mean over the frames" : "Metric", ...names];

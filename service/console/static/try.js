@@ -10,6 +10,8 @@ import { solverPicker } from "./solver-picker.js";
 import { sourcePicker } from "./source-picker.js";
 
 const MAX_SAMPLES = 16384; // enough to judge by, and back in seconds
+const CAMERA = "Single-pixel camera";
+const KINDS = { ...MATRICES, [CAMERA]: { kind: "single_pixel" } };
 const FLOATS = "floats";
 const BITS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, FLOATS];
 const BUDGETS = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16];
@@ -35,7 +37,7 @@ function workbench(examples, solvers) {
   const choices = (values) => values.map((value) => [value, value]);
   const bits = select({}, choices(BITS), 1);
   const budget = select({}, choices(BUDGETS), 1);
-  const matrix = select({}, choices(["automatic", ...Object.keys(MATRICES)]), "automatic");
+  const matrix = select({}, choices(["automatic", ...Object.keys(KINDS)]), "automatic");
   const length = h("input", { type: "number", min: 2, max: MAX_SAMPLES, placeholder: "automatic" });
   const pickers = [
     solverPicker("Solver", solvers),
@@ -51,6 +53,7 @@ function workbench(examples, solvers) {
     if (example) {
       bits.value = example.bits;
       budget.value = example.budget;
+      if (example.kind || matrix.value === CAMERA) matrix.value = example.kind ? CAMERA : "automatic";
       n = example.n ?? MAX_SAMPLES;
     }
     for (const picker of pickers) picker.suggestBasis(example?.basis ?? "wavelet");
@@ -84,7 +87,7 @@ function workbench(examples, solvers) {
       const { body, query } = await source.read(signal);
       Object.assign(query, bits.value === FLOATS ? { unquantized: true } : { bits: bits.value });
       Object.assign(query, { budget: budget.value, n: length.value });
-      Object.assign(query, { reference: true, max_samples: MAX_SAMPLES }, MATRICES[matrix.value]);
+      Object.assign(query, { reference: true, max_samples: MAX_SAMPLES }, KINDS[matrix.value]);
       const encoding = await json("v1/encode", { method: "POST", body, query, signal });
       n = encoding.request.sensing.n;
       fitSolvers();

@@ -145,7 +145,7 @@ def test_wakeups_are_coalesced_and_a_lost_one_is_sent_again(bench):
 
 def test_a_job_of_a_newer_format_waits_for_a_newer_worker(bench):
     id = bench.submit()
-    bench.redis.hset(f"qcs:job:{id}", "format", 3)
+    bench.redis.hset(f"qcs:job:{id}", "format", 4)
     ours = bench.submit(seed=8)
     assert bench.leases.claim().ids == [ours]
     assert bench.leases.claim() is None

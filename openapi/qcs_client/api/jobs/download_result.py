@@ -18,6 +18,8 @@ def _get_kwargs(
     id: str,
     *,
     format_: DownloadResultFormat | Unset = "npy",
+    shaped: bool | Unset = False,
+    frame: int | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
 ) -> dict[str, Any]:
     headers: dict[str, Any] = {}
@@ -31,6 +33,15 @@ def _get_kwargs(
         json_format_ = format_
 
     params["format"] = json_format_
+
+    params["shaped"] = shaped
+
+    json_frame: int | None | Unset
+    if isinstance(frame, Unset):
+        json_frame = UNSET
+    else:
+        json_frame = frame
+    params["frame"] = json_frame
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -111,6 +122,8 @@ def sync_detailed(
     *,
     client: AuthenticatedClient | Client,
     format_: DownloadResultFormat | Unset = "npy",
+    shaped: bool | Unset = False,
+    frame: int | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
 ) -> Response[File | ProblemDetails]:
     """Download Result
@@ -123,9 +136,14 @@ def sync_detailed(
     A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
     any file of a job with channels, whose signal is samples x channels.
 
+    `png` and `tiff` (16 bits) are a picture alone. Its frames are its colours or bands.
+
     Args:
         id (str): The job's id.
         format_ (DownloadResultFormat | Unset): The file's format. Default: 'npy'.
+        shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
+            False.
+        frame (int | None | Unset): Of a picture's file: only this frame, from 0.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -140,6 +158,8 @@ def sync_detailed(
     kwargs = _get_kwargs(
         id=id,
         format_=format_,
+        shaped=shaped,
+        frame=frame,
         prefer=prefer,
     )
 
@@ -155,6 +175,8 @@ def sync(
     *,
     client: AuthenticatedClient | Client,
     format_: DownloadResultFormat | Unset = "npy",
+    shaped: bool | Unset = False,
+    frame: int | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
 ) -> File | ProblemDetails | None:
     """Download Result
@@ -167,9 +189,14 @@ def sync(
     A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
     any file of a job with channels, whose signal is samples x channels.
 
+    `png` and `tiff` (16 bits) are a picture alone. Its frames are its colours or bands.
+
     Args:
         id (str): The job's id.
         format_ (DownloadResultFormat | Unset): The file's format. Default: 'npy'.
+        shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
+            False.
+        frame (int | None | Unset): Of a picture's file: only this frame, from 0.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -185,6 +212,8 @@ def sync(
         id=id,
         client=client,
         format_=format_,
+        shaped=shaped,
+        frame=frame,
         prefer=prefer,
     ).parsed
 
@@ -194,6 +223,8 @@ async def asyncio_detailed(
     *,
     client: AuthenticatedClient | Client,
     format_: DownloadResultFormat | Unset = "npy",
+    shaped: bool | Unset = False,
+    frame: int | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
 ) -> Response[File | ProblemDetails]:
     """Download Result
@@ -206,9 +237,14 @@ async def asyncio_detailed(
     A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
     any file of a job with channels, whose signal is samples x channels.
 
+    `png` and `tiff` (16 bits) are a picture alone. Its frames are its colours or bands.
+
     Args:
         id (str): The job's id.
         format_ (DownloadResultFormat | Unset): The file's format. Default: 'npy'.
+        shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
+            False.
+        frame (int | None | Unset): Of a picture's file: only this frame, from 0.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -223,6 +259,8 @@ async def asyncio_detailed(
     kwargs = _get_kwargs(
         id=id,
         format_=format_,
+        shaped=shaped,
+        frame=frame,
         prefer=prefer,
     )
 
@@ -236,6 +274,8 @@ async def asyncio(
     *,
     client: AuthenticatedClient | Client,
     format_: DownloadResultFormat | Unset = "npy",
+    shaped: bool | Unset = False,
+    frame: int | None | Unset = UNSET,
     prefer: None | str | Unset = UNSET,
 ) -> File | ProblemDetails | None:
     """Download Result
@@ -248,9 +288,14 @@ async def asyncio(
     A `csv` of frames with counters has them in order and once each, with NaN in gaps. So has
     any file of a job with channels, whose signal is samples x channels.
 
+    `png` and `tiff` (16 bits) are a picture alone. Its frames are its colours or bands.
+
     Args:
         id (str): The job's id.
         format_ (DownloadResultFormat | Unset): The file's format. Default: 'npy'.
+        shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
+            False.
+        frame (int | None | Unset): Of a picture's file: only this frame, from 0.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -267,6 +312,8 @@ async def asyncio(
             id=id,
             client=client,
             format_=format_,
+            shaped=shaped,
+            frame=frame,
             prefer=prefer,
         )
     ).parsed

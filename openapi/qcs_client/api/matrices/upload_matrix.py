@@ -10,6 +10,9 @@ from ...models.stored_matrix import StoredMatrix
 from ...models.upload_matrix_decimal_type_0 import (
     UploadMatrixDecimalType0,
 )
+from ...models.upload_matrix_stack_type_0 import (
+    UploadMatrixStackType0,
+)
 from ...types import UNSET, File, Response, Unset
 
 
@@ -17,10 +20,12 @@ def _get_kwargs(
     *,
     body: File,
     transpose: bool | Unset = False,
+    stack: None | Unset | UploadMatrixStackType0 = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: None | Unset | UploadMatrixDecimalType0 = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> dict[str, Any]:
     headers: dict[str, Any] = {}
@@ -30,6 +35,15 @@ def _get_kwargs(
     params: dict[str, Any] = {}
 
     params["transpose"] = transpose
+
+    json_stack: None | str | Unset
+    if isinstance(stack, Unset):
+        json_stack = UNSET
+    elif isinstance(stack, str):
+        json_stack = stack
+    else:
+        json_stack = stack
+    params["stack"] = json_stack
 
     json_variable: None | str | Unset
     if isinstance(variable, Unset):
@@ -60,6 +74,13 @@ def _get_kwargs(
     else:
         json_index = index
     params["index"] = json_index
+
+    json_sample_type: None | str | Unset
+    if isinstance(sample_type, Unset):
+        json_sample_type = UNSET
+    else:
+        json_sample_type = sample_type
+    params["sample_type"] = json_sample_type
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -151,10 +172,12 @@ def sync_detailed(
     client: AuthenticatedClient | Client,
     body: File,
     transpose: bool | Unset = False,
+    stack: None | Unset | UploadMatrixStackType0 = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: None | Unset | UploadMatrixDecimalType0 = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Response[ProblemDetails | StoredMatrix]:
     """Upload Matrix
@@ -165,10 +188,14 @@ def sync_detailed(
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
+        stack (None | Unset | UploadMatrixStackType0): Which axis of a stack counts its patterns,
+            unless they are square.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (None | Unset | UploadMatrixDecimalType0): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -185,10 +212,12 @@ def sync_detailed(
     kwargs = _get_kwargs(
         body=body,
         transpose=transpose,
+        stack=stack,
         variable=variable,
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
         idempotency_key=idempotency_key,
     )
 
@@ -204,10 +233,12 @@ def sync(
     client: AuthenticatedClient | Client,
     body: File,
     transpose: bool | Unset = False,
+    stack: None | Unset | UploadMatrixStackType0 = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: None | Unset | UploadMatrixDecimalType0 = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> ProblemDetails | StoredMatrix | None:
     """Upload Matrix
@@ -218,10 +249,14 @@ def sync(
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
+        stack (None | Unset | UploadMatrixStackType0): Which axis of a stack counts its patterns,
+            unless they are square.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (None | Unset | UploadMatrixDecimalType0): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -239,10 +274,12 @@ def sync(
         client=client,
         body=body,
         transpose=transpose,
+        stack=stack,
         variable=variable,
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
         idempotency_key=idempotency_key,
     ).parsed
 
@@ -252,10 +289,12 @@ async def asyncio_detailed(
     client: AuthenticatedClient | Client,
     body: File,
     transpose: bool | Unset = False,
+    stack: None | Unset | UploadMatrixStackType0 = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: None | Unset | UploadMatrixDecimalType0 = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Response[ProblemDetails | StoredMatrix]:
     """Upload Matrix
@@ -266,10 +305,14 @@ async def asyncio_detailed(
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
+        stack (None | Unset | UploadMatrixStackType0): Which axis of a stack counts its patterns,
+            unless they are square.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (None | Unset | UploadMatrixDecimalType0): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -286,10 +329,12 @@ async def asyncio_detailed(
     kwargs = _get_kwargs(
         body=body,
         transpose=transpose,
+        stack=stack,
         variable=variable,
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
         idempotency_key=idempotency_key,
     )
 
@@ -303,10 +348,12 @@ async def asyncio(
     client: AuthenticatedClient | Client,
     body: File,
     transpose: bool | Unset = False,
+    stack: None | Unset | UploadMatrixStackType0 = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: None | Unset | UploadMatrixDecimalType0 = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> ProblemDetails | StoredMatrix | None:
     """Upload Matrix
@@ -317,10 +364,14 @@ async def asyncio(
 
     Args:
         transpose (bool | Unset): The file has n rows and m columns. Default: False.
+        stack (None | Unset | UploadMatrixStackType0): Which axis of a stack counts its patterns,
+            unless they are square.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (None | Unset | UploadMatrixDecimalType0): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -339,10 +390,12 @@ async def asyncio(
             client=client,
             body=body,
             transpose=transpose,
+            stack=stack,
             variable=variable,
             decimal=decimal,
             header=header,
             index=index,
+            sample_type=sample_type,
             idempotency_key=idempotency_key,
         )
     ).parsed

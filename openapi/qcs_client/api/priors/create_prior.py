@@ -28,6 +28,7 @@ def _get_kwargs(
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> dict[str, Any]:
     headers: dict[str, Any] = {}
@@ -90,6 +91,13 @@ def _get_kwargs(
     else:
         json_index = index
     params["index"] = json_index
+
+    json_sample_type: None | str | Unset
+    if isinstance(sample_type, Unset):
+        json_sample_type = UNSET
+    else:
+        json_sample_type = sample_type
+    params["sample_type"] = json_sample_type
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -203,6 +211,7 @@ def sync_detailed(
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Response[ProblemDetails | StoredPrior]:
     """Create Prior
@@ -223,6 +232,8 @@ def sync_detailed(
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -248,6 +259,7 @@ def sync_detailed(
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
         idempotency_key=idempotency_key,
     )
 
@@ -270,6 +282,7 @@ def sync(
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> ProblemDetails | StoredPrior | None:
     """Create Prior
@@ -290,6 +303,8 @@ def sync(
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -316,6 +331,7 @@ def sync(
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
         idempotency_key=idempotency_key,
     ).parsed
 
@@ -332,6 +348,7 @@ async def asyncio_detailed(
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> Response[ProblemDetails | StoredPrior]:
     """Create Prior
@@ -352,6 +369,8 @@ async def asyncio_detailed(
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -377,6 +396,7 @@ async def asyncio_detailed(
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
         idempotency_key=idempotency_key,
     )
 
@@ -397,6 +417,7 @@ async def asyncio(
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
     idempotency_key: None | str | Unset = UNSET,
 ) -> ProblemDetails | StoredPrior | None:
     """Create Prior
@@ -417,6 +438,8 @@ async def asyncio(
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         idempotency_key (None | str | Unset): Any text that is unique to this request, such as a
             UUID. For 24 hours, the same request with the same key creates nothing and is answered
             with what the first created. Another body with the same key gets 422.
@@ -444,6 +467,7 @@ async def asyncio(
             decimal=decimal,
             header=header,
             index=index,
+            sample_type=sample_type,
             idempotency_key=idempotency_key,
         )
     ).parsed

@@ -43,6 +43,7 @@ def _get_kwargs(
     decimal: EncodeRecordingDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
 ) -> dict[str, Any]:
     headers: dict[str, Any] = {}
 
@@ -141,6 +142,13 @@ def _get_kwargs(
     else:
         json_index = index
     params["index"] = json_index
+
+    json_sample_type: None | str | Unset
+    if isinstance(sample_type, Unset):
+        json_sample_type = UNSET
+    else:
+        json_sample_type = sample_type
+    params["sample_type"] = json_sample_type
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -244,6 +252,7 @@ def sync_detailed(
     decimal: EncodeRecordingDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
 ) -> Response[Encoding | ProblemDetails]:
     """Encode Recording
 
@@ -259,7 +268,8 @@ def sync_detailed(
         m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
-            Hadamard for long frames and images.
+            Hadamard for long frames and images. `single_pixel` is a camera's: on/off Walsh patterns,
+            denser among the coarse ones.
         rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
@@ -273,6 +283,8 @@ def sync_detailed(
         decimal (EncodeRecordingDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         body (File):
 
     Raises:
@@ -303,6 +315,7 @@ def sync_detailed(
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
     )
 
     response = client.get_httpx_client().request(
@@ -334,6 +347,7 @@ def sync(
     decimal: EncodeRecordingDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
 ) -> Encoding | ProblemDetails | None:
     """Encode Recording
 
@@ -349,7 +363,8 @@ def sync(
         m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
-            Hadamard for long frames and images.
+            Hadamard for long frames and images. `single_pixel` is a camera's: on/off Walsh patterns,
+            denser among the coarse ones.
         rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
@@ -363,6 +378,8 @@ def sync(
         decimal (EncodeRecordingDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         body (File):
 
     Raises:
@@ -394,6 +411,7 @@ def sync(
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
     ).parsed
 
 
@@ -419,6 +437,7 @@ async def asyncio_detailed(
     decimal: EncodeRecordingDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
 ) -> Response[Encoding | ProblemDetails]:
     """Encode Recording
 
@@ -434,7 +453,8 @@ async def asyncio_detailed(
         m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
-            Hadamard for long frames and images.
+            Hadamard for long frames and images. `single_pixel` is a camera's: on/off Walsh patterns,
+            denser among the coarse ones.
         rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
@@ -448,6 +468,8 @@ async def asyncio_detailed(
         decimal (EncodeRecordingDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         body (File):
 
     Raises:
@@ -478,6 +500,7 @@ async def asyncio_detailed(
         decimal=decimal,
         header=header,
         index=index,
+        sample_type=sample_type,
     )
 
     response = await client.get_async_httpx_client().request(**kwargs)
@@ -507,6 +530,7 @@ async def asyncio(
     decimal: EncodeRecordingDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
     index: bool | None | Unset = UNSET,
+    sample_type: None | str | Unset = UNSET,
 ) -> Encoding | ProblemDetails | None:
     """Encode Recording
 
@@ -522,7 +546,8 @@ async def asyncio(
         m (int | None | Unset): Measurements per frame, in place of `budget`.
         n (int | None | Unset): Samples per frame; 512 by default.
         kind (EncodeRecordingKindType0 | None | Unset): The matrix: by default Gaussian, or
-            Hadamard for long frames and images.
+            Hadamard for long frames and images. `single_pixel` is a camera's: on/off Walsh patterns,
+            denser among the coarse ones.
         rounds (int | Unset): For `hadamard`: rounds of signs and transform. Default: 1.
         seed (int | Unset): The matrix's seed. Default: 7.
         reference (bool | Unset): Attach each frame's samples, so that the result is scored.
@@ -536,6 +561,8 @@ async def asyncio(
         decimal (EncodeRecordingDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
         index (bool | None | Unset): Whether the first column is an index or a time.
+        sample_type (None | str | Unset): The file is bare samples of this SigMF type, such as
+            `cf32_le`.
         body (File):
 
     Raises:
@@ -568,5 +595,6 @@ async def asyncio(
             decimal=decimal,
             header=header,
             index=index,
+            sample_type=sample_type,
         )
     ).parsed

@@ -1,7 +1,7 @@
 -- Every key of the store. Text that a caller chose comes last in a key, so that no id can
 -- name another key. Times are milliseconds by Redis's clock, the only one that counts.
 
-local FORMAT = 2 -- the version of stored records; a worker leaves newer jobs alone
+local FORMAT = 3 -- the version of stored records; a worker leaves newer jobs alone
 
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)

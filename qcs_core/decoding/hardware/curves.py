@@ -1,0 +1,110 @@
+"""An offset and a gain that change slowly from a frame's first measurement to its last."""
+
+import functools
+import itertools
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.linalg import orth
+
+from qcs_core.arrays import Floats, Ints, unit_rows
+from qcs_core.decoding.hardware.residuals import Residuals
+
+# A curve is a sum of this many Legendre polynomials, and each needs some measurements to itself.
+_TERMS, _CODES_PER_TERM = (0, 1, 2, 4, 8, 16), 6
+# A fault must gain this many nats, which chance does in one job of 100,000, and this many more for
+# each term in each frame.
+_FAULT_NATS, _TERM_NATS = 8.0, 1.5
+# The quick test looks at the first terms one by one, and passes on what chance does in 1 of 5,000.
+_SCREENED_TERMS, _SCREEN_NATS = 8, 7.0
+
+
+@functools.lru_cache(maxsize=4)
+def _polynomials(m: int, parts: int) -> tuple[Floats, Floats]:
+    """As rows: those of an offset, with one for each part of a complex product; those of a gain."""
+    times = np.linspace(-1, 1, m // parts)
+    curves = legendre.legvander(times, _TERMS[-1] - 1).T.astype(np.float32)
+    return np.kron(curves, np.eye(parts, dtype=np.float32)), curves[1:].repeat(parts, axis=1)
+
+
+def may_drift(residuals: Residuals, constant: Floats, parts: int) -> bool:
+    """A quick test, which every job takes. `constant` has the products of a constant frame."""
+    slopes, curvatures, products = residuals.slopes, residuals.curvatures, residuals.products
+    offsets, gains = _polynomials(slopes.shape[1], parts)
+    # Under on/off patterns an offset passes for a mean, which then shows in the patterns' sums.
+    offsets = np.vstack([offsets[: parts * _SCREENED_TERMS], constant - constant.mean()])
+    gains = gains[: _SCREENED_TERMS - 1]
+    sums = np.hstack([slopes @ offsets.T, (slopes * products) @ gains.T])
+    sizes = np.hstack([curvatures @ (offsets**2).T, (curvatures * products**2) @ (gains**2).T])
+    nats, frames = np.sum(sums**2 / (2 * sizes + 1e-20), axis=0), len(slopes)
+    return bool(nats.max() > _SCREEN_NATS + (frames - 1) / 2 + 3 * np.sqrt(frames - 1))
+
+
+class Curves:
+    """Remembers how many terms have been found, so that later steps refine all of them."""
+
+    def __init__(self, constant: Floats, parts: int, *, has_gain: bool) -> None:
+        self._offsets, self._gains = _polynomials(len(constant), parts)
+        self._constant, self._parts, self._has_gain = constant, parts, has_gain
+        self.terms = 0, 0
+
+    def step(self, residuals: Residuals) -> tuple[Floats, Floats] | None:
+        """What to add to each product's offset and to its gain, unless that gains too little."""
+        frames, counted = (
+            len(residuals.slopes),
+            np.count_nonzero(residuals.curvatures, axis=1).min(),
+        )
+        systems = zip(*map(functools.partial(self._system, residuals), range(frames)), strict=True)
+        grams, sums = map(np.array, systems)
+        sizes = [[k for k in _TERMS if k >= own] for own in self.terms]
+        best, chosen = -np.inf, None
+        for offsets, gains in itertools.product(sizes[0], sizes[1] if self._has_gain else [0]):
+            if (
+                gains == 1
+                or (terms := self._places(offsets, gains)).size * _CODES_PER_TERM > counted
+            ):
+                continue
+            weights, nats = _solved(grams, sums, terms)
+            added = terms.size - self._places(*self.terms).size
+            is_new = [own > 0 == had for own, had in zip((offsets, gains), self.terms, strict=True)]
+            # Under on/off patterns a drifting lamp and a drifting offset look alike.
+            worth = nats - frames * added * _TERM_NATS - _FAULT_NATS * sum(is_new) - (offsets > 1)
+            if worth > best:
+                best, chosen = worth, ((offsets, gains), terms, weights, nats)
+        if chosen is None or not chosen[3] > 1 + frames * chosen[1].size / 4:
+            return None
+        self.terms, terms, weights, _ = chosen
+        every = np.zeros((frames, len(self._offsets) + len(self._gains)))
+        every[:, terms] = weights
+        offset, gain = np.hsplit(every, [len(self._offsets)])
+        return offset @ self._offsets, gain @ self._gains
+
+    def _places(self, offsets: int, gains: int) -> Ints:
+        return np.append(
+            np.arange(self._parts * offsets), len(self._offsets) + np.arange(gains - 1)
+        )
+
+    def _system(self, residuals: Residuals, row: int) -> tuple[Floats, Floats]:
+        """One frame's normal equations, once its mean and its scale are left free."""
+        used = np.flatnonzero(residuals.curvatures[row])
+        products, root = (
+            residuals.products[row, used],
+            np.sqrt(residuals.curvatures[row, used], dtype=float),
+        )
+        columns = np.vstack([self._offsets[:, used], self._gains[:, used] * products]) * root
+        misses = residuals.slopes[row, used] / root
+        free = orth(unit_rows(np.array([self._constant[used], products]) * root).T, 1e-5)
+        ridge = 1e-9 * np.diag(np.vecdot(columns, columns) + 1e-9)
+        columns, misses = columns - columns @ free @ free.T, misses - free @ (misses @ free)
+        # Where the predictions claim too much, so would the evidence.
+        scale = max(
+            float(residuals.slopes[row] @ residuals.slopes[row] / residuals.curvatures[row].sum()),
+            1,
+        )
+        return (columns @ columns.T + ridge) / scale, columns @ misses / scale
+
+
+def _solved(grams: Floats, sums: Floats, terms: Ints) -> tuple[Floats, float]:
+    """Each frame's best weights for these terms, and the nats that all of them gain."""
+    weights = np.linalg.solve(grams[:, terms][:, :, terms], sums[:, terms, None])[..., 0]
+    return weights, float(np.sum(weights * sums[:, terms]) / 2)

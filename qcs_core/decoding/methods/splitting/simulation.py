@@ -1,0 +1,44 @@
+"""The error that held-out codes cannot show, from a trial on a frame that is like the estimate.
+
+Where all the coarse patterns are measured and none of the fine ones, a code that is left out is
+easy to predict, however wrong the fine detail is. But a photograph at half its size has about as
+much detail in each pixel as before, and the estimate at half its size has all of it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qcs_core.arrays import Floats
+from qcs_core.decoding.methods.splitting.steps import Measured, State
+from qcs_core.decoding.priors.denoiser import on_unknowns
+from qcs_core.decoding.priors.pictures.variation import TotalVariation
+
+# Halving a picture keeps its edges, in a quarter of the pixels. That about doubles the error.
+_CROWDING = 2
+# A frame is a drawing, and no photograph, if its median step between neighbours is below this share
+# of the mean. Its detail is the same at any size, so it is only shifted.
+_FLAT = 0.05
+_DEVIATIONS = np.geomspace(1, 0.03, 20)
+
+
+def simulated_error(frame: Measured, x: Floats, tick: Callable[[], None]) -> float:
+    inputs, samples = frame.inputs, x.reshape(*frame.inputs.sides, -1)
+    steps = np.abs(np.diff(samples, axis=int(np.argmax(inputs.sides))))
+    is_flat = not steps.size or np.median(steps) <= _FLAT * steps.mean()
+    for axis, side in enumerate(inputs.sides):
+        # Mirrored at the ends, and moved by an odd number, off the grid of any Walsh pattern.
+        places = ((1 if is_flat else 2) * (np.arange(side) - (1 if is_flat else side // 4 | 1))) % (
+            2 * side
+        )
+        samples = samples.take(np.minimum(places, 2 * side - 1 - places), axis)
+    truth = samples.ravel()
+    trial, clean = (
+        frame.of_exactly(truth),
+        on_unknowns(TotalVariation(), inputs.sides, inputs.parts),
+    )
+    state = State(guess := trial.first_guess(), np.zeros_like(guess))
+    for deviation in (truth.std() * _DEVIATIONS + 1e-20).tolist():
+        tick()
+        state = trial.step(state, clean, deviation, 0.3 * deviation)
+    return float(np.sum(np.square(state.x - truth))) / (1 if is_flat else _CROWDING)

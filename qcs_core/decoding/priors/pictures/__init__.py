@@ -1,0 +1,1 @@
+"""Priors that need no calibration, each a function that removes white noise from one frame."""
