@@ -30,7 +30,7 @@ from qcs_core.problem import Problem
 from qcs_core.quantizers import BaseQuantizer, Unquantized
 from qcs_core.reporting.report import report
 from qcs_core.result import Result
-from qcs_core.sensing import Gaussian
+from qcs_core.sensing import Gaussian, TransformRows
 
 
 def recover(
@@ -134,6 +134,9 @@ def warm_up(data_dir: Path | None = None) -> None:
         recover(problem, encode(problem, np.eye(2, 64)))
     problem, wave = Problem(sensing=sensing), np.sin(np.arange(256.0)).reshape(4, 64)
     recover(problem, encode(problem, wave), prior=calibrate(wave))
+    pixels = TransformRows(transform="identity", shape=(64, 4), order="random", m=128)
+    problem = Problem(sensing=pixels, quantizer=Unquantized())
+    recover(problem, encode(problem, np.ones((64, 4))))
 
 
 def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]) -> Cells:

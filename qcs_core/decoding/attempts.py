@@ -12,31 +12,38 @@ from qcs_core.decoding.estimate import MANY_FLIPS
 from qcs_core.decoding.methods.splitting.rows import Rows
 from qcs_core.decoding.models.model import Attempt, Methods
 from qcs_core.decoding.models.sparse import CLOSE_ERROR
+from qcs_core.decoding.models.thresholded import SMALL_FRAME
 from qcs_core.decoding.score import garbling_gain
 from qcs_core.decoding.solver import SolverInput
-from qcs_core.decoding.standings import MOST_FRAMES, Standings
+from qcs_core.decoding.standings import MOST_FRAMES, PROBE_FRAMES, Standings
 
 # A burst in a real signal can pass for garbled codes, and erasing it is the worse mistake. So the
 # full covariance considers them only if they would gain this many nats.
 _MIN_GARBLING_NATS = 1.5
-# Up to this many samples, the full covariance takes about as long as splitting does.
-_SMALL_FRAME = 1024
+# A picture is exactly sparse if its error is below this share of its contrast.
+_EXACT_ERROR = 0.01
 
 
 def attempts(solver: Methods, standings: Standings) -> Iterator[tuple[Attempt, Mask]]:
     """Each way to fit the models, and the frames that call for it after those before."""
-    inputs, every = standings.inputs, np.ones(len(standings.job), bool)
-    options, is_small = solver.splitting_for(inputs), math.prod(inputs.sides) <= _SMALL_FRAME
+    inputs, frames = standings.inputs, np.ones(len(standings.job), bool)
+    options, is_small = solver.splitting_for(inputs), math.prod(inputs.sides) <= SMALL_FRAME
+    # Many small pictures teach a prior that is as good as the built-in one, and far quicker.
+    splits = frames & bool(options)
+    if options and is_small and inputs.samples.matrix.may_be_dense and not inputs.denoiser:
+        splits = (standings.sizes <= PROBE_FRAMES)[standings.job]
     if options and (inputs.denoiser or not _is_passed_quickly(inputs, is_small=is_small)):
-        yield _splitting(options, standings), every
-        yield from _after_splitting(solver, standings, is_small=is_small)
-        return
-    yield from _on_both_links(Attempt(solver), standings, every)
-    fallback = solver.fallback_for(inputs.matrix) if is_small or not options else None
-    if fallback is not None and (frames := _unsound(standings)).any():
-        yield from _on_both_links(Attempt(fallback, second_opinion=True), standings, frames)
-    if options and not standings.settled.all():
-        yield replace(_splitting(options, standings), second_opinion=True), ~standings.settled
+        frames = ~splits
+    if frames.any():
+        yield from _on_both_links(Attempt(solver), standings, frames)
+        fallback = solver.fallback_for(inputs.matrix) if is_small or not options else None
+        if fallback is not None and (unsound := _unsound(standings, frames)).any():
+            yield from _on_both_links(Attempt(fallback, second_opinion=True), standings, unsound)
+    if options and (splits := splits & ~_is_exact(standings)).any():
+        standings.settled &= ~splits
+        standings.judge_by(Rows.of(inputs.samples).held, splits)
+        yield Attempt(options, second_opinion=bool((frames & splits).any()), splits=True), splits
+        yield from _as_sparse(solver, standings, splits & ~frames)
 
 
 def _is_passed_quickly(inputs: SolverInput, *, is_small: bool) -> bool:
@@ -47,23 +54,26 @@ def _is_passed_quickly(inputs: SolverInput, *, is_small: bool) -> bool:
     )
 
 
-def _splitting(options: Methods, standings: Standings) -> Attempt:
-    standings.judge_by(Rows.of(standings.inputs.samples).held)
-    return Attempt(options, splits=True)
+def _is_exact(standings: Standings) -> Mask:
+    """The settled pictures that are close even without their mean, which any model gets right."""
+    is_exact = standings.settled.copy()
+    for candidate, rows in standings.leading(standings.settled):
+        estimate, inputs = candidate.take(rows), standings.inputs.over(candidate.basis)
+        contrast = inputs.synthesis.forward(estimate.x).var(axis=1) * estimate.x.shape[1]
+        is_exact[rows] = estimate.belief.error < _EXACT_ERROR * contrast
+    return is_exact
 
 
-def _after_splitting(
-    solver: Methods, standings: Standings, *, is_small: bool
+def _as_sparse(
+    solver: Methods, standings: Standings, frames: Mask
 ) -> Iterator[tuple[Attempt, Mask]]:
-    """The solver's own method, for small frames and for those that turn out to be sparse."""
+    """The solver's own method is better at the frames that splitting has found to be sparse."""
     inputs, matrix = standings.inputs, standings.inputs.samples.matrix
-    if inputs.denoiser or not (matrix.may_be_dense or (matrix.has_fast_factors and matrix.mixes)):
-        return
     is_sparse = np.array([own.basis.fixed and not own.name for own in standings.candidates])
-    frames = is_sparse[standings.leader] | (is_small & ~standings.settled)
-    if frames.any():
+    frames = frames & is_sparse[standings.leader] & (inputs.denoiser is None)
+    if frames.any() and (matrix.may_be_dense or (matrix.has_fast_factors and matrix.mixes)):
         standings.settled &= ~frames
-        attempt = Attempt(solver, second_opinion=True, sparse_only=not is_small)
+        attempt = Attempt(solver, second_opinion=True, sparse_only=True)
         yield from _on_both_links(attempt, standings, frames)
 
 
@@ -100,10 +110,10 @@ def _on_both_links(
         standings.disqualify(refuted, lambda each: each.method.is_full and each not in earlier)
 
 
-def _unsound(standings: Standings) -> Mask:
+def _unsound(standings: Standings, frames: Mask) -> Mask:
     """The frames of the jobs on which a method with shared variances cannot be relied on."""
     inputs, (refuted, doubtful) = standings.inputs, np.zeros((2, len(standings.job)), bool)
-    for candidate, rows in standings.leading(~doubtful):
+    for candidate, rows in standings.leading(frames):
         if not candidate.method.is_full:
             estimate, own = candidate.take(rows), inputs.take(rows).over(candidate.basis)
             proven = proven_error(own.cells, own.operator.forward(estimate.x), estimate.belief)

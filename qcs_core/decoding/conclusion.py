@@ -40,7 +40,11 @@ def conclude(standings: Standings, solver: Solver) -> list[Solution]:
         rows = every if len(groups) == 1 else every[np.isin(standings.job, jobs)]
         own = (inputs if len(groups) == 1 else inputs.take(rows)).over(basis)
         estimate = _blended(standings, own, rows, weights[:, rows])
-        if inputs.cells.scale.cell_count > 2 and (splits or not method.is_full):
+        # Inverting a blur would only amplify its noise.
+        is_invertible = (
+            not (own.matrix.local and own.matrix.overlaps) if splits else not method.is_full
+        )
+        if inputs.cells.scale.cell_count > 2 and is_invertible:
             # What a model leaves over is signal, unless a sparse support comes close without it.
             dense = (estimate.failure == "") & ~(is_sparse(estimate) if basis.fixed else np.False_)
             estimate = fit_cells(own.during(1, 1), estimate, dense)

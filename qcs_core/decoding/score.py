@@ -23,7 +23,7 @@ def score(cells: Cells, belief: Belief, judged: Mask | None = None) -> tuple[Flo
     typical, cost = variances[:, 0], held_out.cost
     if judged is not None:
         lower, upper = np.where(judged, lower, -np.inf), np.where(judged, upper, np.inf)
-        cost = cost * judged.mean()
+        cost = cost * judged.mean(axis=1)
     if variances.shape[1] > 1 or mean.dtype != np.float32:
         # The kernels take one variance for each frame, so each product gets a unit of its own.
         typical = np.median(variances, axis=1)

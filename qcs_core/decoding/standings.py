@@ -99,6 +99,7 @@ class Standings:
         self.settled: Mask = np.zeros(frames, bool)
         self.means = Remainder.without_means(inputs)
         self.judged: Mask | None = None
+        """For each frame, the codes that its candidates are scored on, if not all."""
         self._scores: list[Floats] = []
 
     def enter(self, candidate: Candidate, rows: Ints) -> None:
@@ -114,11 +115,11 @@ class Standings:
         self.error[rows[wins]] = (estimate.relative_error() * candidate.optimism)[wins]
         self.settled[rows[wins]] = (candidate.final & (estimate.failure == ""))[wins]
 
-    def judge_by(self, codes: Mask) -> None:
-        """From now on, score all candidates on these codes alone. Some predict no others."""
-        self.judged = codes
+    def judge_by(self, codes: Mask, frames: Mask) -> None:
+        """From now on, score these frames on these codes alone. Splitting predicts no others."""
+        self.judged = codes | ~frames[:, None]
         for scores in self._scores:
-            scores[scores > _DISQUALIFIED] = np.nan
+            scores[frames & (scores > _DISQUALIFIED)] = np.nan
 
     def disqualify(self, frames: Mask, which: Callable[[Candidate], bool]) -> None:
         """In these frames, let those candidates lead only where there is no other."""
@@ -137,8 +138,8 @@ class Standings:
         for candidate, scores in zip(self.candidates, self._scores, strict=True):
             if len(due := rows[np.isnan(scores[rows])]):
                 estimate = candidate.take(due)
-                cells = self.inputs.cells.take(due)
-                nats, informative = score(cells, estimate.belief, self.judged)
+                judged = None if self.judged is None else self.judged[due]
+                nats, informative = score(self.inputs.cells.take(due), estimate.belief, judged)
                 optimism = np.broadcast_to(candidate.optimism, len(candidate.rows))
                 nats = nats - informative * np.log(optimism[candidate.places(due)]) / 2
                 if candidate.method.shared_support:

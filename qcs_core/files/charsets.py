@@ -28,7 +28,7 @@ def decode(data: bytes) -> str:
         raise InputError(
             "The file is not in a known format. Expected text, .xlsx, .npy, .npz, .mat, Parquet, "
             "EDF, TDMS, WAV, FLAC, PNG, JPEG, TIFF, or a zip of one. A WFDB .dat file needs its "
-            ".hea file, in one zip."
+            ".hea file, in one zip. For bare samples, set `sample_type`."
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

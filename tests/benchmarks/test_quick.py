@@ -216,3 +216,11 @@ def test_no_row_of_the_zoo_is_behind_and_only_aliasing_misleads(quick):
     # Means of two samples turn these knocks into slower ones, and no decoder can tell.
     misleading = {name for name, count in column(rows, "Mislead").items() if count != "0"}
     assert misleading <= {"Means of two samples", "All"}
+
+
+def test_instruments_are_compared_with_total_variation_and_with_perfect_hardware(quick):
+    rows = quick("instruments.__main__")
+    assert float(column(rows, "Lead over total variation, dB")["All, beside NumPy"]) > 0
+    faulty = numbers(rows, "140 x 8 bits, dB")
+    assert len(faulty) == 5
+    assert all(faulty > faulty[0] - 6)

@@ -11,6 +11,7 @@ from qcs_core.decoding.hardware.curves import Curves, may_drift
 from qcs_core.decoding.hardware.residuals import Residuals, constant_products
 from qcs_core.decoding.hardware.row_gains import FEWEST_FRAMES, gain_step, gain_variance
 from qcs_core.decoding.methods.splitting.rows import Rows
+from qcs_core.decoding.methods.splitting.steps import LeastChange
 from qcs_core.decoding.solver import Solution, SolverInput
 
 Decode = Callable[[SolverInput], tuple[Solution, Residuals]]
@@ -20,6 +21,8 @@ _MOST_ROUNDS = 8
 _MOST_GAIN = 0.75
 # One half of the rows sees this many times as much of one half of the frame as the other does.
 _UNEVEN_HALVES = 4
+# The share of a picture's total variation that a fault must account for.
+_LEAST_SIMPLER = 0.005
 
 
 def corrected(
@@ -29,7 +32,9 @@ def corrected(
     cells, constant, parts = inputs.cells, constant_products(inputs), inputs.cells.scale.parts
     has_gain = cells.scale.cell_count > 2
     has_rows = has_gain and len(cells) >= FEWEST_FRAMES and not first.splits
-    is_rough = first.splits and inputs.is_picture and has_gain and not inputs.matrix.local
+    is_rough = bool(
+        first.model and inputs.is_picture and has_gain and not inputs.samples.matrix.local
+    )
     is_suspect = may_drift(residuals, constant, parts) or (has_rows and gain_variance(residuals))
     if not (is_rough or is_suspect) or _runs_along_frame(inputs):
         return first
@@ -39,7 +44,7 @@ def corrected(
     rows: Floats = np.ones(len(constant))
     own, offsets, unit = inputs, np.zeros(cells.lower.shape), np.ones(len(cells))
     for done in range(_MOST_ROUNDS):
-        step = curves.step(Residuals.of_any_picture(own)) if is_rough else None
+        step = _rough_step(curves, own, solution) if is_rough else None
         # Unless all rows are alike, the coarsest are never held out, and a curve would swing there.
         if step is None and (not is_rough or Rows.of(inputs.samples).are_alike):
             step, is_rough = curves.step(residuals), False
@@ -69,6 +74,24 @@ def corrected(
         return first
     _restore(solution, offsets, lamp * rows, unit)
     return replace(solution, faults=Faults(offsets, lamp, rows if variance else None))
+
+
+def _rough_step(
+    curves: Curves, inputs: SolverInput, solution: Solution
+) -> tuple[Floats, Floats] | None:
+    """A picture's own borders can pass for a fault, but taking that out leaves it no simpler."""
+    step, samples = curves.step(Residuals.of_any_picture(inputs)), inputs.samples
+    if step is None or (rows := Rows.of(samples)).are_alike:
+        return step
+    x = inputs.over(solution.basis).synthesis.forward(solution.estimate.x)
+    errors = np.asarray(step[0] + step[1] * samples.operator.forward(x), np.float32)
+    slack, changes = np.float32(0.01) * rows.squares, np.empty_like(x)
+    for own, change, lost in zip(errors, changes, inputs.cells.lost, strict=True):
+        change[:] = LeastChange(samples.operator, rows.squares)(own, slack, ~lost, 1e-9)
+    pictures = np.reshape([x, x - changes], (2, len(x), *inputs.sides, -1))
+    steps = (np.abs(np.diff(pictures, axis=2 + axis)) for axis in range(len(inputs.sides)))
+    before, after = np.sum([own.reshape(2, -1).sum(axis=1) for own in steps], axis=0)
+    return step if after < (1 - _LEAST_SIMPLER) * before else None
 
 
 def _runs_along_frame(inputs: SolverInput) -> bool:

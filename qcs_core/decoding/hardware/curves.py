@@ -96,10 +96,10 @@ class Curves:
         free = orth(unit_rows(np.array([self._constant[used], products]) * root).T, 1e-5)
         ridge = 1e-9 * np.diag(np.vecdot(columns, columns) + 1e-9)
         columns, misses = columns - columns @ free @ free.T, misses - free @ (misses @ free)
-        # Where the predictions claim too much, so would the evidence.
+        # Where the predictions claim too much, so would the evidence. They do most in loud bursts.
+        slopes, curvatures = residuals.slopes[row, used].astype(float), root**2
         scale = max(
-            float(residuals.slopes[row] @ residuals.slopes[row] / residuals.curvatures[row].sum()),
-            1,
+            1, *(slopes**2 @ own / (curvatures @ own + 1e-30) for own in (root**0, products**2))
         )
         return (columns @ columns.T + ridge) / scale, columns @ misses / scale
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from qcs_core.arrays import Batch, Floats
+from qcs_core.decoding.estimate import MANY_FLIPS
 from qcs_core.decoding.likelihood.shared_variance import ROUNDING_VARIANCE
 from qcs_core.decoding.methods.splitting.rows import Rows
 from qcs_core.decoding.solver import SolverInput
@@ -31,10 +32,14 @@ class Residuals(Batch):
             inputs = (
                 standings.inputs.take(rows) if len(rows) < len(standings.job) else standings.inputs
             )
-            part = cls._of(inputs, belief.held_out.mean, belief.held_out.variance, belief.flip_rate)
+            mean, variance, flips = belief.held_out.mean, belief.held_out.variance, belief.flip_rate
+            if (is_lost := flips > MANY_FLIPS).any():
+                # A model that gave up on many codes may have failed for a large offset.
+                mean, variance = mean * ~is_lost[:, None], np.where(is_lost[:, None], 1, variance)
+            part = cls._of(inputs, mean, variance, flips * ~is_lost)
             if candidate.splits and standings.judged is not None:
-                part.slopes *= standings.judged
-                part.curvatures *= standings.judged
+                part.slopes *= standings.judged[rows]
+                part.curvatures *= standings.judged[rows]
             parts.append(part)
             order.append(rows)
         return (

@@ -12,9 +12,10 @@ from qcs_core.decoding.models.refined import Refined, Relearned
 from qcs_core.decoding.models.sparse import Sparse
 from qcs_core.decoding.models.spectrum import Spectrum
 from qcs_core.decoding.models.stored import Stored
-from qcs_core.decoding.models.supplied import OwnDenoiser, StoredWindows
+from qcs_core.decoding.models.supplied import OwnDenoiser
 from qcs_core.decoding.models.thresholded import Thresholded
 from qcs_core.decoding.models.tones import Tones
+from qcs_core.decoding.models.windows import Windows
 from qcs_core.decoding.solver import SolverInput
 
 _learned = lru_cache(maxsize=16)(lambda shape: bases.Learned(shape=shape))
@@ -74,6 +75,7 @@ def _denoised(
     elif inputs.basis.fixed:
         yield few
     else:
-        stored = [StoredWindows(attempt, samples)] * bool(inputs.prior)
-        yield [Variation(attempt, samples), Natural(attempt, samples), *stored]
-        yield [] if attempt.second_opinion else [*few, Tones(attempt, bases.Tones())]
+        has_windows = inputs.parts == 1 and bool(inputs.prior or not inputs.is_picture)
+        windows = [Windows(attempt, samples)] * has_windows
+        yield [Variation(attempt, samples), Natural(attempt, samples)]
+        yield [] if attempt.second_opinion else [*few, *windows, Tones(attempt, bases.Tones())]

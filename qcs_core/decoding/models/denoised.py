@@ -46,9 +46,11 @@ class Denoised(Model):
                 _first_fit(standings, part.rows[place]),
             )
             if self.refines:
-                fit = fitting.refine(clean(own), earlier or fitting.search(clean(TotalVariation())))
+                fit = fitting.refine(
+                    clean(own), earlier or fitting.search(clean(TotalVariation()), is_convex=True)
+                )
             else:
-                fit = fitting.search(clean(own), earlier)
+                fit = fitting.search(clean(own), earlier, is_convex=isinstance(own, TotalVariation))
             fits.append(fit)
             estimates.append(fitting.estimate(fit))
         estimate = Estimate.join(estimates)

@@ -12,7 +12,7 @@ from qcs_core.decoding.methods.full_covariance.fit import Fit
 from qcs_core.decoding.methods.full_covariance.refinement import refine
 from qcs_core.decoding.models.model import Model
 from qcs_core.decoding.priors.learned.novelty import novelty
-from qcs_core.decoding.standings import PROBE_FRAMES, Candidate, Part, Standings, probes
+from qcs_core.decoding.standings import Candidate, Part, Standings, probes
 
 # In a job of real signals, a few atoms that lead in one frame have mostly been fitted to its
 # bursts. So they must lead by this many nats for each code, times the share of such frames.
@@ -32,8 +32,6 @@ class Refined(Model):
             related[rows] = candidate.take(rows).belief.evidence > chance
         is_asked = not isinstance(inputs.basis, AutoBasis) or inputs.prior is not None
         is_due = smooth | is_asked | (standings.share(smooth) > 0.5)
-        # Many pictures of one kind may teach more than a built-in prior knows.
-        is_due |= (standings.judged is not None) & (standings.sizes > PROBE_FRAMES)[standings.job]
         fitted = np.isin(np.arange(len(frames)), list(_spectra(standings)))
         return frames & fitted & is_due & (standings.share(related) > 0)
 

@@ -1,4 +1,4 @@
-"""A frame is what the caller says: by a denoiser of their own or, under splitting, by a prior."""
+"""A frame is what the caller says, by a denoiser of their own."""
 
 from typing import ClassVar
 
@@ -7,7 +7,6 @@ import numpy as np
 from qcs_core.arrays import Scalars, scalar_array
 from qcs_core.decoding.models.denoised import Denoised
 from qcs_core.decoding.priors.denoiser import FrameDenoiser, Units
-from qcs_core.decoding.priors.learned.denoiser import Patches
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.errors import InputError
 
@@ -28,20 +27,5 @@ class OwnDenoiser(Denoised):
                     f"the like of what it got: {frame.dtype} of shape {noisy.shape}"
                 )
             return np.asarray((clean - units.offset) / units.scale, noisy.dtype)
-
-        return denoise
-
-
-class StoredWindows(Denoised):
-    refines: ClassVar[bool] = True
-
-    def denoiser(self, inputs: SolverInput, units: Units) -> FrameDenoiser:
-        prior, grid = inputs.prior, inputs.grid
-        assert prior is not None
-
-        def denoise(noisy: Scalars, deviation: float) -> Scalars:
-            patches = Patches(grid, prior.mixtures_for(grid), local=prior.local)
-            clean, _ = patches.denoise(noisy.real.reshape(1, -1), np.array([deviation**2], "f4"))
-            return clean.reshape(noisy.shape)
 
         return denoise

@@ -1,5 +1,7 @@
 """Under splitting: a frame has few coefficients in a basis, so the small ones are noise."""
 
+import math
+
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask, Scalars
@@ -10,16 +12,19 @@ from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import Candidate, Part, Standings
 from qcs_core.operators.pairs import as_complex, as_pairs
 
+SMALL_FRAME = 1024
+"""Up to this many samples, a picture takes little time under any model and method."""
 # In deviations of the noise.
 _THRESHOLD = 3
-# A picture is worth trying as sparse if the other models leave this share of its contrast unknown,
+# A larger one is worth trying as sparse if the other models leave this share of its contrast unknown,
 # or if this share of its pixels holds half of that contrast.
 _POOR, _FEW_PIXELS = 0.25, 0.02
 
 
 class Thresholded(Denoised):
     def wants(self, standings: Standings, frames: Mask) -> Mask:
-        if len(standings.inputs.sides) == 1 or standings.inputs.basis.fixed:
+        inputs = standings.inputs
+        if not inputs.is_picture or inputs.basis.fixed or math.prod(inputs.sides) <= SMALL_FRAME:
             return frames
         wanted = np.zeros_like(frames)
         for candidate, rows in standings.leading(frames):

@@ -167,6 +167,15 @@ def test_a_photograph_shows_as_an_image(visit, http):
     assert np.abs(np.reshape(shown, (16, 24, 4))[..., 0] - pixels).mean() < 8
 
 
+def test_the_single_pixel_camera_gives_a_picture_to_download(visit, http):
+    page = visit(http)
+    page.get_by_role("button", name="Single-pixel camera").click()
+    expect(page.get_by_text("admm, natural images")).to_be_visible()
+    with page.expect_download() as saved:
+        button(page, "Download as picture").click()
+    assert Image.open(io.BytesIO(saved.value.path().read_bytes())).size == (128, 128)
+
+
 def test_leaving_a_trial_that_waits_cancels_its_job(visit, api):
     page = visit(api)
     button(page, "Ten spikes").click()

@@ -19,16 +19,20 @@ from qcs_core.decoding.solver import SolverInput
 # takes the noise to be a share of that deviation, so the two fall together.
 _HALVINGS, _NOISE_SHARE = 18, 0.5
 # At each deviation it steps until a step is this share of it. Small frames can afford more steps.
-_SETTLED, _STEPPED_SAMPLES, _FEWEST_STEPS, _MOST_STEPS = 0.03, 2**17, 5, 60
+_SETTLED, _STEPPED_SAMPLES, _FEWEST_STEPS, _MOST_STEPS = 0.01, 2**17, 5, 60
 # It ends once two halvings in turn gain less than this many nats for each held-out code, or one
 # loses by some standard errors. It keeps the last fit that is not behind by a smaller number.
 _LEAST_GAIN_NATS, _CLEARLY_WORSE, _WORSE = 0.01, 2.0, 0.5
+_SETTLING_DEVIATION, _SETTLING_STEPS = 0.5, 150
 # A refinement's deviations fall between these multiples of the first fit's error, but not below
 # one of its noise. Its first steps are judged by the held-out codes, and the others use them.
 _FIRST_DEVIATION, _LAST_DEVIATION, _LEAST_DEVIATION = 2.5, 0.7, 1.25
-_JUDGED_STEPS, _LATER_STEPS = 4, 6
+_JUDGED_STEPS, _LATER_STEPS = 6, 4
 # Those later steps leave this share of the error that the judged ones had.
 _REFINED = 0.7
+# A trial on another picture is rough, so it counts only if it shows this many times the error that
+# the held-out codes do.
+_OVERRULING = 2
 
 
 class Fit(NamedTuple):
@@ -62,7 +66,7 @@ class Fitting:
         self._inputs, self._steps, self._usual_steps = inputs, 0, 40
         self._mixes = self._all.rows.are_alike and not inputs.matrix.local
 
-    def search(self, clean: Cleaner, earlier: Fit | None = None) -> Fit:
+    def search(self, clean: Cleaner, earlier: Fit | None = None, *, is_convex: bool = False) -> Fit:
         """Denoise less and less, until that stops helping to predict the held-out codes."""
         x = self._some.first_guess()
         # A few spikes stand far above the deviation, and must be let in one by one.
@@ -83,6 +87,13 @@ class Fitting:
                 break
             deviation /= 2
         (trial, deviation, level), is_noisy = kept, kept[0] is not state
+        if is_convex and coarse_error(self._all, trial.x, np.inf) > level * len(x) / 4:
+            # Coarse patterns that were not measured settle slowly, and faster under a larger
+            # deviation. A convex prior gives the same answer under that, with less noise.
+            larger = max(deviation, _SETTLING_DEVIATION * float(x.std()))
+            for _ in range(_SETTLING_STEPS):
+                noise = _NOISE_SHARE * (deviation * larger) ** 0.5
+                trial = self._step(self._some, trial, clean, larger, noise)
         state = self._settled(self._all, trial, clean, 2 * deviation)
         state = self._settled(self._all, state, clean, deviation)
         # A fit follows its own noise and misses that of a held-out code: the truth lies between.
@@ -90,7 +101,14 @@ class Fitting:
         x = state.x if is_noisy else self._all.pulled(state.x, deviation, 0)
         if earlier or self._mixes:
             return self._fit(x, state.x, trial.x, noise, earlier.simulated if earlier else 0.0)
-        return self._fit(x, state.x, trial.x, noise, simulated_error(self._all, x, self._tick))
+        fit = self._fit(
+            x,
+            state.x,
+            trial.x,
+            noise,
+            simulated_error(self._all, x, deviation, noise * is_noisy, self._tick),
+        )
+        return fit if fit.simulated > _OVERRULING * fit.unseen else fit._replace(simulated=0.0)
 
     def refine(self, clean: Cleaner, start: Fit) -> Fit:
         """A few steps from another model's fit, for a denoiser that is dear."""

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 
 from qcs_core.arrays import Floats
-from qcs_core.decoding.methods.splitting.rows import random_frames
+from qcs_core.decoding.methods.splitting.rows import Colouring
 from qcs_core.decoding.methods.splitting.steps import LeastChange, Measured
 from qcs_core.kernels.cell import cell_moments
 
@@ -15,9 +15,14 @@ from qcs_core.kernels.cell import cell_moments
 _SLOPES, _SLOPE_NATS = (0.5, 0, 0.25, 0.75, 1, 1.25, 1.5), 2.0
 # Simulated frames have this many samples together, or there is one.
 _SIMULATED = 2**13
+# Where the other rows leave less than this share of a held-out one open, as under a blur, its miss
+# is noise and says nothing of what no row sees.
+_REPEATED = 0.1
 # So many cosines along each axis are the coarsest. Their error is at most this many times the rest,
 # which is next to none for a drawing that comes back exactly.
 _COARSEST_COSINES, _MOST_BEYOND = 16, 10
+# Guesses that make up this share of the coarsest detail have nothing to lean on.
+_MANY_MISSING = 0.15
 
 
 class Misses(NamedTuple):
@@ -43,14 +48,20 @@ def misses_of(frame: Measured, products: Floats, slope: float | None = None) -> 
     lower, upper, mean = frame.lower[held], frame.upper[held], products[held]
     outside = np.square(mean - np.clip(mean, lower, upper))
 
+    spans = np.minimum(upper - lower, np.abs(mean)) ** 2
+
     def fitted(slope: float) -> Misses:
         shape = frame.rows.squares[held] * frame.rows.coarseness[held] ** np.float32(slope)
-        least = 1e-13 / frame.operator.shape[1]
+        # A few codes that are all met prove no smaller error than this.
+        least = (
+            float(np.sum(spans / shape)) * 4 / max(len(held), 1) ** 3
+            + 1e-13 / frame.operator.shape[1]
+        )
         level = max(float(np.sum(outside / shape)) / max(len(held), 1), least)
         best = Misses(cell_moments(lower, upper, mean, np.float32(level) * shape)[2], level, slope)
         # What lies outside the cells is all the error only if they are narrow.
         for factor in (16, 4, 2, 1.4) if not np.array_equal(lower, upper) else ():
-            for level in (best.level * factor, best.level / factor):
+            for level in (best.level * factor, max(best.level / factor, least)):
                 nats = cell_moments(lower, upper, mean, np.float32(level) * shape)[2]
                 best = Misses(nats, level, slope) if nats.sum() > best.nats.sum() else best
         return best
@@ -69,14 +80,18 @@ def errors(frame: Measured, x: Floats, misses: Misses, noise: float) -> tuple[fl
     """
     rows, (m, n), rng = frame.rows, frame.operator.shape, np.random.default_rng(1)
     held, shape = frame.used & rows.held, rows.squares * rows.coarseness**misses.slope
-    fields, unseen, shown = random_frames(frame.inputs, misses.slope, rng), 0.0, 1e-30
+    colouring, unseen, shown = Colouring(frame.inputs, misses.slope), 0.0, 1e-30
+    alone = 0.0
     for _ in range(max(1, _SIMULATED // n)):
-        products = frame.products(field := next(fields)[0])
+        products = frame.products(field := colouring.draw(rng))
         within, slack = 0.01 * float(field.std()), np.float32(1e-3) * rows.squares
         solve = LeastChange(frame.operator, rows.squares)
         left = frame.products(field - solve(products, slack, frame.used & ~held, within, 30))
         shown += float(np.sum(left[held] ** 2 / shape[held])) / max(held.sum(), 1)
         unseen += float(np.sum((field - solve(products, slack, frame.used, within, 30)) ** 2))
+        alone += float(np.sum(products[held] ** 2 / shape[held])) / max(held.sum(), 1)
+    if shown < _REPEATED * alone:
+        unseen = 0.0
     variances = misses.variances(frame)
     noisy = (
         min(noise**2 * float(np.mean(rows.squares[held] / variances[held])), 0.5)
@@ -100,6 +115,11 @@ def coarse_error(frame: Measured, x: Floats, unseen: float) -> float:
     x, slack = x - x.mean(), np.float32(1e-3) * rows.squares
     solve = LeastChange(frame.operator, rows.squares)
     guessed = x - solve(frame.products(x), slack, frame.used, 0.01 * float(x.std()), 30)
-    spectrum = scipy.fft.dctn(guessed.reshape(*sides, -1), axes=range(len(sides)), norm="ortho")
-    coarsest = spectrum[(slice(_COARSEST_COSINES),) * len(sides)]
-    return min(float(np.sum(coarsest**2)), _MOST_BEYOND * unseen) + frame.open_error
+    spectra = scipy.fft.dctn(
+        np.reshape([guessed, x], (2, *sides, -1)), axes=range(1, len(sides) + 1), norm="ortho"
+    )
+    coarsest = spectra[:, *(slice(_COARSEST_COSINES),) * len(sides)].reshape(2, -1)
+    guess, whole = np.vecdot(coarsest, coarsest).tolist()
+    # A few patterns that are missing among many are guessed well.
+    error = 2 * guess * min(guess / (_MANY_MISSING * whole + 1e-30), 1)
+    return min(error, _MOST_BEYOND * unseen) + frame.open_error

@@ -19,10 +19,14 @@ _CROWDING = 2
 # A frame is a drawing, and no photograph, if its median step between neighbours is below this share
 # of the mean. Its detail is the same at any size, so it is only shifted.
 _FLAT = 0.05
-_DEVIATIONS = np.geomspace(1, 0.03, 20)
+# The trial takes so many steps. Without noise, its deviation falls to this share of the first.
+_STEPS, _LAST = 20, 0.02
 
 
-def simulated_error(frame: Measured, x: Floats, tick: Callable[[], None]) -> float:
+def simulated_error(
+    frame: Measured, x: Floats, deviation: float, noise: float, tick: Callable[[], None]
+) -> float:
+    """That of total variation, under the `noise` and the last `deviation` of the real fit."""
     inputs, samples = frame.inputs, x.reshape(*frame.inputs.sides, -1)
     steps = np.abs(np.diff(samples, axis=int(np.argmax(inputs.sides))))
     is_flat = not steps.size or np.median(steps) <= _FLAT * steps.mean()
@@ -33,12 +37,10 @@ def simulated_error(frame: Measured, x: Floats, tick: Callable[[], None]) -> flo
         )
         samples = samples.take(np.minimum(places, 2 * side - 1 - places), axis)
     truth = samples.ravel()
-    trial, clean = (
-        frame.of_exactly(truth),
-        on_unknowns(TotalVariation(), inputs.sides, inputs.parts),
-    )
-    state = State(guess := trial.first_guess(), np.zeros_like(guess))
-    for deviation in (truth.std() * _DEVIATIONS + 1e-20).tolist():
+    trial = frame.of_another(truth, noise)
+    clean = on_unknowns(TotalVariation(), inputs.sides, inputs.parts)
+    state, first = State(guess := trial.first_guess(), np.zeros_like(guess)), truth.std() + 1e-12
+    for own in np.geomspace(first, max(deviation * bool(noise), _LAST * first), _STEPS).tolist():
         tick()
-        state = trial.step(state, clean, deviation, 0.3 * deviation)
+        state = trial.step(state, clean, own, own / 2)
     return float(np.sum(np.square(state.x - truth))) / (1 if is_flat else _CROWDING)

@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from qcs_core.arrays import Floats, Mask
-from qcs_core.decoding.methods.splitting.rows import Rows
+from qcs_core.decoding.methods.splitting.rows import Colouring, Rows
 from qcs_core.decoding.priors.denoiser import Cleaner
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.kernels.cell import cell_moments
-from qcs_core.operators.linear import Operator
+from qcs_core.operators.linear import Operator, Product, Scaling
 
 # Conjugate gradients end once the samples are within this share of their deviation of the answer.
 _TOLERANCE, _MOST_STEPS = 0.03, 8
@@ -119,10 +119,14 @@ class Measured:
         )
         return float(squares[self.used].sum() / max(self.used.sum(), 1))
 
-    def of_exactly(self, x: Floats) -> Self:
-        """The same rows, with the exact products of another frame."""
-        other = copy.copy(self)
-        other.lower = other.upper = other._levels = self.products(x)
+    def of_another(self, x: Floats, noise: float) -> Self:
+        """The same rows, with another frame's noisy products."""
+        other, hiss = (
+            copy.copy(self),
+            np.random.default_rng(2).standard_normal(len(self.used), "f4"),
+        )
+        products = self.products(x) + np.float32(noise) * np.sqrt(self.rows.squares) * hiss
+        other.lower = other.upper = other._levels = products
         other._chance = 0.0
         other._scale_free, other._change = False, LeastChange(self.operator, self.rows.squares)
         return other
@@ -137,11 +141,23 @@ class Measured:
         return x
 
     def first_guess(self) -> Floats:
-        """That constant, and the least that must be added to it to give the levels."""
-        x, squares, levels = self.constant(), self.rows.squares, self._levels
-        misses, solve = levels - self.products(x), LeastChange(self.operator, squares)
-        within = _TOLERANCE * float(np.sqrt(np.mean(misses**2 / squares)))
-        return self._normalised(x + solve(misses, np.float32(0.01) * squares, self.used, within))
+        """That constant, and the least that must be added to it to give the levels.
+
+        A denoiser is slow to fill in a coarse pattern that was not measured. So for a picture
+        under rows that see coarse and fine detail apart, least means smoothest.
+        """
+        x, squares, operator = self.constant(), self.rows.squares, self.operator
+        colouring: Operator = Scaling(len(x))
+        if self.inputs.is_picture and not self.rows.are_alike:
+            colouring = Colouring(self.inputs, 1)
+            operator = Product(operator, colouring)
+            squares = squares * self.rows.coarseness * np.float32(self.rows.smooth_power)
+        misses = self._levels - self.products(x)
+        within = _TOLERANCE * float(np.sqrt(np.median(misses**2 / squares)))
+        weights = LeastChange(operator, squares)(
+            misses, np.float32(0.01) * squares, self.used, within, 16
+        )
+        return self._normalised(x + colouring.forward(weights[None])[0])
 
     def pulled(self, x: Floats, deviation: float, noise: float) -> Floats:
         """What the cells make of a frame that is within `deviation` of x in each sample.

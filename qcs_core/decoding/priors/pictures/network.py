@@ -5,6 +5,7 @@ import itertools
 from importlib.resources import files
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg.blas import sgemm
 from scipy.ndimage import gaussian_filter
 
@@ -15,13 +16,25 @@ from qcs_core.arrays import Floats, Scalars
 _TILE, _MARGIN = 256, 8
 # The phase of a complex picture is taken to be smooth over this many pixels.
 _PHASE_BLUR = 4
+# Winograd's minimal filtering, at these points and at infinity.
+_POINTS = np.array([0, 1, -1, 2, -0.5])
+
+
+def _powers(count: int) -> Floats:
+    return np.vstack([_POINTS[:, None] ** np.arange(count), np.eye(count)[-1]])
+
+
+_MIX_ROWS = np.linalg.inv(_powers(6)).T.astype(np.float32, order="C")
+_UNMIX_ROWS = _powers(4).T.astype(np.float32, order="C")
 
 
 @functools.cache
 def _weights() -> dict[str, Floats]:
-    """Each layer as (height, width, channels in, channels out)."""
+    """Each layer as (mixed rows, width, channels in, channels out)."""
     with (files(__package__) / "natural.npz").open("rb") as file, np.load(file) as layers:
-        return {name: own.transpose(2, 3, 1, 0).astype("f4", "C") for name, own in layers.items()}
+        taps = {name: own.transpose(2, 3, 1, 0) for name, own in layers.items()}
+    mixed = (np.tensordot(_powers(3), own, 1) if len(own) == 3 else own for own in taps.values())
+    return {name: own.astype(np.float32, order="C") for name, own in zip(taps, mixed, strict=True)}
 
 
 class NaturalImage:
@@ -74,20 +87,26 @@ def _block(x: Floats, name: str) -> Floats:
 
 
 def _layer(x: Floats, name: str) -> Floats:
-    """A convolution of (height, width, channels), as one matrix product for each of its taps."""
+    """A convolution of (height, width, channels), as matrix products.
+
+    Down the picture, four rows come from six mixed ones, which halves the work: Lavin and Gray,
+    "Fast Algorithms for Convolutional Neural Networks".
+    """
     weights, (height, width, channels) = _weights()[name], x.shape
     if len(weights) == 1:
         return np.asarray(x.reshape(-1, channels) @ weights[0, 0]).reshape(height, width, -1)
-    padded, pitch = np.zeros((height + 3, width + 2, channels), np.float32), width + 2
-    padded[1:-2, 1:-1] = x
-    pixels, sums = padded.reshape(-1, channels), np.zeros((height * pitch, weights.shape[3]), "f4")
-    step = 2**19 // weights[0, 0].size  # BLAS has faster code for products of this size
-    for first in range(0, len(sums), step):
-        part = sums[first : first + step]
-        for down, across in np.ndindex(3, 3):
-            shifted = pixels[first + down * pitch + across :][: len(part)]
-            sgemm(1, weights[down, across].T, shifted.T, 1, part.T, overwrite_c=True)
-    return sums.reshape(height, pitch, -1)[:, :width]
+    bands, pitch = -(-height // 4), width + 2
+    padded = np.zeros((4 * bands + 2, pitch, channels), np.float32)
+    padded[1 : height + 1, 1:-1] = x
+    rows = sliding_window_view(padded.reshape(len(padded), -1), 6, axis=0)[::4].swapaxes(1, 2)
+    mixed = np.empty((6, bands, pitch * channels), np.float32)
+    np.matmul(_MIX_ROWS, rows, out=mixed.swapaxes(0, 1))
+    sums = np.zeros((6, bands * pitch, weights.shape[3]), np.float32)
+    for row, across in np.ndindex(6, 3):
+        pixels = mixed[row].reshape(-1, channels)[across : across + bands * pitch - 2]
+        sgemm(1, weights[row, across].T, pixels.T, 1, sums[row, :-2].T, overwrite_c=True)
+    answer = _UNMIX_ROWS @ sums.reshape(6, bands, -1).swapaxes(0, 1)
+    return answer.reshape(4 * bands, pitch, -1)[:height, :width]
 
 
 def _fold(x: Floats) -> Floats:
