@@ -13,6 +13,7 @@ def plot(page, label):
 
 
 def traces(page, label):
+    page.wait_for_function("p => p.data", arg=plot(page, label).element_handle())
     return plot(page, label).evaluate("p => Object.fromEntries(p.data.map(t => [t.name, t.y]))")
 
 

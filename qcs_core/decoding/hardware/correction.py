@@ -8,10 +8,10 @@ import numpy as np
 from qcs_core.arrays import Floats, row_dots
 from qcs_core.decoding.estimate import Faults, chance_evidence
 from qcs_core.decoding.hardware.curves import Curves, may_drift
+from qcs_core.decoding.hardware.pictures import is_spoilt, may_hide_faults, rough_step
 from qcs_core.decoding.hardware.residuals import Residuals, constant_products
 from qcs_core.decoding.hardware.row_gains import FEWEST_FRAMES, gain_step, gain_variance
 from qcs_core.decoding.methods.splitting.rows import Rows
-from qcs_core.decoding.methods.splitting.steps import LeastChange
 from qcs_core.decoding.solver import Solution, SolverInput
 
 Decode = Callable[[SolverInput], tuple[Solution, Residuals]]
@@ -21,8 +21,6 @@ _MOST_ROUNDS = 8
 _MOST_GAIN = 0.75
 # One half of the rows sees this many times as much of one half of the frame as the other does.
 _UNEVEN_HALVES = 4
-# The share of a picture's total variation that a fault must account for.
-_LEAST_SIMPLER = 0.005
 
 
 def corrected(
@@ -32,9 +30,7 @@ def corrected(
     cells, constant, parts = inputs.cells, constant_products(inputs), inputs.cells.scale.parts
     has_gain = cells.scale.cell_count > 2
     has_rows = has_gain and len(cells) >= FEWEST_FRAMES and not first.splits
-    is_rough = bool(
-        first.model and inputs.is_picture and has_gain and not inputs.samples.matrix.local
-    )
+    is_rough = has_gain and may_hide_faults(inputs, first)
     is_suspect = may_drift(residuals, constant, parts) or (has_rows and gain_variance(residuals))
     if not (is_rough or is_suspect) or _runs_along_frame(inputs):
         return first
@@ -44,9 +40,11 @@ def corrected(
     rows: Floats = np.ones(len(constant))
     own, offsets, unit = inputs, np.zeros(cells.lower.shape), np.ones(len(cells))
     for done in range(_MOST_ROUNDS):
-        step = _rough_step(curves, own, solution) if is_rough else None
+        step = rough_step(curves, own) if is_rough else None
         # Unless all rows are alike, the coarsest are never held out, and a curve would swing there.
         if step is None and (not is_rough or Rows.of(inputs.samples).are_alike):
+            if is_rough and not done:
+                curves.terms = 0, 0  # those of a rough step that was refused
             step, is_rough = curves.step(residuals), False
         if step is not None:
             # Signs that a model has failed on say only that the offset is large.
@@ -73,25 +71,9 @@ def corrected(
     if solution is first or estimate.failure.any() or not is_related:
         return first
     _restore(solution, offsets, lamp * rows, unit)
+    if is_rough and is_spoilt(inputs, first, solution):
+        return first
     return replace(solution, faults=Faults(offsets, lamp, rows if variance else None))
-
-
-def _rough_step(
-    curves: Curves, inputs: SolverInput, solution: Solution
-) -> tuple[Floats, Floats] | None:
-    """A picture's own borders can pass for a fault, but taking that out leaves it no simpler."""
-    step, samples = curves.step(Residuals.of_any_picture(inputs)), inputs.samples
-    if step is None or (rows := Rows.of(samples)).are_alike:
-        return step
-    x = inputs.over(solution.basis).synthesis.forward(solution.estimate.x)
-    errors = np.asarray(step[0] + step[1] * samples.operator.forward(x), np.float32)
-    slack, changes = np.float32(0.01) * rows.squares, np.empty_like(x)
-    for own, change, lost in zip(errors, changes, inputs.cells.lost, strict=True):
-        change[:] = LeastChange(samples.operator, rows.squares)(own, slack, ~lost, 1e-9)
-    pictures = np.reshape([x, x - changes], (2, len(x), *inputs.sides, -1))
-    steps = (np.abs(np.diff(pictures, axis=2 + axis)) for axis in range(len(inputs.sides)))
-    before, after = np.sum([own.reshape(2, -1).sum(axis=1) for own in steps], axis=0)
-    return step if after < (1 - _LEAST_SIMPLER) * before else None
 
 
 def _runs_along_frame(inputs: SolverInput) -> bool:

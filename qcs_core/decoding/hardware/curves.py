@@ -52,7 +52,7 @@ class Curves:
         """What to add to each product's offset and to its gain, unless that gains too little."""
         frames, counted = (
             len(residuals.slopes),
-            np.count_nonzero(residuals.curvatures, axis=1).min(),
+            np.count_nonzero(residuals.curvatures, axis=1).max(),
         )
         systems = zip(*map(functools.partial(self._system, residuals), range(frames)), strict=True)
         grams, sums = map(np.array, systems)
@@ -97,10 +97,12 @@ class Curves:
         ridge = 1e-9 * np.diag(np.vecdot(columns, columns) + 1e-9)
         columns, misses = columns - columns @ free @ free.T, misses - free @ (misses @ free)
         # Where the predictions claim too much, so would the evidence. They do most in loud bursts.
-        slopes, curvatures = residuals.slopes[row, used].astype(float), root**2
-        scale = max(
-            1, *(slopes**2 @ own / (curvatures @ own + 1e-30) for own in (root**0, products**2))
+        # A row that sees only the mean may outweigh all others, and counts as the next does.
+        squares = root**2, (root * products) ** 2
+        weights = (
+            np.minimum(own, np.partition(own, -2)[-2]) if len(own) > 1 else own for own in squares
         )
+        scale = max(1, *(misses**2 @ own / (own.sum() + 1e-30) for own in weights))
         return (columns @ columns.T + ridge) / scale, columns @ misses / scale
 
 

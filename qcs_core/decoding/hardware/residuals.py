@@ -70,7 +70,11 @@ class Residuals(Batch):
         cells, mean = inputs.cells, np.asarray(mean, np.float32)
         variances = np.add(variance, ROUNDING_VARIANCE, out=np.empty_like(mean))
         chance = np.asarray(flips / min(cells.scale.cell_count - 1, 10), np.float32)
-        return cls(mean, *shift_scores(cells.lower, cells.upper, mean, variances, chance))
+        slopes, curvatures = shift_scores(cells.lower, cells.upper, mean, variances, chance)
+        # A silent or stuck sensor is no sign of an offset.
+        is_stuck = (cells.codes == cells.codes[:, :1]).all(axis=1) | (cells.norm == 0)
+        slopes[is_stuck] = curvatures[is_stuck] = 0
+        return cls(mean, slopes, curvatures)
 
 
 def constant_products(inputs: SolverInput) -> Floats:

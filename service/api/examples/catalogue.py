@@ -93,7 +93,7 @@ _CATALOGUE: list[tuple[Example, Callable[[], Floats]]] = [
         Example(
             name="camera",
             title="Single-pixel camera",
-            description="That photograph, from a quarter of the Walsh patterns.",
+            description="A quarter of the Walsh patterns.",
             format="png",
             n=None,
             bits=12,

@@ -53,7 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_result_output(show)
     cancel.add_argument("ids", type=_id, nargs="+", metavar="ID")
     url = os.environ.get("QCS_URL") or DEFAULT_URL
-    parser.set_defaults(action="list", url=url, limit=20, wait=False, output=None, plot=None)
+    parser.set_defaults(
+        action="list", url=url, limit=20, wait=False, output=None, plot=None, shaped=False
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -78,7 +78,7 @@ export function sourcePicker(examples, chosen) {
   }
 
   return {
-    element: h("div.stack.tight", {}, h("div.examples", {}, buttons), drop, menuField, details),
+    element: h("div.stack.tight", {}, h("div.examples", {}, buttons, drop), menuField, details),
     chooseFile: (file) => choose({ file }),
     chooseFirst: () => buttons[0].click(),
     isEmpty: () => !current,

@@ -89,6 +89,15 @@ def test_a_camera_keeps_its_picture(patterns, fault):
     assert snr(result.image, picture) > snr(perfect.image, picture) - 2
 
 
+def test_a_faint_drift_of_the_lamp_is_found_under_on_off_patterns():
+    sensing = transform("walsh", "zigzag", 0.3, (64, 64), entries="on_off")
+    problem = Problem(sensing=sensing, quantizer={"kind": "none"})
+    z = products(problem, camera(64))
+    [frame] = decoded(problem, z * np.linspace(0.995, 1.005, z.shape[1])).frames
+    assert frame.hardware.lamp_drift == pytest.approx(0.01, rel=0.1)
+    assert snr(frame.image, camera(64)) > snr(decoded(problem, z).image, camera(64)) - 1
+
+
 def test_a_pictures_borders_are_no_fault_of_its_scanner():
     named = Problem(sensing=transform("fourier", "variable_density", 0.3, (64, 64))).sensing
     centred = np.fft.fftshift(np.arange(4096).reshape(64, 64)).ravel()

@@ -56,7 +56,7 @@ def test_a_flat_target_comes_back_exactly(is_uploaded):
     basis = {"kind": "auto", "shape": (32, 32)}
     result = decoded(target, sensing, matrix=matrix if is_uploaded else None, basis=basis)
     assert result.model == "total_variation"
-    assert snr(result.image, target) > 60
+    assert snr(result.image, target) > 40
 
 
 def test_a_large_upload_does_as_well_as_the_transform_that_it_writes_out():

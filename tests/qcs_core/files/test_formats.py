@@ -158,7 +158,7 @@ REFUSALS = {
     "Row 2, column 3 is nan": saved(np.save, np.where(A == 6, np.nan, A)),
     "Row 1, column 3 is complex": mat({"A": np.where(A == -3, 1j, A)}),
     "'A' is complex": octave("complex matrix", "# rows: 1\n# columns: 2\n (1,0) (1,2)"),
-    "2 x 2 x 2; expected one or two dimensions": saved(np.save, np.ones((2, 2, 2))),
+    "2 x 2 x 2. If it is a stack of patterns": saved(np.save, np.ones((2, 2, 2))),
     "array is empty": saved(np.save, np.ones((0, 3))),
     "type <U1": saved(np.save, np.array(["a"])),
     "pickled Python objects": saved(np.save, np.array([{}])),

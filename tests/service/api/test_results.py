@@ -56,7 +56,7 @@ def test_the_plot_comes_as_png_and_as_svg(http, job):
 
 @pytest.mark.parametrize(
     ("resource", "query", "words"),
-    [("result", {"format": "xls"}, "'npy', 'csv' or 'mat'"), ("plot", {"frame": 3}, "0 to 2")],
+    [("result", {"format": "xls"}, "'mat', 'png' or 'tiff'"), ("plot", {"frame": 3}, "0 to 2")],
 )
 def test_a_wrong_parameter_is_named(http, job, resource, query, words):
     reply = download(http, job, resource, **query)

@@ -24,15 +24,19 @@ _SETTLED, _STEPPED_SAMPLES, _FEWEST_STEPS, _MOST_STEPS = 0.01, 2**17, 5, 60
 # loses by some standard errors. It keeps the last fit that is not behind by a smaller number.
 _LEAST_GAIN_NATS, _CLEARLY_WORSE, _WORSE = 0.01, 2.0, 0.5
 _SETTLING_DEVIATION, _SETTLING_STEPS = 0.5, 150
+# A fit that misses the held-out codes by less than this share of the variance is as good as exact.
+_EXACT = 1e-5
 # A refinement's deviations fall between these multiples of the first fit's error, but not below
 # one of its noise. Its first steps are judged by the held-out codes, and the others use them.
 _FIRST_DEVIATION, _LAST_DEVIATION, _LEAST_DEVIATION = 2.5, 0.7, 1.25
 _JUDGED_STEPS, _LATER_STEPS = 6, 4
 # Those later steps leave this share of the error that the judged ones had.
 _REFINED = 0.7
-# A trial on another picture is rough, so it counts only if it shows this many times the error that
-# the held-out codes do.
-_OVERRULING = 2
+# A refinement that is further behind than this many nats a code has met a drawing, and loses.
+_MOST_CREDIT = 0.6
+# A trial on another picture is rough. Where the held-out codes see the finest detail too, it counts
+# only if it shows this many times the error that they do.
+_OVERRULING = 3
 
 
 class Fit(NamedTuple):
@@ -87,7 +91,12 @@ class Fitting:
                 break
             deviation /= 2
         (trial, deviation, level), is_noisy = kept, kept[0] is not state
-        if is_convex and coarse_error(self._all, trial.x, np.inf) > level * len(x) / 4:
+        is_close = level < _EXACT * x.var()
+        if (
+            is_convex
+            and not is_close
+            and coarse_error(self._all, trial.x, np.inf) > level * len(x) / 4
+        ):
             # Coarse patterns that were not measured settle slowly, and faster under a larger
             # deviation. A convex prior gives the same answer under that, with less noise.
             larger = max(deviation, _SETTLING_DEVIATION * float(x.std()))
@@ -108,7 +117,8 @@ class Fitting:
             noise,
             simulated_error(self._all, x, deviation, noise * is_noisy, self._tick),
         )
-        return fit if fit.simulated > _OVERRULING * fit.unseen else fit._replace(simulated=0.0)
+        counts = self._all.rows.miss_finest or fit.simulated > _OVERRULING * fit.unseen
+        return fit if counts else fit._replace(simulated=0.0)
 
     def refine(self, clean: Cleaner, start: Fit) -> Fit:
         """A few steps from another model's fit, for a denoiser that is dear."""
@@ -127,20 +137,21 @@ class Fitting:
         fit = fit._replace(unseen=_REFINED * fit.unseen, simulated=_REFINED * fit.simulated)
         # The held-out codes saw neither those steps nor the finest detail, but the errors did.
         shown = (fit.misses.nats - start.misses.nats).sum() / max(len(fit.misses.nats), 1)
-        return fit._replace(credit=float(np.log(start.error / fit.error) / 2 - shown))
+        return fit._replace(
+            credit=min(float(np.log(start.error / fit.error) / 2 - shown), _MOST_CREDIT)
+        )
 
     def estimate(self, fit: Fit) -> Estimate:
         frame, x = self._some, fit.x[None]
         variances = fit.misses.variances(frame)
         cost = -fit.credit * self._inputs.cells.observed
         held_out = HeldOut(frame.products(fit.trial)[None], variances[None], cost)
-        gains = fit.misses.nats - self._misses(frame.constant(), slope=0).nats
         coarse = coarse_error(self._all, fit.x, fit.unseen)
         belief = Belief(
             error=np.array([fit.error + coarse]),
             noise=np.array([fit.noise**2 * x.size]),
             flip_rate=np.zeros(1),
-            evidence=np.array([gains.sum() / max(len(gains), 1)]),
+            evidence=np.array([self._evidence(fit)]),
             unseen=np.array([0.0 if self._mixes else fit.error - fit.seen + coarse]),
             held_out=held_out,
         )
@@ -149,6 +160,21 @@ class Fitting:
         if not np.isfinite(fit.x @ fit.x + fit.error):
             x[:], estimate.failure[0] = 0, f"the solver diverged at iteration {self._steps}"
         return estimate
+
+    def _evidence(self, fit: Fit) -> float:
+        """Nats for each code beyond what the mean predicts. That coarse rows have the larger
+        products shows in all the codes, and not only in the few that were held out.
+        """
+        frame = self._some
+        products, some = (
+            frame.products(frame.constant()),
+            frame.used & (frame.rows.coarseness > 0.01),
+        )
+        gains = [fit.misses.nats - misses_of(frame, products, 0).nats]
+        if not self._mixes:
+            sloped, flat = (misses_of(frame, products, slope, some).nats for slope in (0.5, 0))
+            gains.append(sloped - flat)
+        return max(float(own.sum()) / max(len(own), 1) for own in gains)
 
     def _fit(
         self, x: Floats, denoised: Floats, trial: Floats, noise: float, simulated: float

@@ -21,6 +21,8 @@ _HELD_SHARE, _FEWEST_HELD, _MOST_HELD = 1 / 16, 48, 4096
 _COARSEST = 0.1
 # The probes alone spread the logarithms of like rows over 1.1, and chance in the rows adds to that.
 _ALIKE_NATS = 2.2
+# Before it is divided, the coarseness of a row that changes sign at every pixel along one axis is 1.
+_FINEST_POWER = 1.1
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,8 @@ class Rows:
         power = inputs.matrix.row_power
         squares = n * np.maximum(power, np.median(power[live]) / 2).astype(np.float32)
         colouring = Colouring(inputs, 1)
-        power = (
-            sum(operator.forward(colouring.draw(rng)[None])[0] ** 2 for _ in range(_PROBES))
-            / squares
-        )
+        products = (operator.forward(colouring.draw(rng)[None])[0] for _ in range(_PROBES))
+        power = sum(own**2 for own in products) / (_PROBES * squares)
         # These frames have no mean, which is all that some rows see.
         least = _MEAN_ROW * np.median(power[live]) + 1e-20
         varies, power = power > least, np.maximum(power, least)
@@ -70,6 +70,12 @@ class Rows:
     def are_alike(self) -> bool:
         """Whether all see coarse and fine detail in the same proportion, to within the probes."""
         return bool(np.subtract(*np.quantile(np.log(self.coarseness), [0.9, 0.1])) < _ALIKE_NATS)
+
+    @property
+    def miss_finest(self) -> bool:
+        """Whether hardly any sees the finest detail, as when patterns are measured coarsest first."""
+        finest = np.quantile(self.coarseness, 0.03) * self.smooth_power
+        return bool(finest > _FINEST_POWER) and not self.are_alike
 
     @property
     def nbytes(self) -> int:

@@ -14,11 +14,13 @@ from qcs_core.decoding.methods.splitting.steps import Measured, State
 from qcs_core.decoding.priors.denoiser import on_unknowns
 from qcs_core.decoding.priors.pictures.variation import TotalVariation
 
-# Halving a picture keeps its edges, in a quarter of the pixels. That about doubles the error.
-_CROWDING = 2
+# Halving a picture keeps its edges, in a quarter of the pixels. That multiplies the error by this.
+_CROWDING = 1.6
 # A frame is a drawing, and no photograph, if its median step between neighbours is below this share
 # of the mean. Its detail is the same at any size, so it is only shifted.
 _FLAT = 0.05
+# A drawing that is this share of its edges' energy from exact would have got there with more steps.
+_UNSETTLED = 0.01
 # The trial takes so many steps. Without noise, its deviation falls to this share of the first.
 _STEPS, _LAST = 20, 0.02
 
@@ -43,4 +45,7 @@ def simulated_error(
     for own in np.geomspace(first, max(deviation * bool(noise), _LAST * first), _STEPS).tolist():
         tick()
         state = trial.step(state, clean, own, own / 2)
-    return float(np.sum(np.square(state.x - truth))) / (1 if is_flat else _CROWDING)
+    error = float(np.sum(np.square(state.x - truth)))
+    if is_flat:
+        return error if error > _UNSETTLED * np.sum(np.square(steps)) else 0.0
+    return error / _CROWDING

@@ -103,7 +103,8 @@ class Measured:
         )
         is_open &= (rows.coarseness > _COARSE) & ~rows.held
         variances = np.maximum((1 - shares) * typical, (1 - 2 / np.pi) * means**2)
-        self.open_error = float(np.sum((variances / rows.squares)[is_open]))
+        # No photograph is quite typical, which doubles the error.
+        self.open_error = 2 * float(np.sum((variances / rows.squares)[is_open]))
         reach = np.sqrt(variances) / 2
         self.lower = np.where(is_open, np.maximum(self.lower, means - reach), self.lower)
         self.upper = np.where(is_open, np.minimum(self.upper, means + reach), self.upper)
