@@ -136,7 +136,7 @@ def warm_up(data_dir: Path | None = None) -> None:
     recover(problem, encode(problem, wave), prior=calibrate(wave))
     pixels = TransformRows(transform="identity", shape=(64, 4), order="random", m=128)
     problem = Problem(sensing=pixels, quantizer=Unquantized())
-    recover(problem, encode(problem, np.ones((64, 4))))
+    recover(problem, encode(problem, np.tri(64, 4)))
 
 
 def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]) -> Cells:

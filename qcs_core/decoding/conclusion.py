@@ -25,7 +25,7 @@ from qcs_core.decoding.solver import Solution, Solver, SolverInput
 from qcs_core.decoding.standings import Candidate, Standings
 
 
-def conclude(standings: Standings, solver: Solver) -> list[Solution]:
+def conclude(standings: Standings, solver: Solver, progress: float) -> list[Solution]:
     inputs, (weights, doubts) = standings.inputs, weigh(standings)
     leader, groups, solutions = weights.argmax(axis=0), defaultdict(list), {}
     kinds = [_kind(inputs, candidate) for candidate in standings.candidates]
@@ -47,7 +47,7 @@ def conclude(standings: Standings, solver: Solver) -> list[Solution]:
         if inputs.cells.scale.cell_count > 2 and is_invertible:
             # What a model leaves over is signal, unless a sparse support comes close without it.
             dense = (estimate.failure == "") & ~(is_sparse(estimate) if basis.fixed else np.False_)
-            estimate = fit_cells(own.during(1, 1), estimate, dense)
+            estimate = fit_cells(own.during(progress, progress), estimate, dense)
         suited = splits or method.suits(own.matrix)
         findings = widen(standings, own, rows, estimate, doubts[:, rows], suited=suited)
         _describe(findings, standings, rows, leader[rows], estimate)

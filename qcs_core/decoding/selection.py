@@ -13,7 +13,7 @@ import numpy as np
 from qcs_core.arrays import Mask
 from qcs_core.decoding.attempts import attempts
 from qcs_core.decoding.conclusion import conclude
-from qcs_core.decoding.hardware.correction import corrected
+from qcs_core.decoding.hardware.correction import corrected, seems_perfect
 from qcs_core.decoding.hardware.residuals import Residuals
 from qcs_core.decoding.models import rounds
 from qcs_core.decoding.models.model import Methods, Model
@@ -32,41 +32,44 @@ def select(solver: Methods, inputs: SolverInput, jobs: Sequence[slice]) -> list[
     """Decode each job under the best of the models that its basis allows."""
 
     def again(own: SolverInput) -> tuple[Solution, Residuals]:
-        [solution], residuals = _choose(solver, own, [slice(0, len(own.cells))])
-        return solution, residuals
+        [solution], standings = _choose(solver, own, [slice(0, len(own.cells))], 1.0)
+        return solution, Residuals.held_out(standings)
 
     with np.errstate(all="ignore"):
-        solutions, residuals = _choose(solver, inputs.during(0, _FIRST_SHARE), jobs)
-        last = inputs.during(_FIRST_SHARE, 1)
-        parts = (
-            zip(last.split(jobs), map(residuals.take, jobs), strict=True)
-            if jobs[1:]
-            else [(last, residuals)]
-        )
-        return [
-            corrected(again, own, solution, left)
-            for solution, (own, left) in zip(solutions, parts, strict=True)
-        ]
+        solutions, standings = _choose(solver, inputs, jobs, _FIRST_SHARE)
+        suspects = [job for job, solution in enumerate(solutions) if not seems_perfect(solution)]
+        residuals = Residuals.held_out(standings) if suspects else None
+        for job in suspects:
+            assert residuals is not None
+            own, left = (
+                (inputs.take(jobs[job]), residuals.take(jobs[job]))
+                if jobs[1:]
+                else (inputs, residuals)
+            )
+            shares = (_FIRST_SHARE + (1 - _FIRST_SHARE) * k / len(jobs) for k in (job, job + 1))
+            solutions[job] = corrected(again, own.during(*shares), solutions[job], left)
+    return solutions
 
 
 def _choose(
-    solver: Methods, inputs: SolverInput, jobs: Sequence[slice]
-) -> tuple[list[Solution], Residuals]:
-    loop = _Loop(standings := Standings(inputs, jobs))
+    solver: Methods, inputs: SolverInput, jobs: Sequence[slice], progress: float
+) -> tuple[list[Solution], Standings]:
+    loop = _Loop(standings := Standings(inputs, jobs), progress)
     for attempt, frames in attempts(solver, standings):
         for models in rounds(attempt, inputs):
             loop.compete(models, frames)
             if standings.settled[frames].all():
                 break
-    residuals, solutions = Residuals.held_out(standings), conclude(standings, cast(Solver, solver))
+    solutions = conclude(standings, cast(Solver, solver), progress)
     for job, solution in zip(jobs, solutions, strict=True) if solver.shares_support else ():
-        judge_sharing(inputs.take(job).during(1, 1), solution)
-    return solutions, residuals
+        judge_sharing(inputs.take(job).during(progress, progress), solution)
+    return solutions, standings
 
 
 class _Loop:
-    def __init__(self, standings: Standings) -> None:
-        self.standings, self._done = standings, 0.0
+    def __init__(self, standings: Standings, progress: float) -> None:
+        """`progress` is how far the job will be when the loop ends."""
+        self.standings, self._done, self._end = standings, 0.0, progress
         self._tried: dict[Model, Mask] = {}
         self._entrants: list[Model] = []
 
@@ -115,7 +118,7 @@ class _Loop:
         share = (
             len(rows) / len(frames) * (0.8 if model.is_dear or len(rows) > PROBE_FRAMES else 0.2)
         )
-        start, self._done = self._done, self._done + (1 - self._done) * share
+        start, self._done = self._done, self._done + (self._end - self._done) * share
         inputs = standings.inputs if len(rows) == len(frames) else standings.inputs.take(rows)
         inputs = inputs.during(start, self._done)
         means = standings.means.take(rows) if standings.means and model.centred else None

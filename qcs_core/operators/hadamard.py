@@ -11,6 +11,8 @@ from qcs_core.operators.factorisation import Factorisation
 from qcs_core.operators.linear import Operator, Product, Scaling
 from qcs_core.operators.sensing_matrix import Atoms, SensingMatrix
 
+_CACHED_BITS = 16
+
 
 @functools.cache
 def _sylvester(bits: int) -> Floats:
@@ -26,6 +28,13 @@ def walsh_hadamard(x: Floats) -> Floats:
     """
     frames, size = x.shape
     bits = size.bit_length() - 1
+    if bits > _CACHED_BITS:
+        # One pass across the stretches that fit the processor's cache, and the rest within each.
+        across = min(bits - _CACHED_BITS, 5)
+        stretches = _sylvester(across) @ x.reshape(frames, 2**across, -1)
+        for stretch in stretches.reshape(-1, 1, stretches.shape[2]):
+            stretch[:] = walsh_hadamard(stretch)
+        return stretches.reshape(frames, size)
     passes = max(1, -(-bits // 5))
     for done in range(passes):
         factor = _sylvester((bits + done) // passes)

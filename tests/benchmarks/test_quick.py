@@ -218,8 +218,9 @@ def test_no_row_of_the_zoo_is_behind_and_only_aliasing_misleads(quick):
     assert misleading <= {"Means of two samples", "All"}
 
 
-def test_instruments_are_compared_with_total_variation_and_with_perfect_hardware(quick):
-    rows = quick("instruments.__main__")
+def test_instruments_are_compared_with_total_variation_and_with_perfect_hardware(quick, tmp_path):
+    rows = quick("instruments.__main__", "--plots", str(tmp_path))
+    assert (tmp_path / "single-pixel.png").exists()
     assert float(column(rows, "Lead over total variation, dB")["All, beside NumPy"]) > 0
     faulty = numbers(rows, "140 x 8 bits, dB")
     assert len(faulty) == 5

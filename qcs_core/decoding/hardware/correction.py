@@ -16,11 +16,20 @@ from qcs_core.decoding.solver import Solution, SolverInput
 
 Decode = Callable[[SolverInput], tuple[Solution, Residuals]]
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS, _FEW_FLIPS = 8, 0.002
 # No step changes a gain by more than this share, and no gain is further than that from 1.
 _MOST_GAIN = 0.75
 # One half of the rows sees this many times as much of one half of the frame as the other does.
 _UNEVEN_HALVES = 4
+
+
+def seems_perfect(solution: Solution) -> bool:
+    """Message passing takes a fault for noise or for garbled codes, and has found neither."""
+    belief = solution.estimate.belief
+    is_passed = not (
+        getattr(solution.solver, "is_full", True) or solution.splits or solution.basis.shape
+    )
+    return is_passed and not belief.noise.any() and bool(belief.flip_rate.max() < _FEW_FLIPS)
 
 
 def corrected(
@@ -40,6 +49,7 @@ def corrected(
     rows: Floats = np.ones(len(constant))
     own, offsets, unit = inputs, np.zeros(cells.lower.shape), np.ones(len(cells))
     for done in range(_MOST_ROUNDS):
+        residuals = residuals.without_stuck(cells)
         step = rough_step(curves, own) if is_rough else None
         # Unless all rows are alike, the coarsest are never held out, and a curve would swing there.
         if step is None and (not is_rough or Rows.of(inputs.samples).are_alike):

@@ -9,9 +9,13 @@ from scipy.linalg import orth
 
 from qcs_core.arrays import Floats, Ints, unit_rows
 from qcs_core.decoding.hardware.residuals import Residuals
+from qcs_core.decoding.priors.learned.windows import jittered
+from qcs_core.kernels.drifts import best_curve
 
 # A curve is a sum of this many Legendre polynomials, and each needs some measurements to itself.
 _TERMS, _CODES_PER_TERM = (0, 1, 2, 4, 8, 16), 6
+# So many of a frame's codes are enough to fit one.
+_MOST_CODES = 2**15
 # A fault must gain this many nats, which chance does in one job of 100,000, and this many more for
 # each term in each frame.
 _FAULT_NATS, _TERM_NATS = 8.0, 1.5
@@ -23,21 +27,22 @@ _SCREENED_TERMS, _SCREEN_NATS = 8, 7.0
 def _polynomials(m: int, parts: int) -> tuple[Floats, Floats]:
     """As rows: those of an offset, with one for each part of a complex product; those of a gain."""
     times = np.linspace(-1, 1, m // parts)
-    curves = legendre.legvander(times, _TERMS[-1] - 1).T.astype(np.float32)
+    curves = legendre.legvander(times, _TERMS[-1] - 1).T.astype(np.float32, order="C")
     return np.kron(curves, np.eye(parts, dtype=np.float32)), curves[1:].repeat(parts, axis=1)
 
 
 def may_drift(residuals: Residuals, constant: Floats, parts: int) -> bool:
     """A quick test, which every job takes. `constant` has the products of a constant frame."""
-    slopes, curvatures, products = residuals.slopes, residuals.curvatures, residuals.products
-    offsets, gains = _polynomials(slopes.shape[1], parts)
+    rows, frames = (
+        (residuals.slopes, residuals.curvatures, residuals.products),
+        len(residuals.slopes),
+    )
+    offsets, gains = _polynomials(len(constant), parts)
+    nats = best_curve(*rows, offsets[: parts * _SCREENED_TERMS], gains[: _SCREENED_TERMS - 1])
     # Under on/off patterns an offset passes for a mean, which then shows in the patterns' sums.
-    offsets = np.vstack([offsets[: parts * _SCREENED_TERMS], constant - constant.mean()])
-    gains = gains[: _SCREENED_TERMS - 1]
-    sums = np.hstack([slopes @ offsets.T, (slopes * products) @ gains.T])
-    sizes = np.hstack([curvatures @ (offsets**2).T, (curvatures * products**2) @ (gains**2).T])
-    nats, frames = np.sum(sums**2 / (2 * sizes + 1e-20), axis=0), len(slopes)
-    return bool(nats.max() > _SCREEN_NATS + (frames - 1) / 2 + 3 * np.sqrt(frames - 1))
+    sums = (constant - constant.sum() / len(constant))[None]
+    nats = max(nats, best_curve(*rows, sums, gains[:0]))
+    return bool(nats > _SCREEN_NATS + (frames - 1) / 2 + 3 * (frames - 1) ** 0.5)
 
 
 class Curves:
@@ -87,6 +92,9 @@ class Curves:
     def _system(self, residuals: Residuals, row: int) -> tuple[Floats, Floats]:
         """One frame's normal equations, once its mean and its scale are left free."""
         used = np.flatnonzero(residuals.curvatures[row])
+        if len(used) > _MOST_CODES:
+            some = used[jittered(len(used), _MOST_CODES, 0)]
+            used = np.union1d(some, residuals.curvatures[row].argmax())
         products, root = (
             residuals.products[row, used],
             np.sqrt(residuals.curvatures[row, used], dtype=float),

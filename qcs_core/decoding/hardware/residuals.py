@@ -7,6 +7,7 @@ import numpy as np
 
 from qcs_core.arrays import Batch, Floats
 from qcs_core.decoding.estimate import MANY_FLIPS
+from qcs_core.decoding.likelihood.cells import Cells
 from qcs_core.decoding.likelihood.shared_variance import ROUNDING_VARIANCE
 from qcs_core.decoding.methods.splitting.rows import Rows
 from qcs_core.decoding.solver import SolverInput
@@ -63,18 +64,20 @@ class Residuals(Batch):
         mean = constant * (np.vecdot(weights, levels) / (weights @ constant + 1e-30))[:, None]
         level = np.median(seen * (levels - mean) ** 2 / shape, axis=1, keepdims=True)
         variance = np.where(seen & (inputs.samples.matrix.row_power > 0), 3 * level * shape, 1e20)
-        return cls._of(inputs, mean, variance, np.zeros(len(levels)))
+        return cls._of(inputs, mean, variance, np.zeros(len(levels))).without_stuck(inputs.cells)
 
     @classmethod
     def _of(cls, inputs: SolverInput, mean: Floats, variance: Floats, flips: Floats) -> Self:
-        cells, mean = inputs.cells, np.asarray(mean, np.float32)
+        cells, mean = inputs.cells, np.ascontiguousarray(mean, np.float32)
         variances = np.add(variance, ROUNDING_VARIANCE, out=np.empty_like(mean))
         chance = np.asarray(flips / min(cells.scale.cell_count - 1, 10), np.float32)
-        slopes, curvatures = shift_scores(cells.lower, cells.upper, mean, variances, chance)
-        # A silent or stuck sensor is no sign of an offset.
+        return cls(mean, *shift_scores(cells.lower, cells.upper, mean, variances, chance))
+
+    def without_stuck(self, cells: Cells) -> Self:
+        """A silent or stuck sensor is no sign of an offset."""
         is_stuck = (cells.codes == cells.codes[:, :1]).all(axis=1) | (cells.norm == 0)
-        slopes[is_stuck] = curvatures[is_stuck] = 0
-        return cls(mean, slopes, curvatures)
+        self.slopes[is_stuck] = self.curvatures[is_stuck] = 0
+        return self
 
 
 def constant_products(inputs: SolverInput) -> Floats:
