@@ -72,7 +72,7 @@ def total_variation(rows: Orthonormal, readings: Scalars, weight: float) -> Scal
 
 
 def by_sigpy(rows: Ints, readings: Scalars, side: int, weight: float) -> Scalars:
-    """SigPy's spectra are orthonormal, with frequency zero and the picture's origin in the middle."""
+    """SigPy's spectra are orthonormal, with the origins of both sides in the middle."""
     from sigpy.mri.app import TotalVariationRecon
 
     spectrum, mask = np.zeros((2, side**2), np.complex64)

@@ -12,7 +12,7 @@ from qcs_core.decoding.estimate import MANY_FLIPS
 from qcs_core.decoding.methods.splitting.rows import Rows
 from qcs_core.decoding.models.model import Attempt, Methods
 from qcs_core.decoding.models.sparse import CLOSE_ERROR
-from qcs_core.decoding.models.thresholded import SMALL_FRAME
+from qcs_core.decoding.models.thresholded import SMALL_FRAME, is_spiky
 from qcs_core.decoding.score import garbling_gain
 from qcs_core.decoding.solver import SolverInput
 from qcs_core.decoding.standings import MOST_FRAMES, PROBE_FRAMES, Standings
@@ -69,8 +69,10 @@ def _as_sparse(
 ) -> Iterator[tuple[Attempt, Mask]]:
     """The solver's own method is better at the frames that splitting has found to be sparse."""
     inputs, matrix = standings.inputs, standings.inputs.samples.matrix
-    is_sparse = np.array([own.basis.fixed and not own.name for own in standings.candidates])
-    frames = frames & is_sparse[standings.leader] & (inputs.denoiser is None)
+    frames = frames & (inputs.denoiser is None)
+    for candidate, rows in standings.leading(frames):
+        if candidate.name:
+            frames[rows] = is_spiky(candidate.take(rows).x)
     if frames.any() and (matrix.may_be_dense or (matrix.has_fast_factors and matrix.mixes)):
         standings.settled &= ~frames
         attempt = Attempt(solver, second_opinion=True, sparse_only=True)

@@ -21,6 +21,6 @@ def best_curve(
                 column = curve[i] * product[i] if is_gain else curve[i]
                 pull += slope[i] * column
                 size += curvature[i] * column * column
-            nats += pull * pull / (2 * size + 1e-20)
+            nats += float(pull * pull / (2 * size + 1e-20))
         best = max(best, nats)
     return best

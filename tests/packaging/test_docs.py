@@ -22,6 +22,7 @@ FOLDERS = (
     "qcs_core",
     "service",
     "tests",
+    "training",
     "workers",
 )
 
@@ -48,7 +49,7 @@ def test_the_librarys_examples_run_and_it_lists_every_public_name():
     assert [name for name in qcs_core.__all__ if not re.search(rf"`{name}[`(]", page)] == []
 
 
-@pytest.mark.parametrize("name", ["complex.md", "dictionaries.md", "tones.md"])
+@pytest.mark.parametrize("name", ["complex.md", "dictionaries.md", "images.md", "tones.md"])
 def test_the_examples_of_a_page_hold_what_they_assert(name):
     code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(), re.S))
     assert "assert " in code

@@ -8,7 +8,7 @@ import numpy as np
 from qcs_core.arrays import Floats, row_dots
 from qcs_core.decoding.estimate import Faults, chance_evidence
 from qcs_core.decoding.hardware.curves import Curves, may_drift
-from qcs_core.decoding.hardware.pictures import is_spoilt, may_hide_faults, rough_step
+from qcs_core.decoding.hardware.pictures import DOUBTS, is_spoilt, may_hide_faults, rough_step
 from qcs_core.decoding.hardware.residuals import Residuals, constant_products
 from qcs_core.decoding.hardware.row_gains import FEWEST_FRAMES, gain_step, gain_variance
 from qcs_core.decoding.methods.splitting.rows import Rows
@@ -45,6 +45,7 @@ def corrected(
         return first
 
     curves, variance, solution = Curves(constant, parts, has_gain=has_gain), 0.0, first
+    mixes = (inputs if inputs.dictionary else inputs.samples).matrix.mixes
     lamp: Floats = np.ones(cells.lower.shape)
     rows: Floats = np.ones(len(constant))
     own, offsets, unit = inputs, np.zeros(cells.lower.shape), np.ones(len(cells))
@@ -56,6 +57,8 @@ def corrected(
             if is_rough and not done:
                 curves.terms = 0, 0  # those of a rough step that was refused
             step, is_rough = curves.step(residuals), False
+            if step and not (done or mixes or _is_widespread(residuals, step)):
+                step, curves.terms = None, (0, 0)
         if step is not None:
             # Signs that a model has failed on say only that the offset is large.
             offsets += (
@@ -84,6 +87,12 @@ def corrected(
     if is_rough and is_spoilt(inputs, first, solution):
         return first
     return replace(solution, faults=Faults(offsets, lamp, rows if variance else None))
+
+
+def _is_widespread(residuals: Residuals, step: tuple[Floats, Floats]) -> bool:
+    """Under uneven rows a curve can fit the errors of a few, but a fault shows in most."""
+    agreeing = np.sign(residuals.slopes * (step[0] + step[1] * residuals.products))
+    return bool(agreeing.sum() > DOUBTS * np.sqrt(np.count_nonzero(agreeing)))
 
 
 def _runs_along_frame(inputs: SolverInput) -> bool:

@@ -11,8 +11,8 @@ from qcs_core.decoding.methods.splitting.rows import Rows
 from qcs_core.decoding.models.sparse import ALIAS_ERROR
 from qcs_core.decoding.solver import Solution, SolverInput
 
-# Taking a fault out must bring more codes nearer than further, by this many standard errors.
-_DOUBTS = 5
+DOUBTS = 5
+"""Taking a fault out must bring more codes nearer than further, by so many standard errors."""
 
 
 def may_hide_faults(inputs: SolverInput, solution: Solution) -> bool:
@@ -31,7 +31,7 @@ def rough_step(curves: Curves, inputs: SolverInput) -> tuple[Floats, Floats] | N
     after = Residuals.of_any_picture(replace(inputs, cells=inputs.cells.less(step[0], 1 + step[1])))
     used = (before.curvatures > 0) & (after.curvatures > 0)
     old, new = (np.abs(own.slopes[used] / own.curvatures[used]) for own in (before, after))
-    return step if np.sign(old - new).sum() > _DOUBTS * np.sqrt(used.sum()) else None
+    return step if np.sign(old - new).sum() > DOUBTS * np.sqrt(used.sum()) else None
 
 
 def is_spoilt(inputs: SolverInput, first: Solution, corrected: Solution) -> bool:

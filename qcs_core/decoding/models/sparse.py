@@ -69,6 +69,13 @@ class Sparse(Model):
         if self.attempt.second_opinion and not method.shared_support:
             sure = np.isin(np.arange(len(standings.job)), part.rows[final])
             standings.disqualify(sure, lambda other: not other.method.is_full)
+        if self.attempt.sparse_only:
+            # A few spikes that meet all the codes say more than the few codes that are scored.
+            sure = np.isin(
+                np.arange(len(standings.job)),
+                part.rows[is_sparse(estimate) & isinstance(self.basis, Identity)],
+            )
+            standings.disqualify(sure, lambda other: bool(other.splits))
         return Candidate(estimate, method, self.basis, final)
 
 

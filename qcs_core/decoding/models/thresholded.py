@@ -16,7 +16,7 @@ SMALL_FRAME = 1024
 """Up to this many samples, a picture takes little time under any model and method."""
 # In deviations of the noise.
 _THRESHOLD = 3
-# A larger one is worth trying as sparse if the other models leave this share of its contrast unknown,
+# A larger one is tried as sparse if the other models leave this share of its contrast unknown,
 # or if this share of its pixels holds half of that contrast.
 _POOR, _FEW_PIXELS = 0.25, 0.02
 
@@ -29,11 +29,9 @@ class Thresholded(Denoised):
         wanted = np.zeros_like(frames)
         for candidate, rows in standings.leading(frames):
             estimate = candidate.take(rows)
-            squares = np.square(estimate.x - estimate.x.mean(axis=1, keepdims=True))
-            wanted[rows] = estimate.belief.error > _POOR * squares.sum(axis=1)
-            if self.basis.kind == "identity":
-                largest = np.sort(squares, axis=1)[:, int((1 - _FEW_PIXELS) * squares.shape[1]) :]
-                wanted[rows] |= 2 * largest.sum(axis=1) > squares.sum(axis=1)
+            contrast = estimate.x.var(axis=1) * estimate.x.shape[1]
+            wanted[rows] = estimate.belief.error > _POOR * contrast
+            wanted[rows] |= is_spiky(estimate.x) & (self.basis.kind == "identity")
         return wanted
 
     def denoiser(self, inputs: SolverInput, units: Units) -> FrameDenoiser:
@@ -65,6 +63,12 @@ class Thresholded(Denoised):
         belief.error, belief.unseen = np.where(is_few, shown, belief.error), belief.unseen * ~is_few
         candidate.final = is_few & (estimate.relative_error() < ALIAS_ERROR)
         return candidate
+
+
+def is_spiky(pictures: Floats) -> Mask:
+    squares = np.square(pictures - pictures.mean(axis=1, keepdims=True))
+    largest = np.sort(squares, axis=1)[:, int((1 - _FEW_PIXELS) * squares.shape[1]) :]
+    return np.asarray(2 * largest.sum(axis=1) > squares.sum(axis=1))
 
 
 def _energies(weights: Floats, parts: int) -> Floats:

@@ -7,6 +7,7 @@ import pywt
 from benchmarks.instruments.hardware import decoded, products
 from benchmarks.signals import normalised, sparse_signals
 from benchmarks.unexpected.run import angular_snrs
+from benchmarks.zoo.cases import ones_in_columns
 from qcs_core import Matrix, Problem
 from tests.support.pictures import camera, snr, transform
 
@@ -123,6 +124,25 @@ def test_a_signals_own_swell_is_no_drift_under_rows_that_run_along_it():
     problem, ecg = Problem(sensing=sensing, quantizer={"kind": "none"}), pywt.data.ecg()
     swelling = ecg * np.linspace(0.2, 1.8, 1024) + np.linspace(-99, 99, 1024)
     assert decoded(problem, products(problem, swelling)).frames[0].hardware is None
+
+
+def test_a_models_errors_in_the_coarsest_rows_are_no_drift():
+    rng = np.random.default_rng(0)
+    steps = normalised(np.cumsum(rng.normal(size=(6, 256)) * (rng.random((6, 256)) < 0.03), axis=1))
+    problem = Problem(
+        sensing=transform("walsh", "coarsest", 0.5, (256,)), quantizer=BYTES.quantizer
+    )
+    assert not any(
+        frame.hardware for frame in decoded(problem, products(problem, steps) / 3).frames
+    )
+
+
+def test_an_offset_is_found_under_a_sparse_matrix():
+    rng = np.random.default_rng(0)
+    matrix = Matrix(ones_in_columns(rng, 128, 256, 4) * rng.choice([-5.0, 5.0], (128, 256)))
+    problem = Problem(sensing=matrix.sensing, quantizer=BYTES.quantizer)
+    [frame, _] = decoded(problem, products(problem, SIGNALS[:2], matrix) + 0.3, matrix).frames
+    assert frame.hardware.offset == pytest.approx(0.3, abs=0.02)
 
 
 def test_a_wrong_seed_with_an_offset_is_still_called_unrelated():

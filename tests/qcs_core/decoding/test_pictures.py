@@ -135,6 +135,14 @@ def test_a_sparse_frame_is_still_exact(kind):
     assert frame.hardware is None
 
 
+def test_stars_through_a_coarse_quantizer_go_on_to_the_full_covariance():
+    rng = np.random.default_rng(0)
+    stars = rng.uniform(1, 2, (32, 32)) * (rng.random((32, 32)) < 0.008)
+    quantizer = {"kind": "lloyd_max", "bits": 5, "sigma": np.linalg.norm(stars)}
+    result = decoded(stars, transform("walsh", "zigzag", 1, (32, 32)), quantizer=quantizer)
+    assert snr(result.image, stars) > 38
+
+
 def test_a_long_real_signal_learns_its_own_windows():
     times = np.cumsum(1 + 0.2 * np.sin(np.arange(2**14) ** 1.3 / 9000))
     ecg = np.interp(times, np.arange(1024), pywt.data.ecg(), period=1024)

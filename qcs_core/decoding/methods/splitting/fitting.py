@@ -162,19 +162,9 @@ class Fitting:
         return estimate
 
     def _evidence(self, fit: Fit) -> float:
-        """Nats for each code beyond what the mean predicts. That coarse rows have the larger
-        products shows in all the codes, and not only in the few that were held out.
-        """
-        frame = self._some
-        products, some = (
-            frame.products(frame.constant()),
-            frame.used & (frame.rows.coarseness > 0.01),
-        )
-        gains = [fit.misses.nats - misses_of(frame, products, 0).nats]
-        if not self._mixes:
-            sloped, flat = (misses_of(frame, products, slope, some).nats for slope in (0.5, 0))
-            gains.append(sloped - flat)
-        return max(float(own.sum()) / max(len(own), 1) for own in gains)
+        """Nats by which a held-out code is predicted better than from the frame's mean alone."""
+        gains = fit.misses.nats - self._misses(self._some.constant(), slope=0).nats
+        return float(gains.sum()) / max(len(gains), 1)
 
     def _fit(
         self, x: Floats, denoised: Floats, trial: Floats, noise: float, simulated: float

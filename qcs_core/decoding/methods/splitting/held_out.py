@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from qcs_core.arrays import Floats, Mask
+from qcs_core.arrays import Floats
 from qcs_core.decoding.methods.splitting.rows import Colouring
 from qcs_core.decoding.methods.splitting.steps import LeastChange, Measured
 from qcs_core.kernels.cell import cell_moments
@@ -42,12 +42,9 @@ class Misses(NamedTuple):
         return bool(loss.sum() > doubts * np.sqrt(len(loss) * loss.var())) if len(loss) else False
 
 
-def misses_of(
-    frame: Measured, products: Floats, slope: float | None = None, among: Mask | None = None
-) -> Misses:
-    """The likeliest variances, with a given `slope` or with any. By default, of held-out codes."""
-    among = frame.rows.held if among is None else among
-    held = np.flatnonzero(among & (np.isfinite(frame.lower) | np.isfinite(frame.upper)))
+def misses_of(frame: Measured, products: Floats, slope: float | None = None) -> Misses:
+    """The likeliest variances, with a given `slope` or with any."""
+    held = np.flatnonzero(frame.rows.held & (np.isfinite(frame.lower) | np.isfinite(frame.upper)))
     lower, upper, mean = frame.lower[held], frame.upper[held], products[held]
     outside = np.square(mean - np.clip(mean, lower, upper))
 

@@ -21,7 +21,7 @@ _HELD_SHARE, _FEWEST_HELD, _MOST_HELD = 1 / 16, 48, 4096
 _COARSEST = 0.1
 # The probes alone spread the logarithms of like rows over 1.1, and chance in the rows adds to that.
 _ALIKE_NATS = 2.2
-# Before it is divided, the coarseness of a row that changes sign at every pixel along one axis is 1.
+# Before it is divided, a row that changes sign at each pixel of one axis has a coarseness of 1.
 _FINEST_POWER = 1.1
 
 
@@ -68,7 +68,7 @@ class Rows:
 
     @property
     def are_alike(self) -> bool:
-        """Whether all see coarse and fine detail in the same proportion, to within the probes."""
+        """Whether all see coarse and fine detail in about the same proportion."""
         return bool(np.subtract(*np.quantile(np.log(self.coarseness), [0.9, 0.1])) < _ALIKE_NATS)
 
     @property
