@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from qcs_core.arrays import Mask
 from qcs_core.decoding.models.denoised import Denoised
+from qcs_core.decoding.models.thresholded import is_spiky
 from qcs_core.decoding.priors.denoiser import FrameDenoiser, Units
 from qcs_core.decoding.priors.pictures.network import NaturalImage
 from qcs_core.decoding.priors.pictures.variation import TotalVariation
@@ -23,7 +24,8 @@ class Variation(Denoised):
     def decode(self, part: Part, standings: Standings) -> Candidate:
         candidate = super().decode(part, standings)
         x, error = candidate.estimate.x, candidate.estimate.belief.error
-        candidate.final = error < _EXACT * x.var(axis=1) * x.shape[1]
+        # The background of a few bright points is for the sparse model to settle.
+        candidate.final = (error < _EXACT * x.var(axis=1) * x.shape[1]) & ~is_spiky(x)
         return candidate
 
 
