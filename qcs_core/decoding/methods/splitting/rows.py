@@ -73,7 +73,7 @@ class Rows:
 
     @property
     def miss_finest(self) -> bool:
-        """Whether hardly any sees the finest detail, as when patterns are measured coarsest first."""
+        """Whether hardly any sees the finest detail, as when the coarsest patterns come first."""
         finest = np.quantile(self.coarseness, 0.03) * self.smooth_power
         return bool(finest > _FINEST_POWER) and not self.are_alike
 
