@@ -31,11 +31,11 @@ from benchmarks.command import command, header, row
 from qcs_core.arrays import Floats
 from service.http.times import time_text
 from service.runtime.launch import launch
-from workers.history.archive import ArchivedJob
-from workers.history.database import Database, embedded_database_url
-from workers.history.numbering import WRAP, Sent
-from workers.history.recording import Entry, record
-from workers.history.timeline import Arrival
+from workers.database.connection import Database, embedded_database_url
+from workers.database.history.numbering import WRAP, Sent
+from workers.database.history.recording import Entry, record
+from workers.database.history.timeline import Arrival
+from workers.database.jobs import ArchivedJob
 from workers.settings import Settings
 
 N, RATE, CHANNELS = 512, 400, 3

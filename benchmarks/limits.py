@@ -31,9 +31,9 @@ from benchmarks.subject import serving
 from qcs_core import Problem, encode
 from service.runtime.launch import launch
 from service.runtime.store import open_store
+from workers.database.connection import sqlite_url
 from workers.decoder.worker import Worker
 from workers.embedded.valkey import embedded_url
-from workers.history.database import sqlite_url
 from workers.settings import MIB, Settings
 
 HEADROOM = 192 * MIB

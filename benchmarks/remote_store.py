@@ -22,7 +22,7 @@ from benchmarks.streams import PROBLEM, SENSORS, Stream
 from qcs_core import Matrix, Problem, encode
 from qcs_core.sensing import Hadamard
 from service.runtime.launch import launch
-from workers.history.database import sqlite_url
+from workers.database.connection import sqlite_url
 
 T = TypeVar("T")
 

@@ -19,7 +19,7 @@ from benchmarks.load import PATIENCE_SECONDS
 from benchmarks.release import ROOT, variables
 from service.runtime.launch import launch
 from workers.embedded.valkey import embedded_url
-from workers.store.connection import connect
+from workers.store.connection.clients import connect
 
 PARTS = ("decoder", "valkey", "api", "pool", "everything")
 

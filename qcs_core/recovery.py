@@ -153,6 +153,8 @@ def _cells(problem: Problem, matrix: SensingMatrix, jobs: Sequence[Measurements]
     kind = partial(FineCells, gaussian=matrix.seeded) if scale.fine else Cells
     cells = kind(scale, codes, lost, centred=centred)
     cells.mean, cells.norm = mean, np.concatenate([job.norm for job in jobs])
+    if len(places := [job.places for job in jobs if job.places is not None]) == len(jobs):
+        cells.place = np.concatenate(places, dtype=float)
     return cells
 
 

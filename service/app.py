@@ -20,6 +20,7 @@ from service.api.sensors.assembly import release_forever
 from service.api.sensors.routes import router as sensors
 from service.api.signal.routes import router as signal
 from service.api.solvers.routes import router as solvers
+from service.api.uplinks.routes import router as uplinks
 from service.api.webhooks.event import event_json
 from service.api.webhooks.routes import router as webhooks
 from service.console.routes import router as console
@@ -32,19 +33,19 @@ from service.middleware.admission import Admission
 from service.middleware.normalizing import JoinedHeaders, RootPath
 from workers.settings import Settings
 from workers.store.backend import Backend, open_backend
-from workers.store.capacity import warn_of_filling
-from workers.store.durability import warn_of_risks
-from workers.store.metrics import FLUSH_SECONDS, RequestCounts
-from workers.store.sensors import index_older_sensors
-from workers.store.sentinels import follow_sentinels
-from workers.store.sweep import apply_retention, sweep_forever
+from workers.store.connection.capacity import warn_of_filling
+from workers.store.connection.sentinels import follow_sentinels
+from workers.store.jobs.sweep import apply_retention, sweep_forever
+from workers.store.monitoring.durability import warn_of_risks
+from workers.store.monitoring.metrics import FLUSH_SECONDS, RequestCounts
 from workers.store.upkeep import tend_history
 from workers.webhooks.delivery import WebhookDelivery
 
 API_VERSION = "1"
 
-# Routes are tried in order, and most requests are about jobs.
+# Routes are tried in order, and most requests bring frames or ask for jobs.
 ROUTERS = (
+    uplinks,
     jobs,
     console,
     encoding,
@@ -72,7 +73,7 @@ def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> 
     tasks.start(warn_of_risks(store, settings))
     tasks.start(warn_of_filling(store))
     tasks.start(request_counts.flush_forever(store))
-    tasks.start(index_older_sensors(store))
+    tasks.start(backend.keeper.run())
     if backend.database:
         tasks.start(tend_history(store, backend.database, settings))
     if settings.webhook_hosts:

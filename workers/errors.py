@@ -16,6 +16,13 @@ class ConflictError(QcsError):
     """The thing exists, but its state does not allow this."""
 
 
+class StaleError(ConflictError):
+    """The sensor has changed since the caller read it. Read it again, and try once more."""
+
+    def __init__(self) -> None:
+        super().__init__("The sensor was changed at the same time. Send the request again.")
+
+
 class UnavailableError(QcsError):
     """The store is down, stalled or full. The same call may succeed later."""
 

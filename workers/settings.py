@@ -42,8 +42,11 @@ class Settings(BaseSettings):
     database_url: str | None = Field(
         None,
         repr=False,
-        description="The database of the sensors' history: postgresql:// or sqlite:///. Without "
-        "it, `qcs serve` with its own store keeps SQLite in the data folder.",
+        description="The database of the catalogue and the history: postgresql:// or sqlite:///. "
+        "Without it, `qcs serve` with its own store keeps SQLite in the data folder.",
+    )
+    replace_database: bool = Field(
+        False, description="Take this database in the place of one that is lost for good."
     )
     log_level: Literal["debug", "info", "warning", "error"] = Field(
         "info", description="Least severe level that is logged."
@@ -78,6 +81,9 @@ class Settings(BaseSettings):
     )
     history_retention_seconds: float = Field(
         30 * 86_400, gt=0, le=1e10, description="How long a frame stays in its sensor's history."
+    )
+    uplink_retention_seconds: float = Field(
+        0, ge=0, le=1e10, description="How long uplinks are kept, if longer than the history."
     )
     lease_seconds: float = Field(
         10, ge=1, description="How long a silent worker keeps its jobs before others take them."
@@ -154,6 +160,11 @@ class Settings(BaseSettings):
         """Whoever has set a quota on tenants does not expect the history to be outside it."""
         chosen = "max_stored_bytes" in self.model_fields_set
         return self.max_history_bytes or (self.max_stored_bytes if chosen else 2**40)
+
+    @property
+    def run_seconds(self) -> float:
+        """Frames expire in blocks, each of which takes new ones for so long."""
+        return min(3600.0, self.history_retention_seconds / 16)
 
     @field_validator("database_url")
     @classmethod

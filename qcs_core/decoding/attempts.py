@@ -44,6 +44,19 @@ def attempts(solver: Methods, standings: Standings) -> Iterator[tuple[Attempt, M
         standings.judge_by(Rows.of(inputs.samples).held, splits)
         yield Attempt(options, second_opinion=bool((frames & splits).any()), splits=True), splits
         yield from _as_sparse(solver, standings, splits & ~frames)
+    if inputs.has_neighbours and inputs.basis.takes_prior and not solver.shares_support:
+        yield from _as_one_signal(solver, standings, frames & ~splits)
+
+
+def _as_one_signal(
+    solver: Methods, standings: Standings, frames: Mask
+) -> Iterator[tuple[Attempt, Mask]]:
+    """A prior that is right about a frame alone may still do better across its borders."""
+    inputs = standings.inputs
+    if inputs.has_real_samples and not solver.method_for(inputs.matrix).is_full:
+        for candidate, rows in standings.leading(frames):
+            standings.settled[rows] &= not candidate.priors
+        yield Attempt(solver, joins=True), frames
 
 
 def _is_passed_quickly(inputs: SolverInput, *, is_small: bool) -> bool:

@@ -119,6 +119,11 @@ class SolverInput:
         return max(self.sides) < math.prod(self.sides)
 
     @property
+    def has_neighbours(self) -> bool:
+        """Whether some frame is known to go on where the one before it ends."""
+        return not self.is_picture and bool(np.any(np.diff(self.cells.place) == 1))
+
+    @property
     def has_real_samples(self) -> bool:
         """Whether a frame is real, and its coefficients follow from its samples."""
         return self.parts == 1 and self.dictionary is None

@@ -4,7 +4,8 @@ A frame is the counter, and then each channel's mean, norm and codes, padded to 
 """
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -70,8 +71,12 @@ class Framing:
         """The frames' measurements, and their counters if the header has one."""
         frames = np.frombuffer(data, self.layout, self.count(data))
         rows, header = frames["channels"].ravel(), self._sensor.header
-        measurements = Measurements.from_codes(
-            self._sensor,
+        quantizer = self._sensor.quantizer
+        spread = quantizer.has_cells and quantizer.highest_code - quantizer.lowest_code
+        checked: Callable[..., Measurements] = partial(Measurements.from_codes, self._sensor)
+        if spread == 2**self._bits - 1:  # any bits are a code
+            checked = Measurements.from_valid_codes
+        measurements = checked(
             self._unpack(rows["codes"]),
             mean=rows["mean"] if "mean" in header else None,
             norm=rows["norm"] if "norm" in header else None,

@@ -3,12 +3,12 @@
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qcs_core.arrays import Codes, Floats, Mask, real_array
+from qcs_core.arrays import Codes, Floats, Ints, Mask, real_array
 from qcs_core.errors import InputError
 from qcs_core.frames.code_reader import CodeReader, frame_fault
 from qcs_core.frames.frame import Frame
@@ -35,9 +35,14 @@ class Measurements:
     norm: Floats
     lost: Mask | None = None
     reference: Floats | None = None
+    places: Ints | None = None
+    """With these, frames whose places follow each other are decoded as one signal."""
 
     def __len__(self) -> int:
         return len(self.codes)
+
+    def take(self, rows: Ints | slice) -> Self:
+        return type(self)(*cast(Any, (v if v is None else v[rows] for v in vars(self).values())))
 
     @classmethod
     def from_frames(cls, problem: Problem, frames: Sequence[Frame]) -> Self:
@@ -73,8 +78,14 @@ class Measurements:
             raise InputError(f"codes have shape {rows.shape}; expected frames x m")
         reader = CodeReader(problem)
         cells = np.stack([reader.from_codes(row, index, []) for index, row in enumerate(rows)])
-        means = _per_frame(mean, "mean", len(rows), -LARGEST)
-        return cls(cells, means, _per_frame(norm, "norm", len(rows), 0))
+        return cls.from_valid_codes(cells, mean=mean, norm=norm)
+
+    @classmethod
+    def from_valid_codes(
+        cls, codes: Codes, *, mean: ArrayLike | None, norm: ArrayLike | None
+    ) -> Self:
+        means = _per_frame(mean, "mean", len(codes), -LARGEST)
+        return cls(codes, means, _per_frame(norm, "norm", len(codes), 0))
 
     def to_bytes(self) -> bytes:
         if self.codes.dtype == np.uint8:

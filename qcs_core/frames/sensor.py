@@ -15,7 +15,7 @@ from pydantic import (
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.errors import InputError
 from qcs_core.frames.packet_layout import PacketLayout
-from qcs_core.model import Model
+from qcs_core.model import LARGEST, Model, Real
 from qcs_core.problem import HIGHEST_RATE, LOWEST_RATE, Problem
 
 T = TypeVar("T", bound=BaseModel)
@@ -23,13 +23,18 @@ T = TypeVar("T", bound=BaseModel)
 HeaderField = Literal["counter", "mean", "norm"]
 AnySensor = Mapping[str, Any] | Problem
 
+# What only the API's answers have.
+ANSWER_FIELDS = frozenset(
+    {"version", "frame_bytes", "packets_per_frame", "frames_learned", "created_at"}
+    | {"health", "history_bytes", "redecode_job_id"}
+)
 # What the API's sensor has besides. They are named, so that a misspelt `bit_order` is an error.
 SERVICE_FIELDS = frozenset(
     {"prior_id", "calibration", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
-    | {"id", "frame_bytes", "frames_learned", "created_at"}
-    | {"health", "history_bytes", "silent_after_seconds"}
-    | {"packet_wait_seconds", "packets_per_frame"}
+    | {"id", "tags", "silent_after_seconds", "packet_wait_seconds"}
+    | ANSWER_FIELDS
 )
+SENSOR_ID = r"[A-Za-z0-9][A-Za-z0-9._:-]{0,99}"
 MAX_CHANNELS = 64
 
 
@@ -39,7 +44,18 @@ class Channel(Model):
     name: str = Field(min_length=1, max_length=64, examples=["x"])
     """What files and charts call it. It may not hold a comma, which separates names in a list."""
     unit: str | None = Field(default=None, max_length=32, examples=["g"])
-    """The unit of its samples. It is a label: nothing is converted."""
+    """The unit of its results, which are `gain` times the sensor's samples, plus `offset`."""
+    gain: Real = Field(default=1, examples=[0.005], exclude_if=lambda gain: gain == 1)
+    """What one step of the sensor's own samples, such as an ADC's count, is in `unit`."""
+    offset: Real = Field(default=0, examples=[-5.12], exclude_if=lambda offset: offset == 0)
+    """What a sample of 0 is in `unit`."""
+
+    @field_validator("gain")
+    @classmethod
+    def _keeps_the_signal(cls, gain: float) -> float:
+        if abs(gain) < 1 / LARGEST:
+            raise ValueError(f"got {gain:g}, which would erase the signal; expected another number")
+        return gain
 
     @field_validator("name", "unit")
     @classmethod

@@ -15,6 +15,7 @@ from qcs_core.frames.framing import Framing
 from qcs_core.frames.measurements import Measurements
 from qcs_core.frames.packets import Packets
 from qcs_core.frames.sensor import AnySensor, SensorDefinition
+from qcs_core.frames.wire import Wire
 from qcs_core.matrix import Matrix
 from qcs_core.problem import Problem
 
@@ -70,14 +71,10 @@ class Rows(NamedTuple):
 
 
 def read_rows(sensor: SensorDefinition, data: bytes) -> Rows:
-    counters: list[int] | None
-    if sensor.packet_bytes is None:
-        measurements, counters = Framing(sensor).read(data)
-    else:
-        packets = Packets(sensor)
-        if not (partial := packets.decodable(packets.gather(packets.split(data)))):
-            return Rows([], set(), [])
-        measurements, counters = packets.measurements(partial), [one.counter for one in partial]
+    wire = Wire(sensor)
+    if not (parts := wire.split(data)):
+        return Rows([], set(), [])
+    measurements, counters = wire.read(parts)
     frames = packed_frames(
         sensor,
         measurements.codes,

@@ -21,7 +21,7 @@ _PARTS = "real part", "imaginary part"
 
 def result_figure(
     result: Result,
-    measurements: Measurements,
+    measurements: Measurements | None,
     n: int,
     *,
     frame: int | None = None,
@@ -72,9 +72,11 @@ def result_figure(
     return figure
 
 
-def _originals(result: Result, measurements: Measurements, rows: slice) -> Scalars | None:
+def _originals(result: Result, measurements: Measurements | None, rows: slice) -> Scalars | None:
     """The references, on the scale that each frame was recovered at."""
-    if measurements.reference is None or np.isnan(measurements.reference[rows]).all():
+    if measurements is None or measurements.reference is None:
+        return None
+    if np.isnan(measurements.reference[rows]).all():
         return None
     reference, mean = measurements.reference[rows], np.nan_to_num(measurements.mean[rows, None])
     absolute = np.array([[frame.scale == "absolute"] for frame in result.frames[rows]])

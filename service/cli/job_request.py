@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qcs_core import InputError, Matrix, Problem
-from qcs_core.arrays import Floats
+from qcs_core.arrays import Floats, Ints
 from qcs_core.files import read_matrix, read_measurements
+from qcs_core.frames.counters import unwrap
 from qcs_core.frames.sensor_bytes import read_rows
 from qcs_core.frames.simulation import seeded_fields
 from qcs_core.operators.pairs import as_pairs
@@ -40,13 +41,15 @@ class Received:
     """The request's frames that only hold the place of a channel that never came."""
     calibration: str | None
     """That of the sensor, unless the flags leave no place for its prior."""
+    places: Ints | None
+    """For a sensor's bytes: how many frames into the signal each frame lies."""
 
 
 def load_request(
     args: argparse.Namespace, matrix: Matrix | None, dictionary: Matrix | None
 ) -> Received:
     data, counters, lost = read_file(args.measurements), None, set[int]()
-    calibration = None
+    calibration = places = None
     if args.sensor is not None:
         sensor = load_sensor(args, matrix, "values")
         calibration = sensor.calibration
@@ -54,6 +57,8 @@ def load_request(
             frames, lost, counters = read_rows(sensor, data)
             if len(lost) == len(frames):
                 raise InputError("No frame has the two packets that tell its mean and its norm.")
+        count = len(frames) // sensor.channel_count
+        places = np.fromiter(unwrap(counters) if counters else range(count), np.int64)
         fields = sensor.model_dump(
             mode="json", include={*Problem.model_fields, "prior_id", "channels"}
         )
@@ -87,7 +92,7 @@ def load_request(
     if args.reference is not None:
         request = _with_reference(args, request)
     takes_prior = request.prior_id is None and request.basis.takes_prior
-    return Received(request, counters, lost, calibration if takes_prior else None)
+    return Received(request, counters, lost, calibration if takes_prior else None, places)
 
 
 def _with_matrix(fields: dict[str, Any], matrix: Matrix | None) -> dict[str, Any]:
@@ -264,7 +269,7 @@ def _is_picture(name: str) -> bool:
 
 
 def _with_reference(args: argparse.Namespace, request: JobRequest) -> JobRequest:
-    n, names = request.sensing.n, request.channel_names
+    n, names = request.sensing.n, [each.name for each in request.channels or ()] or None
     # Three frames and one picture: they are its colours.
     colours = len(request.frames) == 3 and not names and _is_picture(args.reference)
     signals = load_frames(

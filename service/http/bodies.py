@@ -104,15 +104,18 @@ async def parse_json(request: Request, body: bytes, model: type[Model]) -> Model
     except UnicodeError as error:
         raise RefusalError(400, f"The body is not JSON: {error}.") from None
     request.state.reservation.grow(await compute(len(body), lambda: parsed_size(body, settings)))
-    return await compute(len(body), lambda: _validated(body, model))
+    return await compute(len(body), lambda: validated(model, _document(body)))
 
 
-def _validated(body: bytes, model: type[Model]) -> Model:
+def _document(body: bytes) -> Any:
+    """A step of its own: `model_validate_json` would also build a tree of 32 bytes a value."""
     try:
-        # In two steps: `model_validate_json` would also build a tree of 32 bytes a value.
-        document = _parsed(body)
+        return _parsed(body)
     except ValueError as error:
         raise RefusalError(400, f"The body is not JSON: {error}.") from None
+
+
+def validated(model: type[Model], document: Any) -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:

@@ -1,6 +1,6 @@
 """Who is calling, and the part of the store that is theirs. Every tenant's route takes it."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -8,9 +8,9 @@ from fastapi import Depends, Request
 
 from workers.settings import Settings
 from workers.store.backend import Backend
-from workers.store.blobs import Blobs
-from workers.store.jobs import Jobs
-from workers.store.sensors import Sensors
+from workers.store.catalogue.blobs import Blobs
+from workers.store.jobs.tenant_jobs import Jobs
+from workers.store.sensors.tenant_sensors import Sensors
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,15 +41,19 @@ class Tenant:
 
     @property
     def matrices(self) -> Blobs:
-        return Blobs(self.backend.store, self.name, "matrix", self.settings.max_stored_bytes)
+        return Blobs(self.backend.store, self.name, "matrix", *self._for_blobs)
 
     @property
     def priors(self) -> Blobs:
-        return Blobs(self.backend.store, self.name, "prior", self.settings.max_stored_bytes)
+        return Blobs(self.backend.store, self.name, "prior", *self._for_blobs)
 
     @property
     def sensors(self) -> Sensors:
-        return Sensors(self.backend.store, self.name, self.settings.max_stored_bytes)
+        return Sensors(self.backend.store, self.name, self.settings, self.backend.keeper.save)
+
+    @property
+    def _for_blobs(self) -> tuple[int, Callable[[], Awaitable[None]]]:
+        return self.settings.max_stored_bytes, self.backend.keeper.save
 
 
 def is_guarded(path: str) -> bool:

@@ -20,7 +20,7 @@ from workers.errors import (
     NotFoundError,
     UnavailableError,
 )
-from workers.store.idempotency import GoneError, KeyReusedError
+from workers.store.connection.idempotency import GoneError, KeyReusedError
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -70,6 +70,14 @@ class RefusalError(QcsError):
         self.status = status
         self.errors = errors
         self.headers = headers
+
+
+def refuse_unknown(request: Request, *names: str) -> None:
+    """For a route where a misspelt filter, if it were ignored, would select more than was meant."""
+    for name in request.query_params:
+        if name not in names:
+            detail = f"It is not known here. Expected any of {', '.join(names)}."
+            raise invalid([FieldError(detail=detail, parameter=name[:40])])
 
 
 def invalid(errors: Sequence[FieldError]) -> RefusalError:

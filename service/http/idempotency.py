@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Header, Request
 
 from service.http.bodies import compute
-from workers.store.idempotency import Idempotency
+from workers.store.connection.idempotency import Idempotency
 
 IdempotencyKey = Annotated[
     str | None,

@@ -1,7 +1,7 @@
 """Times in a query."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -10,10 +10,11 @@ _RFC_3339 = re.compile(
     r"(\d{4}-\d\d-\d\d)[Tt ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)([Zz]|[-+ ]\d\d:?\d\d)"
 )
 _YEARS = range(1970, 2200)
+_EPOCH = datetime.fromtimestamp(0, UTC)
 
 
-def _parsed(text: str) -> datetime:
-    if not (parts := _RFC_3339.fullmatch(text)):
+def _parsed(value: object) -> datetime:
+    if not (parts := _RFC_3339.fullmatch(text := str(value))):
         raise ValueError(
             f"got {text[:60]!r}; expected an RFC 3339 time with its zone, such as "
             "2026-03-01T12:00:00Z"
@@ -26,6 +27,20 @@ def _parsed(text: str) -> datetime:
 
 
 Time = Annotated[datetime, BeforeValidator(_parsed)]
+
+
+def seconds(time: datetime | None) -> float | None:
+    return time.timestamp() if time else None
+
+
+def microseconds(time: datetime | None) -> int | None:
+    if time is None:
+        return None
+    return (time.replace(tzinfo=time.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1)
+
+
+def from_microseconds(count: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=count)
 
 
 def time_text(seconds: float) -> str:

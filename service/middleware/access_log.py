@@ -14,7 +14,7 @@ from structlog.contextvars import bind_contextvars
 from qcs_core import QcsError
 from service.http.caller import is_guarded
 from service.http.errors import answer_error
-from workers.store.metrics import RequestCounts
+from workers.store.monitoring.metrics import RequestCounts
 
 _CLIENT_CLOSED = 499  # nginx's status for a caller that left before the answer
 _REQUEST_ID = re.compile(rb"[A-Za-z0-9_.:=-]{1,128}")

@@ -13,7 +13,7 @@ from service.middleware.identity import authenticate
 from service.middleware.memory import MemoryBudget, Reservation
 from service.middleware.slow_callers import paced, run_while_connected
 from workers.settings import Settings
-from workers.store.keys import Keyring
+from workers.store.catalogue.keys import Keyring
 
 
 class Admission:

@@ -9,7 +9,7 @@ from service.http.errors import RefusalError
 from service.middleware.addresses import is_loopback
 from service.middleware.browsers import Headers, check_host, check_origin
 from workers.settings import Settings
-from workers.store.keys import DEFAULT_TENANT, ApiKey, key_hash
+from workers.store.catalogue.keys import DEFAULT_TENANT, ApiKey, key_hash
 
 # How the names of the headers begin that proxies and tunnels add.
 _PROXY_HEADERS = (

@@ -7,12 +7,12 @@ from typing import Protocol
 from paho.mqtt.client import topic_matches_sub
 
 from qcs_core import InputError
+from qcs_core.frames.sensor import SENSOR_ID
 
 SENSOR = "{sensor}"
 
 _LEVEL = r"(?:\+|[^+#/\0]*)"
 _FILTER = re.compile(rf"(?:{_LEVEL}/)*(?:{_LEVEL}|#)")
-_SENSOR_ID = re.compile(r"[A-Za-z0-9_-]{1,100}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +49,7 @@ class FrameFeed:
     def post_for(self, topic: str) -> Post:
         pattern, levels = self.template.split("/"), topic.split("/")
         sensor, time = levels[pattern.index(SENSOR)], "/".join(levels[len(pattern) :])
-        if not _SENSOR_ID.fullmatch(sensor):
+        if not re.fullmatch(SENSOR_ID, sensor):
             raise InputError(f"{sensor!r} is not a sensor's id.")
         query = {"time": time} if time else {}
         return Post(f"/v1/sensors/{sensor}/frames", "application/octet-stream", query)

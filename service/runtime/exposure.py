@@ -7,24 +7,30 @@ import structlog
 
 from qcs_core import InputError
 from service.middleware.addresses import is_loopback
+from workers.database.catalogue import entries
+from workers.database.connection import Database
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.connection import connect
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
+from workers.store.connection.clients import connect
 
 _PATIENCE_SECONDS = 10.0
 
 log = structlog.get_logger()
 
 
-def check_exposure(settings: Settings, listener: socket.socket, store_url: str) -> None:
+def check_exposure(
+    settings: Settings, listener: socket.socket, store_url: str, database_url: str | None = None
+) -> None:
     """Raise `InputError` if this socket is open to other machines and no key was ever made.
 
     A store that stays away does not stop the start: each request is checked again anyway.
     """
     address = listener.getsockname()[0]
     local = is_loopback(address)
-    if _has_keys(store_url, 0 if local else _PATIENCE_SECONDS) is not False:
+    if _has_keys(store_url, 0 if local else _PATIENCE_SECONDS) is not False or _has_saved_keys(
+        database_url
+    ):
         return
     if local and not settings.allow_keyless:
         log.info(
@@ -39,6 +45,17 @@ def check_exposure(settings: Settings, listener: socket.socket, store_url: str) 
             "`qcs keys create`, or let in anyone who can connect with --allow-keyless."
         )
     log.warning("no API key exists, so anyone who can connect is let in", address=address)
+
+
+def _has_saved_keys(database_url: str | None) -> bool:
+    """An empty store will get them back. One whose database is down lets nobody in."""
+    if database_url is None:
+        return False
+    try:
+        with Database(database_url) as database, database.transaction() as connection:
+            return entries.has_keys(connection)
+    except UnavailableError:
+        return True
 
 
 def _has_keys(store_url: str, patience_seconds: float) -> bool | None:

@@ -9,11 +9,12 @@ from functools import partial
 from qcs_core import InputError, QcsError
 from service.runtime.child import Child
 from service.runtime.data_folder import locked_data_dir
+from workers.database.connection import SQLITE_FILE, Database, sqlite_url
 from workers.embedded.data_files import repair_append_only_file
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.connection import Redis, connect, store_errors
+from workers.store.connection.clients import Redis, connect, store_errors
 
 
 @contextmanager
@@ -45,6 +46,25 @@ def open_store(settings: Settings, *, create: bool) -> Iterator[Redis]:
                     raise QcsError(f"Valkey did not start. See {folder / 'valkey.log'}.")
                 time.sleep(0.02)
         yield store
+
+
+def bring_in_step(store: Redis, settings: Settings) -> None:
+    """Fill the store from its database, and save its changes there, as far as that can be reached.
+
+    Otherwise a running API saves them within a second, or once the database is back.
+    """
+    from workers.store.keeper import prepare  # which imports the solvers
+
+    url, file = settings.database_url, settings.data_dir / SQLITE_FILE
+    if url is None and settings.redis_url is None and file.exists():
+        url = sqlite_url(file)
+    if url is None:
+        return
+    try:
+        with Database(url) as database:
+            prepare(store, database, settings)
+    except UnavailableError as error:
+        print(f"Warning: only the job store was used. {error}", file=sys.stderr)
 
 
 def _answers(store: Redis) -> bool:

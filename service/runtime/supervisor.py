@@ -16,15 +16,15 @@ from service.runtime.data_folder import locked_data_dir
 from service.runtime.disk_watch import DiskWatch
 from service.runtime.exposure import check_exposure
 from service.runtime.listener import listen, print_address
+from workers.database.connection import embedded_database_url
 from workers.disk import disk_fault
 from workers.embedded.data_files import repair_append_only_file
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
-from workers.history.database import embedded_database_url
 from workers.settings import Settings
-from workers.store.connection import connect
-from workers.store.readiness import check_store
-from workers.store.roster import workers_on_this_host
+from workers.store.connection.clients import connect
+from workers.store.jobs.roster import workers_on_this_host
+from workers.store.monitoring.readiness import check_store
 
 # -P keeps a `service` or `workers` folder in the user's directory from being imported.
 QCS = [sys.executable, "-P", "-m", "service"]
@@ -62,7 +62,9 @@ def supervise(settings: Settings) -> None:
         else:
             check_store(url)
 
-        check_exposure(settings, listener, url)
+        check_exposure(
+            settings, listener, url, env.get("QCS_DATABASE_URL") or settings.database_url
+        )
 
         env["QCS_REDIS_URL"] = url
         fd = listener.fileno()

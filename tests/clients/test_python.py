@@ -17,7 +17,7 @@ from tests.support.atoms import four_ones_a_column, weights
 from tests.support.jobs import SENSING, sparse_signals
 from tests.support.receiver import Receiver, in_turn, relay_to
 from tests.support.sensors import WAVE_SENSING, mean_snr, waves
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
 
 SIGNS = np.ones(SENSING["m"], int)
 

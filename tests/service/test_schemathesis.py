@@ -12,8 +12,8 @@ from service.runtime.launch import launch
 from tests.support.access import bearer, let_keys_settle, one_of_each
 from tests.support.services import http_client
 from workers.embedded.valkey import embedded_url
-from workers.store.connection import connect
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
+from workers.store.connection.clients import connect
 
 CHECKS = [
     "not_a_server_error",

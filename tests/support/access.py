@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from tests.support.jobs import SENSING, job_request
-from workers.store.keys import FRESH_SECONDS, KeyStore
+from workers.store.catalogue.keys import FRESH_SECONDS, KeyStore
 
 DEV_EUI = "70B3D57ED0000001"
 

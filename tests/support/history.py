@@ -10,7 +10,7 @@ import pytest
 from tests.support.postgres import Postgres, initdb_path
 from tests.support.programs import system_program
 from tests.support.sensors import HEADER, WAVE_SENSING, create_sensor
-from workers.history.database import sqlite_url
+from workers.database.connection import sqlite_url
 
 N, RATE = WAVE_SENSING["n"], 64  # a frame lasts two seconds
 T0 = datetime(2026, 3, 1, 12, tzinfo=UTC)

@@ -5,7 +5,7 @@ import time
 
 from workers.embedded.valkey import embedded_url, valkey_command
 from workers.errors import UnavailableError
-from workers.store.connection import connect, store_errors
+from workers.store.connection.clients import connect, store_errors
 
 
 class Valkey:

@@ -7,12 +7,12 @@ from qcs_core import Problem, encode
 from qcs_core.frames.measurements import Measurements
 from tests.support.jobs import SENSING, sparse_signals
 from workers.settings import Settings
-from workers.store.completions import Completions
-from workers.store.connection import connect_async
-from workers.store.job_record import Submission
-from workers.store.jobs import Jobs
+from workers.store.connection.clients import connect_async
+from workers.store.jobs.completions import Completions
+from workers.store.jobs.record import Submission
+from workers.store.jobs.sweep import SWEEP
+from workers.store.jobs.tenant_jobs import Jobs
 from workers.store.leases import Leases
-from workers.store.sweep import SWEEP
 
 
 @cache

@@ -12,7 +12,7 @@ from celery.worker import WorkController
 from kombu import Queue
 from kombu.transport import redis
 
-from workers.store.connection import pool_options
+from workers.store.connection.clients import pool_options
 
 QUEUE = "qcs:wakeups"
 TASK = "qcs.decode"

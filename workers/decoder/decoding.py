@@ -1,30 +1,32 @@
-"""Turn claimed jobs into outcomes. This is the only place where the service meets a solver."""
+"""Turn measurements into results. This is the only place where the service meets a solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import orjson
 import structlog
 
 from qcs_core import Matrix, Problem, QcsError, Result, SolverError, cache
+from qcs_core.decoding.driver import Progress
 from qcs_core.decoding.priors.learned.prior import Prior
 from qcs_core.frames.measurements import Measurements
+from qcs_core.frames.sensor import Channel
 from qcs_core.online_learning import recover_in_turn
 from qcs_core.recovery import recover_jobs
 from qcs_core.reporting.channels import Channels
 from qcs_core.sensing import TransformRows
-from workers.decoder.findings import findings_of, findings_of_failure, warnings_of
+from workers.decoder.findings import warnings_of
 from workers.errors import UnavailableError
-from workers.store.blobs import read_blob
-from workers.store.channel_priors import join_priors
-from workers.store.connection import Redis
-from workers.store.job_record import JobRecord
+from workers.store.catalogue.blobs import read_blob
+from workers.store.connection.clients import Redis
+from workers.store.jobs.stopwatch import Stopwatch
 from workers.store.leases import ClaimedJob, Outcome
-from workers.store.prior_store import PriorStore, PriorUpdate
-from workers.store.stopwatch import Stopwatch
+from workers.store.sensors.channel_priors import join_priors
 
 Solved = list[Result | SolverError]
+Priors = tuple[Prior | None, ...]
 
 log = structlog.get_logger()
 
@@ -33,105 +35,167 @@ class Interruption(BaseException):
     """Raised from `progress` to leave a solve. It is no `Exception`, so it fails no job."""
 
 
-def decode(
-    store: Redis,
-    jobs: Sequence[ClaimedJob],
-    progress: Callable[[float], None],
-    stopwatch: Stopwatch,
-) -> list[Outcome]:
-    """One outcome for each job. Whatever goes wrong with one of them fails that one alone."""
-    paused_before = stopwatch.paused_seconds
-    try:
-        results, update = _recover(store, jobs, progress)
-        if paused := stopwatch.paused_seconds - paused_before:
-            rows = sum(job.record.frame_count * job.record.channel_count for job in jobs)
-            results = [(_discounted(result, paused / rows), prior) for result, prior in results]
-        outcomes = [_outcome(job.record, *each) for job, each in zip(jobs, results, strict=True)]
-        return _with_update(outcomes, update) if update else outcomes
-    except UnavailableError:
-        raise
-    except Exception as error:
-        if len(jobs) == 1:
-            return [_failure(jobs[0].record, error)]
-    return [outcome for job in jobs for outcome in decode(store, [job], progress, stopwatch)]
+class Recipe(NamedTuple):
+    """What the tasks that are decoded together have in common."""
+
+    tenant: str
+    problem: str  # JSON
+    matrix_id: str | None
+    dictionary_id: str | None
+    prior_id: str | None
+
+    @classmethod
+    def of(cls, tenant: str, job: Mapping[str, Any]) -> Self:
+        return cls(tenant, job["problem"], *(job.get(name) for name in cls._fields[2:]))
 
 
-def _recover(
-    store: Redis, jobs: Sequence[ClaimedJob], progress: Callable[[float], None]
-) -> tuple[list[tuple[Result | Exception, bytes]], PriorUpdate | None]:
-    """Each job's result and its own prior, and what all of them taught their sensor.
+class Task(NamedTuple):
+    id: str
+    measurements: Measurements
+    channels: list[Channel] | None
 
-    Every channel is decoded as a job of its own.
-    """
-    shared = jobs[0].record
-    problem, matrix = _measured_by(store, shared)
-    dictionary = _uploaded(store, shared.tenant, shared.dictionary_id)
-    given = None
-    if prior_id := shared.prior_id:
-        given = cache.cached(
-            ("prior", shared.tenant, prior_id),
-            lambda: Prior.from_bytes(read_blob(store, shared.tenant, "prior", prior_id)),
+
+class Failure(NamedTuple):
+    code: str
+    detail: str
+
+    @classmethod
+    def of(cls, id: str, error: Exception) -> Self:
+        if isinstance(error, QcsError):
+            return cls("solver_failed", str(error))
+        if isinstance(error, MemoryError):
+            return cls("out_of_memory", "The worker ran out of memory. Send fewer frames in a job.")
+        log.error("solver crashed", job_id=id, exc_info=error)
+        detail = f"The solver crashed with {type(error).__name__}. The worker's log has the trace."
+        return cls("internal_error", detail)
+
+
+class Decoded(NamedTuple):
+    result: Result | Failure
+    priors: Priors = ()  # those that its channels have learned
+
+    @property
+    def learned(self) -> bytes:
+        return join_priors([prior.to_bytes() if prior else b"" for prior in self.priors or [None]])
+
+    def outcome(
+        self, id: str, *, include_signal: bool, learned: bytes, warning: str | None = None
+    ) -> Outcome:
+        if isinstance(self.result, Failure):
+            return Outcome(id, self.result.detail, self.result.code)
+        warnings = warnings_of(self.result.frames, warning)
+        listed = orjson.dumps(warnings).decode() if warnings else ""
+        return Outcome(id, self.result.to_json(include_signal), "", learned, listed)
+
+
+@dataclass(frozen=True, slots=True)
+class Decoder:
+    store: Redis
+    stopwatch: Stopwatch
+
+    def jobs(self, jobs: Sequence[ClaimedJob], progress: Progress) -> list[Outcome]:
+        shared, tasks, decoded = jobs[0].record, [], {}
+        for record, stored in jobs:
+            try:
+                tasks.append(Task(record.id, Measurements.from_bytes(stored), record.channels))
+            except Exception as error:
+                decoded[record.id] = Decoded(Failure.of(record.id, error))
+        results = self.decode(Recipe.of(shared.tenant, vars(shared)), tasks, progress)
+        decoded |= {task.id: own for task, own in zip(tasks, results, strict=True)}
+        return [
+            own.outcome(record.id, include_signal=record.include_signal, learned=own.learned)
+            for record, own in ((job.record, decoded[job.record.id]) for job in jobs)
+        ]
+
+    def decode(
+        self,
+        recipe: Recipe,
+        tasks: Sequence[Task],
+        progress: Progress,
+        priors: Priors | None = None,
+        *,
+        learns: bool = False,
+    ) -> list[Decoded]:
+        """One for each task. Whatever goes wrong with one of them fails that one alone.
+
+        `priors` are the channels' own. If it `learns`, each task refines them for the next.
+        """
+        paused_before = self.stopwatch.paused_seconds
+        try:
+            decoded = self._recover(recipe, tasks, progress, priors, learns) if tasks else []
+            if paused := self.stopwatch.paused_seconds - paused_before:
+                rows = sum(len(task.measurements) for task in tasks)
+                decoded = [_discounted(own, paused / rows) for own in decoded]
+            return decoded
+        except UnavailableError:
+            raise
+        except Exception as error:
+            if len(tasks) == 1:
+                return [Decoded(Failure.of(tasks[0].id, error))]
+        return [self.decode(recipe, [task], progress, priors)[0] for task in tasks]
+
+    def stored_prior(self, tenant: str, id: str) -> Prior:
+        return cache.cached(
+            ("prior", tenant, id),
+            lambda: Prior.from_bytes(read_blob(self.store, tenant, "prior", id)),
         )
-    parts = [
-        Channels(Measurements.from_bytes(job.measurements), job.record.channel_names)
-        for job in jobs
-    ]
-    members = [(place, channel) for place, part in enumerate(parts) for channel in part.rows]
-    results: list[dict[int, Result | SolverError]] = [{} for _ in jobs]
 
-    def solve(
-        recover: Callable[..., Solved], some: list[tuple[int, int]], **options: Any
-    ) -> Solved:
-        measurements = [parts[place].take(channel) for place, channel in some]
-        solved = recover(problem, measurements, matrix=matrix, **options) if some else []
-        for (place, channel), result in zip(some, solved, strict=True):
-            results[place][channel] = result
-        return solved
+    def _recover(
+        self,
+        recipe: Recipe,
+        tasks: Sequence[Task],
+        progress: Progress,
+        priors: Priors | None,
+        learns: bool,
+    ) -> list[Decoded]:
+        """Every channel is decoded as a job of its own."""
+        problem, matrix = self._measured_by(recipe)
+        dictionary = self._uploaded(recipe.tenant, recipe.dictionary_id)
+        given = self.stored_prior(recipe.tenant, recipe.prior_id) if recipe.prior_id else None
+        parts = [Channels(task.measurements, task.channels) for task in tasks]
+        members = [(place, channel) for place, part in enumerate(parts) for channel in part.rows]
+        results: list[dict[int, Result | SolverError]] = [{} for _ in tasks]
+        recover: Callable[..., Solved] = partial(recover_jobs, dictionary=dictionary)
+        recover = recover_in_turn if learns else recover
+        for turn, prior in enumerate(priors or [None]):
+            own = [member for member in members if priors is None or member[1] == turn]
+            measurements = [parts[place].take(channel) for place, channel in own]
+            step = part_of(progress, turn, len(priors or [None]))
+            options: dict[str, Any] = {"matrix": matrix, "prior": prior or given, "progress": step}
+            solved = recover(problem, measurements, **options) if own else []
+            for (place, channel), result in zip(own, solved, strict=True):
+                results[place][channel] = result
+        return [_joined(*each) for each in zip(tasks, parts, results, strict=True)]
 
-    channels = shared.channel_count
-    if not shared.learn:
-        solve(recover_jobs, members, dictionary=dictionary, prior=given, progress=progress)
-        pairs = zip(parts, results, strict=True)
-        return [(part.join(own), _learned(own, channels)) for part, own in pairs], None
+    def _measured_by(self, recipe: Recipe) -> tuple[Problem, Matrix | None]:
+        """Its problem with a transform's stored lists in their place, and its uploaded matrix."""
+        problem, tenant, id = _problem(recipe.problem), recipe.tenant, recipe.matrix_id
+        if id is None or not isinstance(problem.sensing, TransformRows):
+            return problem, self._uploaded(tenant, id)
+        lists = cache.cached(
+            ("lists", tenant, id), lambda: memoryview(read_blob(self.store, tenant, "matrix", id))
+        )
+        sensing = problem.sensing.with_lists(bytes(lists))
+        return problem.model_copy(update={"sensing": sensing}), None
 
-    prior_store = PriorStore(store, shared.tenant, shared.sensor_id or "", channels)
-    memory, priors = prior_store.read(), []
-    for channel, prior in enumerate(memory.priors):
-        own = [member for member in members if member[1] == channel]
-        step = partial(_part_of, progress, channel, channels)
-        solved = solve(recover_in_turn, own, prior=prior or given, progress=step)
-        priors.append([prior, *filter(None, map(_prior_of, solved))][-1])
-    joined = [part.join(own) for part, own in zip(parts, results, strict=True)]
-    frames = sum(
-        job.record.frame_count
-        for job, whole, own in zip(jobs, joined, results, strict=True)
-        if isinstance(whole, Result) and any(map(_prior_of, own.values()))
-    )
-    update = prior_store.update_to(memory, tuple(priors), frames) if frames else None
-    return [(whole, b"") for whole in joined], update
-
-
-def _part_of(progress: Callable[[float], None], step: int, steps: int, done: float) -> None:
-    progress((step + done) / steps)
-
-
-def _prior_of(result: Result | SolverError | None) -> Prior | None:
-    return result.prior if isinstance(result, Result) else None
-
-
-def _learned(results: dict[int, Result | SolverError], channels: int) -> bytes:
-    """The priors that a job's channels have learned, if any has."""
-    priors = (_prior_of(results.get(channel)) for channel in range(channels))
-    return join_priors([prior.to_bytes() if prior else b"" for prior in priors])
+    def _uploaded(self, tenant: str, id: str | None) -> Matrix | None:
+        if id is None:
+            return None
+        return cache.cached(
+            ("uploaded", tenant, id),
+            lambda: Matrix.from_bytes(read_blob(self.store, tenant, "matrix", id)),
+        )
 
 
-def _with_update(outcomes: list[Outcome], update: PriorUpdate) -> list[Outcome]:
-    """The last job that succeeded takes it to the store."""
-    place = max(place for place, outcome in enumerate(outcomes) if not outcome.error_code)
-    about = {"appended": update.appended, "frames": update.frames, "after": update.after}
-    findings = (outcomes[place].findings or {}) | {"prior_update": about}
-    outcomes[place] = outcomes[place]._replace(learned_prior=update.data, findings=findings)
-    return outcomes
+def part_of(progress: Progress, step: int, steps: int) -> Progress:
+    return progress if steps == 1 else lambda done: progress((step + done) / steps)
+
+
+def _joined(task: Task, channels: Channels, results: dict[int, Result | SolverError]) -> Decoded:
+    if isinstance(whole := channels.join(results), SolverError):
+        return Decoded(Failure.of(task.id, whole))
+    own = (results.get(channel) for channel in range(len(task.channels or [None])))
+    return Decoded(whole, tuple(each.prior if isinstance(each, Result) else None for each in own))
 
 
 @lru_cache(maxsize=256)
@@ -139,65 +203,13 @@ def _problem(text: str) -> Problem:
     return Problem.model_validate_json(text)
 
 
-def _measured_by(store: Redis, job: JobRecord) -> tuple[Problem, Matrix | None]:
-    """Its problem with a transform's stored lists in their place, and its uploaded matrix."""
-    problem, id = _problem(job.problem), job.matrix_id
-    if id is None or not isinstance(problem.sensing, TransformRows):
-        return problem, _uploaded(store, job.tenant, id)
-    lists = cache.cached(
-        ("lists", job.tenant, id), lambda: memoryview(read_blob(store, job.tenant, "matrix", id))
-    )
-    return problem.model_copy(update={"sensing": problem.sensing.with_lists(bytes(lists))}), None
-
-
-def _uploaded(store: Redis, tenant: str, id: str | None) -> Matrix | None:
-    if id is None:
-        return None
-    return cache.cached(
-        ("uploaded", tenant, id), lambda: Matrix.from_bytes(read_blob(store, tenant, "matrix", id))
-    )
-
-
-def _discounted(result: Result | Exception, seconds: float) -> Result | Exception:
+def _discounted(decoded: Decoded, seconds: float) -> Decoded:
     """Take `seconds` off each frame's `solve_seconds`: the library's clock runs on in a pause."""
-    if isinstance(result, Exception):
-        return result
+    if isinstance(decoded.result, Failure):
+        return decoded
     frames = []
-    for frame in result.frames:
+    for frame in decoded.result.frames:
         own = max(0, frame.metrics.solve_seconds - seconds)
         metrics = frame.metrics.model_copy(update={"solve_seconds": own})
         frames.append(frame.model_copy(update={"metrics": metrics}))
-    return result.model_copy(update={"frames": frames})
-
-
-def _outcome(record: JobRecord, result: Result | Exception, learned: bytes) -> Outcome:
-    if isinstance(result, Exception):
-        return _failure(record, result)
-    body = result.to_json(include_signal=record.include_signal)
-    findings = findings_of(result.frames, record.channel_count) if record.sensor_id else None
-    warnings = warnings_of(result.frames)
-    return Outcome(
-        record.id,
-        body,
-        learned_prior=learned,
-        result=result,
-        findings=findings,
-        warnings=orjson.dumps(warnings).decode() if warnings else "",
-    )
-
-
-def _failure(record: JobRecord, error: Exception) -> Outcome:
-    code, detail = _explained(record, error)
-    findings = findings_of_failure(record.frame_count, detail) if record.sensor_id else None
-    return Outcome(record.id, detail, code, findings=findings)
-
-
-def _explained(record: JobRecord, error: Exception) -> tuple[str, str]:
-    if isinstance(error, QcsError):
-        return "solver_failed", str(error)
-    if isinstance(error, MemoryError):
-        detail = "The worker ran out of memory. Send fewer frames in a job."
-        return "out_of_memory", detail
-    log.error("solver crashed", job_id=record.id, exc_info=error)
-    detail = f"The solver crashed with {type(error).__name__}. The worker's log has the trace."
-    return "internal_error", detail
+    return decoded._replace(result=decoded.result.model_copy(update={"frames": frames}))

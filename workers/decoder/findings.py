@@ -1,14 +1,12 @@
-"""What a job's results say of its sensor's health. `lua/shared/health.lua` blends them in."""
+"""What its results say of a sensor's health. `lua/shared/health.lua` blends them in."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import orjson
 
 from qcs_core.result import FrameResult
-
-Findings = dict[str, Any]
+from workers.store.sensors.findings import Findings
 
 _RECENT_FRAMES = 8
 _MEMORY = 0.7  # the weight that the past keeps at each frame: two bad frames outweigh it
@@ -25,18 +23,22 @@ def is_unrelated(frame: FrameResult) -> bool:
     return "unrelated" in frame.warning_codes
 
 
-def warnings_of(rows: Sequence[FrameResult]) -> list[str]:
+def warnings_of(rows: Sequence[FrameResult], first: str | None = None) -> list[str]:
     """The first few that differ, each with its channel."""
     warnings = (
         f"{row.channel}: {warning}" if row.channel else warning
         for row in rows
         for warning in row.warnings
     )
-    return [*dict.fromkeys(warnings)][:_MOST_WARNINGS]
+    return [*dict.fromkeys(filter(None, (first, *warnings)))][:_MOST_WARNINGS]
 
 
-def findings_of(rows: Sequence[FrameResult], channels: int) -> Findings:
-    """Each share is that of the worst channel, so that one dead axis of three shows."""
+def findings_of(rows: Sequence[FrameResult], channels: int, mistimed: int = 0) -> Findings:
+    """Each share is that of the worst channel, so that one dead axis of three shows.
+
+    `mistimed` of the frames came with a time that they could not be given.
+    """
+    mistimed_share = min(mistimed * channels / len(rows), 1)
     rows = rows[-_RECENT_FRAMES * channels :]
     frames = len(rows) // channels
     flat = [is_flat(row) for row in rows]
@@ -49,6 +51,7 @@ def findings_of(rows: Sequence[FrameResult], channels: int) -> Findings:
         name: max(sum(marked[channel::channels]) for channel in range(channels)) / frames
         for name, marked in marks.items()
     }
+    means["warned"] = max(means["warned"], mistimed_share)
     estimates = [
         snr
         for row, constant in zip(rows, flat, strict=True)

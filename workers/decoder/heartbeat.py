@@ -14,9 +14,9 @@ import structlog
 
 from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
+from workers.store.connection.outages import OutageLog
+from workers.store.jobs.sweep import SWEEP, after_sweep
 from workers.store.leases import ClaimedBatch
-from workers.store.outages import OutageLog
-from workers.store.sweep import SWEEP, after_sweep
 
 BEAT_SECONDS = 0.25  # a quarter of the shortest `lease_seconds`
 # A solve is hung if its jobs have been canceled or taken away, and it takes no step for this long.

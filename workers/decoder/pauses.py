@@ -15,24 +15,26 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from workers.store.job_record import MAX_ATTEMPTS
+from workers.store.jobs.record import MAX_ATTEMPTS
 from workers.store.leases import ClaimedBatch
 
 FIRST_PAUSE_SECONDS = 1.0  # a solve that ends sooner holds up nobody for long
 PAUSE_SECONDS = 0.25  # after this much of a pause, no further short job is claimed
+YIELD_SECONDS = 0.05  # decoding a history again gives way to live frames this often
 MAX_SHORT_SECONDS = 5.0  # a job that was taken for short goes back to the queue after this
 MAX_SHORT_WORK = 2**26  # matrix entries times frames, which bounds the memory that a pause adds
 
 
 class PauseSchedule:
-    """The pauses of one batch. They take about half of its time at most."""
+    """The pauses of one batch. They take about half of its time at most, unless it yields."""
 
     def __init__(self, batch: ClaimedBatch) -> None:
         self._batch = batch
         records = [job.record for job in batch.jobs]
         # A job's last attempt shares its process with nothing, so that a crash is its own doing.
-        last_attempt = any(record.attempts >= MAX_ATTEMPTS for record in records)
-        self._next_at = math.inf if last_attempt else FIRST_PAUSE_SECONDS
+        self._yields = any(record.redecode for record in records)
+        first = YIELD_SECONDS if self._yields else FIRST_PAUSE_SECONDS
+        self._next_at = math.inf if batch.attempts >= MAX_ATTEMPTS else first
         self._deadlines = [  # in seconds from the claim
             (record.deadline_at - record.started_at).total_seconds()
             for record in records
@@ -50,7 +52,8 @@ class PauseSchedule:
         with stopwatch.pause():
             yield
         length = stopwatch.paused_seconds - before
-        self._next_at = stopwatch.running_seconds + max(length, PAUSE_SECONDS)
+        turn = YIELD_SECONDS if self._yields else max(length, PAUSE_SECONDS)
+        self._next_at = stopwatch.running_seconds + turn
 
     def _has_time_to_spare(self) -> bool:
         """Whether, to judge by its progress, the batch meets its deadlines after the longest pause.

@@ -25,10 +25,10 @@ from workers.decoder.matrix_share import shared_matrix_folder
 from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.connection import connect, store_url
-from workers.store.readiness import check_store
-from workers.store.roster import forfeit, worker_name
-from workers.store.sentinels import follow_sentinels_in_thread
+from workers.store.connection.clients import connect, store_url
+from workers.store.connection.sentinels import follow_sentinels_in_thread
+from workers.store.jobs.roster import forfeit, worker_name
+from workers.store.monitoring.readiness import check_store
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.

@@ -14,16 +14,22 @@ from typing import TypeVar
 
 import structlog
 
+from qcs_core.decoding.driver import Progress
 from workers.decoder import pauses
-from workers.decoder.decoding import Interruption, decode
-from workers.decoder.history_writer import HistoryWriter
+from workers.decoder.decoding import Decoder, Interruption
+from workers.decoder.history_writer import DatabaseDownError, HistoryWriter
 from workers.decoder.pauses import PauseSchedule
+from workers.decoder.recording import Recording
+from workers.decoder.redecoding import Redecoding
+from workers.decoder.uplink_batch import UplinkBatch
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.connection import connect, store_url
-from workers.store.leases import ClaimedBatch, Leases
-from workers.store.outages import log_fields
-from workers.store.roster import worker_name
+from workers.store.connection.clients import connect, store_url
+from workers.store.connection.outages import log_fields
+from workers.store.jobs.record import Redecode
+from workers.store.jobs.roster import worker_name
+from workers.store.leases import ClaimedBatch, Leases, Outcome
+from workers.store.sensors.findings import history_findings
 
 T = TypeVar("T")
 
@@ -83,28 +89,63 @@ class Worker:
             self.leases.release(batch, pace=batch.pace)
         except Interruption:
             self.leases.release(batch)
+        except DatabaseDownError as error:
+            log.warning("jobs wait for the history", job_ids=batch.ids, reason=str(error))
+            self.leases.release(batch)
+        except UnavailableError:
+            raise
+        except Exception:  # as if it had killed the worker: each is tried again, by itself
+            log.exception("batch crashed", job_ids=batch.ids)
+            self.leases.give_up(batch)
         finally:
             self.held.pop()
         return True
 
     def _solve(self, batch: ClaimedBatch) -> None:
         progress = partial(self._between_steps, batch, PauseSchedule(batch))
-        solve = partial(decode, self.leases.store, batch.jobs, progress, batch.stopwatch)
+        decoder, settings = Decoder(self.leases.store, batch.stopwatch), self.leases.settings
         self._retrying(batch, partial(self.leases.fetch_measurements, batch))
-        outcomes = self._retrying(batch, solve)
-        outcomes = [outcome.within(self.leases.settings.max_result_bytes) for outcome in outcomes]
-        try:
-            outcomes = self.history.write(batch, outcomes)
-        except UnavailableError as error:
-            log.warning("jobs wait for the history", job_ids=batch.ids, reason=str(error))
-            raise Interruption from error
+        if batch.uplinks:
+            outcomes, finish = self._solve_uplinks(UplinkBatch(batch, decoder, settings), progress)
+        elif state := batch.jobs[0].record.redecode:
+            return self._redecode(batch, state, decoder, progress)
+        else:
+            outcomes = self._retrying(batch, partial(decoder.jobs, batch.jobs, progress))
+            outcomes = [outcome.within(settings.max_result_bytes) for outcome in outcomes]
+            finish = partial(self.leases.finish, batch, outcomes, pace=batch.pace)
         seconds = round(batch.stopwatch.running_seconds, 4)
-        finish = partial(self.leases.finish, batch, outcomes, pace=batch.pace)
         finished = self._retrying(batch, finish)
         log.info("batch decoded", job_ids=sorted(finished), frames=batch.frames, seconds=seconds)
         for outcome in outcomes:
             if outcome.error_code and outcome.id in finished:
                 log.warning("job failed", job_id=outcome.id, code=outcome.error_code)
+        return None
+
+    def _solve_uplinks(
+        self, uplinks: UplinkBatch, progress: Progress
+    ) -> tuple[list[Outcome], Callable[[], set[str]]]:
+        batch = uplinks.claimed
+        self._retrying(batch, partial(uplinks.decode, progress))
+        finished_ms, recorded = batch.now_ms, {}
+        if uplinks.sensors and "history" in batch.uplinks[0].header:
+            size = sum(item.waiting.frame_count * item.version.layout.n for item in uplinks.items)
+            recorded = self.history.run(Recording(uplinks, finished_ms).write, size=size)
+        sensors = []
+        for key in uplinks.sensors:
+            history, conflicts = recorded.get(key, (None, 0))
+            findings, learned = uplinks.findings(key, conflicts)
+            sensors.append((findings | (history_findings(history) if history else {}), learned))
+        outcomes = uplinks.outcomes()
+        return outcomes, partial(self.leases.finish_uplinks, batch, outcomes, sensors, finished_ms)
+
+    def _redecode(
+        self, batch: ClaimedBatch, state: Redecode, decoder: Decoder, progress: Progress
+    ) -> None:
+        job = batch.jobs[0].record
+        batch.progress = job.progress
+        turn = Redecoding(job, state, decoder, self.history, self.leases.settings)
+        fields = self._retrying(batch, partial(turn.take_turn, progress))
+        self._retrying(batch, partial(self.leases.advance, batch, fields, turn.findings))
 
     def _between_steps(self, batch: ClaimedBatch, schedule: PauseSchedule, done: float) -> None:
         """The solver's progress callback: the one place where a solve ends early or pauses."""

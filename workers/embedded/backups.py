@@ -1,7 +1,7 @@
-"""Backup and restore of what `qcs serve` holds: its Valkey, and its history.
+"""Backup and restore of what `qcs serve` holds: its Valkey, and its database.
 
-A backup is a tar archive of a Valkey snapshot and an SQLite file. With no history it is the
-snapshot alone. The snapshot is taken first, so every job that it calls finished is in the history.
+A backup is a tar archive of a Valkey snapshot and an SQLite file. One of an earlier release may be
+the snapshot alone. The snapshot is taken first, so whatever has left it is in the database.
 """
 
 import os
@@ -12,12 +12,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from qcs_core import InputError
+from workers.database.catalogue import entries
+from workers.database.connection import SQLITE_FILE, Database, sqlite_url
+from workers.database.copying import copy, is_empty
 from workers.embedded import data_files
 from workers.embedded.valkey import embedded_url
-from workers.history.copying import copy, is_empty
-from workers.history.database import SQLITE_FILE, Database, sqlite_url
-from workers.store.connection import connect
-from workers.store.sensors import any_has_history
+from workers.store.catalogue.saving import known_database
+from workers.store.connection.clients import connect
 
 _SNAPSHOT = "dump.rdb"
 
@@ -32,14 +33,14 @@ def back_up(data_dir: Path, target: Path, database_url: str | None = None) -> No
         folder = Path(name)
         data_files.save_snapshot(data_dir, whole := folder / _SNAPSHOT)
         with connect(embedded_url(data_dir)) as store:
-            expected = any_has_history(store)
-        if database_url and _copy_history(database_url, folder / SQLITE_FILE):
+            known = known_database(store)
+        if database_url and _copy(database_url, folder / SQLITE_FILE, known):
             with tarfile.open(whole := folder / "backup", "w") as archive:
                 for member in (_SNAPSHOT, SQLITE_FILE):
                     archive.add(folder / member, member)
-        elif expected:
+        elif known:
             raise InputError(
-                "The service's sensors have a history, which is not in this database. Give the "
+                "The service's sensors and their history are not in this database. Give the "
                 "service's --database-url."
             )
         whole.chmod(0o600)
@@ -65,10 +66,12 @@ def restore(source: Path, data_dir: Path, database_url: str | None = None) -> No
         _settle(snapshot, data_dir / data_files.ADOPTED)
 
 
-def _copy_history(url: str, file: Path) -> bool:
-    """Whether there was any."""
+def _copy(url: str, file: Path, known: str | None) -> bool:
+    """False if it is empty, or another than the one that the store knows."""
     with Database(url) as database:
-        if is_empty(database):
+        with database.transaction() as connection:
+            found = entries.identity(connection)
+        if is_empty(database) or (known and known != (found and found.id)):
             return False
         with Database(sqlite_url(file)) as saved:
             copy(database, saved)

@@ -5,11 +5,12 @@ from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass
 
 from workers.background import BackgroundTasks
-from workers.history.database import Database
+from workers.database.connection import Database
 from workers.settings import Settings
-from workers.store.completions import Completions
-from workers.store.connection import AsyncRedis, connect_async, store_url
-from workers.store.keys import Keyring
+from workers.store.catalogue.keys import Keyring
+from workers.store.connection.clients import AsyncRedis, connect, connect_async, store_url
+from workers.store.jobs.completions import Completions
+from workers.store.keeper import Keeper
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,12 +20,18 @@ class Backend:
     tasks: BackgroundTasks
     completions: Completions
     keyring: Keyring
-    database: Database | None  # the history's
+    database: Database | None
+    keeper: Keeper
 
 
 @asynccontextmanager
 async def open_backend(settings: Settings) -> AsyncIterator[Backend]:
     """Opens whether or not the store is up, and uses it from when it is."""
-    with Database(settings.database_url) if settings.database_url else nullcontext() as database:
+    with (
+        Database(settings.database_url) if settings.database_url else nullcontext() as database,
+        connect(store_url(settings)) as blocking,
+    ):
+        keeper = Keeper(blocking, database, settings)
         async with connect_async(store_url(settings)) as store, BackgroundTasks() as tasks:
-            yield Backend(settings, store, tasks, Completions(), Keyring(store, tasks), database)
+            store.guard, keyring = keeper.guard, Keyring(store, tasks)
+            yield Backend(settings, store, tasks, Completions(), keyring, database, keeper)

@@ -8,21 +8,24 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from qcs_core import Result
 from workers.errors import NeverFitsError, UnavailableError
 from workers.settings import Settings
-from workers.store.chunks import CHUNK_BYTES, fetch, upload_result
-from workers.store.connection import Redis
-from workers.store.job_record import JobRecord
-from workers.store.scripts import Script
-from workers.store.stopwatch import Stopwatch
+from workers.store.connection.chunks import CHUNK_BYTES, fetch, upload_result
+from workers.store.connection.clients import Redis
+from workers.store.connection.scripts import Script
+from workers.store.jobs.record import JobRecord
+from workers.store.jobs.stopwatch import Stopwatch
+from workers.store.sensors.findings import Findings
+from workers.store.sensors.inbox import Waiting
 
 _CLAIM = Script("jobs/claim")
 _RENEW = Script("jobs/renew")
 _FINISH = Script("jobs/finish")
 _RELEASE = Script("jobs/release")
 _ANNOUNCE = Script("workers/announce")
-_MAX_REPLY_BYTES = 65_536  # as in lua/jobs/finish.lua
+_FINISH_UPLINKS = Script("uplinks/finish")
+_ADVANCE = Script("jobs/advance")
+_LOST_PART = "The job store lost part of a result, as it may in a failover."
 
 
 class ClaimedJob(NamedTuple):
@@ -37,27 +40,15 @@ class Outcome(NamedTuple):
     body: bytes | str
     error_code: str = ""
     learned_prior: bytes = b""
-    result: Result | None = None
-    findings: dict[str, Any] | None = (
-        None  # for its sensor's health, and `history` once it is there
-    )
     warnings: str = ""  # JSON, for the job's record
 
     @property
-    def in_history(self) -> bool:
-        return "history" in (self.findings or ())
-
-    @property
     def needs_upload(self) -> bool:
-        return len(self.body) > CHUNK_BYTES and not self.in_history
+        return len(self.body) > CHUNK_BYTES
 
-    def arguments(self) -> tuple[str, str, bytes | str, bytes, bytes, str]:
-        """For `finish.lua`. Of a job in the history, Redis passes on a short result at most."""
-        body, findings = self.body, self.findings
-        if self.in_history and len(body) > _MAX_REPLY_BYTES:
-            body = b""
-        found = orjson.dumps(findings) if findings else b""
-        return self.id, self.error_code, body, self.learned_prior, found, self.warnings
+    def arguments(self) -> tuple[str, str, bytes | str, bytes, str]:
+        """For `lua/shared/outcomes.lua`."""
+        return self.id, self.error_code, self.body, self.learned_prior, self.warnings
 
     def within(self, max_bytes: int) -> "Outcome":
         """This outcome, or a failure if it is too large. The API cannot foresee every size."""
@@ -72,10 +63,15 @@ class Outcome(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class ClaimedBatch:
-    """Jobs of one tenant, problem and prior, held under one token that proves the lease."""
+    """One tenant's, held under one token that proves the lease.
+
+    It has either jobs of one problem and prior, or the uplinks of any sensors that are alike.
+    """
 
     token: str
-    jobs: list[ClaimedJob]
+    started_ms: int  # by Redis's clock
+    jobs: list[ClaimedJob] = field(default_factory=list)
+    uplinks: list[Waiting] = field(default_factory=list)
     unfetched: dict[str, Any] = field(default_factory=dict)  # where large measurements are, by job
     progress: float = 0.0
     lost: set[str] = field(default_factory=set)  # canceled, timed out or given to another worker
@@ -83,16 +79,27 @@ class ClaimedBatch:
 
     @property
     def ids(self) -> list[str]:
-        return [job.record.id for job in self.jobs]
+        return [job.record.id for job in self.jobs] + [uplink.id for uplink in self.uplinks]
 
     @property
     def frames(self) -> int:
-        return sum(job.record.frame_count for job in self.jobs)
+        of_jobs = sum(job.record.frame_count for job in self.jobs)
+        return of_jobs + sum(uplink.frame_count for uplink in self.uplinks)
+
+    @property
+    def attempts(self) -> int:
+        own = [job.record.attempts for job in self.jobs]
+        return max(own + [uplink.losses + 1 for uplink in self.uplinks])
+
+    @property
+    def now_ms(self) -> int:
+        watch = self.stopwatch
+        return self.started_ms + round(1000 * (watch.running_seconds + watch.paused_seconds))
 
     @property
     def pace(self) -> float:
         """Frames a second. It sizes the next batch of such jobs, and tells short jobs from long."""
-        return self.frames / self.stopwatch.running_seconds
+        return max(self.frames, 1) / self.stopwatch.running_seconds
 
     @property
     def paused_ms(self) -> int:
@@ -100,7 +107,7 @@ class ClaimedBatch:
 
     @property
     def abandoned(self) -> bool:
-        return len(self.lost) == len(self.jobs)
+        return len(self.lost) == len(self.jobs) + len(self.uplinks)
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,13 +129,19 @@ class Leases:
         reply = _CLAIM.run(
             self.store, token, self.worker, self._lease_ms, max_work or "", int(history)
         )
-        batch = ClaimedBatch(token, [])
-        for stored, data in reply:
-            record = JobRecord.model_validate_json(stored)
+        if not reply:
+            return None
+        kind, now, items = reply
+        batch = ClaimedBatch(token, now)
+        for stored, data in items:
+            inline = b"" if isinstance(data, list) else data
+            if kind == b"uplinks":
+                batch.uplinks.append(Waiting.parse(stored, inline))
+            else:
+                batch.jobs.append(ClaimedJob(JobRecord.model_validate_json(stored), inline))
             if isinstance(data, list):
-                batch.unfetched[record.id], data = data, b""
-            batch.jobs.append(ClaimedJob(record, data))
-        return batch if batch.jobs else None
+                batch.unfetched[batch.ids[-1]] = data
+        return batch
 
     def fetch_measurements(self, batch: ClaimedBatch) -> None:
         """Those that were too large to come with the claim. Renew the lease meanwhile."""
@@ -137,6 +150,10 @@ class Leases:
                 # A job that was deleted meanwhile fails to decode, and that outcome is dropped.
                 batch.jobs[index] = ClaimedJob(record, fetch(self.store, place) or b"")
                 del batch.unfetched[record.id]
+        for uplink in batch.uplinks:
+            if place := batch.unfetched.get(uplink.id):
+                uplink.data = fetch(self.store, place) or b""
+                del batch.unfetched[uplink.id]
 
     def renew(self, batch: ClaimedBatch) -> None:
         max_solve_ms = round(self.settings.max_solve_seconds * 1000)
@@ -153,6 +170,31 @@ class Leases:
             for outcome in group if large else ():
                 finished |= self._finish(batch, [self._uploaded(batch, outcome)], pace)
         return finished
+
+    def finish_uplinks(
+        self,
+        batch: ClaimedBatch,
+        outcomes: Sequence[Outcome],
+        sensors: Sequence[tuple[Findings, bytes]],
+        finished_ms: int,
+    ) -> set[str]:
+        """End them all. `sensors` has each one's findings, and what it has learned."""
+        sent = [self._uploaded(batch, o) if o.needs_upload else (o, "") for o in outcomes]
+        finished = _FINISH_UPLINKS.run(
+            self.store,
+            *(batch.token, batch.pace, batch.paused_ms, finished_ms),
+            orjson.dumps([findings for findings, _ in sensors]),
+            *(learned for _, learned in sensors),
+            *(value for each, upload in sent for value in (*each.arguments(), upload)),
+        )
+        if finished is None:
+            raise UnavailableError(_LOST_PART)
+        return {id.decode() for id in finished}
+
+    def advance(self, batch: ClaimedBatch, fields: dict[str, Any], findings: Findings) -> None:
+        """Change the one job of a batch. Unless it gets a `status`, it waits for its next turn."""
+        changes = orjson.dumps(fields), orjson.dumps(findings)
+        _ADVANCE.run(self.store, batch.token, *batch.ids, batch.paused_ms, *changes)
 
     def _uploaded(self, batch: ClaimedBatch, outcome: Outcome) -> tuple[Outcome, str]:
         body = outcome.body.encode() if isinstance(outcome.body, str) else outcome.body
@@ -171,11 +213,15 @@ class Leases:
         fields = [value for each, upload in outcomes for value in (*each.arguments(), upload)]
         finished = _FINISH.run(self.store, batch.token, pace, batch.paused_ms, *fields)
         if finished is None:
-            raise UnavailableError("The job store lost part of a result, as it may in a failover.")
+            raise UnavailableError(_LOST_PART)
         return {id.decode() for id in finished}
 
     def release(self, batch: ClaimedBatch, *, pace: float | None = None) -> None:
         _RELEASE.run(self.store, batch.token, pace or "", *batch.ids)
+
+    def give_up(self, batch: ClaimedBatch) -> None:
+        """Let its lease run out at once."""
+        _RENEW.run(self.store, batch.token, 0, 2**40, 0, 0, *batch.ids)
 
     def announce(self, *, alive: bool) -> bool:
         """Count as a live worker, or stop counting. Returns whether a wake-up is waiting."""

@@ -1,34 +1,44 @@
-"""Remove from the history what has been deleted or has expired. Any API process may do it."""
+"""Remove from the database what has been deleted or has expired. Any API process may do it."""
 
 import asyncio
 import time
 
+import orjson
 import structlog
 
+from workers.database import jobs
+from workers.database.connection import Database
+from workers.database.history import deletion
+from workers.database.history.state import History
+from workers.database.history.stretch import Stretch
 from workers.errors import UnavailableError
-from workers.history import archive, deletion
-from workers.history.database import Database
 from workers.settings import Settings
-from workers.store.connection import AsyncRedis
-from workers.store.scripts import Script
+from workers.store.connection.clients import AsyncRedis
+from workers.store.connection.scripts import Script
+from workers.store.sensors.findings import history_findings
+from workers.store.sensors.tenant_sensors import NOTE_FINDINGS
 
-_DISCARDS = Script("history/discards")
-_NOTE_BYTES = Script("history/note_bytes")
+_DISCARDS = Script("discards")
 _INTERVAL_SECONDS = 1.0
 _EXPIRY_SECONDS = 60.0
 _BREATH_SECONDS = 0.02  # between transactions, so that workers get SQLite's one lock too
-_JOBS_AT_ONCE = 500
 
 log = structlog.get_logger()
 
 
 async def tend_history(store: AsyncRedis, database: Database, settings: Settings) -> None:
-    retention, expiry_at = settings.history_retention_seconds, 0.0
+    retention, expiry_at = min(settings.history_retention_seconds, settings.retention_seconds), 0.0
+    # The default never shortens anything, or to open a backup without its settings would empty it.
+    shortens = "retention_seconds" in settings.model_fields_set
     while True:
         try:
             await _carry_out_discards(store, database)
+            while shortens:
+                changed = await database.write(jobs.shorten_retention, settings.retention_seconds)
+                shortens = changed > 0
+                await asyncio.sleep(_BREATH_SECONDS)
             if time.monotonic() >= expiry_at:
-                await _remove_expired(store, database, retention)
+                await _remove_expired(store, database, settings)
                 expiry_at = time.monotonic() + min(_EXPIRY_SECONDS, retention / 16)
         except UnavailableError:
             pass  # it is all still to do once the outage ends
@@ -37,33 +47,38 @@ async def tend_history(store: AsyncRedis, database: Database, settings: Settings
         await asyncio.sleep(_INTERVAL_SECONDS)
 
 
-async def remove_frames(
-    store: AsyncRedis, database: Database, tenant: str, sensor_id: str, start: float, end: float
-) -> None:
-    resume: float | None = start
-    while resume is not None:
-        left, resume = await database.write(deletion.remove_between, sensor_id, resume, end)
-        await _NOTE_BYTES(store, tenant, sensor_id, left)
+async def remove_frames(store: AsyncRedis, database: Database, key: str, stretch: Stretch) -> None:
+    is_done = False
+    while not is_done:
+        left, is_done = await database.write(deletion.remove_stretch, key, stretch)
+        if left:
+            await _note(store, left, by_hand=True)
         await asyncio.sleep(_BREATH_SECONDS)
+
+
+async def _note(store: AsyncRedis, history: History, *, by_hand: bool = False) -> None:
+    findings = orjson.dumps(history_findings(history))
+    await NOTE_FINDINGS(store, history.tenant, findings, int(by_hand))
 
 
 async def _carry_out_discards(store: AsyncRedis, database: Database) -> None:
     done = b""
     while reply := await _DISCARDS(store, done):
-        ids = [id.decode() for id in reply[::2]]
-        await database.write(archive.remove, [id for id in ids if id.startswith("job_")])
-        for id in ids:
-            while id.startswith("sensor_") and not await database.write(deletion.remove_sensor, id):
+        names = [name.decode() for name in reply[::2]]
+        await database.write(jobs.remove, [name for name in names if name.startswith("job_")])
+        for key in (name for name in names if not name.startswith(("job_", "packets_"))):
+            while not await database.write(deletion.remove_sensor, key):
                 await asyncio.sleep(_BREATH_SECONDS)
         done = reply[-1]
         await asyncio.sleep(_BREATH_SECONDS)
 
 
-async def _remove_expired(store: AsyncRedis, database: Database, retention: float) -> None:
-    now = time.time()
-    while left := await database.write(deletion.remove_expired, now - retention):
-        for (tenant, sensor_id), size in left.items():
-            await _NOTE_BYTES(store, tenant, sensor_id, size)
+async def _remove_expired(store: AsyncRedis, database: Database, settings: Settings) -> None:
+    now, samples = time.time(), settings.history_retention_seconds
+    limits = now - samples, now - max(samples, settings.uplink_retention_seconds)
+    while await database.write(jobs.remove_expired):
         await asyncio.sleep(_BREATH_SECONDS)
-    while await database.write(archive.remove_expired, now, _JOBS_AT_ONCE):
+    while changed := await database.write(deletion.remove_expired, *limits, settings.run_seconds):
+        for history in changed:
+            await _note(store, history)
         await asyncio.sleep(_BREATH_SECONDS)

@@ -10,19 +10,20 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import orjson
 import structlog
 
 from workers.allow_list import AllowList
 from workers.background import BackgroundTasks
-from workers.errors import NotFoundError, UnavailableError
-from workers.history.database import Database
+from workers.database import jobs
+from workers.database.connection import Database
+from workers.errors import UnavailableError
 from workers.settings import MIB, Settings
-from workers.store.archived import archived_bytes, is_stub, whole_job
-from workers.store.connection import AsyncRedis, store_errors
-from workers.store.job_record import JobRecord
-from workers.store.scripts import Script
+from workers.store.connection.clients import AsyncRedis, store_errors
+from workers.store.connection.scripts import Script
+from workers.store.jobs.record import JobRecord, JobStatus
 from workers.webhooks.destination import Resolver, system_resolver
 from workers.webhooks.sender import Fault, Sender, open_transport
 from workers.webhooks.signing import current_secret, signed_headers
@@ -47,7 +48,7 @@ log = structlog.get_logger()
 @dataclass(frozen=True, slots=True)
 class _Webhook:
     receiver: str
-    job: bytes  # its record or its stub
+    job: bytes  # its record
     secrets: list[bytes]
 
 
@@ -109,26 +110,16 @@ class WebhookDelivery:
 
     async def _deliver(self, webhook: _Webhook) -> None:
         try:
-            # After an outage the lease brings it back. A job that is gone needs no webhook.
-            with suppress(UnavailableError, NotFoundError):
-                job, result = await self._read(webhook.job)
+            # After an outage the lease brings it back.
+            with suppress(UnavailableError):
+                job = JobRecord.model_validate_json(webhook.job)
+                result = await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
                 await self._settle(job, await self._attempt(webhook, job, result))
         except Exception:
             log.exception("settling a webhook failed", job_id=orjson.loads(webhook.job)["id"])
         finally:
             self._under_way -= Counter([webhook.receiver])
             self._check_outbox.set()
-
-    async def _read(self, stored: bytes) -> tuple[JobRecord, bytes | None]:
-        """The job, and its result unless that is too long."""
-        if not is_stub(stored):
-            job = JobRecord.model_validate_json(stored)
-            return job, await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
-        may_fit = (
-            archived_bytes(stored) <= 8 * MAX_RESULT_BYTES
-        )  # it counts the input and prior too
-        job, result = await whole_job(self._database, stored, "result" if may_fit else None)
-        return job, result if result and len(result) <= MAX_RESULT_BYTES else None
 
     async def _attempt(
         self, webhook: _Webhook, job: JobRecord, result: bytes | None
@@ -152,4 +143,21 @@ class WebhookDelivery:
             pause_ms = round(1000 * max(pause, min(fault.retry_after, MAX_RETRY_AFTER_SECONDS)))
         if fault:
             log.warning("webhook failed", job_id=job.id, attempt=attempt, reason=fault.reason)
-        await _SETTLE(self._store, job.id, attempt, fault.reason if fault else "", pause_ms)
+        is_noted = pause_ms == "" and await self._note_end(job, fault)
+        reason = fault.reason if fault else ""
+        await _SETTLE(self._store, job.id, attempt, reason, pause_ms, int(is_noted))
+
+    async def _note_end(self, job: JobRecord, fault: Fault | None) -> bool:
+        """Redis has kept a job of the database only for its webhook. True if it need no longer."""
+        if not (self._database and job.recorded and job.status == JobStatus.SUCCEEDED):
+            return False
+        fields: dict[str, object] = {"webhook_attempts": job.webhook_attempts}
+        if fault:
+            fields |= {"webhook_status": "failed", "webhook_error": fault.reason}
+        else:
+            fields |= {"webhook_status": "delivered", "webhook_delivered_at": datetime.now(UTC)}
+        try:
+            await self._database.write(jobs.amend, job.id, fields)
+        except UnavailableError:
+            return False
+        return True

@@ -6,9 +6,9 @@ import secrets
 import time
 from collections.abc import Iterable
 
-from workers.store.connection import AsyncRedis
-from workers.store.idempotency import Idempotency
-from workers.store.scripts import Script
+from workers.store.connection.clients import AsyncRedis
+from workers.store.connection.idempotency import Idempotency
+from workers.store.connection.scripts import Script
 
 OVERLAP_SECONDS = 86_400
 

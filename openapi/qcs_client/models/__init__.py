@@ -78,17 +78,23 @@ from .problem_details import ProblemDetails
 from .qiht import Qiht
 from .rademacher import Rademacher
 from .readiness import Readiness
+from .redecoded import Redecoded
 from .result import Result
 from .rfpi import Rfpi
 from .sensor import Sensor
 from .sensor_bit_order import SensorBitOrder
 from .sensor_header_item import SensorHeaderItem
 from .sensor_page import SensorPage
+from .sensor_patch import SensorPatch
 from .sensor_request import SensorRequest
 from .sensor_request_bit_order import SensorRequestBitOrder
 from .sensor_request_header_item import SensorRequestHeaderItem
+from .sensor_request_tags import SensorRequestTags
 from .sensor_signal import SensorSignal
 from .sensor_signal_scale import SensorSignalScale
+from .sensor_tags import SensorTags
+from .sensor_version import SensorVersion
+from .sensor_versions import SensorVersions
 from .sign import Sign
 from .single_threshold import SingleThreshold
 from .solver_entry import SolverEntry
@@ -110,6 +116,7 @@ from .uniform import Uniform
 from .uniform_rounding import UniformRounding
 from .unquantized import Unquantized
 from .uplink import Uplink
+from .uplinks_accepted import UplinksAccepted
 from .upload_matrix_decimal_type_0 import UploadMatrixDecimalType0
 from .upload_matrix_stack_type_0 import UploadMatrixStackType0
 from .uploaded import Uploaded
@@ -199,17 +206,23 @@ __all__ = (
     "Qiht",
     "Rademacher",
     "Readiness",
+    "Redecoded",
     "Result",
     "Rfpi",
     "Sensor",
     "SensorBitOrder",
     "SensorHeaderItem",
     "SensorPage",
+    "SensorPatch",
     "SensorRequest",
     "SensorRequestBitOrder",
     "SensorRequestHeaderItem",
+    "SensorRequestTags",
     "SensorSignal",
     "SensorSignalScale",
+    "SensorTags",
+    "SensorVersion",
+    "SensorVersions",
     "Sign",
     "SingleThreshold",
     "SolverEntry",
@@ -231,6 +244,7 @@ __all__ = (
     "UniformRounding",
     "Unquantized",
     "Uplink",
+    "UplinksAccepted",
     "Uploaded",
     "UploadMatrixDecimalType0",
     "UploadMatrixStackType0",

@@ -16,11 +16,16 @@ class Channel:
 
     Attributes:
         name (str): What files and charts call it. It may not hold a comma, which separates names in a list.
-        unit (None | str | Unset): The unit of its samples. It is a label: nothing is converted.
+        unit (None | str | Unset): The unit of its results, which are `gain` times the sensor's samples, plus `offset`.
+        gain (float | Unset): What one step of the sensor's own samples, such as an ADC's count, is in `unit`. Default:
+            1.0.
+        offset (float | Unset): What a sample of 0 is in `unit`. Default: 0.0.
     """
 
     name: str
     unit: None | str | Unset = UNSET
+    gain: float | Unset = 1.0
+    offset: float | Unset = 0.0
 
     def to_dict(self) -> dict[str, Any]:
         name = self.name
@@ -31,6 +36,10 @@ class Channel:
         else:
             unit = self.unit
 
+        gain = self.gain
+
+        offset = self.offset
+
         field_dict: dict[str, Any] = {}
 
         field_dict.update(
@@ -40,6 +49,10 @@ class Channel:
         )
         if unit is not UNSET:
             field_dict["unit"] = unit
+        if gain is not UNSET:
+            field_dict["gain"] = gain
+        if offset is not UNSET:
+            field_dict["offset"] = offset
 
         return field_dict
 
@@ -57,9 +70,15 @@ class Channel:
 
         unit = _parse_unit(d.pop("unit", UNSET))
 
+        gain = d.pop("gain", UNSET)
+
+        offset = d.pop("offset", UNSET)
+
         channel = cls(
             name=name,
             unit=unit,
+            gain=gain,
+            offset=offset,
         )
 
         return channel

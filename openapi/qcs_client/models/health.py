@@ -26,7 +26,9 @@ class Health:
         frames_lost (int): Frames that the counter skipped and that never came.
         frames_repeated (int): Frames that came again. With packets, as many as the repeated ones would fill.
         estimated_snr_db (float | None): The mean error estimate of its latest frames.
-        warnings (list[str]): The warnings of its latest frames.
+        warnings (list[str]): The warnings of its latest frames, and of their times.
+        frames_in_conflict (int | Unset): Frames that the signal does not show whole, because earlier frames have their
+            time, or because it cannot be true. Their uplinks are kept. Default: 0.
         packets_received (int | None | Unset): With `packet_bytes`: packets that came, not counting repeats.
         packets_lost (int | None | Unset): Packets that never came, of the frames that were decoded or lost.
         packets_repeated (int | None | Unset): Packets that came again.
@@ -39,6 +41,7 @@ class Health:
     frames_repeated: int
     estimated_snr_db: float | None
     warnings: list[str]
+    frames_in_conflict: int | Unset = 0
     packets_received: int | None | Unset = UNSET
     packets_lost: int | None | Unset = UNSET
     packets_repeated: int | None | Unset = UNSET
@@ -63,6 +66,8 @@ class Health:
         estimated_snr_db = self.estimated_snr_db
 
         warnings = self.warnings
+
+        frames_in_conflict = self.frames_in_conflict
 
         packets_received: int | None | Unset
         if isinstance(self.packets_received, Unset):
@@ -95,6 +100,8 @@ class Health:
                 "warnings": warnings,
             }
         )
+        if frames_in_conflict is not UNSET:
+            field_dict["frames_in_conflict"] = frames_in_conflict
         if packets_received is not UNSET:
             field_dict["packets_received"] = packets_received
         if packets_lost is not UNSET:
@@ -139,6 +146,8 @@ class Health:
 
         warnings = cast(list[str], d.pop("warnings"))
 
+        frames_in_conflict = d.pop("frames_in_conflict", UNSET)
+
         def _parse_packets_received(data: object) -> int | None | Unset:
             if data is None:
                 return data
@@ -174,6 +183,7 @@ class Health:
             frames_repeated=frames_repeated,
             estimated_snr_db=estimated_snr_db,
             warnings=warnings,
+            frames_in_conflict=frames_in_conflict,
             packets_received=packets_received,
             packets_lost=packets_lost,
             packets_repeated=packets_repeated,

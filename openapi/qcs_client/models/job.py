@@ -13,6 +13,7 @@ from ..types import UNSET, Unset
 if TYPE_CHECKING:
     from ..models.job_error import JobError
     from ..models.problem import Problem
+    from ..models.redecoded import Redecoded
     from ..models.result import Result
     from ..models.uplink import Uplink
     from ..models.webhook_delivery import WebhookDelivery
@@ -44,6 +45,7 @@ class Job:
         expires_at (datetime.datetime | None): When it will be removed; set once it ends.
         result (None | Result): The recovered frames; null until it succeeds.
         warnings (list[str] | Unset): Up to five different warnings of its result's frames, which have them all.
+        redecode (None | Redecoded | Unset): Only if it decodes a history again. Such a job has no `result`.
     """
 
     id: str
@@ -64,10 +66,12 @@ class Job:
     expires_at: datetime.datetime | None
     result: None | Result
     warnings: list[str] | Unset = UNSET
+    redecode: None | Redecoded | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.job_error import JobError  # noqa: PLC0415
+        from ..models.redecoded import Redecoded  # noqa: PLC0415
         from ..models.result import Result  # noqa: PLC0415
         from ..models.uplink import Uplink  # noqa: PLC0415
         from ..models.webhook_delivery import WebhookDelivery  # noqa: PLC0415
@@ -145,6 +149,14 @@ class Job:
         if not isinstance(self.warnings, Unset):
             warnings = self.warnings
 
+        redecode: dict[str, Any] | None | Unset
+        if isinstance(self.redecode, Unset):
+            redecode = UNSET
+        elif isinstance(self.redecode, Redecoded):
+            redecode = self.redecode.to_dict()
+        else:
+            redecode = self.redecode
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -170,6 +182,8 @@ class Job:
         )
         if warnings is not UNSET:
             field_dict["warnings"] = warnings
+        if redecode is not UNSET:
+            field_dict["redecode"] = redecode
 
         return field_dict
 
@@ -177,6 +191,7 @@ class Job:
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.job_error import JobError  # noqa: PLC0415
         from ..models.problem import Problem  # noqa: PLC0415
+        from ..models.redecoded import Redecoded  # noqa: PLC0415
         from ..models.result import Result  # noqa: PLC0415
         from ..models.uplink import Uplink  # noqa: PLC0415
         from ..models.webhook_delivery import WebhookDelivery  # noqa: PLC0415
@@ -332,6 +347,23 @@ class Job:
 
         warnings = cast(list[str], d.pop("warnings", UNSET))
 
+        def _parse_redecode(data: object) -> None | Redecoded | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                redecode_type_0 = Redecoded.from_dict(data)
+
+                return redecode_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(None | Redecoded | Unset, data)
+
+        redecode = _parse_redecode(d.pop("redecode", UNSET))
+
         job = cls(
             id=id,
             status=status,
@@ -351,6 +383,7 @@ class Job:
             expires_at=expires_at,
             result=result,
             warnings=warnings,
+            redecode=redecode,
         )
 
         job.additional_properties = d

@@ -13,6 +13,7 @@ from ..types import UNSET, Unset
 if TYPE_CHECKING:
     from ..models.job_error import JobError
     from ..models.problem import Problem
+    from ..models.redecoded import Redecoded
     from ..models.uplink import Uplink
     from ..models.webhook_delivery import WebhookDelivery
 
@@ -42,6 +43,7 @@ class JobSummary:
         finished_at (datetime.datetime | None): When it ended.
         expires_at (datetime.datetime | None): When it will be removed; set once it ends.
         warnings (list[str] | Unset): Up to five different warnings of its result's frames, which have them all.
+        redecode (None | Redecoded | Unset): Only if it decodes a history again. Such a job has no `result`.
     """
 
     id: str
@@ -61,10 +63,12 @@ class JobSummary:
     finished_at: datetime.datetime | None
     expires_at: datetime.datetime | None
     warnings: list[str] | Unset = UNSET
+    redecode: None | Redecoded | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.job_error import JobError  # noqa: PLC0415
+        from ..models.redecoded import Redecoded  # noqa: PLC0415
         from ..models.uplink import Uplink  # noqa: PLC0415
         from ..models.webhook_delivery import WebhookDelivery  # noqa: PLC0415
 
@@ -135,6 +139,14 @@ class JobSummary:
         if not isinstance(self.warnings, Unset):
             warnings = self.warnings
 
+        redecode: dict[str, Any] | None | Unset
+        if isinstance(self.redecode, Unset):
+            redecode = UNSET
+        elif isinstance(self.redecode, Redecoded):
+            redecode = self.redecode.to_dict()
+        else:
+            redecode = self.redecode
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -159,6 +171,8 @@ class JobSummary:
         )
         if warnings is not UNSET:
             field_dict["warnings"] = warnings
+        if redecode is not UNSET:
+            field_dict["redecode"] = redecode
 
         return field_dict
 
@@ -166,6 +180,7 @@ class JobSummary:
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         from ..models.job_error import JobError  # noqa: PLC0415
         from ..models.problem import Problem  # noqa: PLC0415
+        from ..models.redecoded import Redecoded  # noqa: PLC0415
         from ..models.uplink import Uplink  # noqa: PLC0415
         from ..models.webhook_delivery import WebhookDelivery  # noqa: PLC0415
 
@@ -305,6 +320,23 @@ class JobSummary:
 
         warnings = cast(list[str], d.pop("warnings", UNSET))
 
+        def _parse_redecode(data: object) -> None | Redecoded | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                redecode_type_0 = Redecoded.from_dict(data)
+
+                return redecode_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(None | Redecoded | Unset, data)
+
+        redecode = _parse_redecode(d.pop("redecode", UNSET))
+
         job_summary = cls(
             id=id,
             status=status,
@@ -323,6 +355,7 @@ class JobSummary:
             finished_at=finished_at,
             expires_at=expires_at,
             warnings=warnings,
+            redecode=redecode,
         )
 
         job_summary.additional_properties = d

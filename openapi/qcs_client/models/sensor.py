@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from ..models.qiht import Qiht
     from ..models.rademacher import Rademacher
     from ..models.rfpi import Rfpi
+    from ..models.sensor_tags import SensorTags
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
     from ..models.tones import Tones
@@ -64,7 +65,7 @@ class Sensor:
         frames_learned (int): Frames learned from since it was created or reset.
         created_at (datetime.datetime): When it was created.
         health (Health): How a sensor and its link are doing.
-        history_bytes (int): What its signal takes in the history.
+        history_bytes (int): What its signal and its uplinks take in the history.
         quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
             their signs.
         basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
@@ -84,6 +85,7 @@ class Sensor:
             frame is the counter once, and then each channel's mean, norm and codes in turn.
         packet_bytes (int | None | Unset): Frames travel as packets of this size, any of which may be lost. A packet
             always has its frame's counter, so this adds `counter` to `header`.
+        tags (SensorTags | Unset): Texts of your own, each under a name, by which the list can be filtered.
         prior_id (None | str | Unset): A stored prior to use, or with `learn` to start from.
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
@@ -96,7 +98,9 @@ class Sensor:
             by default 5. Set it above the pause between two packets.
         calibration (None | str | Unset): An example of the signal, as `qcs plan` writes it: whole frames of little-
             endian float32, in base64. A prior is learned from it and stored, and the sensor gets that `prior_id`.
+        version (int | Unset): It counts the sensor's definitions, from 1. Default: 1.
         packets_per_frame (int | None | Unset): How many packets a frame takes, if the sensor has `packet_bytes`.
+        redecode_job_id (None | str | Unset): The latest job that decodes its history again, as a correction starts.
     """
 
     sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
@@ -136,6 +140,7 @@ class Sensor:
     bit_order: SensorBitOrder | Unset = "msb"
     channels: list[Channel] | None | Unset = UNSET
     packet_bytes: int | None | Unset = UNSET
+    tags: SensorTags | Unset = UNSET
     prior_id: None | str | Unset = UNSET
     learn: bool | Unset = False
     include_signal: bool | Unset = True
@@ -145,7 +150,9 @@ class Sensor:
     f_port: int | None | Unset = UNSET
     packet_wait_seconds: float | None | Unset = UNSET
     calibration: None | str | Unset = UNSET
+    version: int | Unset = 1
     packets_per_frame: int | None | Unset = UNSET
+    redecode_job_id: None | str | Unset = UNSET
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.aqiht_cg import AqihtCg  # noqa: PLC0415
@@ -316,6 +323,10 @@ class Sensor:
         else:
             packet_bytes = self.packet_bytes
 
+        tags: dict[str, Any] | Unset = UNSET
+        if not isinstance(self.tags, Unset):
+            tags = self.tags.to_dict()
+
         prior_id: None | str | Unset
         if isinstance(self.prior_id, Unset):
             prior_id = UNSET
@@ -362,11 +373,19 @@ class Sensor:
         else:
             calibration = self.calibration
 
+        version = self.version
+
         packets_per_frame: int | None | Unset
         if isinstance(self.packets_per_frame, Unset):
             packets_per_frame = UNSET
         else:
             packets_per_frame = self.packets_per_frame
+
+        redecode_job_id: None | str | Unset
+        if isinstance(self.redecode_job_id, Unset):
+            redecode_job_id = UNSET
+        else:
+            redecode_job_id = self.redecode_job_id
 
         field_dict: dict[str, Any] = {}
 
@@ -401,6 +420,8 @@ class Sensor:
             field_dict["channels"] = channels
         if packet_bytes is not UNSET:
             field_dict["packet_bytes"] = packet_bytes
+        if tags is not UNSET:
+            field_dict["tags"] = tags
         if prior_id is not UNSET:
             field_dict["prior_id"] = prior_id
         if learn is not UNSET:
@@ -419,8 +440,12 @@ class Sensor:
             field_dict["packet_wait_seconds"] = packet_wait_seconds
         if calibration is not UNSET:
             field_dict["calibration"] = calibration
+        if version is not UNSET:
+            field_dict["version"] = version
         if packets_per_frame is not UNSET:
             field_dict["packets_per_frame"] = packets_per_frame
+        if redecode_job_id is not UNSET:
+            field_dict["redecode_job_id"] = redecode_job_id
 
         return field_dict
 
@@ -453,6 +478,7 @@ class Sensor:
         from ..models.qiht import Qiht  # noqa: PLC0415
         from ..models.rademacher import Rademacher  # noqa: PLC0415
         from ..models.rfpi import Rfpi  # noqa: PLC0415
+        from ..models.sensor_tags import SensorTags  # noqa: PLC0415
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
@@ -852,6 +878,13 @@ class Sensor:
 
         packet_bytes = _parse_packet_bytes(d.pop("packet_bytes", UNSET))
 
+        _tags = d.pop("tags", UNSET)
+        tags: SensorTags | Unset
+        if isinstance(_tags, Unset):
+            tags = UNSET
+        else:
+            tags = SensorTags.from_dict(_tags)
+
         def _parse_prior_id(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -919,6 +952,8 @@ class Sensor:
 
         calibration = _parse_calibration(d.pop("calibration", UNSET))
 
+        version = d.pop("version", UNSET)
+
         def _parse_packets_per_frame(data: object) -> int | None | Unset:
             if data is None:
                 return data
@@ -927,6 +962,15 @@ class Sensor:
             return cast(int | None | Unset, data)
 
         packets_per_frame = _parse_packets_per_frame(d.pop("packets_per_frame", UNSET))
+
+        def _parse_redecode_job_id(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        redecode_job_id = _parse_redecode_job_id(d.pop("redecode_job_id", UNSET))
 
         sensor = cls(
             sensing=sensing,
@@ -946,6 +990,7 @@ class Sensor:
             bit_order=bit_order,
             channels=channels,
             packet_bytes=packet_bytes,
+            tags=tags,
             prior_id=prior_id,
             learn=learn,
             include_signal=include_signal,
@@ -955,7 +1000,9 @@ class Sensor:
             f_port=f_port,
             packet_wait_seconds=packet_wait_seconds,
             calibration=calibration,
+            version=version,
             packets_per_frame=packets_per_frame,
+            redecode_job_id=redecode_job_id,
         )
 
         return sensor

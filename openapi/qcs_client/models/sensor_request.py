@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from ..models.qiht import Qiht
     from ..models.rademacher import Rademacher
     from ..models.rfpi import Rfpi
+    from ..models.sensor_request_tags import SensorRequestTags
     from ..models.sign import Sign
     from ..models.single_threshold import SingleThreshold
     from ..models.tones import Tones
@@ -82,6 +83,9 @@ class SensorRequest:
             frame is the counter once, and then each channel's mean, norm and codes in turn.
         packet_bytes (int | None | Unset): Frames travel as packets of this size, any of which may be lost. A packet
             always has its frame's counter, so this adds `counter` to `header`.
+        id (None | str | Unset): An id of your own: up to 100 letters, digits and `. _ : -`, starting with a letter or a
+            digit. By default one is made.
+        tags (SensorRequestTags | Unset): Texts of your own, each under a name, by which the list can be filtered.
         prior_id (None | str | Unset): A stored prior to use, or with `learn` to start from.
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
@@ -127,6 +131,8 @@ class SensorRequest:
     bit_order: SensorRequestBitOrder | Unset = "msb"
     channels: list[Channel] | None | Unset = UNSET
     packet_bytes: int | None | Unset = UNSET
+    id: None | str | Unset = UNSET
+    tags: SensorRequestTags | Unset = UNSET
     prior_id: None | str | Unset = UNSET
     learn: bool | Unset = False
     include_signal: bool | Unset = True
@@ -294,6 +300,16 @@ class SensorRequest:
         else:
             packet_bytes = self.packet_bytes
 
+        id: None | str | Unset
+        if isinstance(self.id, Unset):
+            id = UNSET
+        else:
+            id = self.id
+
+        tags: dict[str, Any] | Unset = UNSET
+        if not isinstance(self.tags, Unset):
+            tags = self.tags.to_dict()
+
         prior_id: None | str | Unset
         if isinstance(self.prior_id, Unset):
             prior_id = UNSET
@@ -367,6 +383,10 @@ class SensorRequest:
             field_dict["channels"] = channels
         if packet_bytes is not UNSET:
             field_dict["packet_bytes"] = packet_bytes
+        if id is not UNSET:
+            field_dict["id"] = id
+        if tags is not UNSET:
+            field_dict["tags"] = tags
         if prior_id is not UNSET:
             field_dict["prior_id"] = prior_id
         if learn is not UNSET:
@@ -416,6 +436,7 @@ class SensorRequest:
         from ..models.qiht import Qiht  # noqa: PLC0415
         from ..models.rademacher import Rademacher  # noqa: PLC0415
         from ..models.rfpi import Rfpi  # noqa: PLC0415
+        from ..models.sensor_request_tags import SensorRequestTags  # noqa: PLC0415
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
@@ -803,6 +824,22 @@ class SensorRequest:
 
         packet_bytes = _parse_packet_bytes(d.pop("packet_bytes", UNSET))
 
+        def _parse_id(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        id = _parse_id(d.pop("id", UNSET))
+
+        _tags = d.pop("tags", UNSET)
+        tags: SensorRequestTags | Unset
+        if isinstance(_tags, Unset):
+            tags = UNSET
+        else:
+            tags = SensorRequestTags.from_dict(_tags)
+
         def _parse_prior_id(data: object) -> None | str | Unset:
             if data is None:
                 return data
@@ -882,6 +919,8 @@ class SensorRequest:
             bit_order=bit_order,
             channels=channels,
             packet_bytes=packet_bytes,
+            id=id,
+            tags=tags,
             prior_id=prior_id,
             learn=learn,
             include_signal=include_signal,

@@ -58,6 +58,8 @@ class Cells(Batch):
         """Which frames had a mean taken out before sensing."""
         self.mean = self.norm = np.full(len(codes), np.nan)
         """Those that were sent, for a prior that needs the signal's own units."""
+        self.place = self.mean
+        """How many frames into the signal each one lies, if that is known."""
         self.observed: Floats = (codes.shape[1] - self.lost.sum(axis=1)).astype(np.float32)
         self._locate()
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from qcs_core import bases
 from qcs_core.decoding.models.events import Events
+from qcs_core.decoding.models.joined import Joined
 from qcs_core.decoding.models.learned import Alone, Learned
 from qcs_core.decoding.models.model import Attempt, Model
 from qcs_core.decoding.models.pictures import Natural, Variation
@@ -29,6 +30,9 @@ def rounds(attempt: Attempt, inputs: SolverInput) -> Iterator[list[Model]]:
     fixed = [basis] if basis.fixed else bases.fixed_bases(basis.shape, parts=inputs.parts)
     if attempt.splits:
         yield from _denoised(attempt, inputs, fixed)
+        return
+    if attempt.joins:
+        yield [Joined(attempt, learned, centred=False)]
         return
     is_full = inputs.has_real_samples and attempt.method(inputs).is_full
     if inputs.prior is not None and not is_full:

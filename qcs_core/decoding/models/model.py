@@ -41,6 +41,8 @@ class Attempt:
     """Whether the method is splitting, which takes only its options from the solver."""
     sparse_only: bool = False
     """Whether it is too dear for any but the sparse models."""
+    joins: bool = False
+    """Whether it decodes neighbouring frames as one signal."""
 
     def method(self, inputs: SolverInput) -> MessagePassing:
         method = self.solver.method_for(inputs.matrix)

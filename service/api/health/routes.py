@@ -4,7 +4,7 @@ from service.api.health.schemas import Liveness, Readiness
 from service.http.errors import error_responses
 from workers.errors import UnavailableError
 from workers.store.backend import Backend
-from workers.store.readiness import live_workers
+from workers.store.monitoring.readiness import live_workers
 
 router = APIRouter(tags=["health"])
 

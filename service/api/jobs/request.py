@@ -54,7 +54,3 @@ class JobRequest(Problem):
                 "with one for each channel in turn"
             )
         return channels
-
-    @property
-    def channel_names(self) -> list[str] | None:
-        return [channel.name for channel in self.channels] if self.channels else None

@@ -24,7 +24,8 @@ from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
 from service.http.times import Time
-from workers.store.job_record import JobStatus, Submission
+from workers.store.jobs.record import JobStatus, Submission
+from workers.store.jobs.tenant_jobs import StoredJob
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=error_responses(503))
 
@@ -53,9 +54,12 @@ async def submit_job(
     job = await parse_json(request, body, JobRequest)
     idempotency = await idempotency_for(request, key, body)
     wait = wait_seconds(prefer, caller.settings)
-    return await submit(
-        caller, _submission(caller, job, len(body)), wait=wait, idempotency=idempotency
-    )
+
+    async def store() -> StoredJob:
+        submission = await _submission(caller, job, len(body))
+        return await caller.jobs.submit(submission, wait=wait, idempotency=idempotency)
+
+    return await submit(caller, store(), wait=wait, idempotency=idempotency)
 
 
 @router.get("/{id}", response_model=Job, responses=error_responses(404))
@@ -137,7 +141,7 @@ async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submi
         problem=await stored_apart(caller, problem),
         measurements=measurements,
         frame_count=count // (len(job.channels) if job.channels else 1),
-        channel_names=job.channel_names,
+        channels=job.channels,
         include_signal=job.include_signal,
         prior_id=job.prior_id,
         webhook_url=job.webhook_url,

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from qcs_core import Problem, Result
 from service.api.jobs.webhook import WebhookDelivery, webhook_delivery
 from service.http.paging import NextCursor
-from workers.store.job_record import JobRecord, JobStatus
+from workers.store.jobs.record import JobRecord, JobStatus
 
 EXAMPLES = {
     "signs": {
@@ -41,6 +41,16 @@ class Uplink(BaseModel):
     received_at: datetime | None = Field(description="When the network received it.")
 
 
+class Redecoded(BaseModel):
+    """How far a job has come that decodes a sensor's history again."""
+
+    frames_decoded: int = Field(description="Frames that have new samples.")
+    frames_without_uplinks: int = Field(
+        description="Frames that stay as they were, because their bytes are not stored."
+    )
+    frames_failed: int = Field(description="Frames that stay as they were for another reason.")
+
+
 class JobSummary(BaseModel):
     """A job without its result."""
 
@@ -58,6 +68,9 @@ class JobSummary(BaseModel):
     counters: list[int] | None = Field(description="Each frame's counter, if its header has one.")
     uplink: Uplink | None = Field(description="The LoRaWAN uplink that it came from.")
     webhook: WebhookDelivery | None = Field(description="Its webhook, if it has a `webhook_url`.")
+    redecode: Redecoded | None = Field(
+        None, description="Only if it decodes a history again. Such a job has no `result`."
+    )
     attempts: int = Field(description="How often a worker has started it.", examples=[1])
     created_at: datetime = Field(description="When it was accepted.")
     started_at: datetime | None = Field(description="When its latest attempt began.")
@@ -87,7 +100,12 @@ class JobPage(BaseModel):
 def job_summary(record: JobRecord) -> dict[str, Any]:
     """A `JobSummary` for orjson. Stored JSON is spliced in, never parsed."""
     error = record.error_code and {"code": record.error_code, "detail": record.error_detail}
-    return {
+    again = record.redecode and {
+        "frames_decoded": record.redecode.decoded,
+        "frames_without_uplinks": record.redecode.without_uplinks,
+        "frames_failed": record.redecode.failed,
+    }
+    return ({"redecode": again} if again else {}) | {
         "id": record.id,
         "status": record.status,
         "progress": record.progress,

@@ -18,10 +18,9 @@ from service.http.caller import Tenant
 from service.http.errors import error_responses
 from service.http.idempotency import creation_headers
 from workers.errors import NotFoundError
-from workers.store.blobs import Blobs
-from workers.store.idempotency import Idempotency
-from workers.store.job_record import Submission
-from workers.store.jobs import StoredJob
+from workers.store.catalogue.blobs import Blobs
+from workers.store.connection.idempotency import Idempotency
+from workers.store.jobs.tenant_jobs import StoredJob
 
 T = TypeVar("T")
 
@@ -74,18 +73,17 @@ async def checked_problem(
 
 
 async def submit(
-    caller: Tenant, checking: Awaitable[Submission], *, wait: float, idempotency: Idempotency
+    caller: Tenant, storing: Awaitable[StoredJob], *, wait: float, idempotency: Idempotency
 ) -> Response:
-    """Store the job that `checking` gives, and answer with it: 200 if it has ended, else 202."""
+    """Answer with the job that `storing` checks and stores: 200 if it has ended, else 202."""
     try:
-        submission = await checking
+        with named_blobs():
+            job = await storing
     except (InputError, NotFoundError):
         read = partial(caller.jobs.get, wait=wait)
-        if (job := await idempotency.recall(caller.backend.store, caller.name, read)) is None:
+        if (earlier := await idempotency.recall(caller.backend.store, caller.name, read)) is None:
             raise
-    else:
-        with named_blobs():
-            job = await caller.jobs.submit(submission, wait=wait, idempotency=idempotency)
+        job = earlier
     return job_response(job, idempotency)
 
 

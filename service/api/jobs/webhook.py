@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from workers.allow_list import AllowList
 from workers.settings import Settings
-from workers.store.job_record import JobRecord
+from workers.store.jobs.record import JobRecord
 from workers.webhooks.destination import Destination
 
 _allow_list = lru_cache(maxsize=1)(AllowList)

@@ -10,18 +10,20 @@ from dataclasses import dataclass
 from datetime import datetime
 from hashlib import blake2b
 
+import orjson
 import structlog
 
 from qcs_core import InputError
 from service.api.jobs.submission import named_blobs
 from service.api.lorawan.schemas import Acknowledgement
-from service.api.sensors.assembly import accept_packets
-from service.api.sensors.intake import Intake, intake_for
+from service.api.sensors.accepting import accept_bytes
+from service.api.sensors.intake import Intake, Origin, intake_of
 from service.api.sensors.schemas import plain_dev_eui
 from service.http.caller import Tenant
+from service.http.times import microseconds
 from workers.errors import NotFoundError, UnavailableError
-from workers.store.idempotency import GoneError, Idempotency
-from workers.store.metrics import IgnoredCause, count_ignored_uplink
+from workers.store.connection.idempotency import GoneError, Idempotency
+from workers.store.monitoring.metrics import IgnoredCause, count_ignored_uplink
 
 _TEST_PORT = 224  # LoRaWAN reserves it for certification tests
 _CLOCK_PORT = 202  # of the Application Layer Clock Synchronization package
@@ -75,7 +77,7 @@ async def accept(caller: Tenant, arrival: Arrival) -> Acknowledgement:
 async def _intake(caller: Tenant, dev_eui: str, port: int) -> Intake:
     if not dev_eui:
         raise _IgnoredError("unknown_device", "The device has no dev_eui. Give it one.")
-    intakes = [await intake_for(caller, id) for id in await caller.sensors.of_device(dev_eui)]
+    intakes = [await intake_of(caller, each) for each in await caller.sensors.of_device(dev_eui)]
     by_port = {intake.sensor.f_port: intake for intake in intakes}
     if not by_port:
         reason = f"No sensor has the dev_eui {dev_eui}. Create one that names it."
@@ -95,20 +97,21 @@ async def _submit(
 ) -> Acknowledgement:
     data = _payload(arrival)
     uplink = {"dev_eui": dev_eui, "f_cnt": arrival.f_cnt, "received_at": arrival.received_at}
+    origin = Origin(
+        received=microseconds(arrival.received_at), uplink=orjson.dumps(uplink).decode()
+    )
     # With the payload in the key, a device that restarts its counter loses no new frame.
     idempotency = Idempotency.of(
         f"uplink {intake.sensor_id} {arrival.identity} {blake2b(data).hexdigest()}"
     )
     try:
-        if intake.sensor.packet_bytes:
-            id = await accept_packets(caller, intake, data, idempotency=idempotency, uplink=uplink)
-        else:
-            submission = await intake.submission(caller, data, uplink=uplink)
-            with named_blobs():
-                id = (await caller.jobs.submit(submission, idempotency=idempotency)).record.id
+        with named_blobs():
+            job = await accept_bytes(caller, intake.sensor_id, data, origin, idempotency)
     except GoneError as error:
         return Acknowledgement(outcome="duplicate", job_id=error.id)
-    return Acknowledgement(outcome="duplicate" if idempotency.replayed else "accepted", job_id=id)
+    return Acknowledgement(
+        outcome="duplicate" if idempotency.replayed else "accepted", job_id=job.record.id
+    )
 
 
 def _payload(arrival: Arrival) -> bytes:

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from qcs_core.operators.seeds import MOST_ROUNDS
 from service.http.paging import NextCursor
-from workers.store.blobs import BlobRecord
+from workers.store.catalogue.blobs import BlobRecord
 
 Rounds = Annotated[
     int, Query(ge=1, le=MOST_ROUNDS, description="For `hadamard`: rounds of signs and transform.")

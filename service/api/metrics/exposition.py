@@ -12,9 +12,9 @@ from prometheus_client.core import (
     Metric,
 )
 
-from workers.store.capacity import Memory
-from workers.store.job_record import JobStatus
-from workers.store.metrics import Figures, IgnoredCause
+from workers.store.connection.capacity import Memory
+from workers.store.jobs.record import JobStatus
+from workers.store.monitoring.metrics import Figures, IgnoredCause
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,8 +7,8 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4, generate_late
 from service.api.metrics.exposition import Exposition
 from service.http.scopes import allows
 from workers.errors import UnavailableError
-from workers.store.capacity import read_memory
-from workers.store.metrics import read_figures
+from workers.store.connection.capacity import read_memory
+from workers.store.monitoring.metrics import read_figures
 
 router = APIRouter(tags=["health"])
 

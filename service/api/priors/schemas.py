@@ -5,7 +5,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from qcs_core.model import Model
 from service.http.paging import NextCursor
-from workers.store.blobs import BlobRecord
+from workers.store.catalogue.blobs import BlobRecord
 
 PriorSource = Literal["recording", "job", "sensor"]
 

@@ -19,11 +19,11 @@ from service.api.priors.schemas import PriorSource
 from service.http.bodies import compute, compute_on_file
 from service.http.caller import Tenant
 from workers.errors import ConflictError, NotFoundError
-from workers.store.blobs import BlobRecord
-from workers.store.channel_priors import split_priors
-from workers.store.idempotency import Idempotency
-from workers.store.job_record import JobRecord, JobStatus
-from workers.store.prior_store import Memory
+from workers.store.catalogue.blobs import BlobRecord
+from workers.store.connection.idempotency import Idempotency
+from workers.store.jobs.record import JobRecord, JobStatus
+from workers.store.sensors.channel_priors import split_priors
+from workers.store.sensors.prior_store import Memory
 
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
 MAX_FRAME_SAMPLES = 2**22
@@ -59,6 +59,8 @@ async def from_job(request: Request, caller: Tenant, id: str, channel: str | Non
         record, stored = await caller.jobs.get(id, "learned")
         if record.status is not JobStatus.SUCCEEDED:
             raise ConflictError(f"The job is {record.status}; expected one that has succeeded.")
+        if record.redecode:
+            raise ConflictError("The job decodes a history again, and has no result of its own.")
         place = _place(channel, record.channel_names)
         if learned := split_priors(stored, record.channel_count)[place]:
             return await compute(len(learned), lambda: Prior.from_bytes(learned))

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from qcs_core import Problem, Result
 from qcs_core.files import MEDIA_TYPES
 from qcs_core.frames.measurements import Measurements
+from qcs_core.reporting.channels import in_units
 from qcs_core.reporting.pictures import ResultFormat, any_file
 from service.api.jobs.routes import JobId
 from service.http.bodies import BINARY, compute_on_file
@@ -16,7 +17,7 @@ from service.http.negotiation import negotiated
 from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
 from workers.errors import ConflictError
-from workers.store.job_record import JobRecord
+from workers.store.jobs.record import JobRecord
 
 PictureFormat = Literal["png", "svg"]
 
@@ -121,7 +122,9 @@ async def plot_result(
         problem = Problem.model_validate_json(record.problem)
         figure = result_figure(
             Result.model_validate_json(result),
-            Measurements.from_bytes(measurements or b""),
+            in_units(Measurements.from_bytes(measurements), record.channels)
+            if measurements
+            else None,
             problem.atom_count,
             frame=frame,
             counters=_counters(record),
@@ -145,6 +148,8 @@ def _counters(record: JobRecord) -> list[int] | None:
 
 async def _succeeded(caller: Tenant, id: str, prefer: str | None) -> tuple[JobRecord, bytes]:
     record, result = await caller.jobs.get(id, wait=wait_seconds(prefer, caller.settings))
+    if record.redecode:
+        raise ConflictError("The job decodes a history again. Its result is the sensor's signal.")
     if result is None:
         reason = f" {record.error_detail}" if record.error_detail else ""
         raise ConflictError(f"The job has no result: its status is {record.status}.{reason}")

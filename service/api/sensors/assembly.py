@@ -8,24 +8,21 @@ and any API process takes up what another left half done.
 import asyncio
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime
-from typing import Any
+from functools import partial
 
 import structlog
 
 from qcs_core import InputError
 from qcs_core.frames.counters import steps_between, unwrap
 from qcs_core.frames.packets import Packet, Packets, PartialFrame
-from service.api.jobs.schemas import Uplink
-from service.api.jobs.submission import named_blobs
-from service.api.sensors.intake import Intake, intake_for
+from service.api.sensors.intake import Intake, Origin, intake_of
 from service.api.sensors.schemas import DEFAULT_PACKET_WAIT_SECONDS
 from service.http.bodies import compute
 from service.http.caller import Tenant
-from workers.errors import LimitError, NeverFitsError, NotFoundError, UnavailableError
-from workers.store.assemblies import LATE_SECONDS, Assemblies, Assembly, Origin
+from workers.errors import LimitError, NeverFitsError, NotFoundError, StaleError, UnavailableError
 from workers.store.backend import Backend
-from workers.store.idempotency import Idempotency
+from workers.store.connection.idempotency import Idempotency
+from workers.store.sensors.assemblies import LATE_SECONDS, Assemblies, Assembly, FrameTime
 
 _POLL_SECONDS = 0.25
 _COST_OF_A_BYTE = 8  # in the units of `compute`: a byte holds up to 8 codes
@@ -33,50 +30,45 @@ _COST_OF_A_BYTE = 8  # in the units of `compute`: a byte holds up to 8 codes
 log = structlog.get_logger()
 
 
-async def packet_intake(caller: Tenant, sensor_id: str) -> Intake | None:
-    """None unless there is such a sensor, and it sends packets."""
-    try:
-        intake = await intake_for(caller, sensor_id)
-    except NotFoundError:  # a retry may still have its answer
-        return None
-    return intake if intake.sensor.packet_bytes else None
-
-
 async def accept_packets(
-    caller: Tenant,
-    intake: Intake,
-    data: bytes,
-    *,
-    idempotency: Idempotency,
-    time: datetime | None = None,
-    uplink: dict[str, Any] | None = None,
+    caller: Tenant, intake: Intake, data: bytes, origin: Origin, idempotency: Idempotency
 ) -> str:
-    """The id of their job, once they are durable. `time` is that of their earliest frame."""
+    """The id of their job, once they are durable. The origin's time is their earliest frame's."""
     layout, sensor = Packets(intake.sensor), intake.sensor
     cost = _COST_OF_A_BYTE * len(data)
     packets = await compute(cost, lambda: layout.split(data))
     frames = await compute(cost, lambda: layout.gather(packets))
     # Whatever is wrong with them is refused now, while the sender can still be told.
     await intake.check(caller, len(frames))
-    measurements = await compute(cost, lambda: layout.measurements(frames))
+    await compute(cost, lambda: layout.measurements(frames))
     counters = [frame.counter for frame in frames]
-    held = await intake.submission_of(caller, measurements, counters, time=time, uplink=uplink)
-
     _, earliest = min(zip(unwrap(counters), counters, strict=True))
     wait_seconds = sensor.packet_wait_seconds
-    job_id, whole = await _assemblies(caller.backend).put(
+    put = partial(
+        _assemblies(caller.backend).put,
         caller.name,
         [packet.data for packet in packets],
-        held,
         per_frame=layout.per_frame,
         wait_seconds=DEFAULT_PACKET_WAIT_SECONDS if wait_seconds is None else wait_seconds,
-        origin=Origin(earliest, time.timestamp()) if time else None,
+        origin=None if origin.time is None else FrameTime(earliest, origin.time),
         idempotency=idempotency,
     )
-    with suppress(UnavailableError, LimitError):  # the packets are safe, and will fall due
+    job_id, whole = await put(intake.incoming(data, len(frames), counters, origin))
+    if idempotency.replayed and not idempotency.token and await _is_deleted(caller, job_id):
+        held = intake.incoming(data, len(frames), counters, origin)
+        job_id, whole = await put(held, deleted_job=job_id)
+    with suppress(UnavailableError, LimitError, StaleError):  # they are safe, and will fall due
         for id in whole:
             await _release(caller.backend, id, only_if_whole=True)
     return job_id
+
+
+async def _is_deleted(caller: Tenant, job_id: str) -> bool:
+    try:
+        await caller.jobs.get(job_id, None)
+    except NotFoundError:
+        return True
+    return False
 
 
 async def release_forever(backend: Backend) -> None:
@@ -88,7 +80,7 @@ async def release_forever(backend: Backend) -> None:
         for id in due:
             try:
                 await _release(backend, id, only_if_whole=False)
-            except (UnavailableError, LimitError):
+            except (UnavailableError, LimitError, StaleError):
                 pass  # it falls due again
             except Exception:
                 log.exception("packets could not be assembled", job_id=id)
@@ -101,7 +93,7 @@ async def _release(backend: Backend, id: str, *, only_if_whole: bool) -> None:
         return await assemblies.settle(id)
     owner = Tenant(assembly.tenant, backend, lambda size: None)
     try:
-        intake = await intake_for(owner, assembly.sensor_id)
+        intake = await _intake_of(owner, assembly)
         layout = Packets(intake.sensor)
         cost = _COST_OF_A_BYTE * layout.packet_bytes * len(assembly.packets)
         frames, revised = await compute(cost, lambda: _frames(layout, assembly))
@@ -115,18 +107,21 @@ async def _release(backend: Backend, id: str, *, only_if_whole: bool) -> None:
         if not usable:
             detail = "Too few of a frame's packets came to tell its mean and its norm."
             return await assemblies.settle(id, "packets_lost", detail)
-        submission = await intake.submission_of(
-            owner,
-            await compute(cost, lambda: layout.measurements(usable)),
-            [frame.counter for frame in usable],
-            time=_time_of(usable[0], assembly.origin, intake),
-            uplink=dict(Uplink.model_validate_json(assembly.uplink)) if assembly.uplink else None,
-            revised=[not revised.isdisjoint(frame.packets) for frame in usable],
+        await intake.check(owner, len(usable))
+        origin = Origin(
+            _time_of(usable[0], assembly.origin, intake), assembly.received, assembly.uplink
         )
-        with named_blobs():
-            await owner.jobs.submit(replace(submission, id=id))
+        data = b"".join(packet.data for frame in usable for packet in frame.packets)
+        incoming = replace(
+            intake.incoming(data, len(usable), [frame.counter for frame in usable], origin),
+            id=id,
+            revised=[frame.counter for frame in usable if not revised.isdisjoint(frame.packets)],
+            assembled=True,
+            as_sent=assembly.stream is None,  # an earlier release stored no packets as they came
+        )
+        await owner.jobs.submit(incoming)
     except (InputError, NeverFitsError, NotFoundError) as error:
-        # The sensor is deleted, or a limit was lowered.
+        # The sensor is deleted or corrected, or a limit was lowered.
         return await assemblies.settle(id, "packets_lost", str(error))
     return await assemblies.settle(id)
 
@@ -147,11 +142,23 @@ def _frames(layout: Packets, assembly: Assembly) -> tuple[list[PartialFrame], se
     return [frame for frame in frames if not own.isdisjoint(frame.packets)], decoded
 
 
-def _time_of(frame: PartialFrame, origin: Origin | None, intake: Intake) -> datetime | None:
-    if origin is None or (rate := intake.sensor.sample_rate) is None:
+async def _intake_of(owner: Tenant, assembly: Assembly) -> Intake:
+    """With the version under which its first packet came, after any corrections."""
+    record = await owner.sensors.get(assembly.sensor_id)
+    if (assembly.stream or assembly.sensor_id).partition(".")[0] != record.key:
+        raise NotFoundError("sensor", assembly.sensor_id)  # another has its id now
+    intake = await intake_of(owner, record)
+    if assembly.sensor_version == record.version:
+        return intake
+    received = assembly.received or 1000 * assembly.created_at
+    version = (await owner.sensors.versions(record)).explaining(assembly.sensor_version, received)
+    return Intake.of(record, version, intake.current)
+
+
+def _time_of(frame: PartialFrame, known: FrameTime | None, intake: Intake) -> float | None:
+    if known is None or (rate := intake.sensor.sample_rate) is None:
         return None
-    samples = steps_between(origin.counter, frame.counter) * intake.sensor.shape[1]
-    return datetime.fromtimestamp(origin.time + samples / rate, UTC)
+    return known.time + steps_between(known.counter, frame.counter) * intake.sensor.shape[1] / rate
 
 
 def _assemblies(backend: Backend) -> Assemblies:

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from workers.store.sensors import HealthState, SensorRecord
+from workers.store.sensors.tenant_sensors import HealthState, SensorRecord
 
 
 class Health(BaseModel):
@@ -23,6 +23,11 @@ class Health(BaseModel):
     frames_repeated: int = Field(
         description="Frames that came again. With packets, as many as the repeated ones would fill."
     )
+    frames_in_conflict: int = Field(
+        0,
+        description="Frames that the signal does not show whole, because earlier frames have their "
+        "time, or because it cannot be true. Their uplinks are kept.",
+    )
     packets_received: int | None = Field(
         None, description="With `packet_bytes`: packets that came, not counting repeats."
     )
@@ -33,7 +38,9 @@ class Health(BaseModel):
     estimated_snr_db: float | None = Field(
         description="The mean error estimate of its latest frames.", examples=[18.5]
     )
-    warnings: list[str] = Field(description="The warnings of its latest frames.")
+    warnings: list[str] = Field(
+        description="The warnings of its latest frames, and of their times."
+    )
 
     @classmethod
     def of(cls, record: SensorRecord, packets_per_frame: int | None) -> Self:
@@ -44,8 +51,9 @@ class Health(BaseModel):
             frames_received=record.frames_received,
             frames_lost=record.frames_lost,
             frames_repeated=record.frames_repeated,
+            frames_in_conflict=record.frames_in_conflict,
             estimated_snr_db=None if snr is None else round(snr, 1),
-            warnings=record.warnings,
+            warnings=record.time_warnings + record.warnings,
         )
         if packets_per_frame:
             sent = (record.frames_received + record.frames_lost) * packets_per_frame

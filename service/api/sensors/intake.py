@@ -1,78 +1,46 @@
-"""From a sensor's bytes to a job, whichever route they came by."""
+"""A sensor as the routes that take its bytes need it."""
 
 from dataclasses import dataclass
-from datetime import datetime
-from typing import Any, Self
+from typing import NamedTuple, Self
 
-import orjson
 from cachetools import LRUCache
 
-from qcs_core import InputError
-from qcs_core.frames.framing import Framing
-from qcs_core.frames.measurements import Measurements
 from service.api.jobs.submission import checked_problem
 from service.api.sensors.schemas import SensorRequest
-from service.http.bodies import compute
 from service.http.caller import Tenant
-from workers.store.job_record import Submission, Timing
-from workers.store.sensors import SensorRecord
+from workers.database.catalogue.versions import Version
+from workers.store.sensors.inbox import Incoming
+from workers.store.sensors.tenant_sensors import SensorRecord
 
-_known: LRUCache[tuple[str, str], "Intake"] = LRUCache(4096)
+_known: LRUCache[tuple[str, str], "Intake"] = LRUCache(20_000)
 
 
-@dataclass(frozen=True, slots=True)
+class Origin(NamedTuple):
+    """What is known of an uplink besides its bytes."""
+
+    time: float | None = None  # of its first sample
+    received: int | None = None  # in microseconds, if that was before now
+    uplink: str | None = None  # JSON, from a LoRaWAN network
+
+
+@dataclass(slots=True)
 class Intake:
     sensor_id: str
+    key: str
+    version: Version
+    current: Version
     sensor: SensorRequest
-    framing: Framing
+    _checked: int = 0  # a job of so many frames is known to be allowed
 
     @classmethod
-    def of(cls, record: SensorRecord) -> Self:
-        sensor = SensorRequest.model_validate_json(record.definition)
-        return cls(record.id, sensor, Framing(sensor))
-
-    async def submission(
-        self,
-        caller: Tenant,
-        data: bytes,
-        *,
-        time: datetime | None = None,
-        arrived: datetime | None = None,
-        uplink: dict[str, Any] | None = None,
-    ) -> Submission:
-        """The job for whole frames, end to end. `submission_of` explains the options."""
-        count = self.framing.count(data)
-        await self.check(caller, count)  # before the memory is spent
-        size = count * self.sensor.channel_count * self.sensor.shape[0]
-        measurements, counters = await compute(size, lambda: self.framing.read(data))
-        return await self._submission(
-            measurements, counters, time=time, arrived=arrived, uplink=uplink, revised=None
-        )
-
-    async def submission_of(
-        self,
-        caller: Tenant,
-        measurements: Measurements,
-        counters: list[int] | None,
-        *,
-        time: datetime | None = None,
-        arrived: datetime | None = None,
-        uplink: dict[str, Any] | None = None,
-        revised: list[bool] | None = None,
-    ) -> Submission:
-        """The job for frames that have been read already.
-
-        `time` is when the first sample was taken. `arrived` is when the frames were received, if
-        that was before now; by default the uplink says. A `revised` frame came before with fewer
-        of its packets, and takes that one's place.
-        """
-        await self.check(caller, len(measurements) // self.sensor.channel_count)
-        return await self._submission(
-            measurements, counters, time=time, arrived=arrived, uplink=uplink, revised=revised
-        )
+    def of(cls, record: SensorRecord, version: Version, current: Version) -> Self:
+        sensor = SensorRequest.model_validate_json(version.definition)
+        return cls(record.id, record.key, version, current, sensor)
 
     async def check(self, caller: Tenant, frames: int) -> None:
         """Raises `InputError` if a job cannot hold so many frames."""
+        if frames == self._checked == 1:
+            return
         await checked_problem(
             caller,
             self.sensor,
@@ -80,55 +48,34 @@ class Intake:
             prior_id=self.sensor.prior_id,
             include_signal=self.sensor.include_signal,
         )
+        self._checked = 1
 
-    async def _submission(
-        self,
-        measurements: Measurements,
-        counters: list[int] | None,
-        *,
-        time: datetime | None,
-        arrived: datetime | None,
-        uplink: dict[str, Any] | None,
-        revised: list[bool] | None,
-    ) -> Submission:
-        sensor = self.sensor
-        arrived = arrived or (uplink or {}).get("received_at")
-        timing = Timing(
-            time=time.timestamp() if time else None,
-            arrived=arrived.timestamp() if arrived else None,
-            revised=revised if revised and any(revised) else None,
-        )
-        return Submission(
-            problem=sensor,
-            measurements=await compute(measurements.codes.size, measurements.to_bytes),
-            frame_count=len(measurements) // sensor.channel_count,
-            include_signal=sensor.include_signal,
-            prior_id=sensor.prior_id,
+    def incoming(
+        self, data: bytes, frame_count: int, counters: list[int] | None, origin: Origin
+    ) -> Incoming:
+        return Incoming(
             sensor_id=self.sensor_id,
-            learn=sensor.learn,
-            counters=orjson.dumps(counters).decode() if counters else None,
-            uplink=orjson.dumps(uplink).decode() if uplink else None,
-            channel_names=sensor.channel_names,
-            sample_rate=sensor.sample_rate,
-            timing=timing if timing.model_dump(exclude_none=True) else None,
-            webhook_url=sensor.webhook_url,
+            sensor=self.key,
+            version=self.version,
+            current=self.current,
+            learn=self.sensor.learn,
+            data=data,
+            frame_count=frame_count,
+            counters=counters,
+            time=origin.time,
+            received=origin.received,
+            uplink=origin.uplink,
         )
 
 
-async def intake_for(caller: Tenant, sensor_id: str) -> Intake:
-    """A definition never changes, and the store checks again that it exists when it takes a job."""
-    key = (caller.name, sensor_id)
-    if (intake := _known.get(key)) is None:
-        intake = _known[key] = Intake.of(await caller.sensors.get(sensor_id))
+def known_intake(caller: Tenant, sensor_id: str) -> Intake | None:
+    """It may be out of date. The store checks that when it takes an uplink."""
+    return _known.get((caller.name, sensor_id))
+
+
+async def intake_of(caller: Tenant, record: SensorRecord) -> Intake:
+    intake = known_intake(caller, record.id)
+    if intake is None or intake.version.stamp != record.stamp:
+        version = await caller.sensors.current(record)
+        intake = _known[caller.name, record.id] = Intake.of(record, version, version)
     return intake
-
-
-async def submission_for(
-    caller: Tenant, sensor_id: str, data: bytes, *, time: datetime | None = None
-) -> Submission:
-    intake = await intake_for(caller, sensor_id)
-    try:
-        return await intake.submission(caller, data, time=time)
-    except InputError:
-        await caller.sensors.get(sensor_id)  # if it has been deleted, that is the fault to report
-        raise

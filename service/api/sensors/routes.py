@@ -1,73 +1,40 @@
+from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from qcs_core import InputError
-from qcs_core.bases import AutoBasis, Learned
+from qcs_core.frames.framing import Framing
 from qcs_core.frames.packets import Packets
-from service.api.jobs.row_lists import stored_apart, with_lists
-from service.api.jobs.submission import (
-    SUBMIT_RESPONSES,
-    checked_problem,
-    job_response,
-    named_blobs,
-    submit,
-)
-from service.api.jobs.webhook import check_webhook_url
-from service.api.priors import sources
-from service.api.sensors.assembly import accept_packets, packet_intake
+from service.api.jobs.row_lists import with_lists
+from service.api.jobs.submission import named_blobs
+from service.api.sensors.definitions import checked_definition
+from service.api.sensors.editing import change_sensor
 from service.api.sensors.health import Health
-from service.api.sensors.intake import Intake, submission_for
-from service.api.sensors.schemas import EXAMPLES, Sensor, SensorPage, SensorRequest
-from service.http.bodies import binary_body, json_body, parse_json, read_bytes
+from service.api.sensors.schemas import (
+    EXAMPLES,
+    Sensor,
+    SensorPage,
+    SensorPatch,
+    SensorRequest,
+    SensorVersion,
+    SensorVersions,
+)
+from service.http.bodies import json_body, parse_json, read_bytes, read_json
 from service.http.caller import Caller
-from service.http.errors import error_responses
+from service.http.errors import error_responses, invalid, refuse_unknown
 from service.http.idempotency import IdempotencyKey, creation_headers, idempotency_for
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
-from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
-from service.http.times import Time
-from workers.history.database import NO_DATABASE
-from workers.store.sensors import HealthState, SensorRecord
+from service.http.times import Time, from_microseconds, microseconds
+from service.http.validation import FieldError
+from workers.store.sensors.tenant_sensors import HealthState, SensorFilter, SensorRecord
 
 router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(503))
 
 SensorId = Annotated[str, Path(description="The sensor's id.")]
 
-
-@router.post(
-    "/{id}/frames",
-    status_code=202,
-    responses=SUBMIT_RESPONSES | error_responses(404),
-    openapi_extra=binary_body("Frames or packets, end to end, as the sensor packed them."),
-)
-@allows("submit", sensor="id")
-async def submit_frames(
-    id: SensorId,
-    request: Request,
-    caller: Caller,
-    time: Annotated[
-        Time | None,
-        Query(description="RFC 3339: when the first sample of the first frame was taken."),
-    ] = None,
-    prefer: Prefer = None,
-    key: IdempotencyKey = None,
-) -> Response:
-    """Recover a sensor's frames, as one job.
-
-    Once this has answered 200 or 202, the job survives any crash and the sender may delete
-    its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
-    its frames are whole or the sensor's `packet_wait_seconds` have passed.
-    """
-    data = await read_bytes(request)
-    idempotency = await idempotency_for(request, key, data)
-    wait = wait_seconds(prefer, caller.settings)
-    if intake := await packet_intake(caller, id):
-        job_id = await accept_packets(caller, intake, data, idempotency=idempotency, time=time)
-        return job_response(await caller.jobs.get(job_id, wait=wait), idempotency)
-    return await submit(
-        caller, submission_for(caller, id, data, time=time), wait=wait, idempotency=idempotency
-    )
+_PATCHES = {"seed": {"summary": "Another seed", "value": {"sensing": {"seed": 8}}}}
+_CLOCK_ERROR = timedelta(minutes=1)
 
 
 @router.post(
@@ -82,37 +49,10 @@ async def create_sensor(
     """Store how a sensor measures, so that its frames need no description."""
     body = await read_bytes(request)
     sensor = await parse_json(request, body, SensorRequest)
-    problem = await checked_problem(
-        caller, sensor, frame_count=sensor.channel_count, prior_id=sensor.prior_id
-    )
-    check_webhook_url(sensor.webhook_url, caller.settings)
-    _check_learning(sensor)
-    if sensor.sample_rate and sensor.complex:
-        raise InputError(
-            "sample_rate turns the history on, which holds real samples only, but complex is "
-            "true; leave sample_rate out, and read the signal from the sensor's jobs",
-            pointer="/sample_rate",
-        )
-    if sensor.sample_rate and caller.backend.database is None:
-        raise InputError(
-            f"sample_rate turns the history on, but {NO_DATABASE}", pointer="/sample_rate"
-        )
+    definition = await checked_definition(request, caller, sensor)
     idempotency = await idempotency_for(request, key, body)
-    prior_id = sensor.prior_id
-    if sensor.calibration is not None:
-        prior = await sources.from_calibration(request, sensor.calibration, problem)
-        prior_id = (await sources.store(caller, prior, "recording")).id
-    problem = await stored_apart(caller, problem)
     with named_blobs():
-        record = await caller.sensors.put(
-            problem.model_copy(update={"prior_id": prior_id}).model_dump_json(),
-            matrix_id=problem.matrix_id,
-            dictionary_id=sensor.dictionary_id,
-            prior_id=prior_id,
-            dev_eui=sensor.dev_eui,
-            silent_after_seconds=sensor.silent_after_seconds,
-            idempotency=idempotency,
-        )
+        record = await caller.sensors.create(sensor.id, definition, idempotency)
     response.headers.update(creation_headers(f"/v1/sensors/{record.id}", idempotency))
     return await with_lists(caller, _sensor(record))
 
@@ -120,6 +60,7 @@ async def create_sensor(
 @router.get("")
 @allows("read")
 async def list_sensors(
+    request: Request,
     caller: Caller,
     state: Annotated[
         list[HealthState] | None,
@@ -130,9 +71,27 @@ async def list_sensors(
     ] = None,
     cursor: Cursor = None,
     limit: Limit = DEFAULT_LIMIT,
+    tag: Annotated[
+        list[str] | None,
+        Query(
+            max_length=16,
+            description="Only sensors with this tag, as `site:north`, or as `site` for any text. "
+            "Repeat it for several, all of which they must have.",
+        ),
+    ] = None,
+    q: Annotated[
+        str,
+        Query(
+            max_length=200,
+            description="Only sensors that have each of these words in their id, name, DevEUI or "
+            "tags, in upper or lower case.",
+        ),
+    ] = "",
 ) -> SensorPage:
     """List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one."""
-    records, following = await caller.sensors.page(cursor=cursor, limit=limit, states=state or ())
+    refuse_unknown(request, "state", "tag", "q", "cursor", "limit")
+    only = SensorFilter(state or (), [t.split(":", 1) for t in tag or ()], q.casefold().split())
+    records, following = await caller.sensors.page(cursor=cursor, limit=limit, only=only)
     return SensorPage(items=[_sensor(record) for record in records], next_cursor=following)
 
 
@@ -141,6 +100,53 @@ async def list_sensors(
 async def get_sensor(id: SensorId, caller: Caller) -> Sensor:
     """Read a sensor's definition, its health, and how many frames it has learned from."""
     return await with_lists(caller, _sensor(await caller.sensors.get(id)))
+
+
+@router.patch(
+    "/{id}",
+    responses=error_responses(400, 404, 409, 413, 422),
+    openapi_extra=json_body(SensorPatch, _PATCHES),
+)
+async def update_sensor(
+    id: SensorId,
+    request: Request,
+    caller: Caller,
+    since: Annotated[
+        Time | None,
+        Query(description="RFC 3339. Also correct all that was received from this time on."),
+    ] = None,
+) -> Sensor:
+    """Change a sensor's definition. The change holds from its next uplink on.
+
+    With `since`, the stored uplinks from that time on are corrected too, and the job
+    `redecode_job_id` decodes them again. A change that cannot apply to them changes nothing.
+    """
+    refuse_unknown(request, "since")
+    if since and since > datetime.now(UTC) + _CLOCK_ERROR:
+        detail = "It is in the future. A change cannot wait: make it when the device changes."
+        raise invalid([FieldError(detail=detail, parameter="since")])
+    patch = (await read_json(request, SensorPatch)).model_extra or {}
+    with named_blobs():
+        record = await change_sensor(request, caller, id, patch, microseconds(since))
+    return await with_lists(caller, _sensor(record))
+
+
+@router.get("/{id}/versions", responses=error_responses(404))
+@allows("read")
+async def list_sensor_versions(id: SensorId, caller: Caller) -> SensorVersions:
+    """List every definition that a sensor has had."""
+    versions = await caller.sensors.versions(await caller.sensors.get(id))
+    items = [
+        SensorVersion(
+            version=version.number,
+            created_at=datetime.fromtimestamp(version.created_at, UTC),
+            since=None if version.since is None else from_microseconds(version.since),
+            replaces=version.replaces,
+            definition=SensorRequest.model_validate_json(version.definition),
+        )
+        for version in versions.every
+    ]
+    return SensorVersions(items=items)
 
 
 @router.post("/{id}/reset", responses=error_responses(404))
@@ -155,34 +161,17 @@ async def delete_sensor(id: SensorId, caller: Caller) -> None:
     await caller.sensors.delete(id)
 
 
-def _check_learning(sensor: SensorRequest) -> None:
-    if not sensor.learn:
-        return
-    sensor.check_takes_prior(pointer="/learn")
-    if not sensor.solver.about.bayesian:
-        raise InputError(
-            f"learn needs a solver that uses a prior, but solver.name is {sensor.solver.name!r}; "
-            "expected 'auto', 'gamp' or 'vamp'",
-            pointer="/learn",
-        )
-    if not isinstance(sensor.basis, AutoBasis | Learned):
-        raise InputError(
-            f"learn puts a prior in the place of a basis, but basis.kind is {sensor.basis.kind!r}; "
-            "expected 'auto' or 'learned'",
-            pointer="/learn",
-        )
-
-
 def _sensor(record: SensorRecord) -> Sensor:
-    intake = Intake.of(record)
-    per_frame = intake.sensor.packet_bytes and Packets(intake.sensor).per_frame
+    sensor = SensorRequest.model_validate_json(record.definition)
+    per_frame = sensor.packet_bytes and Packets(sensor).per_frame
     return Sensor(
-        **dict(intake.sensor),
-        id=record.id,
-        frame_bytes=intake.framing.frame_bytes,
+        **dict(sensor) | {"id": record.id},
+        version=record.version,
+        frame_bytes=Framing(sensor).frame_bytes,
         packets_per_frame=per_frame,
         frames_learned=record.frames_learned,
         created_at=record.created_at,
         health=Health.of(record, per_frame),
         history_bytes=record.history_bytes,
+        redecode_job_id=record.redecode_job_id,
     )

@@ -1,11 +1,12 @@
 """A sensor on the wire."""
 
+import re
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BaseModel, Field, ValidationInfo, field_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
-from qcs_core.frames.sensor import SensorDefinition
+from qcs_core.frames.sensor import ANSWER_FIELDS, SENSOR_ID, SensorDefinition
 from service.api.jobs.request import WebhookUrl
 from service.api.sensors.health import Health
 from service.http.paging import NextCursor
@@ -34,6 +35,18 @@ def plain_dev_eui(text: str) -> str:
 class SensorRequest(SensorDefinition):
     """How a sensor measures and packs its frames. Only `sensing` is required."""
 
+    id: str | None = Field(
+        None,
+        description="An id of your own: up to 100 letters, digits and `. _ : -`, starting with a "
+        "letter or a digit. By default one is made.",
+        examples=["ward-3.bed-7"],
+    )
+    tags: dict[str, Annotated[str, Field(max_length=1000)]] = Field(
+        {},
+        max_length=100,
+        description="Texts of your own, each under a name, by which the list can be filtered.",
+        examples=[{"site": "north"}],
+    )
     prior_id: str | None = Field(
         None, max_length=100, description="A stored prior to use, or with `learn` to start from."
     )
@@ -73,6 +86,35 @@ class SensorRequest(SensorDefinition):
         "gets that `prior_id`.",
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_answers(cls, data: Any) -> Any:
+        """So that what GET answers can be posted."""
+        if not isinstance(data, dict):
+            return data
+        return {k: v for k, v in data.items() if k in cls.model_fields or k not in ANSWER_FIELDS}
+
+    @field_validator("id")
+    @classmethod
+    def _fits_a_path(cls, id: str | None) -> str | None:
+        if id is not None and not re.fullmatch(SENSOR_ID, id):
+            raise ValueError(
+                f"got {id[:110]!r}; expected up to 100 letters, digits and . _ : -, starting "
+                "with a letter or a digit"
+            )
+        return id
+
+    @field_validator("tags")
+    @classmethod
+    def _can_be_asked_for(cls, tags: dict[str, str]) -> dict[str, str]:
+        for name, text in tags.items():
+            if not 0 < len(name) <= 100 or ":" in name or not (name + text).isprintable():
+                raise ValueError(
+                    f"got {name[:110]!r}; expected a name of 1 to 100 characters without a colon, "
+                    "and both it and its text on one line"
+                )
+        return tags
+
     @field_validator("calibration")
     @classmethod
     def _one_prior(cls, calibration: str | None, info: ValidationInfo) -> str | None:
@@ -99,15 +141,16 @@ class SensorRequest(SensorDefinition):
             raise ValueError("it applies to LoRaWAN uplinks; expected a dev_eui with it")
         return port
 
-    @property
-    def channel_names(self) -> list[str] | None:
-        return [channel.name for channel in self.channels] if self.channels else None
+
+class SensorPatch(BaseModel, extra="allow"):
+    """A JSON merge patch (RFC 7396): any of a sensor's fields, with null for one to remove."""
 
 
 class Sensor(SensorRequest):
     """A stored sensor."""
 
     id: str = Field(description="The sensor's id.", examples=["sensor_9d2c41f07be35a6810c4e7b3"])
+    version: int = Field(1, description="It counts the sensor's definitions, from 1.")
     frame_bytes: int = Field(description="The length of one frame, header included.", examples=[74])
     packets_per_frame: int | None = Field(
         None, description="How many packets a frame takes, if the sensor has `packet_bytes`."
@@ -115,7 +158,28 @@ class Sensor(SensorRequest):
     frames_learned: int = Field(description="Frames learned from since it was created or reset.")
     created_at: datetime = Field(description="When it was created.")
     health: Health
-    history_bytes: int = Field(description="What its signal takes in the history.")
+    history_bytes: int = Field(description="What its signal and its uplinks take in the history.")
+    redecode_job_id: str | None = Field(
+        None, description="The latest job that decodes its history again, as a correction starts."
+    )
+
+
+class SensorVersion(BaseModel):
+    """One of the definitions that a sensor has had."""
+
+    version: int
+    created_at: datetime = Field(description="When it was made.")
+    since: datetime | None = Field(
+        description="If it is a correction: the arrival from which on it explains older uplinks."
+    )
+    replaces: list[int] = Field(description="The versions that those uplinks had before.")
+    definition: SensorRequest
+
+
+class SensorVersions(BaseModel):
+    """A sensor's definitions, the oldest first."""
+
+    items: list[SensorVersion]
 
 
 class SensorPage(BaseModel):

@@ -16,7 +16,8 @@ from qcs_core.files.writing import inert
 from qcs_core.frames.sensor import Channel
 from service.api.signal.schemas import SignalFormat
 from service.http.times import time_text
-from workers.history.window import Samples, Window
+from workers.database.history.window import Window
+from workers.database.samples import Samples
 
 _NUMPY = orjson.OPT_SERIALIZE_NUMPY
 
@@ -28,6 +29,7 @@ class Writer:
     media_type: ClassVar[str]
     value_bytes: ClassVar[int] = 48  # the most memory that a value takes while it is written
 
+    sensor_id: str
     window: Window
     channels: list[Channel]
     points: int | None
@@ -38,7 +40,7 @@ class Writer:
 
     @property
     def step_seconds(self) -> float:
-        return (self.window.count / self.rows if self.rows else 1) / self.window.state.sample_rate
+        return (self.window.count / self.rows if self.rows else 1) / self.window.sample_rate
 
     def head(self) -> bytes:
         raise NotImplementedError
@@ -60,13 +62,13 @@ class JsonWriter(Writer):
     def head(self) -> bytes:
         window = self.window
         about = {
-            "sensor_id": window.sensor_id,
+            "sensor_id": self.sensor_id,
             "start": time_text(window.start),
-            "end": time_text(window.start + window.count / window.state.sample_rate),
-            "sample_rate": window.state.sample_rate,
+            "end": time_text(window.start + window.count / window.sample_rate),
+            "sample_rate": window.sample_rate,
             "step_seconds": self.step_seconds,
             "channels": [channel.model_dump() for channel in self.channels],
-            "scale": window.state.scale,
+            "scale": window.scale,
             "doubtful": [
                 {"start": time_text(a), "end": time_text(b)} for a, b in window.doubtful()
             ],
@@ -138,10 +140,10 @@ class WavWriter(Writer):
     value_bytes = 24
 
     def head(self) -> bytes:
-        rate, row = round(self.window.state.sample_rate), 4 * len(self.channels)
+        rate, row = round(self.window.sample_rate), 4 * len(self.channels)
         if not 0 < rate * row < 2**32:
             raise InputError(
-                f"A WAV file cannot have {self.window.state.sample_rate:g} samples a second. "
+                f"A WAV file cannot have {self.window.sample_rate:g} samples a second. "
                 "Use the format npy or csv."
             )
         size = self.rows * row

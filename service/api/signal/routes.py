@@ -1,6 +1,4 @@
-import math
 from collections.abc import AsyncIterator
-from datetime import datetime
 from typing import Annotated
 
 import numpy as np
@@ -8,23 +6,23 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from qcs_core.frames.sensor import Channel
-from service.api.sensors.intake import Intake
+from service.api.jobs.submission import SUBMIT_RESPONSES, job_response
+from service.api.sensors.history import stretch, with_history
 from service.api.sensors.routes import SensorId
-from service.api.sensors.schemas import SensorRequest
 from service.api.signal.formats import WRITERS, Writer
 from service.api.signal.schemas import SensorSignal, SignalFormat
 from service.http.bodies import BINARY
-from service.http.caller import Caller, Tenant
-from service.http.errors import RefusalError, error_responses, invalid
+from service.http.caller import Caller
+from service.http.errors import RefusalError, error_responses, invalid, refuse_unknown
+from service.http.idempotency import IdempotencyKey, idempotency_for
 from service.http.negotiation import negotiated
+from service.http.prefer import Prefer, wait_seconds
 from service.http.scopes import allows
 from service.http.times import Time, time_text
 from service.http.validation import FieldError
-from workers.errors import ConflictError
-from workers.history.chart import chart
-from workers.history.database import Connection, Database, required
-from workers.history.state import SensorState
-from workers.history.window import Window
+from workers.database.connection import Connection, Database
+from workers.database.history.chart import chart
+from workers.database.history.window import Window
 from workers.store.upkeep import remove_frames
 
 MAX_VALUES = 10**9  # samples times channels: just within the 4 GiB of a WAV file
@@ -77,8 +75,10 @@ async def get_signal(
     `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between rows.
     """
     format = negotiated(request, format, _MEDIA_TYPES)
-    sensor, database = await _with_history(caller, id)
-    every = sensor.channels or [Channel(name="signal")]
+    sensor, limits = await with_history(caller, id), stretch(start, end)
+    database, layout = sensor.database, sensor.version.layout
+    window = await database.read(Window.open, sensor.record.key, layout, limits.start, limits.end)
+    every = sensor.channels(window.names)
     columns = _columns(every, channel)
     if points is not None and format == "wav":
         raise _wrong("points", "A WAV file holds samples, not an envelope. Use another format.")
@@ -86,9 +86,6 @@ async def get_signal(
         most = MAX_POINT_VALUES // len(every)
         raise _wrong("points", f"Got {points}, and the limit is {most} for so many channels.")
 
-    blank = SensorState(n=sensor.shape[1], channels=len(every), sample_rate=sensor.sample_rate or 1)
-    limits = _seconds(start, end)
-    window = await database.read(Window.open, id, blank, *limits)
     if points is None and window.count * len(columns) > MAX_VALUES:
         raise _wrong(
             "end",
@@ -96,7 +93,7 @@ async def get_signal(
             f"the limit is {MAX_VALUES}. Give a start and an end that are closer, or give points.",
         )
     rows = None if points is None else min(points, window.count)
-    writer = WRITERS[format](window, [every[column] for column in columns], rows)
+    writer = WRITERS[format](id, window, [every[column] for column in columns], rows)
     headers = {
         "Signal-Start": time_text(window.start),
         "Signal-Step": repr(writer.step_seconds),
@@ -118,33 +115,37 @@ async def get_signal(
 
 
 @router.delete("/{id}/signal", status_code=204)
-async def delete_signal(id: SensorId, caller: Caller, start: Start = None, end: End = None) -> None:
-    """Remove from the history every frame that has a sample in this time. Their jobs stay."""
-    _, database = await _with_history(caller, id)
-    since, until = _seconds(start, end)
+async def delete_signal(
+    id: SensorId, request: Request, caller: Caller, start: Start = None, end: End = None
+) -> None:
+    """Remove every frame that has a sample in this time, with its uplink. Their jobs stay."""
+    refuse_unknown(request, "start", "end")
+    sensor = await with_history(caller, id)
     await remove_frames(
-        caller.backend.store,
-        database,
-        caller.name,
-        id,
-        -math.inf if since is None else since,
-        math.inf if until is None else until,
+        caller.backend.store, sensor.database, sensor.record.key, stretch(start, end)
     )
 
 
-async def _with_history(caller: Tenant, id: str) -> tuple[SensorRequest, Database]:
-    sensor = Intake.of(await caller.sensors.get(id)).sensor
-    if sensor.sample_rate is None:
-        raise ConflictError(
-            "The sensor keeps no history, because it has no sample_rate. Create one that has."
-        )
-    return sensor, required(caller.backend.database)
+@router.post("/{id}/redecode", status_code=202, responses=SUBMIT_RESPONSES)
+async def redecode_signal(
+    id: SensorId,
+    request: Request,
+    caller: Caller,
+    start: Start = None,
+    end: End = None,
+    prefer: Prefer = None,
+    key: IdempotencyKey = None,
+) -> Response:
+    """Decode again, from their uplinks, the frames that have a sample in this time.
 
-
-def _seconds(start: datetime | None, end: datetime | None) -> tuple[float | None, float | None]:
-    if start and end and end < start:
-        raise _wrong("end", f"Got {end.isoformat()}, which is before start, {start.isoformat()}.")
-    return start.timestamp() if start else None, end.timestamp() if end else None
+    They learn from each other, and neighbours are decoded as one signal. The job gives way to live
+    frames, and the signal keeps its old samples until the new ones are there.
+    """
+    refuse_unknown(request, "start", "end")
+    sensor, idempotency = await with_history(caller, id), await idempotency_for(request, key, b"")
+    job = await caller.sensors.redecode(sensor.record, stretch(start, end), idempotency)
+    wait = wait_seconds(prefer, caller.settings)
+    return job_response(await caller.jobs.get(job.id, wait=wait), idempotency)
 
 
 def _columns(channels: list[Channel], asked: list[str] | None) -> list[int]:
@@ -174,7 +175,7 @@ async def _stream(
     database: Database, writer: Writer, columns: list[int], head: bytes
 ) -> AsyncIterator[bytes | memoryview]:
     """Each part has a transaction of its own, so a slow reader holds nothing in the database."""
-    every = columns == list(range(writer.window.state.channels))
+    every = columns == list(range(len(writer.window.names)))
 
     def part(connection: Connection, begin: int, end: int) -> bytes | memoryview:
         samples = writer.window.read(connection, begin, end)

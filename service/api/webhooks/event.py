@@ -3,7 +3,7 @@
 import orjson
 
 from service.api.jobs.schemas import job_json
-from workers.store.job_record import JobRecord
+from workers.store.jobs.record import JobRecord
 
 
 def event_json(record: JobRecord, result: bytes | None) -> bytes:

@@ -16,7 +16,9 @@ router = APIRouter(prefix="/v1/webhooks", tags=["webhooks"], responses=error_res
 async def get_webhook_secret(response: Response, caller: Caller) -> WebhookSecret:
     """Read the secret that your receiver verifies webhooks with."""
     response.headers.update(_NO_STORE)
-    return WebhookSecret(secret=await current_secret(caller.backend.store, caller.name))
+    secret = await current_secret(caller.backend.store, caller.name)
+    await caller.backend.keeper.save()  # it is made on first use
+    return WebhookSecret(secret=secret)
 
 
 @router.post("/secret/rotate")
@@ -26,5 +28,6 @@ async def rotate_webhook_secret(
     """Replace the secret. For 24 hours, webhooks carry the old one's signature as well."""
     idempotency = await idempotency_for(request, key, b"")
     secret = await rotate_secret(caller.backend.store, caller.name, idempotency)
+    await caller.backend.keeper.save()
     response.headers.update(creation_headers("/v1/webhooks/secret", idempotency) | _NO_STORE)
     return WebhookSecret(secret=secret)

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from qcs_core import InputError, Matrix, Prior, Problem, QcsError, Result, SolverError, recover
+from qcs_core.arrays import Ints
 from qcs_core.calibration import prior_from
 from qcs_core.frames.measurements import Measurements
 from qcs_core.machine import check_memory
-from qcs_core.reporting.channels import Channels
+from qcs_core.reporting.channels import Channels, in_units
 from qcs_core.reporting.export import warnings
 from qcs_core.reporting.joining import join
 from qcs_core.reporting.pictures import any_file
@@ -45,12 +46,15 @@ def recover_measurements(args: argparse.Namespace) -> Result:
     if received.calibration and args.url is None:
         prior = prior_from(received.calibration, request.shape[1], request.basis.shape)
 
-    def decode(job: JobRequest) -> tuple[Problem, Result]:
+    def decode(job: JobRequest, places: Ints | None) -> tuple[Problem, Result]:
         if args.url is None:
-            return _here(job, matrix, dictionary, prior)
+            return _here(job, places, matrix, dictionary, prior)
         return _on_service(args.url, job, (matrix, dictionary), received.calibration)
 
-    problem, result = _by_channel(received, decode) if request.channels else decode(request)
+    if request.channels:
+        problem, result = _by_channel(received, decode)
+    else:
+        problem, result = decode(request, received.places)
 
     if args.output:
         write(args.output, any_file(result, format_of(args.output), counters, shaped=args.shaped))
@@ -61,7 +65,7 @@ def recover_measurements(args: argparse.Namespace) -> Result:
         measurements = Measurements.from_frames(problem, request.frames)
         figure = result_figure(
             result,
-            measurements,
+            in_units(measurements, request.channels),
             problem.atom_count,
             sample_rate=problem.sample_rate,
             counters=counters,
@@ -79,19 +83,21 @@ def recover_measurements(args: argparse.Namespace) -> Result:
 
 
 def _by_channel(
-    received: Received, decode: Callable[[JobRequest], tuple[Problem, Result]]
+    received: Received, decode: Callable[[JobRequest, Ints | None], tuple[Problem, Result]]
 ) -> tuple[Problem, Result]:
     """Each channel is a job of its own."""
     request = received.request
     measurements = Measurements.from_frames(request, request.frames)
     lost = np.zeros(measurements.codes.shape, bool)
     lost[list(received.lost)] = True
-    channels = Channels(replace(measurements, lost=lost), request.channel_names)
+    channels = Channels(replace(measurements, lost=lost), request.channels)
     results: dict[int, Result | SolverError] = {}
     for channel, rows in channels.rows.items():
         frames = [request.frames[row] for row in rows]
+        places = received.places
         problem, results[channel] = decode(
-            request.model_copy(update={"frames": frames, "channels": None})
+            request.model_copy(update={"frames": frames, "channels": None}),
+            None if places is None else places[rows // len(request.channels or ())],
         )
     if isinstance(result := channels.join(results), SolverError):
         raise result
@@ -99,7 +105,11 @@ def _by_channel(
 
 
 def _here(
-    request: JobRequest, matrix: Matrix | None, dictionary: Matrix | None, prior: Prior | None
+    request: JobRequest,
+    places: Ints | None,
+    matrix: Matrix | None,
+    dictionary: Matrix | None,
+    prior: Prior | None,
 ) -> tuple[Problem, Result]:
     if request.prior_id is not None:
         raise InputError("A stored prior needs the service that has it: pass --url.")
@@ -117,16 +127,21 @@ def _here(
     problem = problem.with_uploads(matrix, dictionary)
     problem.check()
     check_memory(problem.memory_bytes(len(request.frames)))
+    problem.sensing.resolve(matrix, complex=problem.complex)
+    frames = Measurements.from_frames(problem, request.frames)
+    order = np.arange(len(frames)) if places is None else places.argsort(kind="stable")
     with progress_bar("Recovering") as progress:
         result = recover(
             problem,
-            request.frames,
+            replace(frames, places=places).take(order),
             matrix=matrix,
             dictionary=dictionary,
             prior=prior,
             progress=progress,
         )
-    return problem, result
+    return problem, result.model_copy(
+        update={"frames": [result.frames[i] for i in order.argsort()]}
+    )
 
 
 def _on_service(

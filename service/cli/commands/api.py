@@ -27,8 +27,8 @@ def run(args: argparse.Namespace) -> int:
     from service.runtime.listener import listen, print_address
     from service.runtime.run import run_api
     from workers.logs import configure_logging
-    from workers.store.connection import store_url
-    from workers.store.readiness import check_store
+    from workers.store.connection.clients import store_url
+    from workers.store.monitoring.readiness import check_store
 
     configure_logging(settings)
     cache.configure(max_bytes=min(settings.cache_bytes, _CACHE_BYTES))
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     if args.fd is None:
         check_store(url)
         listener = listen(settings.host, settings.port)
-        check_exposure(settings, listener, url)
+        check_exposure(settings, listener, url, settings.database_url)
         print_address(listener)
     else:
         listener = socket.socket(fileno=args.fd)

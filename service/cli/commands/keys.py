@@ -1,7 +1,8 @@
 """Create, list and revoke API keys.
 
 It works on the store itself, whether or not the service is running: give it the service's
---data-dir or --redis-url. Once a key exists, every caller needs one.
+--data-dir, or its --redis-url and --database-url. Once a key exists, every
+caller needs one.
 
 examples:
   export QCS_API_KEY=$(qcs keys create)
@@ -16,11 +17,12 @@ import argparse
 import json
 import sys
 import time
+from functools import partial
 
 from service.cli.settings import add_settings, read_settings
 from service.cli.terminal import print_table
-from service.runtime.store import open_store
-from workers.store.keys import DEFAULT_TENANT, FRESH_SECONDS, SCOPES, ApiKey, KeyStore
+from service.runtime.store import bring_in_step, open_store
+from workers.store.catalogue.keys import DEFAULT_TENANT, FRESH_SECONDS, SCOPES, ApiKey, KeyStore
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,12 +58,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     revoke.set_defaults(action=_revoke)
 
     for action in (create, listing, revoke):
-        add_settings(action, ["data_dir", "redis_url"])
+        add_settings(action, ["data_dir", "redis_url", "database_url"])
 
 
 def run(args: argparse.Namespace) -> int:
-    with open_store(read_settings(args), create=args.action is _create) as store:
-        args.action(KeyStore(store), args)
+    settings = read_settings(args)
+    with open_store(settings, create=args.action is _create) as store:
+        with_database = partial(bring_in_step, store, settings)
+        with_database()
+        args.action(KeyStore(store, with_database), args)
     return 0
 
 

@@ -8,9 +8,9 @@ from prometheus_client.parser import text_string_to_metric_families
 from tests.support.jobs import eventually, job_request, sparse_signals
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.connection import connect_async
+from workers.store.connection.clients import connect_async
 from workers.store.leases import Leases
-from workers.store.metrics import RequestCounts, read_figures
+from workers.store.monitoring.metrics import RequestCounts, read_figures
 
 
 def scrape(api):

@@ -8,7 +8,7 @@ from scipy.io import loadmat
 
 from qcs_core.files import read_recording
 from tests.support.jobs import WAIT, job_request, sparse_signals
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
 
 SIGNALS = sparse_signals(3)
 

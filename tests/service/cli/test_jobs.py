@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.jobs import job_request, sparse_signals
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from tests.support.console import HOSTILE, PHONE, button, fits_the_screen, plot, traces
 from tests.support.jobs import eventually, job_request, sparse_signals
 from tests.support.sensors import create_sensor, frames_of, post_frames
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
 
 
 def snr(page, place=0):

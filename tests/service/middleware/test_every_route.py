@@ -10,7 +10,7 @@ from tests.support.access import DEV_EUI, bearer, let_keys_settle, one_of_each, 
 from tests.support.jobs import SENSING, job_request, sparse_signals
 from tests.support.sensors import HEADER, packets_of
 from workers.settings import Settings
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
 from workers.store.leases import Leases
 
 PUBLIC = {"/", "/healthz", "/readyz", "/docs", "/docs/oauth2-redirect", "/openapi.json"}

@@ -7,7 +7,7 @@ from service.cli.main import main
 from tests.support.access import bearer, let_keys_settle, refusal, tenants
 from tests.support.jobs import job_request
 from tests.support.valkey import Valkey
-from workers.store.keys import KeyStore, key_hash
+from workers.store.catalogue.keys import KeyStore, key_hash
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from service.runtime.supervisor import QCS
 from tests.support.jobs import WAIT, endless_request, eventually, job_in_state, job_request
 from tests.support.services import http_client
 from workers.embedded.valkey import embedded_url
-from workers.store.connection import connect
+from workers.store.connection.clients import connect
 
 
 def alive(processes):

@@ -6,7 +6,7 @@ import pytest
 
 from workers.decoder import heartbeat
 from workers.decoder.worker import Worker
-from workers.store.roster import workers_on_this_host
+from workers.store.jobs.roster import workers_on_this_host
 
 
 @pytest.fixture

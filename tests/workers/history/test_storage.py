@@ -10,16 +10,16 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from tests.support.history import on_both_databases
+from workers.database.connection import Database
+from workers.database.history.chart import chart
+from workers.database.history.deletion import remove_between
+from workers.database.history.numbering import Sent
+from workers.database.history.recording import Entry, record
+from workers.database.history.timeline import Arrival
+from workers.database.history.window import Window
+from workers.database.jobs import ArchivedJob
+from workers.database.tables import REVISION, VERSION_TABLE, metadata
 from workers.errors import UnavailableError
-from workers.history.archive import ArchivedJob
-from workers.history.chart import chart
-from workers.history.database import Database
-from workers.history.deletion import remove_between
-from workers.history.numbering import Sent
-from workers.history.recording import Entry, record
-from workers.history.tables import REVISION, VERSION_TABLE, metadata
-from workers.history.timeline import Arrival
-from workers.history.window import Window
 
 N, RATE, START = 8, 360, 1.8e9
 

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from workers.history.database import Database, sqlite_url
-from workers.history.numbering import Sent
-from workers.history.runs import Runs
-from workers.history.state import SensorState
-from workers.history.timeline import Arrival, Timeline
+from workers.database.connection import Database, sqlite_url
+from workers.database.history.numbering import Sent
+from workers.database.history.runs import Runs
+from workers.database.history.state import SensorState
+from workers.database.history.timeline import Arrival, Timeline
 
 N, RATE, T = 512, 400, 1.28
 EPOCH = 1.8e9

@@ -15,7 +15,7 @@ from workers.decoder import worker as worker_module
 from workers.decoder.worker import Worker
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.connection import connect, store_errors
+from workers.store.connection.clients import connect, store_errors
 
 
 @pytest.fixture

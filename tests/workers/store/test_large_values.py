@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.network import Forwarder
 from workers.errors import NeverFitsError, UnavailableError
-from workers.store.blobs import Blobs, read_blob
-from workers.store.chunks import CHUNK_BYTES, upload_result
-from workers.store.connection import connect, connect_async
+from workers.store.catalogue.blobs import Blobs, read_blob
+from workers.store.connection.chunks import CHUNK_BYTES, upload_result
+from workers.store.connection.clients import connect, connect_async
 from workers.store.leases import Outcome
 
 

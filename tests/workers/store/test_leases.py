@@ -5,9 +5,9 @@ from contextlib import suppress
 import pytest
 
 from workers.errors import ConflictError, NotFoundError
-from workers.store.job_record import MAX_ATTEMPTS
+from workers.store.jobs.record import MAX_ATTEMPTS
+from workers.store.jobs.roster import forfeit
 from workers.store.leases import Leases, Outcome
-from workers.store.roster import forfeit
 
 
 def finish(bench, batch, body=b"{}", pace=16):

@@ -5,8 +5,8 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.support.jobs import WAIT, eventually, job_request
-from workers.store.connection import connect_async
-from workers.store.durability import durability_risks
+from workers.store.connection.clients import connect_async
+from workers.store.monitoring.durability import durability_risks
 
 
 def assert_refuses(api, words):

@@ -15,11 +15,11 @@ from tests.support.services import worker_process
 from workers.decoder.worker import Worker
 from workers.errors import MisconfiguredError
 from workers.settings import Settings
-from workers.store.connection import connect, connect_async
-from workers.store.durability import size_risks
+from workers.store.connection.clients import connect, connect_async
+from workers.store.connection.outages import ACL_RULES
 from workers.store.leases import Leases, Outcome
-from workers.store.outages import ACL_RULES
-from workers.store.readiness import check_store
+from workers.store.monitoring.durability import size_risks
+from workers.store.monitoring.readiness import check_store
 
 
 def user(valkey, rules):

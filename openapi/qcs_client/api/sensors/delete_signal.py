@@ -119,7 +119,7 @@ def sync_detailed(
 ) -> Response[Any | ProblemDetails]:
     """Delete Signal
 
-     Remove from the history every frame that has a sample in this time. Their jobs stay.
+     Remove every frame that has a sample in this time, with its uplink. Their jobs stay.
 
     Args:
         id (str): The sensor's id.
@@ -157,7 +157,7 @@ def sync(
 ) -> Any | ProblemDetails | None:
     """Delete Signal
 
-     Remove from the history every frame that has a sample in this time. Their jobs stay.
+     Remove every frame that has a sample in this time, with its uplink. Their jobs stay.
 
     Args:
         id (str): The sensor's id.
@@ -190,7 +190,7 @@ async def asyncio_detailed(
 ) -> Response[Any | ProblemDetails]:
     """Delete Signal
 
-     Remove from the history every frame that has a sample in this time. Their jobs stay.
+     Remove every frame that has a sample in this time, with its uplink. Their jobs stay.
 
     Args:
         id (str): The sensor's id.
@@ -226,7 +226,7 @@ async def asyncio(
 ) -> Any | ProblemDetails | None:
     """Delete Signal
 
-     Remove from the history every frame that has a sample in this time. Their jobs stay.
+     Remove every frame that has a sample in this time, with its uplink. Their jobs stay.
 
     Args:
         id (str): The sensor's id.

@@ -18,6 +18,8 @@ def _get_kwargs(
     state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    tag: list[str] | None | Unset = UNSET,
+    q: str | Unset = "",
 ) -> dict[str, Any]:
 
     params: dict[str, Any] = {}
@@ -43,6 +45,18 @@ def _get_kwargs(
     params["cursor"] = json_cursor
 
     params["limit"] = limit
+
+    json_tag: list[str] | None | Unset
+    if isinstance(tag, Unset):
+        json_tag = UNSET
+    elif isinstance(tag, list):
+        json_tag = tag
+
+    else:
+        json_tag = tag
+    params["tag"] = json_tag
+
+    params["q"] = q
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -111,6 +125,8 @@ def sync_detailed(
     state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    tag: list[str] | None | Unset = UNSET,
+    q: str | Unset = "",
 ) -> Response[ProblemDetails | SensorPage]:
     """List Sensors
 
@@ -121,6 +137,10 @@ def sync_detailed(
             health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        tag (list[str] | None | Unset): Only sensors with this tag, as `site:north`, or as `site`
+            for any text. Repeat it for several, all of which they must have.
+        q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
+            tags, in upper or lower case. Default: ''.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -134,6 +154,8 @@ def sync_detailed(
         state=state,
         cursor=cursor,
         limit=limit,
+        tag=tag,
+        q=q,
     )
 
     response = client.get_httpx_client().request(
@@ -149,6 +171,8 @@ def sync(
     state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    tag: list[str] | None | Unset = UNSET,
+    q: str | Unset = "",
 ) -> ProblemDetails | SensorPage | None:
     """List Sensors
 
@@ -159,6 +183,10 @@ def sync(
             health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        tag (list[str] | None | Unset): Only sensors with this tag, as `site:north`, or as `site`
+            for any text. Repeat it for several, all of which they must have.
+        q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
+            tags, in upper or lower case. Default: ''.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -173,6 +201,8 @@ def sync(
         state=state,
         cursor=cursor,
         limit=limit,
+        tag=tag,
+        q=q,
     ).parsed
 
 
@@ -182,6 +212,8 @@ async def asyncio_detailed(
     state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    tag: list[str] | None | Unset = UNSET,
+    q: str | Unset = "",
 ) -> Response[ProblemDetails | SensorPage]:
     """List Sensors
 
@@ -192,6 +224,10 @@ async def asyncio_detailed(
             health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        tag (list[str] | None | Unset): Only sensors with this tag, as `site:north`, or as `site`
+            for any text. Repeat it for several, all of which they must have.
+        q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
+            tags, in upper or lower case. Default: ''.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -205,6 +241,8 @@ async def asyncio_detailed(
         state=state,
         cursor=cursor,
         limit=limit,
+        tag=tag,
+        q=q,
     )
 
     response = await client.get_async_httpx_client().request(**kwargs)
@@ -218,6 +256,8 @@ async def asyncio(
     state: list[ListSensorsStateType0Item] | None | Unset = UNSET,
     cursor: None | str | Unset = UNSET,
     limit: int | Unset = 50,
+    tag: list[str] | None | Unset = UNSET,
+    q: str | Unset = "",
 ) -> ProblemDetails | SensorPage | None:
     """List Sensors
 
@@ -228,6 +268,10 @@ async def asyncio(
             health. Repeat it for several.
         cursor (None | str | Unset): `next_cursor` of the page before.
         limit (int | Unset): Most items on the page. Default: 50.
+        tag (list[str] | None | Unset): Only sensors with this tag, as `site:north`, or as `site`
+            for any text. Repeat it for several, all of which they must have.
+        q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
+            tags, in upper or lower case. Default: ''.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -243,5 +287,7 @@ async def asyncio(
             state=state,
             cursor=cursor,
             limit=limit,
+            tag=tag,
+            q=q,
         )
     ).parsed

@@ -132,11 +132,15 @@ def layouts(grid: Grid, frames: int, *, clean: bool = False) -> list[Layout]:
     def between(pair: tuple[float, float]) -> float:
         return float(pair[0] * (pair[1] / pair[0]) ** share)
 
+    # A window that is a whole frame always has the same measurements, and would learn their noise.
+    plenty = 1 if clean or grid[0] > 1 else 8
     found: dict[Grid, Layout] = {}
     for family in _SIGNALS if grid[0] == 1 else _IMAGES:
         wanted = round(between(family.side))
         # Longer windows would leave so few examples that they are learned by heart.
-        longest = (side if frames >= side else min(side // 2, frames * side // 4) for side in grid)
+        longest = (
+            side if frames >= side * plenty else min(side // 2, frames * side // 4) for side in grid
+        )
         height, width = (max(min(wanted, side), 1) for side in longest)
         layout = Layout(
             size=(height, width),

@@ -15,11 +15,11 @@ from tests.support.receiver import Receiver
 from tests.support.sensors import create_sensor, frames_of, post_frames, signals_of, waves
 from tests.support.services import http_client, serving
 from tests.support.valkey import Valkey
+from workers.database.connection import SQLITE_FILE, Database, sqlite_url
+from workers.database.tables import metadata
 from workers.decoder import history_writer
 from workers.decoder.worker import Worker
 from workers.embedded.backups import back_up, restore
-from workers.history.database import SQLITE_FILE, Database, sqlite_url
-from workers.history.tables import metadata
 from workers.settings import Settings
 
 

@@ -20,9 +20,9 @@ from tests.support.sensors import (
 from workers.decoder.decoding import decode
 from workers.embedded.valkey import embedded_url
 from workers.settings import Settings
-from workers.store.connection import connect
+from workers.store.connection.clients import connect
 from workers.store.leases import Leases
-from workers.store.prior_store import Memory, PriorStore
+from workers.store.sensors.prior_store import Memory, PriorStore
 
 
 def learning_sensor(http, **fields):

@@ -1,7 +1,7 @@
 import base64
 
 from tests.support.jobs import SENSING, job_request
-from workers.store.keys import KeyStore
+from workers.store.catalogue.keys import KeyStore
 
 
 def test_devices_idempotency_keys_and_secrets_are_each_tenants_own(valkey, start_api):

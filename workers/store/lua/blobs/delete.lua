@@ -2,11 +2,9 @@
 -- Remove a blob unless it is pinned. Returns the number of pins. ARGV: tenant, kind, id.
 
 local tenant, kind, id = unpack(ARGV)
-local key = blob_key(tenant, kind, id)
-local pins, bytes = unpack(redis.call('HMGET', key, 'pins', 'bytes'))
+local pins = redis.call('HGET', blob_key(tenant, kind, id), 'pins')
 if not pins then return false end
 if tonumber(pins) > 0 then return tonumber(pins) end
-redis.call('UNLINK', key)
-redis.call('ZREM', blobs_key(tenant, kind), id)
-charge(tenant, -bytes)
+remove_blob(tenant, kind, id)
+mark_unsaved(kind, tenant, id)
 return 0

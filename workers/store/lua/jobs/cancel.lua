@@ -3,5 +3,5 @@
 
 local job = read_own_job(ARGV[1], ARGV[2])
 if not job then return false end
-if UNFINISHED[job.status] then conclude(job, {status = 'canceled'}) end
-return cjson.encode(job)
+if UNFINISHED[job.status] then cancel(job) end
+return job_json(job.id)

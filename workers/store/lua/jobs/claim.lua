@@ -3,6 +3,7 @@
 -- of a tenant, so that no backlog holds up anybody else.
 -- ARGV: token, worker, lease in ms, for a worker that is pausing a long job the most work that it
 -- will take on, and '1' if it can write to the history.
+-- Returns nothing, or 'jobs' or 'uplinks', the time, and for each its record and its bytes.
 
 -- These numbers are chosen, not fitted. A batch is sized to take about BATCH_SECONDS: enough to
 -- fill the matrix products, and little enough that results come soon and other workers get a share.
@@ -11,6 +12,7 @@ local UNSHARED_SECONDS = 0.03 -- less work than this is not worth splitting amon
 local FIRST_PACE = 16 -- frames a second, until the group's own is known: a first batch has 4 frames
 local SHORT_SECONDS = 2 -- a paused worker takes a job only if it is expected to end within this
 local MAX_BATCH_FRAMES = 256
+local MAX_BATCH_ITEMS = 1024 -- packets that are only stored count as no frames
 local MAX_BATCH_WORK = 2 ^ 28 -- matrix entries times frames, which bounds a batch's memory
 local INLINE_BYTES = 2 ^ 19 -- the worker fetches larger measurements once it holds the lease
 local LOOKAHEAD = 32 -- tenants, and groups of each, that one call looks at
@@ -20,7 +22,7 @@ local spare_work, has_history = tonumber(ARGV[4]), ARGV[5] == '1'
 
 local function head(tenant, group)
   local id = redis.call('ZRANGE', queue_key(tenant, group), 0, 0)[1]
-  local job = id and read_job(id)
+  local job = id and (of_uplinks(group) and read_entry or read_job)(id)
   if id and not job then -- evicted, or removed by hand
     leave_queue({id = id, tenant = tenant, group = group})
   end
@@ -29,24 +31,19 @@ end
 
 local function pace_of(job) return tonumber(redis.call('GET', pace_key(job.tenant, job.group))) end
 
+local function has_lost_a_worker(job) return (job.losses or tonumber(job.attempts)) > 0 end
+
 local function suits(job)
-  if tonumber(job.format) > FORMAT then return false end -- for a newer worker
-  if job.sample_rate and not has_history then return false end
+  if not job.sensor and tonumber(job.format) > FORMAT then return false end -- for a newer worker
+  if not job.sensor and (job.learn or job.sample_rate) then return false end -- for the upgrade
+  if job.redecode then -- it must find in the history all that came before it
+    return not spare_work and first_waiting(job.tenant, job.sensor_id) > tonumber(job.sequence)
+  end
   if not spare_work then return true end
   -- A job whose worker has died once may kill this one too, and the paused job with it.
-  if job.attempts ~= '0' or tonumber(job.work) > spare_work then return false end
+  if has_lost_a_worker(job) or tonumber(job.work) > spare_work then return false end
   local pace = pace_of(job)
   return not pace or job.frame_count / pace <= SHORT_SECONDS
-end
-
--- A line keeps its order within a batch, so its jobs can share one.
-local function next_in_line(job)
-  if not is_ordered(job) then return end
-  local line = sensor_queue_key(job.tenant, job.sensor_id)
-  local id = redis.call('ZRANGEBYSCORE', line, '(' .. job.sequence, '+inf', 'LIMIT', 0, 1)[1]
-  local following = id and read_job(id)
-  if not following or following.status ~= 'queued' or following.group ~= job.group then return end
-  if not job.learn or may_update_prior(job) == may_update_prior(following) then return following end
 end
 
 local function next_job()
@@ -60,31 +57,77 @@ local function next_job()
   end
 end
 
-local job = next_job()
-if not job then return {} end
+local first = next_job()
+if not first then return {} end
 
-local tenant, group = job.tenant, job.group
-local pace = pace_of(job) or FIRST_PACE
-local waiting = redis.call('ZCARD', queue_key(tenant, group)) * job.frame_count
+local tenant, group = first.tenant, first.group
+local pace = pace_of(first) or FIRST_PACE
+local waiting = redis.call('ZCARD', queue_key(tenant, group)) * first.frame_count
 local share = waiting / math.max(1, redis.call('ZCARD', WORKERS))
-if is_ordered(job) then -- no other worker can help with a line
-  share = math.max(share, redis.call('ZCARD', sensor_queue_key(tenant, job.sensor_id)) * job.frame_count)
+if first.ordered then -- only the first of a line is in the queue, and no other worker can help with it
+  share = share * redis.call('ZCARD', waiting_key(tenant, first.sensor_id))
 end
 local frames = math.min(MAX_BATCH_FRAMES, BATCH_SECONDS * pace, math.max(share, UNSHARED_SECONDS * pace))
 local work = spare_work or MAX_BATCH_WORK
 local batch = {}
-repeat
-  frames, work = frames - job.frame_count, work - job.work
-  move(job, {
-    status = 'running', started_at = now, attempts = job.attempts + 1, token = token, worker = worker,
-  })
-  redis.call('ZADD', LEASES, now + lease_ms, job.id)
-  batch[#batch + 1] = {cjson.encode(job), value_or_place(input_key(job.id), INLINE_BYTES)}
-  job = next_in_line(job) or head(tenant, group)
-until not (job and suits(job) and tonumber(job.frame_count) <= frames and tonumber(job.work) <= work)
 
+local function fits(job)
+  return job and tonumber(job.frame_count) <= frames and tonumber(job.work) <= work and #batch < MAX_BATCH_ITEMS
+end
+
+local function take(job, record, bytes)
+  frames, work = frames - job.frame_count, work - job.work
+  batch[#batch + 1] = {record, bytes}
+end
+
+local function claim_jobs(job)
+  repeat
+    move(job, {
+      status = 'running', started_at = now, attempts = job.attempts + 1, token = token, worker = worker,
+    })
+    redis.call('ZADD', LEASES, now + lease_ms, job.id)
+    take(job, cjson.encode(job), value_or_place(input_key(job.id), INLINE_BYTES))
+    job = not job.redecode and head(tenant, group)
+  until not (fits(job) and suits(job))
+end
+
+-- An uplink that has lost a worker shares no batch, so that if it was the cause no other suffers.
+local function claim_uplinks(entry)
+  local ids, marks = {}, {}
+  local function joins(other) return fits(other) and not has_lost_a_worker(entry) and not has_lost_a_worker(other) end
+  local function lease(own)
+    local bytes = own.large and value_or_place(input_key(own.id), INLINE_BYTES) or ''
+    take(own, own.id .. ' ' .. (own.failure or own.losses) .. ' ' .. own.stored, bytes)
+    ids[#ids + 1], marks[#marks + 1], marks[#marks + 2] = own.id, own.id, token
+    count_entry(own, 'queued', -1)
+    count_entry(own, 'running', 1)
+  end
+  repeat
+    leave_queue(entry)
+    lease(entry)
+    -- A line keeps its order within a batch. A reset of its prior ends the batch's share of it.
+    local reset = entry.learn and learns_after(tenant, entry.sensor_id) or 0
+    local most = entry.ordered and math.min(MAX_BATCH_ITEMS, math.max(math.floor(frames), 0) + 16) or 0
+    local line = waiting_key(tenant, entry.sensor_id)
+    for _, id in ipairs(redis.call('ZRANGEBYSCORE', line, '(' .. entry.sequence, '+inf', 'LIMIT', 0, most)) do
+      local other = read_entry(id)
+      if not (joins(other) and other.ordered and other.group == group) then break end
+      if (entry.sequence < reset) ~= (other.sequence < reset) then break end
+      lease(other)
+    end
+    local following = head(tenant, group)
+    entry = joins(following) and following
+  until not entry
+  redis.call('HSET', RUNNING, unpack(marks))
+  write_hash(batch_key(token), {
+    tenant = tenant, group = group, worker = worker, started_at = now, progress = 0, ids = table.concat(ids, ' '),
+  })
+  redis.call('ZADD', BATCHES, now + lease_ms, token)
+end
+
+if of_uplinks(group) then claim_uplinks(first) else claim_jobs(first) end
 local turn = redis.call('INCR', SEQUENCE)
 redis.call('ZADD', groups_key(tenant), 'XX', turn, group)
 redis.call('ZADD', TENANTS, 'XX', turn, tenant)
 if redis.call('EXISTS', TENANTS) == 1 then wake_worker() end
-return batch
+return {of_uplinks(group) and 'uplinks' or 'jobs', now, batch}

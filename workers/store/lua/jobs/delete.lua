@@ -3,5 +3,6 @@
 
 local job = read_own_job(ARGV[1], ARGV[2])
 if not job then return false end
-erase(job)
+if UNFINISHED[job.status] then cancel(job) end
+erase(read_job(job.id))
 return true

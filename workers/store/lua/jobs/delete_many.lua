@@ -11,7 +11,7 @@ for _, id in ipairs(ids) do
   local job = read_job(id)
   if job then
     erase(job)
-    deleted = deleted + 1
+    deleted = deleted + (job.recorded and job.status == 'succeeded' and 0 or 1) -- the database counts those
   else -- evicted, or removed by hand
     redis.call('ZREM', jobs, id)
   end

@@ -42,8 +42,23 @@ if now >= tonumber(sweep.grace_until) then
       enqueue(job, {group = job.id})
     end
   end)
+  for _, token in ipairs(redis.call('ZRANGEBYSCORE', BATCHES, '-inf', now, 'LIMIT', 0, 8)) do
+    local batch = read_batch(token)
+    if batch then
+      requeue_batch(batch, function(entry)
+        lost[#lost + 1] = entry.id
+        if entry.losses + 1 < MAX_ATTEMPTS then add(TOTALS, 'retries', 1) end
+        return entry.losses + 1
+      end)
+    else
+      redis.call('ZREM', BATCHES, token)
+    end
+  end
 end
 
+for turn, retired in pairs(read_hash(RETIRED) or {}) do
+  if release_retired(cjson.decode(retired), tonumber(turn)) then redis.call('HDEL', RETIRED, turn) end
+end
 each_due(EXPIRIES, erase)
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
 if redis.call('EXISTS', TENANTS) == 1 then wake_worker() end

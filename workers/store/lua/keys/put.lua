@@ -3,3 +3,4 @@
 
 redis.call('HSET', API_KEYS, ARGV[1], ARGV[2])
 redis.call('SET', API_KEYS_VERSION, ARGV[3])
+mark_unsaved('key', '-', ARGV[1])

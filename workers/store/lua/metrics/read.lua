@@ -11,6 +11,13 @@ for _, tenant in ipairs(redis.call('ZRANGE', TENANTS, 0, -1)) do
       break
     end
   end
+  for _, id in ipairs(redis.call('ZRANGE', waiting_key(tenant, ''), 0, 999)) do
+    local entry = redis.call('HEXISTS', RUNNING, id) == 0 and read_entry(id)
+    if entry then
+      oldest = math.min(oldest, entry.created_at)
+      break
+    end
+  end
 end
 
 local sensors = {silent = 0}

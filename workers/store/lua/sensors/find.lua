@@ -1,4 +1,6 @@
 #!lua flags=no-writes
--- The ids of the sensors that have a DevEUI. ARGV: tenant, DevEUI.
+-- The records of the sensors that have a DevEUI. ARGV: tenant, DevEUI.
 
-return sensors_of_device(ARGV[1], ARGV[2])
+local found = {}
+for _, id in ipairs(sensors_of_device(ARGV[1], ARGV[2])) do found[#found + 1] = read_sensor(ARGV[1], id) or nil end
+return found

@@ -1,5 +1,5 @@
 #!lua flags=no-writes
--- What a sensor has learned, as `store/prior_store.py` lays it out. ARGV: tenant, id, and the length
+-- What a sensor has learned, as `store/sensors/prior_store.py` lays it out. ARGV: tenant, id, and the length
 -- and the last bytes of the value as the caller knows it.
 -- Returns how many frames it has learned from, whether the caller's value is the start of the
 -- stored one, and if so the rest of that, or else all of it.

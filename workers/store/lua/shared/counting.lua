@@ -8,12 +8,13 @@ local function count_frames(job)
   local key = sensor_key(job.tenant, job.sensor_id)
   if not job.counters then return add(key, 'frames_received', job.frame_count) end
   local highest, seen = unpack(redis.call('HMGET', key, 'highest_counter', 'seen'))
-  local revised = job.timing and cjson.decode(job.timing).revised or {}
+  local revised = {}
+  for _, counter in ipairs(cjson.decode(job.revised or '[]')) do revised[counter] = true end
   local received, lost, repeated = job.frame_count, 0, 0
-  for i, counter in ipairs(cjson.decode(job.counters)) do
+  for _, counter in ipairs(cjson.decode(job.counters)) do
     local ahead = highest and (counter - highest) % COUNTERS
     local place = ahead and REMEMBERED - (COUNTERS - ahead) % COUNTERS
-    if revised[i] then
+    if revised[counter] then
       received = received - 1
     elseif ahead and place > 0 then
       local mark = seen:sub(place, place) -- '-' is from before the first frame, and was never lost

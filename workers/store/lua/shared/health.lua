@@ -23,11 +23,7 @@ local function read_health(tenant, id, ...)
 end
 
 local function write_health(sensor, fields)
-  local flat = {}
-  for name, value in pairs(fields) do
-    flat[#flat + 1], flat[#flat + 2] = name, value
-  end
-  redis.call('HSET', sensor_key(sensor.tenant, sensor.id), unpack(flat))
+  write_hash(sensor_key(sensor.tenant, sensor.id), fields)
   if fields.condition and fields.condition ~= sensor.condition then unindex_condition(sensor) end
   sensor.condition, sensor.silent_at = fields.condition or sensor.condition, fields.silent_at or sensor.silent_at
   index_condition(sensor)
@@ -59,11 +55,20 @@ local function condition_of(recent)
   return (recent.loss or 0) > 0.1 and 'lossy' or 'ok'
 end
 
--- Blend in what a worker saw in a job's frames: see `workers/decoder/findings.py`.
-local function note_findings(job, findings)
-  local sensor = read_health(job.tenant, job.sensor_id, 'recent')
-  if not sensor then return end
+-- Blend in what a worker saw in a sensor's frames and history: see `workers/decoder/findings.py`.
+-- Returns whether the sensor still exists.
+local function note_findings(tenant, findings)
+  local sensor = read_health(tenant, findings.sensor_id, 'key', 'recent', 'history_bytes')
+  if not sensor or sensor.key ~= findings.sensor then return false end
   local recent, fields = cjson.decode(sensor.recent or '{}'), findings.totals or {}
+  if fields.history_bytes then
+    add(usage_key(tenant), 'history_bytes', fields.history_bytes - (sensor.history_bytes or 0))
+  end
+  save_later('sensor', tenant, sensor.id, SAVE_WITHIN_MS)
+  if not findings.means then
+    if next(fields) then write_hash(sensor_key(tenant, sensor.id), fields) end
+    return true
+  end
   for name, value in pairs(findings.means) do
     local before = recent[name] or value
     recent[name] = math.floor(1000 * (before + findings.weight * (value - before)) + 0.5) / 1000
@@ -72,4 +77,5 @@ local function note_findings(job, findings)
   fields.recent, fields.condition = cjson.encode(recent), condition_of(recent)
   if findings.warnings or recent.warned < 0.02 then fields.warnings = findings.warnings or '[]' end
   write_health(sensor, fields)
+  return true
 end

@@ -1,5 +1,5 @@
 -- A held job stands for frames whose packets are still coming. It reads as queued, but has no
--- measurements and is in no queue. Submitting a job with its id puts that in its place.
+-- measurements and is in no queue. Submitting an uplink with its id puts that in its place.
 
 local function is_held(job) return job and job.held and job.status == 'queued' end
 

@@ -1,7 +1,7 @@
 -- Every key of the store. Text that a caller chose comes last in a key, so that no id can
 -- name another key. Times are milliseconds by Redis's clock, the only one that counts.
 
-local FORMAT = 3 -- the version of stored records; a worker leaves newer jobs alone
+local FORMAT = 4 -- the version of stored records; a worker leaves newer jobs alone
 
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
@@ -17,8 +17,16 @@ local SWEEP = 'qcs:sweep'         -- hash: when the last sweep ran
 local TOTALS = 'qcs:totals'       -- hash: jobs queued and running now, outcomes and retries so far
 local MEASURES = 'qcs:measures'   -- hash: histograms of times, frames, failures by code
 local REQUESTS = 'qcs:requests'   -- hash: requests answered, by operation and status
-local DISCARDS = 'qcs:discards'   -- jobs and sensors to remove from the history, in turn
-local INDEXING = 'qcs:indexing'   -- how far the sensors of release 0.1 have been indexed
+local DISCARDS = 'qcs:discards'   -- jobs' ids and sensors' keys to remove from the database, in turn
+local BATCHES = 'qcs:batches'     -- the tokens of running batches of uplinks, by the end of their lease
+local RUNNING = 'qcs:running'     -- hash: the token of each uplink that is in one
+local LOSSES = 'qcs:losses'       -- hash: how many workers an uplink has lost, or its error's code
+local RETIRED = 'qcs:retired'     -- hash: what changed and deleted sensors keep for their waiting uplinks
+local CATALOGUE = 'qcs:catalogue' -- hash: the `database`, and the `revision` that both stores have
+local UNSAVED = 'qcs:unsaved'     -- hash: entries of the catalogue that changed, each with a sequence
+local SAVE_LATER = 'qcs:save-later' -- those that change too often for that, by when to save them
+local UPGRADED = 'qcs:upgraded:4' -- exists once what earlier releases stored has been converted
+local FILLED = 'qcs:filled:4'     -- exists once, besides, all that the database has is here too
 local API_KEYS = 'qcs:keys'       -- hash: each API key's entry, by the key's hash
 local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever an API key does
 local REFUSED = 'qcs:refused'     -- exists for a while after a write was refused for want of memory
@@ -31,12 +39,20 @@ local function input_key(id) return 'qcs:input:' .. id end     -- the measuremen
 local function result_key(id) return 'qcs:result:' .. id end   -- the result, JSON
 local function learned_key(id) return 'qcs:learned:' .. id end -- the prior it learned, binary
 
--- Hash: the tenant's stored `bytes` and `history_bytes`, and its jobs `queued` and `running`.
+-- Hash: the tenant's stored `bytes` and `history_bytes`, its jobs `queued` and `running`, and
+-- whether it has ever `recorded` any in the database.
 local function usage_key(tenant) return 'qcs:usage:' .. tenant end
 -- A tenant's groups with waiting jobs, least recently served first. A group is the jobs that can
 -- share a batch.
 local function groups_key(tenant) return 'qcs:groups:' .. tenant end
-local function queue_key(tenant, group) return 'qcs:queue:' .. tenant .. ':' .. group end
+local function of_uplinks(group) return group:find('uplinks') end
+local function queue_key(tenant, group) -- a worker of an earlier release must not find uplinks
+  return (of_uplinks(group) and 'qcs:uplink-queue:' or 'qcs:queue:') .. tenant .. ':' .. group
+end
+local function uplink_key(id) return 'qcs:uplink:' .. id end -- `uplinks.lua` explains it
+local function batch_key(token) return 'qcs:batch:' .. token end -- hash: a running batch of uplinks
+-- Uplinks that wait or run, in order of arrival; an empty sensor stands for any.
+local function waiting_key(tenant, sensor) return 'qcs:waiting:' .. tenant .. ':' .. sensor end
 -- Frames a second in the group's last batch.
 local function pace_key(tenant, group) return 'qcs:pace:' .. tenant .. ':' .. group end
 -- Jobs in order of arrival; an empty status or sensor stands for any.
@@ -50,17 +66,18 @@ local function counted_key(token) return 'qcs:counted:' .. token end
 local function blob_key(tenant, kind, id) return 'qcs:blob:' .. tenant .. ':' .. kind .. ':' .. id end
 local function blobs_key(tenant, kind) return 'qcs:blobs:' .. tenant .. ':' .. kind end
 local function sensor_key(tenant, id) return 'qcs:sensor:' .. tenant .. ':' .. id end
+-- Hash: each `Version` of the sensor that has this key, by its number.
+local function versions_key(key) return 'qcs:versions:' .. key end
 local function sensors_key(tenant) return 'qcs:sensors:' .. tenant end
 local function sensor_prior_key(tenant, id) return 'qcs:sensor-prior:' .. tenant .. ':' .. id end
 -- Hash: the sensors of each LoRaWAN DevEUI, as ids with spaces.
 local function devices_key(tenant) return 'qcs:devices:' .. tenant end
 -- Every tenant's sensors in one condition, by when they count as silent.
 local function condition_key(condition) return 'qcs:condition:' .. condition end
--- The unfinished jobs of a sensor that learns or has a history, in order of arrival.
-local function sensor_queue_key(tenant, sensor) return 'qcs:line:' .. tenant .. ':' .. sensor end
 -- Hash: for each packet with one counter, its entry: 'sequence place job'. `last` is the latest job.
-local function packets_key(tenant, sensor, counter)
-  return 'qcs:packets:' .. tenant .. ':' .. sensor .. ':' .. counter
+-- `stream` names the sensor and its firmware.
+local function packets_key(tenant, stream, counter)
+  return 'qcs:packets:' .. tenant .. ':' .. stream .. ':' .. counter
 end
 -- Hash: how far a held job has got with collecting packets. And the set of their counters.
 local function assembly_key(id) return 'qcs:assembly:' .. id end
@@ -86,12 +103,10 @@ local function read_json(key)
   return fields and cjson.encode(fields) or false
 end
 
-local function job_json(id) return read_json(job_key(id)) end
-
--- Another tenant's job looks exactly like one that does not exist.
-local function read_own_job(tenant, id)
-  local job = read_job(id)
-  if job and job.tenant == tenant then return job end
+local function write_hash(key, fields)
+  local flat = {}
+  for name, value in pairs(fields) do flat[#flat + 1], flat[#flat + 2] = name, value end
+  redis.call('HSET', key, unpack(flat))
 end
 
 local function read_blob(tenant, kind, id)
@@ -119,12 +134,13 @@ end
 
 local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf') end
 
--- One page of the union of some indexes, newest first, and the cursor of the next page if there is one.
+-- One page of the union of some indexes, newest first, the cursor of the next page if there is one,
+-- and each record's score.
 -- `read` gives an id's record as JSON, or false to leave it out. `reach` ids are looked at, which
 -- by default is the limit. `least` is the lowest score, if any.
 local function page(indexes, cursor, limit, read, reach, least)
   local from, most = cursor == '' and '+inf' or '(' .. cursor, reach or tonumber(limit)
-  local ids, scores, records = {}, {}, {}
+  local ids, scores, records, places = {}, {}, {}, {}
   for _, index in ipairs(indexes) do
     local found = redis.call('ZREVRANGEBYSCORE', index, from, least or '-inf', 'WITHSCORES', 'LIMIT', 0, most + 1)
     for i = 1, #found, 2 do
@@ -136,9 +152,10 @@ local function page(indexes, cursor, limit, read, reach, least)
   local taken = 0
   while taken < math.min(most, #ids) and #records < tonumber(limit) do
     taken = taken + 1
-    records[#records + 1] = read(ids[taken]) or nil
+    local record = read(ids[taken])
+    if record then records[#records + 1], places[#places + 1] = record, scores[ids[taken]] end
   end
-  return {records, #ids > taken and scores[ids[taken]]}
+  return {records, #ids > taken and scores[ids[taken]], places}
 end
 
 -- The score of the first job in these indexes that was created at this time or later, or '+inf'.

@@ -8,22 +8,27 @@ local function forget_prior(tenant, id)
   redis.call('UNLINK', key)
 end
 
--- A job that was accepted before its sensor was reset, or deleted, teaches it nothing.
-local function may_update_prior(job)
-  local learns_after = redis.call('HGET', sensor_key(job.tenant, job.sensor_id), 'learns_after')
-  return learns_after and tonumber(job.sequence) >= tonumber(learns_after) or false
+-- Uplinks that were accepted before now no longer update the sensor's prior.
+local function start_learning_anew(tenant, id)
+  forget_prior(tenant, id)
+  redis.call('HSET', sensor_key(tenant, id), 'frames_learned', 0, 'learns_after', redis.call('INCR', SEQUENCE))
+  mark_unsaved('learned', tenant, id)
 end
 
--- The last job of a batch brings what all of them taught: a `PriorUpdate` of `store/prior_store.py`. No
--- frame is taught twice, because none of those jobs may be left to run again, and the memory must
--- still be the one that their worker read.
-local function apply_prior_update(job, update, data)
-  local key, prior = sensor_key(job.tenant, job.sensor_id), sensor_prior_key(job.tenant, job.sensor_id)
-  local first = redis.call('ZRANGE', sensor_queue_key(job.tenant, job.sensor_id), 0, 0)[1]
-  if first ~= job.id or not may_update_prior(job) then return end
-  if tonumber(redis.call('HGET', key, 'frames_learned')) ~= update.after then return end
-  if not update.appended then forget_prior(job.tenant, job.sensor_id) end
-  redis.call('APPEND', prior, data)
-  redis.call('HINCRBY', key, 'frames_learned', update.frames)
-  charge(job.tenant, #data)
+local function learns_after(tenant, id)
+  return tonumber(redis.call('HGET', sensor_key(tenant, id), 'learns_after')) or math.huge
+end
+
+-- What a batch taught: a `PriorUpdate` of `store/sensors/prior_store.py`. No frame is taught twice,
+-- since its uplink ends in the same step, and the memory must still be the one that its worker read.
+local function apply_prior_update(last, update, data)
+  local tenant, id = last.tenant, last.sensor_id
+  if last.sequence < learns_after(tenant, id) then return end
+  if tonumber(redis.call('HGET', sensor_key(tenant, id), 'frames_learned')) ~= update.after then return end
+  if not update.appended then forget_prior(tenant, id) end
+  redis.call('APPEND', sensor_prior_key(tenant, id), data)
+  local frames = redis.call('HINCRBY', sensor_key(tenant, id), 'frames_learned', update.frames)
+  charge(tenant, #data)
+  -- A young prior changes most, and has had no save yet.
+  if not update.appended then save_later('learned', tenant, id, math.min(1000 * frames, SAVE_WITHIN_MS)) end
 end

@@ -1,5 +1,5 @@
 -- A tenant's limits, checked in the same step as the write that they guard. Each returns
--- the reply that `store/replies.py` turns into an error, or nothing if there is room.
+-- the reply that `store/connection/replies.py` turns into an error, or nothing if there is room.
 
 local function usage(tenant, field)
   return tonumber(redis.call('HGET', usage_key(tenant), field)) or 0

@@ -8,13 +8,8 @@ local PACE_KEPT_SECONDS = 600
 local UNFINISHED = {queued = true, running = true}
 
 local function update(job, fields)
-  local flat = {}
-  for name, value in pairs(fields) do
-    job[name] = value
-    flat[#flat + 1] = name
-    flat[#flat + 1] = value
-  end
-  redis.call('HSET', job_key(job.id), unpack(flat))
+  for name, value in pairs(fields) do job[name] = value end
+  write_hash(job_key(job.id), fields)
 end
 
 -- A job that was held keeps its first place, so that an index is in order of `created_at`.
@@ -39,12 +34,18 @@ local function charge(tenant, bytes) add(usage_key(tenant), 'bytes', bytes) end
 -- The kind of blob in each role that a job or a sensor may have for one.
 local BLOB_ROLES = {{'matrix', 'matrix'}, {'dictionary', 'matrix'}, {'prior', 'prior'}}
 
+local function pin_blob(tenant, kind, id, change)
+  local key = blob_key(tenant, kind, id)
+  if redis.call('EXISTS', key) == 1 then redis.call('HINCRBY', key, 'pins', change) end
+end
+
 -- A pinned blob cannot be deleted. `user` is the job or sensor that needs it.
 local function pin_blobs(user, change)
   for _, role in ipairs(BLOB_ROLES) do
     local id, kind = user[role[1] .. '_id'], role[2]
-    if id then redis.call('HINCRBY', blob_key(user.tenant, kind, id), 'pins', change) end
+    if id then pin_blob(user.tenant, kind, id, change) end
   end
+  for id in (user.earlier_matrices or ''):gmatch('%S+') do pin_blob(user.tenant, 'matrix', id, change) end
 end
 
 local function missing_blob(user)
@@ -82,27 +83,19 @@ local function join_queue(job)
   wake_worker()
 end
 
--- A job may need the one before it: for the prior that it learned, or for the time of its frames.
-local function is_ordered(job) return job.learn or job.sample_rate end
-
--- Only the first job of a sensor's line is ever in its group's queue.
-local function advance_sensor_queue(sensor_queue)
-  local id = redis.call('ZRANGE', sensor_queue, 0, 0)[1]
-  if not id then return end
-  local first = read_job(id)
-  if not first then -- evicted, or removed by hand
-    redis.call('ZREM', sensor_queue, id)
-    return advance_sensor_queue(sensor_queue)
-  end
-  if first.status == 'queued' then join_queue(first) end
+local function enqueue(job, fields)
+  fields.status, fields.progress = 'queued', fields.progress or job.redecode and job.progress or 0
+  move(job, fields)
+  join_queue(job)
 end
 
-local function enqueue(job, fields)
-  fields.status, fields.progress = 'queued', 0
-  move(job, fields)
-  if not is_ordered(job) then return join_queue(job) end
-  redis.call('ZADD', sensor_queue_key(job.tenant, job.sensor_id), job.sequence, job.id)
-  advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
+-- A job that has ended and is kept here expires, and its webhook falls due.
+local function keep_ended(job)
+  redis.call('ZADD', EXPIRIES, job.expires_at, job.id)
+  if job.webhook_url then
+    schedule_delivery(job, now)
+    wake_delivery()
+  end
 end
 
 -- The one way into a final state. Only a job that succeeded needs `paused_ms`.
@@ -112,15 +105,7 @@ local function conclude(job, fields, paused_ms)
   measure(job, paused_ms)
   pin_blobs(job, -1)
   if job.deadline_at then redis.call('ZREM', DEADLINES, job.id) end
-  redis.call('ZADD', EXPIRIES, job.expires_at, job.id)
-  if is_ordered(job) then
-    redis.call('ZREM', sensor_queue_key(job.tenant, job.sensor_id), job.id)
-    advance_sensor_queue(sensor_queue_key(job.tenant, job.sensor_id))
-  end
-  if job.webhook_url then
-    schedule_delivery(job, now)
-    wake_delivery()
-  end
+  keep_ended(job)
   announce_end(job.id)
 end
 
@@ -128,16 +113,25 @@ local function fail(job, code, detail)
   conclude(job, {status = 'failed', error_code = code, error_detail = detail})
 end
 
-local function erase(job)
-  if UNFINISHED[job.status] then conclude(job, {status = 'canceled'}) end
+-- `workers/store/upkeep.py` removes the job with this id, or the sensor with this key.
+local function discard_from_database(name)
+  redis.call('ZADD', DISCARDS, redis.call('INCR', SEQUENCE), name)
+end
+
+-- Redis's record of a job that has ended. One that is `recorded` is in the database too.
+local function forget_job(job)
   if job.webhook_origin then unschedule_delivery(job) end
-  if job.archived then charge_history(job.tenant, -job.archived) end
-  if job.archived or job.sample_rate then discard_from_history(job.id) end
   unindex(job, job.status)
   unindex(job, '')
   charge(job.tenant, -job.bytes)
   redis.call('ZREM', EXPIRIES, job.id)
   redis.call('UNLINK', job_key(job.id), input_key(job.id), result_key(job.id), learned_key(job.id))
+end
+
+local function erase(job)
+  if UNFINISHED[job.status] then conclude(job, {status = 'canceled'}) end
+  if job.recorded then discard_from_database(job.id) end
+  forget_job(job)
 end
 
 local function note_pace(job, pace)

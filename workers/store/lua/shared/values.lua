@@ -1,4 +1,4 @@
--- Values that may be too large for one command. `store/chunks.py` moves them.
+-- Values that may be too large for one command. `store/connection/chunks.py` moves them.
 --
 -- A script takes such a value as two arguments: `data`, or else the name of an `upload` that
 -- holds it. The name is the size, a colon and a token. An upload that is left alone expires.

@@ -11,5 +11,6 @@ if earlier then return earlier end
 
 if current then redis.call('HSET', key, 'previous', current, 'previous_until', now + overlap_ms) end
 redis.call('HSET', key, 'current', secret)
+mark_unsaved('secret', tenant, '-')
 remember_request(tenant, token, '')
 return {'created', secret}

@@ -1,0 +1,1 @@
+"""The record of sensors, their versions, keys, priors and matrices."""

@@ -1,0 +1,1 @@
+"""Each sensor's signal over time, which is derived from its uplinks."""

@@ -1,0 +1,161 @@
+"""The rows of one segment's frames, with the envelopes and marks that must change with them."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from workers.database import samples
+from workers.database.history.envelope import Bins, Envelopes, extremes
+from workers.database.history.runs import Run, Runs
+from workers.database.history.state import History, Segment
+from workers.database.statements import in_parts, upsert
+from workers.database.tables import frames, repeats
+
+ROW_BYTES = 128  # what a frame is charged besides its samples: its key, its index and its bins
+
+
+@dataclass(slots=True)
+class Frame:
+    """`tables` explains the fields."""
+
+    number: int
+    digest: int
+    samples: bytes
+    uplink: int | None
+    doubtful: bool | None
+    in_conflict: bool | None = None
+
+
+_NAMES = [field.name for field in fields(Frame)]
+_OWN = frames.c.segment == sa.bindparam("own")
+_LISTED = frames.c.number.in_(sa.bindparam("numbers", expanding=True))
+_RANGE = frames.c.number.between(sa.bindparam("low"), sa.bindparam("high"))
+_ALL = sa.select(*(frames.c[name] for name in _NAMES)).where(_OWN).execution_options(binary=True)
+_DIGEST = sa.select(frames.c.digest).where(_OWN, frames.c.number == sa.bindparam("frame"))
+_EXTENT = sa.select(sa.func.min(frames.c.number), sa.func.max(frames.c.number)).where(_OWN, _RANGE)
+
+
+class Frames:
+    """What is `put` is written by `flush`."""
+
+    def __init__(self, connection: Connection, history: History, segment: Segment) -> None:
+        self.connection, self.history, self.segment = connection, history, segment
+        self.runs = Runs(connection, segment)
+        self._envelopes = Envelopes(connection, segment.key, segment.channels)
+        self._newest = segment.boots[-1].last if segment.boots else None
+        self._pending: dict[int, Frame] = {}
+
+    def digest(self, number: int) -> int | None:
+        if number in self._pending:
+            return self._pending[number].digest
+        digest: int | None = self.connection.scalar(
+            _DIGEST, {"own": self.segment.key, "frame": number}
+        )
+        return digest
+
+    def read(self, numbers: Sequence[int]) -> dict[int, Frame]:
+        self.flush()
+        return {
+            row.number: Frame(*row)
+            for part in in_parts(numbers)
+            for row in self.connection.execute(
+                _ALL.where(_LISTED), {"own": self.segment.key, "numbers": part}
+            )
+        }
+
+    def between(self, low: int, high: int, limit: int | None = None) -> list[Frame]:
+        self.flush()
+        query = _ALL.where(_RANGE).order_by(frames.c.number).limit(limit)
+        asked = {"own": self.segment.key, "low": low, "high": high}
+        return [Frame(*row) for row in self.connection.execute(query, asked)]
+
+    def put(self, frame: Frame, old: Frame | None = None) -> None:
+        """A new frame, or one in the place of `old`."""
+        self._pending[frame.number] = frame
+        self.history.stored_bytes += len(frame.samples) - (len(old.samples) if old else -ROW_BYTES)
+        if len(frame.samples) == 8 * self.segment.n * self.segment.channels:
+            self.segment.wide = True
+        run = self.runs.before(frame.number)
+        if run and run.cleared and frame.samples:
+            self.runs.change(run, cleared=False, written_at=time.time())
+        if run and frame.doubtful:
+            self.runs.change(
+                run,
+                first_doubtful=min(frame.number, run.first_doubtful or frame.number),
+                last_doubtful=max(frame.number, run.last_doubtful or frame.number),
+            )
+
+    def note_repeat(self, number: int, uplink: int) -> None:
+        row = {"segment": self.segment.key, "number": number, "uplink": uplink}
+        upsert(self.connection, repeats, [row])
+
+    def repeats_of(self, numbers: Sequence[int]) -> set[int]:
+        query = sa.select(repeats.c.uplink).where(repeats.c.segment == self.segment.key)
+        parts = (query.where(repeats.c.number.in_(part)) for part in in_parts(numbers))
+        return {uplink for part in parts for uplink in self.connection.scalars(part)}
+
+    def remove(self, some: Sequence[Frame]) -> None:
+        """Their runs shrink to the frames that are left."""
+        self.flush()
+        key, numbers = self.segment.key, sorted(frame.number for frame in some)
+        for part in in_parts(numbers):
+            for table in (frames, repeats):
+                own = (table.c.segment == key) & table.c.number.in_(part)
+                self.connection.execute(table.delete().where(own))
+        self.history.stored_bytes -= sum(len(frame.samples) + ROW_BYTES for frame in some)
+        self._write_bins(numbers, np.full((len(numbers), 2, self.segment.channels), np.nan))
+        for run in self.runs_of(numbers):
+            self.shrink(run)
+
+    def shrink(self, run: Run) -> None:
+        low, high = self._extent(run)
+        if low is None:
+            self.runs.remove(run)
+        elif (low, high) != (run.first, run.last):
+            self.runs.change(run, first=low, last=high, start=run.time_of(low))
+
+    def runs_of(self, numbers: Sequence[int]) -> list[Run]:
+        found: list[Run] = []
+        for number in sorted(numbers, reverse=True):
+            if (not found or number < found[-1].first) and (run := self.runs.before(number)):
+                found.append(run)
+        return found
+
+    def review_doubts(self, run: Run) -> None:
+        """After frames were decoded again. One without a mark of its own keeps its run's."""
+        self.flush()
+        earlier = frames.c.number.between(run.first_doubtful or 0, run.last_doubtful or 0)
+        low, high = self._extent(run, sa.func.coalesce(frames.c.doubtful, earlier))
+        self.runs.change(run, first_doubtful=low, last_doubtful=high)
+
+    def flush(self) -> None:
+        self.runs.flush()
+        if not (pending := list(self._pending.values())):
+            return
+        self._pending, segment = {}, self.segment
+        key = {"segment": segment.key}
+        rows = [key | {name: getattr(frame, name) for name in _NAMES} for frame in pending]
+        upsert(self.connection, frames, rows)
+        bins = np.empty((len(pending), 2, segment.channels))
+        for size in {len(frame.samples) for frame in pending}:
+            alike = [i for i, frame in enumerate(pending) if len(frame.samples) == size]
+            values = samples.unpack(
+                [pending[i].samples for i in alike], segment.n, segment.channels
+            )
+            bins[alike] = extremes(values, values, 1)
+        self._write_bins([frame.number for frame in pending], bins)
+
+    def _write_bins(self, numbers: list[int], bins: Bins) -> None:
+        if numbers:
+            newest = self.segment.boots[-1].last
+            self._envelopes.write(np.array(numbers), bins, newest=newest, was_newest=self._newest)
+            self._newest = newest
+
+    def _extent(self, run: Run, *terms: sa.ColumnElement[bool]) -> tuple[int, int]:
+        asked = {"own": self.segment.key, "low": run.first, "high": run.last}
+        low, high = self.connection.execute(_EXTENT.where(*terms), asked).one()
+        return low, high

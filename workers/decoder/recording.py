@@ -1,0 +1,129 @@
+"""Write a batch of uplinks, with their frames and their jobs, in one transaction."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import orjson
+
+from workers.database import jobs, uplinks
+from workers.database.catalogue import versions
+from workers.database.connection import Connection
+from workers.database.history.recording import Content, Recorder, sent_frames
+from workers.database.history.state import History, lock_histories, write_histories
+from workers.database.uplinks import Uplink
+from workers.decoder import frame_samples
+from workers.decoder.findings import warnings_of
+from workers.decoder.uplink_batch import Item, UplinkBatch
+
+
+class Recorded(NamedTuple):
+    history: History
+    conflicts: int
+
+
+class Recording:
+    """All that needs no database is done first, since SQLite has one writer at a time."""
+
+    def __init__(self, batch: UplinkBatch, finished_ms: int) -> None:
+        self._batch, self._finished_ms = batch, finished_ms
+        self._uplinks = {item.waiting.id: item.waiting.to_store() for item in batch.items}
+        self._contents: dict[str, Content] = {}
+        self._results: dict[str, bytes] = {}
+        self._new_uplinks: list[Uplink] = []
+        self._new_jobs: list[dict[str, Any]] = []
+        alike: dict[tuple[int, int], list[Item]] = defaultdict(list)
+        for item in (item for item in batch.items if item.measurements):
+            alike[item.version.layout.n, len(item.version.layout.names)].append(item)
+        for (n, channels), items in alike.items():
+            results = [result for item in items if (result := item.result)]
+            packed = iter(frame_samples.packed(results, n, channels))
+            for item in items:
+                self._prepare(item, next(packed) if item.result else None)
+
+    def write(self, connection: Connection) -> dict[str, Recorded]:
+        """Doing it again for the same uplinks changes nothing."""
+        batch, self._new_uplinks, self._new_jobs = self._batch, [], []
+        tenant = batch.claimed.uplinks[0].header["tenant"]
+        histories, recorded = lock_histories(connection, tenant, batch.sensors), {}
+        for key, items in batch.sensors.items():
+            history = histories[key]
+            history.sensor_id = items[0].waiting.header["sensor_id"]
+            recorder = Recorder(connection, history, batch.settings.run_seconds)
+            numbers = [item.waiting.number for item in items]
+            known = uplinks.read(
+                connection, key, (n for n in numbers if n <= history.newest_uplink)
+            )
+            for item in items:
+                if item.waiting.number not in known and item.waiting.id not in batch.claimed.lost:
+                    self._add(recorder, item)
+            recorded[key] = Recorded(history, recorder.finish())
+        self._flush(connection)
+        write_histories(connection, histories.values())
+        return recorded
+
+    def _add(self, recorder: Recorder, item: Item) -> None:
+        connection, history = recorder.connection, recorder.history
+        uplink = self._uplinks[item.waiting.id]
+        if item.version.number not in history.versions:
+            versions.put(connection, uplink.sensor, [item.version])
+            history.versions = [*history.versions[-7:], item.version.number]
+        if uplink.revised:  # what it revises may be in this batch
+            self._flush(connection)
+        if content := self._contents.get(item.waiting.id):
+            is_whole, item.warning = recorder.add(uplink, content)
+            self._new_jobs += [self._job(item, uplink, is_whole=is_whole)] if item.result else []
+        if set(uplink.numbers) == {uplinks.DELETED}:  # a late packet's frame stays deleted
+            late = uplinks.packets_of(connection, uplink.sensor, [uplink])
+            history.stored_bytes -= uplinks.remove(connection, uplink.sensor, late)
+        else:
+            self._new_uplinks.append(uplink)
+            history.note(uplink)
+
+    def _flush(self, connection: Connection) -> None:
+        uplinks.put(connection, self._new_uplinks)
+        jobs.put(connection, self._new_jobs)
+        self._new_uplinks, self._new_jobs = [], []
+
+    def _prepare(self, item: Item, packed: list[bytes] | None) -> None:
+        assert item.measurements is not None
+        id, layout, result = item.waiting.id, item.version.layout, item.result
+        sent = sent_frames(self._uplinks[id], item.measurements, item.counters, len(layout.names))
+        if result is None or packed is None:
+            self._contents[id] = Content(layout, sent, [b""] * len(sent), [None] * len(sent))
+            return
+        doubtful = frame_samples.doubtful(result, len(layout.names))
+        self._contents[id] = Content(
+            layout, sent, packed, doubtful, frame_samples.is_absolute(result)
+        )
+        self._results[id] = jobs.compressed(result.to_json(include_signal=False))
+
+    def _job(self, item: Item, uplink: Uplink, *, is_whole: bool) -> dict[str, Any]:
+        assert item.result is not None
+        waiting, header, frames = item.waiting, item.waiting.header, item.result.frames
+        warnings = warnings_of(frames, item.warning)
+        record: dict[str, Any] = {
+            "sensor": uplink.sensor,
+            "version": uplink.version,
+            "frame_count": waiting.frame_count,
+            "values": len(frames) * item.version.layout.n,
+            "attempts": waiting.losses + 1,
+            "started_at": self._batch.claimed.started_ms,
+            **{name: header[name] for name in ("counters", "uplink") if name in header},
+            **({"warnings": orjson.dumps(warnings).decode()} if warnings else {}),
+        }
+        own = (part or b"" for part in self._contents[waiting.id].samples)
+        return {
+            "id": waiting.id,
+            "tenant": header["tenant"],
+            "sensor_id": header["sensor_id"],
+            "sequence": waiting.place,
+            "created_at": waiting.created_ms / 1000,
+            "finished_at": self._finished_ms / 1000,
+            "expires_at": (self._finished_ms + header["retention_ms"]) / 1000,
+            "record": orjson.dumps(record if is_whole else item.version.job | record).decode(),
+            "input": b"",
+            "result": self._results[waiting.id],
+            "learned": item.learned,
+            "uplink": uplink.number if is_whole else None,
+            "samples": None if is_whole else jobs.joined(own),
+        }

@@ -1,0 +1,1 @@
+"""Jobs, from the API's side and from a worker's."""

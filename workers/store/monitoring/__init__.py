@@ -1,0 +1,1 @@
+"""Metrics, readiness and warnings about the store."""

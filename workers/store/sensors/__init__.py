@@ -1,0 +1,1 @@
+"""Sensors, their waiting uplinks and what they have learned."""
