@@ -1,11 +1,13 @@
 """Submit jobs through kills, failovers and a slow link, then check that none was lost.
 
     python -m benchmarks.faults kills --jobs 2000 --kills 30
+    python -m benchmarks.faults kills --database-url postgresql://localhost/empty
     python -m benchmarks.faults failover link --server redis-server
 
 Each kill is a SIGKILL, after a seeded number of accepted jobs. The sender behaves as a gateway
 does: it repeats a request until it sees 202, and never after. Every third job is a sensor's, and
-each of its frames must be in that sensor's history exactly once.
+its uplink and each of its frames must be in that sensor's history exactly once. Before each kill,
+one of two sensors is corrected or decoded again.
 """
 
 import argparse
@@ -18,6 +20,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -31,7 +34,7 @@ from benchmarks.command import command, header, row
 from benchmarks.load import PATIENCE_SECONDS, Sender, job, request
 from benchmarks.remote_store import print_failovers, print_transfers
 from benchmarks.signals import sparse_signals
-from benchmarks.streams import PROBLEM, ROUNDING, SENSORS, Stream
+from benchmarks.streams import CORRECTED, PROBLEM, ROUNDING, SENSORS, CorrectedStream, Stream
 from benchmarks.subject import PARTS, parts
 from qcs_core import Frame, Problem, encode, recover
 from qcs_core.sensing import Gaussian
@@ -53,11 +56,17 @@ class Report:
     retried: int
     largest_difference: float
     history_frames: int
-    history_faults: int  # frames that are missing, doubled, or not as their job's result has them
+    history_faults: int  # frames that are missing, doubled, or wrong
+    uplinks: int
+    uplink_faults: int  # missing or doubled
+    changes: int  # corrections, and requests to decode again
+    changes_failed: int
+    kills_during_changes: int
 
     @property
     def clean(self) -> bool:
         faults = self.lost + self.stuck + self.failed + self.history_faults
+        faults += self.uplink_faults + self.changes_failed
         return not faults and self.largest_difference < ROUNDING
 
 
@@ -66,6 +75,7 @@ class Target:
 
     def __init__(self, stack: ExitStack, **settings: Any) -> None:
         self._stack, self._settings = stack, settings
+        self.killed_at: list[float] = []
         self.running = stack.enter_context(launch(**settings))
         self._settings["port"] = urlsplit(self.running.url).port
 
@@ -75,6 +85,7 @@ class Target:
             if time.monotonic() > until:
                 raise TimeoutError(f"the {victim} did not come back")
             time.sleep(0.05)
+        self.killed_at.append(time.time())
         for process in processes if victim == "everything" else processes[:1]:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
@@ -102,7 +113,11 @@ def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> R
                 trust_env=False,
             )
         )
-        streams = [Stream(http, definition) for definition in SENSORS]
+        corrected = [CorrectedStream(http, *each) for each in CORRECTED]
+        streams = [*corrected, *(Stream(http, definition) for definition in SENSORS)]
+        # One for each kill, and then one more for each sensor, so that none is left uncorrected.
+        turns = itertools.islice(itertools.cycle(corrected), kills + len(corrected))
+        changes = [stream.change() for stream in turns]
         requests = []
         for place, (problem, frames) in enumerate(work):
             if place % 3 == 2:
@@ -111,8 +126,10 @@ def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> R
             else:
                 requests.append(job(problem, frames))
         ids, ended = asyncio.run(
-            _submit(target, requests, dict(zip(moments, victims, strict=True)))
+            _submit(target, requests, changes, dict(zip(moments, victims, strict=True)))
         )
+        ids, ended, redecodes = ids[:jobs], ended[:jobs], ended[jobs:]
+        uplink_faults = sum(stream.uplink_faults() for stream in streams)
         history_faults = sum(stream.faults(ended) for stream in streams)
 
     statuses = Counter(job["status"] if job else "lost" for job in ended)
@@ -127,7 +144,25 @@ def run(*, jobs: int, kills: int, seed: int, folder: Path, **settings: Any) -> R
         largest_difference=max(_difference(*each) for each in good if not each[0]["sensor_id"]),
         history_frames=sum(stream.frames for stream in streams),
         history_faults=history_faults,
+        uplinks=sum(len(stream.uplinks) for stream in streams),
+        uplink_faults=uplink_faults,
+        changes=len(changes),
+        changes_failed=sum(not _has_decoded_all(job) for job in redecodes),
+        kills_during_changes=sum(
+            any(_was_unfinished(job, moment) for job in redecodes) for moment in target.killed_at
+        ),
     )
+
+
+def _has_decoded_all(job: dict[str, Any]) -> bool:
+    return job.get("status") == "succeeded" and not job["warnings"]
+
+
+def _was_unfinished(job: dict[str, Any], moment: float) -> bool:
+    if not job.get("finished_at"):
+        return False
+    start, end = (datetime.fromisoformat(job[name]) for name in ("created_at", "finished_at"))
+    return start.timestamp() < moment < end.timestamp()
 
 
 def _job(rng: np.random.Generator, *, for_sensor: bool) -> tuple[Problem, list[Frame]]:
@@ -137,25 +172,31 @@ def _job(rng: np.random.Generator, *, for_sensor: bool) -> tuple[Problem, list[F
 
 
 async def _submit(
-    target: Target, requests: list[bytes], kills: dict[int, str]
+    target: Target, requests: list[bytes], changes: list[bytes], kills: dict[int, str]
 ) -> tuple[list[str], list[dict[str, Any]]]:
-    """Each job's id and its last state. `kills` says who is killed after how many jobs."""
-    places, sent = asyncio.Semaphore(SENDERS), []
+    """Each job's id and its last state: those of `requests`, and then those of `changes`.
+
+    `kills` says who is killed after how many jobs.
+    """
+    places, sent, changed = asyncio.Semaphore(SENDERS), [], []
 
     async def send(request: bytes) -> str:
         async with places:
-            return (await _ask(sender, request))["id"]
+            answer = await _ask(sender, request)
+            return answer.get("redecode_job_id") or answer["id"]
 
     async with Sender(target.running.url) as sender:
-        for moment, victim in kills.items():
+        for (moment, victim), change in zip(kills.items(), changes, strict=False):
             await sender.insist(
                 request("GET /readyz")
             )  # or kills would hit parts that are starting
+            changed.append(asyncio.create_task(send(change)))
             # The sender stays a little ahead of each kill, so that it meets requests in flight.
             sent += [asyncio.create_task(send(r)) for r in requests[len(sent) : moment + SENDERS]]
             await sent[moment - 1]
             await asyncio.to_thread(target.kill, victim)
-        ids = await asyncio.gather(*sent, *map(send, requests[len(sent) :]))
+        ids = await asyncio.gather(*sent, *map(send, requests[len(sent) :]), *changed)
+        ids += await asyncio.gather(*map(send, changes[len(changed) :]))
         until = time.monotonic() + PATIENCE_SECONDS
         return ids, [await _fetch(sender, id, until) for id in ids]
 
@@ -215,12 +256,18 @@ async def time_restarts(folder: Path, victims: Sequence[str], *, after: float) -
 def print_kills(folder: Path, args: argparse.Namespace) -> bool:
     jobs, kills = (20, 1) if args.quick else (args.jobs, args.kills)
     victims, after = (["decoder"], 0) if args.quick else (list(RESTARTED), 3)
-    report = run(jobs=jobs, kills=kills, seed=args.seed, folder=folder)
+    chosen = {"database_url": args.database_url} if args.database_url else {}
+    report = run(jobs=jobs, kills=kills, seed=args.seed, folder=folder, **chosen)
     header("Figure", "Measured")
     bad = report.lost + report.stuck + report.failed
     row("Jobs lost, stuck or failed", f"{bad} of {report.accepted:,}")
     faults = f"{report.history_faults} of {report.history_frames:,}"
     row("Sensors' frames that are not in the history exactly once", faults)
+    faults = f"{report.uplink_faults} of {report.uplinks:,}"
+    row("Uplinks that are not stored exactly once", faults)
+    faults = f"{report.changes_failed} of {report.changes}"
+    row("Corrections and requests to decode again that did not succeed", faults)
+    row("Kills while one of those was under way", f"{report.kills_during_changes} of {kills}")
     row("Jobs that were decoded again after a kill", report.retried)
     difference = f"{report.largest_difference:.4f}"
     row("Largest difference of a sample from the library's, at unit norm", difference)
@@ -233,6 +280,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=2000)
     parser.add_argument("--kills", type=int, default=30)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--database-url", help="for kills, an empty PostgreSQL database")
     parser.add_argument("--server", help="the store for failover and link; by default, Valkey")
     args = parser.parse_args()
     clean = True

@@ -96,6 +96,10 @@ class _Pair:
     def promoted(self) -> bool:
         return self.new.redis.role()[0] == b"master"
 
+    def let_replica_catch_up(self) -> None:
+        written = self.old.redis.info("replication")["master_repl_offset"]
+        _until(lambda: self.new.redis.info("replication")["master_repl_offset"] >= written)
+
     def fail_over(self) -> None:
         """Returns once the replica receives no more."""
         if self._kind == "sentinel":
@@ -113,9 +117,12 @@ class _Pair:
                 self.old.redis.replicaof(HOST, self.new.port)
 
     def replicated(self) -> tuple[list[str], int]:
-        """The ids of the replica's jobs, and how many of those have not ended, at one moment."""
+        """The ids of the replica's jobs, and how many of those have not ended, at one moment.
+
+        A sensor's job that has succeeded is in the database alone, and so is not among them.
+        """
         reading = self.new.redis.pipeline()
-        reading.zunion(["qcs:jobs:default::", "qcs:jobs:default:succeeded:"])
+        reading.zunion(["qcs:jobs:default::", "qcs:waiting:default:"])
         ids, counts = reading.hmget("qcs:totals", ["queued", "running"]).execute()
         return [id.decode() for id in ids], sum(int(count or 0) for count in counts)
 
@@ -154,10 +161,11 @@ def fail_over(
 
         with meanwhile(lambda: http.post("/v1/jobs", json=small)):
             ids = [_until(partial(send, place)) for place in range(backlog)]
-            _until(lambda: pair.new.redis.exists(f"qcs:job:{ids[-1]}"))
+            pair.let_replica_catch_up()
             started = time.monotonic()
             pair.fail_over()
             replicated, unfinished = pair.replicated()
+            replicated = list({*replicated, *ids})
             first = _until(accepted)
             accepting = time.monotonic() - started
 

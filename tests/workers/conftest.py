@@ -10,7 +10,6 @@ from workers.settings import Settings
 from workers.store.connection.clients import connect_async
 from workers.store.jobs.completions import Completions
 from workers.store.jobs.record import Submission
-from workers.store.jobs.sweep import SWEEP
 from workers.store.jobs.tenant_jobs import Jobs
 from workers.store.leases import Leases
 
@@ -43,16 +42,6 @@ class Bench:
 
     def get(self, id, tenant="a"):
         return self.run(self.jobs(tenant).get(id))
-
-    def let_leases_run_out(self):
-        for id in self.redis.zrange("qcs:leases", 0, -1):
-            self.redis.zadd("qcs:leases", {id: 0})
-
-    def sweep(self, *, since_last=1.0):
-        seconds, microseconds = self.redis.time()
-        last = round((seconds - since_last) * 1000 + microseconds / 1000)
-        self.redis.hset("qcs:sweep", mapping={"at": last, "grace_until": 0})
-        SWEEP.run(self.redis)
 
 
 @pytest.fixture

@@ -100,7 +100,7 @@ def test_the_result_is_the_librarys_and_fits_the_schema(api, work):
     url = api.post("/v1/jobs", json=request).headers["Location"]
     work()
     reply = api.get(url)
-    assert reply.json().keys() == Job.model_fields.keys()
+    assert reply.json().keys() == Job.model_fields.keys() - {"redecode"}
     frames = [Frame(**frame) for frame in request["frames"]]
     expected = recover(Problem(sensing=SENSING), frames)
     served = Job.model_validate_json(reply.content).result

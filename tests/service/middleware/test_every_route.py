@@ -8,7 +8,7 @@ from fastapi.routing import iter_route_contexts
 from service.app import create_app
 from tests.support.access import DEV_EUI, bearer, let_keys_settle, one_of_each, refusal, tenants
 from tests.support.jobs import SENSING, job_request, sparse_signals
-from tests.support.sensors import HEADER, packets_of
+from tests.support.sensors import HEADER, frames_of, packets_of
 from workers.settings import Settings
 from workers.store.catalogue.keys import KeyStore
 from workers.store.leases import Leases
@@ -25,7 +25,11 @@ GUARDED = [(m, path) for m, path in ROUTES if path not in PUBLIC and not path.st
 SECRET = ("GET", "/v1/webhooks/secret")
 READ = {route for route in GUARDED if route[0] == "GET" and route != SECRET}
 UPLINKS = {(method, path) for method, path in GUARDED if path.startswith("/v1/lorawan/")}
-SUBMIT_TO_SENSOR = {("POST", "/v1/sensors/{id}/frames"), *UPLINKS}
+SUBMIT_TO_SENSOR = {
+    ("POST", "/v1/sensors/{id}/frames"),
+    ("POST", "/v1/sensors/{id}/uplinks"),
+    *UPLINKS,
+}
 SUBMIT = {("POST", "/v1/jobs"), *SUBMIT_TO_SENSOR}
 FRAME = bytes(SENSING["m"] // 8)
 
@@ -46,6 +50,15 @@ def filled(path, owned):
     """A parameter that is not listed here is new, and somebody must decide whose it is."""
     id = owned[path.split("/")[2]] if "{id}" in path else None
     return path.replace(":path", "").format(id=id, name="ecg", path="up")
+
+
+def body_for(method, path):
+    """One that the route takes, so that only the caller can be the reason for a refusal."""
+    if method == "PATCH":
+        return {"json": {"name": "renamed"}}
+    if method == "POST" and path.endswith("/uplinks"):
+        return {"json": {"data": base64.b64encode(FRAME).decode()}}
+    return {"content": FRAME if method == "POST" else None}
 
 
 def test_an_anonymous_caller_gets_nothing(api, owned):
@@ -94,6 +107,8 @@ def test_a_key_for_one_sensor_submits_to_no_other(api, valkey, callers, owned):
     for id, eui, allowed in [(own, DEV_EUI, True), (other, other_eui, False)]:
         reply = api.post(f"/v1/sensors/{id}/frames", content=FRAME, headers=gateway)
         assert reply.status_code == (202 if allowed else 403)
+        reply = api.post(f"/v1/sensors/{id}/uplinks", json={"data": data}, headers=gateway)
+        assert reply.status_code == (202 if allowed else 403)
         for server, uplink in {
             "chirpstack": {"deviceInfo": {"devEui": eui}, "data": data},
             "the-things-stack": {
@@ -104,7 +119,7 @@ def test_a_key_for_one_sensor_submits_to_no_other(api, valkey, callers, owned):
             reply = api.post(f"/v1/lorawan/{server}", json=uplink, headers=gateway)
             assert reply.json()["outcome"] == ("accepted" if allowed else "ignored")
         jobs = api.get("/v1/jobs", params={"sensor_id": id}, headers=alice).json()["items"]
-        assert len(jobs) == 3 * allowed
+        assert len(jobs) == 4 * allowed
 
 
 def test_a_gateway_sends_packets_and_only_a_reader_sees_their_signal(site, valkey, callers):
@@ -124,6 +139,35 @@ def test_a_gateway_sends_packets_and_only_a_reader_sees_their_signal(site, valke
         refusal(api.request(method, f"{url}/signal", headers=key), 403)
     assert len(api.get(f"{url}/signal", headers=reader).json()["signal"]) == SENSING["n"]
     assert len(api.get("/v1/jobs", headers=reader).json()["items"]) == 1
+
+
+def test_two_tenants_sensors_with_one_id_share_no_uplink_version_or_job(site, callers):
+    api, url = site.http, "/v1/sensors/pump"
+    alice, bob = callers
+    for caller in callers:
+        definition = {"id": "pump", "sensing": SENSING, "sample_rate": 64, "tags": {"site": "a"}}
+        assert api.post("/v1/sensors", json=definition, headers=caller).status_code == 201
+    [frame] = frames_of(api.get(url, headers=alice).json(), sparse_signals())
+    job = api.post(f"{url}/frames", content=frame, headers=alice).headers["Location"]
+    site.work()
+    since = {"since": "2020-01-01T00:00:00Z"}
+    api.patch(url, params=since, json={"bit_order": "lsb", "name": "bobs"}, headers=bob)
+    assert api.post(f"{url}/redecode", headers=bob).status_code == 202
+    site.work()
+
+    assert api.get(f"{url}/uplinks", headers=bob).content == b""
+    for method, path in [("GET", ""), ("GET", "/result"), ("POST", "/cancel"), ("DELETE", "")]:
+        refusal(api.request(method, job + path, headers=bob), 404)
+    assert api.delete("/v1/jobs?status=succeeded", headers=bob).json() == {"deleted": 2}
+    assert api.delete(url, headers=bob).status_code == 204
+
+    assert base64.b64decode(api.get(f"{url}/uplinks", headers=alice).json()["data"]) == frame
+    assert len(api.get(f"{url}/versions", headers=alice).json()["items"]) == 1
+    assert api.get("/v1/sensors?q=bobs", headers=alice).json()["items"] == []
+    assert len(api.get("/v1/sensors?tag=site:a", headers=alice).json()["items"]) == 1
+    [decoded] = api.get(job, headers=alice).json()["result"]["frames"]
+    stored = api.get(f"{url}/signal", headers=alice).json()["signal"]
+    assert [sample for [sample] in stored] == decoded["signal"]
 
 
 def test_the_public_routes_need_no_key_and_show_nothing_of_anybodys(api, owned):
@@ -147,11 +191,11 @@ def test_another_tenants_id_is_like_one_that_does_not_exist(api, callers, owned)
     for method, path in sorted(named, key=lambda route: (route[0] == "DELETE", -len(route[1]))):
         id = owned[path.split("/")[2]]
         unknown = id[:-4] + "0000"
-        body = FRAME if method == "POST" else None
-        theirs = api.request(method, path.format(id=id), headers=bob, content=body)
-        nobodys = api.request(method, path.format(id=unknown), headers=bob, content=body)
+        body = body_for(method, path)
+        theirs = api.request(method, path.format(id=id), headers=bob, **body)
+        nobodys = api.request(method, path.format(id=unknown), headers=bob, **body)
         assert refusal(theirs, 404) == refusal(nobodys, 404).replace(unknown, id)
-        own = api.request(method, path.format(id=id), headers=alice, content=body)
+        own = api.request(method, path.format(id=id), headers=alice, **body)
         assert own.status_code not in (401, 403, 404), (method, path, own.text)
 
 

@@ -44,7 +44,9 @@ def test_a_full_queue_refuses_new_jobs_but_still_replays_and_drains(start_api, w
 def test_stored_bytes_are_limited_for_each_tenant_and_freed_by_deleting(start_api, valkey):
     alice, bob = tenants(valkey, "alice", "bob")
     roomy = start_api()
-    job, _ = (roomy.post("/v1/jobs", json=JOB, headers=alice).headers["location"] for _ in "12")
+    job, *_ = (
+        roomy.post("/v1/jobs", json=JOB, headers=alice).headers["location"] for _ in range(6)
+    )
     api = start_api(max_stored_bytes=int(valkey.redis.hget("qcs:usage:alice", "bytes")))
     for path, request in [
         ("/v1/jobs", {"json": JOB}),

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import pytest
 
+from tests.support.leases import let_leases_run_out, lose_the_workers, sweep
 from workers.errors import ConflictError, NotFoundError
 from workers.store.jobs.record import MAX_ATTEMPTS
 from workers.store.jobs.roster import forfeit
@@ -13,11 +14,6 @@ from workers.store.leases import Leases, Outcome
 def finish(bench, batch, body=b"{}", pace=16):
     outcomes = [Outcome(id, body) for id in batch.ids]
     return bench.leases.finish(batch, outcomes, pace=pace)
-
-
-def lose_the_worker(bench):
-    bench.let_leases_run_out()
-    bench.sweep()
 
 
 def test_one_id_makes_one_job(bench):
@@ -62,7 +58,7 @@ def test_a_backlog_holds_up_no_other_tenant_and_no_smaller_job(bench):
 def test_a_worker_that_lost_its_lease_cannot_write(bench):
     id = bench.submit()
     stale = bench.leases.claim()
-    lose_the_worker(bench)
+    lose_the_workers(bench.redis)
     fresh = bench.leases.claim()
 
     bench.leases.renew(stale)
@@ -80,7 +76,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_alone(bench):
     while batch := bench.leases.claim():
         if killer in batch.ids:
             deaths += 1
-            lose_the_worker(bench)
+            lose_the_workers(bench.redis)
         else:
             finish(bench, batch)
     record = bench.get(killer).record
@@ -92,7 +88,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_alone(bench):
 def test_a_paused_worker_takes_only_small_jobs_that_have_killed_nobody(bench):
     bench.submit(seed=1)
     bench.leases.claim()
-    lose_the_worker(bench)
+    lose_the_workers(bench.redis)
     bench.submit(frames=8)
     small = bench.submit()
     assert bench.leases.claim(max_work=256 * 64).ids == [small]
@@ -109,11 +105,11 @@ def test_a_short_job_that_turned_out_long_waits_for_a_free_worker(bench):
 def test_renewing_keeps_a_lease_and_an_outage_of_the_store_does_not_end_one(bench):
     id = bench.submit()
     batch = bench.leases.claim()
-    bench.let_leases_run_out()
-    bench.sweep(since_last=60)
+    let_leases_run_out(bench.redis)
+    sweep(bench.redis, since_last=60)
     batch.progress = 0.5
     bench.leases.renew(batch)
-    bench.sweep()
+    sweep(bench.redis)
     record = bench.get(id).record
     assert (record.status, record.progress, batch.lost) == ("running", 0.5, set())
 
@@ -123,7 +119,7 @@ def test_a_worker_known_to_be_dead_loses_its_jobs_at_once(bench):
     bench.leases.claim()
     for worker, status in (("another:2", "running"), (bench.leases.worker, "queued")):
         forfeit(bench.redis, worker)
-        bench.sweep()
+        sweep(bench.redis)
         assert bench.get(id).record.status == status
 
 
@@ -139,13 +135,13 @@ def test_wakeups_are_coalesced_and_a_lost_one_is_sent_again(bench):
         bench.submit()
     assert bench.redis.llen("qcs:wakeups") == 1
     bench.redis.delete("qcs:wakeups")
-    bench.sweep()
+    sweep(bench.redis)
     assert bench.redis.llen("qcs:wakeups") == 1
 
 
 def test_a_job_of_a_newer_format_waits_for_a_newer_worker(bench):
     id = bench.submit()
-    bench.redis.hset(f"qcs:job:{id}", "format", 4)
+    bench.redis.hset(f"qcs:job:{id}", "format", 5)
     ours = bench.submit(seed=8)
     assert bench.leases.claim().ids == [ours]
     assert bench.leases.claim() is None
@@ -164,12 +160,12 @@ def test_any_order_of_events_keeps_the_books_and_leaves_nothing_behind(bench, se
     rng, jobs = random.Random(seed), bench.jobs()
     ids, batches, final = [bench.submit()], [], {}
     moves = [
-        lambda: ids.append(bench.submit(seed=rng.randrange(2), sensor_id=rng.choice([None, "s"]))),
+        lambda: ids.append(bench.submit(seed=rng.randrange(2))),
         lambda: ids.append(bench.submit(deadline_seconds=rng.choice([0.001, 100]))),
         lambda: batches.extend(filter(None, [bench.leases.claim()])),
         lambda: batches and finish(bench, rng.choice(batches[-3:]), b"%d" % rng.randrange(999)),
         lambda: batches and bench.leases.release(rng.choice(batches[-3:])),
-        lambda: lose_the_worker(bench),
+        lambda: lose_the_workers(bench.redis),
         lambda: bench.run(jobs.cancel(rng.choice(ids))),
         lambda: bench.run(jobs.delete(rng.choice(ids))),
     ]

@@ -1,5 +1,4 @@
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 
 from benchmarks.subject import parts
 from qcs_core import Problem, cache, read_frames, recover
+from tests.support.leases import decode_claimed, lose_the_workers
 from tests.support.sensors import (
     WAVE_SENSING,
     create_sensor,
@@ -17,7 +17,6 @@ from tests.support.sensors import (
     signals_of,
     waves,
 )
-from workers.decoder.decoding import decode
 from workers.embedded.valkey import embedded_url
 from workers.settings import Settings
 from workers.store.connection.clients import connect
@@ -57,12 +56,6 @@ def leases(valkey, name):
     return Leases(valkey.redis, Settings(lease_seconds=60), name)
 
 
-def finish(valkey, worker, batch):
-    worker.finish(
-        batch, decode(valkey.redis, batch.jobs, lambda _: None, batch.stopwatch), pace=100
-    )
-
-
 def test_a_burst_builds_on_itself_in_order_across_two_workers(http):
     sensor, signals = learning_sensor(http), waves(6)
 
@@ -88,7 +81,7 @@ def test_a_sensors_jobs_go_to_one_worker_at_a_time_in_their_order(api, valkey):
     second = two.claim()
     assert (second.ids, one.claim()) == (ids[2:6], None)
 
-    finish(valkey, two, second)
+    decode_claimed(two, second)()
     assert one.claim().ids == ids[6:]
 
 
@@ -131,32 +124,30 @@ def test_a_worker_that_dies_before_it_finishes_has_taught_nothing(api, work, val
     sensor, worker = taught_sensor(api, work), leases(valkey, "one")
     jobs = post_each(api, sensor, waves(3, start=128))
     batch = worker.claim()
-    outcomes = decode(valkey.redis, batch.jobs, lambda _: None, batch.stopwatch)
+    finish = decode_claimed(worker, batch)
     worker.release(batch)
 
     work()  # in this process, which still has the priors that were never stored
-    assert worker.finish(batch, outcomes, pace=100) == set()
+    assert finish() == set()
 
     assert len(decoded(api, jobs)) == 3
     assert frames_learned(api, sensor) == remembered(valkey) == 131
 
 
 @pytest.mark.parametrize("rival_first", [False, True])
-def test_a_batch_that_lost_its_first_job_does_not_teach_that_one_twice(
-    api, work, valkey, rival_first
-):
+def test_a_batch_that_lost_its_lease_teaches_no_frame_twice(api, work, valkey, rival_first):
     sensor, worker = taught_sensor(api, work), leases(valkey, "one")
     post_each(api, sensor, waves(3, start=128))
     batch = worker.claim()
-    outcomes = decode(valkey.redis, batch.jobs, lambda _: None, batch.stopwatch)
-    worker.release(replace(batch, jobs=batch.jobs[:1]))
+    finish = decode_claimed(worker, batch)
+    lose_the_workers(valkey.redis)
 
     if rival_first:
         work()
-    assert worker.finish(batch, outcomes, pace=100) == set(batch.ids[1:])
+    assert finish() == set()
     work()
 
-    assert frames_learned(api, sensor) == remembered(valkey) == 129
+    assert frames_learned(api, sensor) == remembered(valkey) == 131
 
 
 def test_workers_that_are_killed_teach_each_frame_once(service, http):
@@ -212,7 +203,7 @@ def test_jobs_from_before_a_reset_teach_nothing(api, work, valkey):
     running = worker.claim()
 
     api.post(f"/v1/sensors/{sensor['id']}/reset")
-    finish(valkey, worker, running)
+    decode_claimed(worker, running)()
     work()
 
     assert frames_learned(api, sensor) == 0

@@ -159,16 +159,18 @@ local function cancel(job)
   local entry = entries[job.id]
   if not entry then return conclude(job, {status = 'canceled'}) end
   remove_entries({entry}, job.status)
-  -- Its worker may have written it to the database just now.
+  if entry.history then discard_from_database(job.id) end -- a worker may have written it already
   end_job(job, {status = 'canceled', recorded = entry.history and 1 or nil}, 0)
 end
 
--- Ends the lease, and returns the uplinks that it still had, and the ids of the others.
+-- Ends the lease, and returns the uplinks that it still had, and the ids of the others. Those were
+-- canceled or deleted, and the worker may have written their jobs to the database even so.
 local function close_batch(batch)
   local held, gone = {}, {}
   for id in batch.ids:gmatch('%S+') do
     local entry = read_entry(id)
     table.insert(entry and held or gone, entry or id)
+    if not entry and batch.group:find('^history') then discard_from_database(id) end
   end
   redis.call('UNLINK', batch_key(batch.token))
   redis.call('ZREM', BATCHES, batch.token)

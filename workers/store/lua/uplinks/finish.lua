@@ -21,7 +21,6 @@ local is_recorded = batch.group:find('^history')
 if is_recorded then redis.call('HSETNX', usage_key(batch.tenant), 'recorded', 1) end
 for _, id in ipairs(gone) do
   if outcomes[id] then drop_outcome(outcomes[id]) end
-  if is_recorded then discard_from_database(id) end
 end
 
 local finished, ended = {}, {status = 'succeeded', progress = 1, finished_at = ARGV[4]}
