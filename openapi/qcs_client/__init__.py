@@ -19,6 +19,7 @@ from qcs_client.exceptions import (
 )
 from qcs_client.history import Signal
 from qcs_client.service import Service
+from qcs_client.uplinks import StoredUplink
 
 __all__ = [
     "AccessError",
@@ -33,6 +34,7 @@ __all__ = [
     "Service",
     "ServiceError",
     "Signal",
+    "StoredUplink",
     "UnavailableError",
     "WaitTimeoutError",
 ]

@@ -52,12 +52,15 @@ def time_text(time: Time) -> str:
     return time if isinstance(time, str) else time.isoformat()
 
 
+def time_query(**times: Time | None) -> dict[str, Any]:
+    return {name: time_text(time) for name, time in times.items() if time is not None}
+
+
 def signal_query(
     start: Time | None, end: Time | None, channels: str | Sequence[str] | None, points: int | None
 ) -> dict[str, Any]:
     query = {
-        "start": None if start is None else time_text(start),
-        "end": None if end is None else time_text(end),
+        **time_query(start=start, end=end),
         "channel": channels if channels is None or isinstance(channels, str) else list(channels),
         "points": points,
     }

@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any, Self
@@ -14,10 +15,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from qcs_client.arrays import Recovery, job_request, matrix_file, to_json, to_npy
 from qcs_client.client import Client
-from qcs_client.exceptions import JobFailedError, UnavailableError, WaitTimeoutError, refusal
-from qcs_client.history import Signal, Time, signal_query, time_text
-from qcs_client.models import Job, Sensor, SensorPage, StoredMatrix, StoredPrior
+from qcs_client.exceptions import (
+    ApiError,
+    JobFailedError,
+    UnavailableError,
+    WaitTimeoutError,
+    refusal,
+)
+from qcs_client.history import Signal, Time, signal_query, time_query
+from qcs_client.models import Job, Sensor, SensorPage, StoredMatrix, StoredPrior, UplinksAccepted
 from qcs_client.retrying import RetryingClient
+from qcs_client.uplinks import StoredUplink, request_bodies
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -68,7 +76,8 @@ class Service:
         """`submit`, then `wait`; one request for a job that ends soon."""
         until = _deadline(timeout)
         request, headers = job_request(codes, fields), _key(idempotency_key) | _prefer(until)
-        return self._await(self._job("POST", "/v1/jobs", json=request, headers=headers), until)
+        job = self._job("POST", "/v1/jobs", json=request, headers=headers)
+        return _recovery(self._await(job, until))
 
     def submit(self, codes: ArrayLike, *, idempotency_key: str | None = None, **fields: Any) -> str:
         """Queue the codes of one frame, (m,), or of several, (frames, m). Returns the job's id.
@@ -85,17 +94,40 @@ class Service:
 
     def wait(self, job_id: str, *, timeout: float | None = None) -> Recovery:
         """The job's result. Raises `JobFailedError`, or after `timeout` s `WaitTimeoutError`."""
+        return _recovery(self.wait_for_job(job_id, timeout=timeout))
+
+    def wait_for_job(self, job_id: str, *, timeout: float | None = None) -> Job:
+        """As `wait`, but returns the job itself, so it also serves one that decodes again."""
         until = _deadline(timeout)
-        return self._await(self._poll(job_id, until), until)
+        job = self._await(self._poll(job_id, until), until)
+        if job.status != "succeeded":
+            raise JobFailedError(job)
+        return job
 
     def create_sensor(self, *, idempotency_key: str | None = None, **definition: Any) -> Sensor:
         reply = self.request("POST", "/v1/sensors", json=definition, headers=_key(idempotency_key))
         return Sensor.from_dict(reply.json())
 
-    def sensors(self, *states: str) -> list[Sensor]:
-        """Every sensor with its `health`, newest first; or those in any of these states."""
+    def sensor(self, sensor_id: str) -> Sensor:
+        return Sensor.from_dict(self.request("GET", _sensor_path(sensor_id)).json())
+
+    def update_sensor(self, sensor_id: str, *, since: Time | None = None, **changes: Any) -> Sensor:
+        """Change these fields and no others. A dict changes only its keys, and None removes one.
+
+        The change holds from the next uplink on. With `since`, it also corrects all that was
+        received from then on, which the job `redecode_job_id` of the answer decodes again.
+        """
+        path, query = _sensor_path(sensor_id), time_query(since=since)
+        return Sensor.from_dict(self.request("PATCH", path, json=changes, params=query).json())
+
+    def sensors(self, *states: str, tag: str | Sequence[str] = (), q: str = "") -> list[Sensor]:
+        """Every sensor with its `health`, newest first; or those in any of these states.
+
+        They must have each `tag`, as "site:north" or "site", and each word of `q` in their id,
+        name, DevEUI or tags.
+        """
         sensors: list[Sensor] = []
-        query: dict[str, Any] = {"state": states, "limit": 1000}
+        query: dict[str, Any] = {"state": states, "tag": tag, "q": q, "limit": 1000}
         while query.get("cursor", "") is not None:
             page = SensorPage.from_dict(self.request("GET", "/v1/sensors", params=query).json())
             sensors += page.items
@@ -116,8 +148,43 @@ class Service:
         With `points`, at most so many rows, each with the least and greatest sample of its time.
         """
         query = signal_query(start, end, channels, points) | {"format": "npy"}
-        path = f"/v1/sensors/{quote(sensor_id, safe='')}/signal"
-        return Signal.of(self.request("GET", path, params=query))
+        return Signal.of(self.request("GET", _sensor_path(sensor_id) + "/signal", params=query))
+
+    def redecode(
+        self, sensor_id: str, *, start: Time | None = None, end: Time | None = None
+    ) -> str:
+        """Decode this stretch of the signal again, or all. Returns an id for `wait_for_job`."""
+        path = _sensor_path(sensor_id) + "/redecode"
+        return self._job("POST", path, params=time_query(start=start, end=end)).id
+
+    def uplinks(
+        self,
+        sensor_id: str,
+        *,
+        start: Time | None = None,
+        end: Time | None = None,
+        version: int | None = None,
+    ) -> list[StoredUplink]:
+        """What was received from `start` up to `end`, in that order; or what `version` explains."""
+        query = time_query(start=start, end=end) | ({} if version is None else {"version": version})
+        reply = self.request("GET", _sensor_path(sensor_id) + "/uplinks", params=query)
+        return [StoredUplink.from_json(line) for line in reply.content.splitlines()]
+
+    def submit_uplinks(self, sensor_id: str, uplinks: Iterable[StoredUplink]) -> UplinksAccepted:
+        """Queue uplinks with their arrivals, to be read by the sensor's present definition.
+
+        Many are sent in parts, each once the one before it is decoded.
+        """
+        path, done = _sensor_path(sensor_id) + "/uplinks", UplinksAccepted(0, None)
+        for body in request_bodies(uplinks):
+            if done.last_job_id:
+                self._await(self._poll(done.last_job_id, math.inf), math.inf)
+            try:
+                part = self.request("POST", path, content=body).json()
+            except ApiError as error:
+                raise _after(done.accepted, error) from None
+            done = UplinksAccepted(done.accepted + part["accepted"], part["last_job_id"])
+        return done
 
     def submit_frames(
         self,
@@ -139,8 +206,7 @@ class Service:
             data = bytes(frames)
         else:
             data = b"".join(frames)
-        path = f"/v1/sensors/{quote(sensor_id, safe='')}/frames"
-        query = None if time is None else {"time": time_text(time)}
+        path, query = _sensor_path(sensor_id) + "/frames", time_query(time=time)
         return self._job("POST", path, content=data, params=query, headers=_key(idempotency_key)).id
 
     def upload_matrix(self, matrix: Any) -> StoredMatrix:
@@ -209,16 +275,34 @@ class Service:
     def _poll(self, job_id: str, until: float) -> Job:
         return self._job("GET", f"/v1/jobs/{quote(job_id, safe='')}", headers=_prefer(until))
 
-    def _await(self, job: Job, until: float) -> Recovery:
+    def _await(self, job: Job, until: float) -> Job:
         polled = -math.inf
         while job.status in ("queued", "running"):
             if time.monotonic() >= until:
                 raise WaitTimeoutError(job)
             time.sleep(max(0, polled + _SHORTEST_POLL_SECONDS - time.monotonic()))
             polled, job = time.monotonic(), self._poll(job.id, until)
-        if job.result is None:
-            raise JobFailedError(job)
-        return Recovery(job, job.result)
+        return job
+
+
+def _recovery(job: Job) -> Recovery:
+    if job.status != "succeeded":
+        raise JobFailedError(job)
+    if job.result is None:
+        raise ValueError(f"{job.id} decoded a history again and has no result; use wait_for_job")
+    return Recovery(job, job.result)
+
+
+def _after(accepted: int, error: ApiError) -> ApiError:
+    """The refusal of one part of many uplinks, with its line counted from the first of all."""
+    detail = re.sub(r"^Line (\d+)", lambda line: f"Uplink {accepted + int(line[1])}", error.detail)
+    if accepted:
+        detail = f"{detail.removesuffix('.')}. The first {accepted} uplinks were accepted."
+    return type(error)(error.status, detail, error.errors)
+
+
+def _sensor_path(sensor_id: str) -> str:
+    return f"/v1/sensors/{quote(sensor_id, safe='')}"
 
 
 def _deadline(timeout: float | None) -> float:

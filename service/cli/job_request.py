@@ -249,15 +249,14 @@ def _are_unquantized(values: Floats, name: str) -> bool:
 
 def load_sensor(args: argparse.Namespace, matrix: Matrix | None, *flags: str) -> "SensorRequest":
     """The definition in `--sensor`. It leaves no use for the sensor's flags, nor for `flags`."""
-    from service.api.sensors.schemas import Sensor, SensorRequest  # slow to import
+    from service.api.sensors.schemas import SensorRequest  # slow to import
 
     refuse_flags(args, (*_SEEDED_FLAGS, *QUANTIZER_FLAGS, "complex", *flags), "--sensor says it")
     definition = read_file(args.sensor)
     with reading(args.sensor):
         if (document := json_object(definition)) is None:
             raise InputError("Expected a sensor's definition, as JSON.")
-        # A sensor as the service returns it has an id and counts besides.
-        sensor = validated(Sensor if "id" in document else SensorRequest, document)
+        sensor = validated(SensorRequest, document)
     if matrix is None:
         return sensor
     _with_matrix(sensor.model_dump(mode="json", include={"sensing"}), matrix)

@@ -2,14 +2,23 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 from urllib.parse import quote
 
 import httpx
 
-from qcs_client import AccessError, InvalidRequestError, NotFoundError, Service, ServiceError
+from qcs_client import (
+    AccessError,
+    InvalidRequestError,
+    NotFoundError,
+    Service,
+    ServiceError,
+    StoredUplink,
+    UnavailableError,
+)
+from qcs_client.models import UplinksAccepted
 from qcs_core import InputError, QcsError
 from service.cli.terminal import printable
 
@@ -17,6 +26,11 @@ Json = dict[str, Any]
 
 _RETRY_SECONDS = 60
 _POLL_SECONDS = 0.5
+_LONGEST_PAGE = 1000
+
+
+class NoAccessError(QcsError):
+    """The service is away or refuses the key, so the next request would fail too."""
 
 
 def job_path(id: str) -> str:
@@ -35,7 +49,9 @@ def _as_own_errors() -> Iterator[None]:
     except (InvalidRequestError, NotFoundError) as error:
         raise InputError(printable(error)) from None
     except AccessError as error:
-        raise QcsError(f"{printable(error)} The key is read from QCS_API_KEY.") from None
+        raise NoAccessError(f"{printable(error)} The key is read from QCS_API_KEY.") from None
+    except UnavailableError as error:
+        raise NoAccessError(printable(error)) from None
     except ServiceError as error:
         raise QcsError(printable(error)) from None
 
@@ -58,6 +74,19 @@ class Remote:
             raise QcsError("The answer is not JSON. Is --url a qcs service?")
         document: Json = response.json()
         return document
+
+    def sensors(self, **filters: object) -> list[Json]:
+        sensors: list[Json] = []
+        query = filters | {"limit": _LONGEST_PAGE}
+        while query.get("cursor", "") is not None:
+            page = self.json("GET", "/v1/sensors", params=query)
+            sensors += page["items"]
+            query["cursor"] = page["next_cursor"]
+        return sensors
+
+    def submit_uplinks(self, id: str, uplinks: Iterable[StoredUplink]) -> UplinksAccepted:
+        with _as_own_errors():
+            return self._service.submit_uplinks(id, uplinks)
 
     def wait(self, job: Json, progress: Callable[[float], None]) -> Json:
         """The job once it has ended."""

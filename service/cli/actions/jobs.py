@@ -116,6 +116,16 @@ def _delete(remote: Remote, args: argparse.Namespace) -> int:
     return 0
 
 
+def redecoded_text(counts: Json) -> str:
+    """What a job that decodes a history again has done."""
+    parts = [f"{counted(counts['frames_decoded'], 'frame')} decoded again"]
+    if count := counts["frames_without_uplinks"]:
+        parts.append(f"{count} unchanged because their bytes are not stored")
+    if count := counts["frames_failed"]:
+        parts.append(f"{count} unchanged because decoding failed")
+    return ", ".join(parts)
+
+
 def _print_job(job: Json) -> None:
     sensing = "{m} x {n}, {kind}".format_map(job["problem"]["sensing"])
     fields = {
@@ -124,8 +134,11 @@ def _print_job(job: Json) -> None:
         "Error": job["error"] and job["error"]["detail"],
         "Created": local_time(job["created_at"]),
         "Sensor": job["sensor_id"],
-        "Measured": f"{counted(job['frame_count'], 'frame')}, {sensing}",
     }
+    if counts := job.get("redecode"):
+        fields["Decoded"] = redecoded_text(counts)
+    else:
+        fields["Measured"] = f"{counted(job['frame_count'], 'frame')}, {sensing}"
     print_fields((name, value) for name, value in fields.items() if value)
     if job["result"]:
         print_summary(Result.model_validate(job["result"]), job["problem"].get("sample_rate"))

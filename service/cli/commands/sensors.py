@@ -1,11 +1,14 @@
-"""Create, list and show a service's sensors, and export their signals.
+"""Create, change and list a service's sensors, and move their signals and uplinks.
 
 examples:
-  qcs sensors create plan.json --name "pump 3" --sample-rate 400 --channels x:g,y:g,z:g
-  qcs sensors create --seed 7 --m 512 --n 512 --frame-header counter,mean,norm --learn
-  qcs sensors list --state silent,flat,wrong_seed
-  qcs sensors show sensor_9d2c41f07be35a6810c4e7b3
-  qcs sensors export sensor_9d2c41f07be35a6810c4e7b3 --last 1h -o pump.csv
+  qcs sensors create plan.json --id pump-3 --tag site:north --sample-rate 400 --channels x:g,y:g
+  qcs sensors create --seed 7 --m 512 --n 512 --channels ecg:mV --gain 0.005 --offset -5.12
+  qcs sensors create plan.json --csv devices.csv
+  qcs sensors list --tag site:north --state silent,flat,wrong_seed
+  qcs sensors update pump-3 --seed 8 --since 2026-03-01T12:00:00Z --wait
+  qcs sensors update --tag site:north --set quantizer.bits=2 --set tags.firmware=1.4
+  qcs sensors export pump-3 --last 1h -o pump.csv
+  qcs sensors uplinks pump-3 | qcs sensors post pump-3 - --url https://other.example.org
 
 An API key is read from QCS_API_KEY.
 """
@@ -13,7 +16,8 @@ An API key is read from QCS_API_KEY.
 import argparse
 import os
 import re
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from importlib import import_module
 
 from service.cli import arguments
 from service.cli.commands.jobs import DEFAULT_URL
@@ -22,61 +26,153 @@ STATES = ("ok", "new", "lossy", "poor", "flat", "wrong_seed", "failing", "silent
 FORMATS = ("csv", "npy", "wav", "json")
 
 _UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days"}
+_SPAN = re.compile(r"([0-9]{1,5}(?:\.[0-9]+)?)([smhd])")
+_EARLIEST = datetime.fromtimestamp(0, UTC)  # that the service takes
+_TIME = "such as 2026-03-01T12:00:00Z"
+# Each action's module in `service.cli.actions.sensors`, its function there, and its help.
+_ACTIONS = {
+    "create": ("creating", "create", "store a sensor, or one for each row of a CSV, and print ids"),
+    "list": ("reading", "list_sensors", "list sensors and their health, newest first (default)"),
+    "show": ("reading", "show", "show a sensor and its health"),
+    "versions": ("reading", "versions", "list the definitions that a sensor has had"),
+    "update": ("changing", "update", "change sensors from now on, or correct their past"),
+    "redecode": ("changing", "redecode", "decode sensors' stored uplinks again"),
+    "delete": ("changing", "delete", "delete sensors, with their signals and uplinks"),
+    "export": ("transfers", "export", "save a sensor's signal over time"),
+    "uplinks": ("transfers", "uplinks", "save what a sensor has sent, as JSON lines"),
+    "post": ("transfers", "post", "give a sensor the uplinks that were saved from another"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION")
-    create, listing, show, export = (
-        actions.add_parser(name, help=text, description=text)
-        for name, text in (
-            ("create", "store a sensor, and print its id"),
-            ("list", "list sensors with their health, newest first (the default)"),
-            ("show", "show a sensor and its health"),
-            ("export", "save a sensor's signal over time"),
-        )
-    )
+    own = {
+        name: actions.add_parser(name, help=text, description=text)
+        for name, (_, _, text) in _ACTIONS.items()
+    }
     # An action's own copy of a flag has no default, which would overwrite one given before it.
     unset = argparse.SUPPRESS
-    for each in (parser, create, listing, show, export):
+    for each in (parser, *own.values()):
         text = f"the service (default: QCS_URL, or {DEFAULT_URL})"
         each.add_argument("--url", default=unset, help=text)
-    for each in (parser, create, listing, show):
-        each.add_argument("--json", action="store_true", default=unset, help="print JSON")
-    for each in (parser, listing):
+        if each not in (own["delete"], own["export"], own["uplinks"]):
+            each.add_argument("--json", action="store_true", default=unset, help="print JSON")
+    for each in (parser, own["list"]):
         text = f"only those in any of these states: {', '.join(STATES)}"
         each.add_argument("--state", type=arguments.list_of(_state), default=unset, help=text)
+        text = "only those with these words in their id, name, DevEUI or tags"
+        each.add_argument("--search", metavar="WORDS", default=unset, help=text)
         text = "print only their ids"
         each.add_argument("-q", "--quiet", action="store_true", default=unset, help=text)
-    for each in (show, export):
-        each.add_argument("id", type=_id, metavar="ID")
-    _add_definition(create)
-    _add_export(export)
+    for each in (parser, own["list"], own["update"], own["redecode"]):
+        # Apart, so that the tags before the action and those after it all count.
+        dest = "tags_before" if each is parser else "having"
+        text = "the sensors with this tag; repeat it for several, all of which they must have"
+        each.add_argument(
+            "--tag", dest=dest, action="append", default=[], metavar="NAME[:TEXT]", help=text
+        )
+    for name in ("show", "versions", "export", "uplinks", "post"):
+        own[name].add_argument("id", type=_id, metavar="ID")
+    for name in ("update", "redecode", "delete"):
+        own[name].add_argument(
+            "ids", nargs="+" if name == "delete" else "*", type=_id, metavar="ID"
+        )
+    _add_create(own["create"])
+    _add_update(own["update"])
+    _add_redecode(own["redecode"])
+    _add_export(own["export"])
+    _add_uplinks(own["uplinks"], own["post"])
     url = os.environ.get("QCS_URL") or DEFAULT_URL
-    parser.set_defaults(action="list", url=url, json=False, state=[], quiet=False)
+    parser.set_defaults(action="list", url=url, json=False, state=[], search="", quiet=False)
 
 
 def run(args: argparse.Namespace) -> int:
-    from service.cli.actions.sensors import act
+    from qcs_core import InputError
+    from service.cli.remote import connect
 
-    return act(args)
+    if args.action != "list" and (args.state or args.search or args.tags_before):
+        raise InputError(f"--state, --search and --tag before `{args.action}` only filter a list.")
+    module, function, _ = _ACTIONS[args.action]
+    action = getattr(import_module(f"service.cli.actions.sensors.{module}"), function)
+    with connect(args.url) as remote:
+        return action(remote, args) or 0
 
 
-def _add_definition(parser: argparse.ArgumentParser) -> None:
-    text = "the sensor as JSON, as `qcs plan -o` saves it; - for stdin. Flags override its fields"
-    parser.add_argument("definition", nargs="?", metavar="FILE", help=text)
+def _add_create(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    text = "the sensor as JSON, as `qcs plan -o` or `show --json` gives it; - for stdin"
+    add("definition", nargs="?", metavar="FILE", help=f"{text}. Flags override its fields")
+    add("--id", type=_id, help="an id of your own, such as ward-3.bed-7")
+    text = "give it this tag; may be repeated"
+    add("--tag", dest="assignments", type=_tag, action="append", metavar="NAME:TEXT", help=text)
+    text = (
+        "create a sensor for each row. The first row names the fields that differ, such as "
+        "id,dev_eui,name,seed,gain,tags.site. Rows that exist already are skipped"
+    )
+    add("--csv", metavar="FILE", help=text)
+    _add_fields(parser)
+
+
+def _add_update(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    text = (
+        f"also correct what was received from then on, and decode it again: a time {_TIME}, "
+        "a span before now such as 2h, or all"
+    )
+    add("--since", type=_since, metavar="TIME", help=text)
+    add("--wait", action="store_true", help="until it has been decoded again")
+    text = "the fields to change, as JSON; - for stdin. Flags override them"
+    add("--patch", dest="definition", metavar="FILE", help=text)
+    _add_fields(parser)
+
+
+def _add_fields(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, the value in `--offset -1,2` would be taken for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    group = parser.add_argument_group("fields")
+    add = group.add_argument
     add("--name", help="a label of your own")
     add("--sample-rate", type=arguments.number, metavar="HZ", help="it turns the history on")
     add("--channels", type=arguments.list_of(_channel), metavar="NAME[:UNIT],...")
-    arguments.add_seeded(parser)
+    numbers = arguments.list_of(arguments.number)
+    text = "a result is gain x sample + offset. One number for all channels, or one for each"
+    add("--gain", type=numbers, metavar="G,...", help=text)
+    add("--offset", type=numbers, metavar="O,...", help="the same")
+    arguments.add_seeded(group)
     add("--m", metavar="m", type=arguments.whole(1), help="measurements per frame")
     add("--n", metavar="n", type=arguments.whole(2), help="samples per frame")
     text = "what comes before a frame's codes: any of counter,mean,norm, or none"
     add("--frame-header", dest="header", type=arguments.frame_header, metavar="FIELDS", help=text)
     add("--packet-bytes", type=arguments.whole(1), metavar="N", help="frames travel as packets")
-    add("--learn", action="store_const", const=True, help="carry what is learned from job to job")
+    text = "carry what is learned from job to job"
+    add("--learn", action=argparse.BooleanOptionalAction, help=text)
     add("--dev-eui", metavar="HEX", help="its LoRaWAN device")
     add("--f-port", type=arguments.whole(1, 255), metavar="PORT", help="and that device's port")
+    text = "any field, as in bit_order=lsb, tags.site=north or channels.x.unit=g; may be repeated"
+    add(
+        "--set",
+        dest="assignments",
+        type=_assignment,
+        action="append",
+        metavar="FIELD=VALUE",
+        help=text,
+    )
+    text = "remove a field, such as dev_eui or tags.site; may be repeated"
+    add("--unset", dest="assignments", type=_removal, action="append", metavar="FIELD", help=text)
+
+
+def _add_stretch(parser: argparse.ArgumentParser, what: str) -> None:
+    since = parser.add_mutually_exclusive_group().add_argument
+    since("--start", metavar="TIME", help=f"{_TIME} (default: the first {what})")
+    since("--last", type=_duration, metavar="SPAN", help="up to now, such as 90s, 15m, 1h or 7d")
+    text = f"not included (default: after the last {what})"
+    parser.add_argument("--end", metavar="TIME", help=text)
+
+
+def _add_redecode(parser: argparse.ArgumentParser) -> None:
+    _add_stretch(parser, "sample")
+    text = "until it is done, which is the default; otherwise print the jobs' ids"
+    parser.add_argument("--wait", action=argparse.BooleanOptionalAction, default=True, help=text)
 
 
 def _add_export(parser: argparse.ArgumentParser) -> None:
@@ -84,15 +180,24 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
     text = "a .csv, .npy, .wav or .json file (default: CSV on standard output)"
     path = arguments.output_path(*FORMATS, dash=True)
     add("-o", "--output", type=path, default="-", metavar="FILE", help=text)
-    since = parser.add_mutually_exclusive_group().add_argument
-    since(
-        "--start", metavar="TIME", help="such as 2026-03-01T12:00:00Z (default: the first sample)"
-    )
-    since("--last", type=_duration, metavar="SPAN", help="up to now, such as 90s, 15m, 1h or 7d")
-    add("--end", metavar="TIME", help="not included (default: after the last sample)")
+    _add_stretch(parser, "sample")
     add("--channel", metavar="NAME,...", help="only these channels")
     text = "at most this many rows, each with the least and the greatest sample of its time"
     add("--points", type=arguments.whole(1), metavar="N", help=text)
+
+
+def _add_uplinks(download: argparse.ArgumentParser, post: argparse.ArgumentParser) -> None:
+    path, text = arguments.output_path(dash=True), "(default: standard output)"
+    download.add_argument("-o", "--output", type=path, default="-", metavar="FILE", help=text)
+    _add_stretch(download, "arrival")
+    text = "only those that this version of the definition explains"
+    download.add_argument("--version", type=arguments.whole(1), metavar="N", help=text)
+
+    post.add_argument("file", metavar="FILE", help="as `uplinks` saves it; - for stdin")
+    text = "only those of these versions; needed if the file holds several"
+    versions = arguments.list_of(arguments.whole(1))
+    post.add_argument("--version", type=versions, metavar="N,...", help=text)
+    post.add_argument("--wait", action="store_true", help="until the last one is decoded")
 
 
 def _id(text: str) -> str:
@@ -112,8 +217,34 @@ def _channel(text: str) -> dict[str, str | None]:
     return {"name": name.strip(), "unit": unit.strip() or None}
 
 
+def _tag(text: str) -> tuple[str, str]:
+    name, colon, value = text.partition(":")
+    if not name or (not colon and "=" in name):
+        raise argparse.ArgumentTypeError(f"expected a tag such as site:north, got {text!r}")
+    return f"tags.{name}", value
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    field, equals, value = text.partition("=")
+    if not (field and equals):
+        raise argparse.ArgumentTypeError(f"expected FIELD=VALUE, got {text!r}")
+    return field, value
+
+
+def _removal(field: str) -> tuple[str, None]:
+    return field, None
+
+
+def _since(text: str) -> str:
+    if text == "all":
+        return _EARLIEST.isoformat()
+    if _SPAN.fullmatch(text):
+        return max(datetime.now(UTC) - _duration(text), _EARLIEST).isoformat()
+    return text
+
+
 def _duration(text: str) -> timedelta:
-    if not (parts := re.fullmatch(r"([0-9]{1,5}(?:\.[0-9]+)?)([smhd])", text)):
+    if not (parts := _SPAN.fullmatch(text)):
         raise argparse.ArgumentTypeError(
             f"expected a span such as 90s, 15m, 1h or 7d, got {text!r}"
         )
