@@ -26,47 +26,65 @@ from urllib.parse import urlsplit
 
 import httpx
 import numpy as np
+import sqlalchemy as sa
 
 from benchmarks.command import command, header, row
 from qcs_core.arrays import Floats
 from service.http.times import time_text
 from service.runtime.launch import launch
+from workers.database import tables
+from workers.database.catalogue.versions import Layout
 from workers.database.connection import Database, embedded_database_url
 from workers.database.history.numbering import WRAP, Sent
-from workers.database.history.recording import Entry, record
-from workers.database.history.timeline import Arrival
-from workers.database.jobs import ArchivedJob
+from workers.database.history.recording import Content, Recorder
+from workers.database.history.state import lock_histories, write_histories
+from workers.database.samples import pack, round_off
+from workers.database.uplinks import Uplink
 from workers.settings import Settings
 
 N, RATE, CHANNELS = 512, 400, 3
-START = 1.8e9
-JOB_FRAMES = 47
+LAYOUT = Layout(N, RATE, list("xyz"))
+START = 1.7e9
+JOB_FRAMES, BATCH_FRAMES = 47, 256
 SENSOR = {
     "sensing": {"kind": "gaussian", "seed": 7, "m": N, "n": N},
     "header": ["counter", "mean", "norm"],
     "sample_rate": RATE,
-    "channels": [{"name": name} for name in "xyz"],
+    "channels": [{"name": name} for name in LAYOUT.names],
 }
 _BUFFER = bytearray(2**20)
 
 
-def fill(database: Database, sensor_id: str, jobs: range) -> None:
-    noise = np.random.default_rng(0).standard_normal((JOB_FRAMES, CHANNELS, N), np.float32)
-    for job in jobs:
-        numbers = range(job * JOB_FRAMES, (job + 1) * JOB_FRAMES)
-        sent = [Sent(number % WRAP, number) for number in numbers]
-        entry = Entry(
-            job=ArchivedJob(f"{sensor_id} {job}", 0, "", b"", b"", b""),
-            tenant="default",
-            sensor_id=sensor_id,
-            sample_rate=RATE,
-            arrival=Arrival(sent, time.time(), START + numbers[0] * N / RATE),
-            samples=noise.astype(float),
-            doubtful=[False] * JOB_FRAMES,
-            scale="absolute",
-        )
+def create_sensor(http: httpx.Client, database: Database) -> tuple[str, str]:
+    """The URL of its signal, and the key under which the database knows it."""
+
+    def keys() -> set[str]:
+        with database.transaction() as connection:
+            return set(connection.scalars(sa.select(tables.versions.c.sensor)))
+
+    before = keys()
+    id = http.post("/v1/sensors", json=SENSOR).raise_for_status().json()["id"]
+    [key] = keys() - before
+    return str(http.base_url.join(f"/v1/sensors/{id}/signal")), key
+
+
+def fill(database: Database, key: str, uplinks: range, frames: int, gap: float = 0) -> None:
+    """Store these uplinks, each with so many frames and a time. `gap` is in frames."""
+    noise = np.random.default_rng(0).standard_normal((frames * CHANNELS, N), np.float32)
+    samples = pack(round_off(noise, np.full(len(noise), 20.0)).reshape(frames, CHANNELS, N))
+    now = time.time_ns() // 1000
+    arrived = partial(Uplink, sensor=key, number=now, received=now, version=1, job_id="", data=b"")
+    for begin in range(0, len(uplinks), size := BATCH_FRAMES // frames):
         with database.transaction(write=True) as connection:
-            record(connection, entry, run_seconds=3600)
+            history = lock_histories(connection, "default", [key])[key]
+            recorder = Recorder(connection, history, run_seconds=3600)
+            for index in uplinks[begin : begin + size]:
+                counts = range(index * frames, (index + 1) * frames)
+                sent = [Sent(count % WRAP, count) for count in counts]
+                uplink = arrived(time=START + index * (frames + gap) * N / RATE)
+                recorder.add(uplink, Content(LAYOUT, sent, samples, [False] * frames))
+            recorder.finish()
+            write_histories(connection, [history])
 
 
 def _send_forever(listener: socket.socket, file: Path) -> None:
@@ -138,22 +156,28 @@ def main() -> int:
         Database(embedded_database_url(Settings(data_dir=folder, **chosen))) as database,
         static(file := Path(folder, "hour.npy")) as static_url,
     ):
-        id = http.post("/v1/sensors", json=SENSOR).raise_for_status().json()["id"]
-        signal = f"{running.url}/v1/sensors/{id}/signal"
+        signal, key = create_sensor(http, database)
         one_hour = f"{signal}?start={time_text(START + hour)}&end={time_text(START + 2 * hour)}"
         npy = f"{one_hour}&format=npy"
 
-        fill(database, id, range(math.ceil(jobs / 10)))
+        fill(database, key, range(math.ceil(jobs / 10)), JOB_FRAMES)
         file.write_bytes(http.get(npy).content)
         samples = np.load(io.BytesIO(file.read_bytes()))
         assert samples.shape == (hour * RATE, CHANNELS)
         assert not np.isnan(samples).any()
         sent, small = milliseconds(http, [static_url, npy], rounds)
 
-        fill(database, id, range(math.ceil(jobs / 10), jobs))
+        fill(database, key, range(math.ceil(jobs / 10), jobs), JOB_FRAMES)
         _, large, day = milliseconds(http, [static_url, npy, f"{signal}?points=2000"], rounds)
         others = [f"{one_hour}&format={format}" for format in ("wav", "json", "csv")]
         wav, json, csv = milliseconds(http, others, 1)
+
+        signal, key = create_sensor(http, database)
+        lone, chart = 30 if args.quick else 3000, [f"{signal}?points=2000"]
+        fill(database, key, range(lone), 1, gap=1)
+        [few] = milliseconds(http, chart, rounds)
+        fill(database, key, range(lone, 5 * lone), 1, gap=1)
+        [many] = milliseconds(http, chart, rounds)
 
     header("Request", "httpx, ms", "Ratio", "Bare, ms", "Ratio", "Ratio to")
     for name, spent, peer, peer_name in (
@@ -164,6 +188,8 @@ def main() -> int:
         ("The hour as WAV", wav, large, "The same"),
         ("As JSON", json, large, "The same"),
         ("As CSV", csv, large, "The same"),
+        (f"{lone:,} frames, each with a gap after it, in 2,000 points", few, few, "Itself"),
+        (f"{5 * lone:,} such frames", many, few, f"{lone:,} frames"),
     ):
         cells = [
             (f"{own:.0f}", f"{own / other:.2f}") for own, other in zip(spent, peer, strict=True)

@@ -239,4 +239,6 @@ class Redecoding:
         }
         warnings = [f"{n} frames {why}, and stay as they were." for why, n in counted.items() if n]
         warnings += [state.failure] * bool(state.failure)
+        if not warnings and not state.decoded:
+            warnings = ["The history has no frames in that time, so nothing was decoded."]
         return {"warnings": orjson.dumps(warnings).decode()}

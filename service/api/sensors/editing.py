@@ -31,6 +31,8 @@ Json = dict[str, Any]
 _TRIES = 5
 # What was filled in from an upload, and does not hold for another.
 _FROM_UPLOAD = {"sensing": ("m", "n", "nonzeros"), "basis": ("atoms",)}
+# Fields that mean nothing without another.
+_NEEDS = {"f_port": "dev_eui", "packet_wait_seconds": "packet_bytes"}
 
 
 async def change_sensor(
@@ -94,6 +96,7 @@ def _merged(base: Json, patch: Json) -> SensorRequest:
     base = orjson.loads(orjson.dumps(base))
     if patch.get("calibration") is not None:
         del base["prior_id"]
+    base |= {name: None for name, needed in _NEEDS.items() if patch.get(needed, "") is None}
     for part, names in _FROM_UPLOAD.items():
         own = patch.get(part)
         if isinstance(own, dict) and own.get("matrix_id") not in (

@@ -8,6 +8,9 @@ from workers.database.history.envelope import BLOCK, Bins, Envelopes, Numbers
 from workers.database.history.state import Segment
 from workers.database.history.window import Window
 
+# Stored bins include frames that others hide. Where there are any, so many values are read instead.
+_MOST_OVERLAPPED_VALUES = 2**23
+
 
 def chart(connection: Connection, window: Window, points: int) -> Bins:
     """Points x (least, greatest) x channels. Point i starts at sample `ceil(i * count / points)`.
@@ -26,12 +29,31 @@ def chart(connection: Connection, window: Window, points: int) -> Bins:
             values[:, :, columns] = own
         cut = min(count, n + n // 16 + 1)  # the frames that the window's ends cut through
         parts = [(0, cut), (count - cut, count)]
+        overlapped, size = _overlapped_points(window, points), window.part_samples
+        if len(overlapped) * count * len(window.names) <= _MOST_OVERLAPPED_VALUES * points:
+            values[overlapped] = np.nan
+            for point in overlapped:
+                begin, end = (-(-edge * count // points) for edge in (point, point + 1))
+                parts += [(low, min(low + size, end)) for low in range(begin, end, size)]
     for begin, end in parts:
         samples = np.ascontiguousarray(window.read(connection, begin, end).T)
         touched = np.arange(begin * points // count, (end - 1) * points // count + 1)
         starts = [max(0, -(-point * count // points) - begin) for point in touched.tolist()]
         _merge(values, touched, samples, samples, np.array(starts))
     return values
+
+
+def _overlapped_points(window: Window, points: int) -> list[int]:
+    """Those in which two runs lie over each other, and their neighbours, which bins reach into."""
+    if not any(segment.conflicts for segment, _ in window.segments):
+        return []
+    order = np.argsort(window.extents[0])
+    starts, ends = (edges[order].clip(0, window.count) for edges in window.extents)
+    begins, stops = starts[1:], np.minimum(ends[1:], np.maximum.accumulate(ends)[:-1])
+    found = np.zeros(points, bool)
+    for pair in np.column_stack([begins, stops])[begins < stops] * points // window.count:
+        found[max(0, int(pair[0]) - 1) : int(pair[1]) + 2] = True
+    return [int(point) for point in np.flatnonzero(found)]
 
 
 def _add_bins(

@@ -143,12 +143,16 @@ def _erase(own: Frames, some: list[Uplink], numbers: set[int]) -> None:
             continue
         uplink.place(uplink.segment, places)
         size, rest = divmod(len(uplink.data), len(places))
-        if not versions.read(connection, sensor, uplink.version).wire.packets and not rest:
+        wire = versions.read(connection, sensor, uplink.version).wire
+        if not wire.packets and not rest:
+            kept = 2 * ("counter" in wire.sensor.header)  # it places the others if times change
             parts = (
                 uplink.data[start : start + size] for start in range(0, len(uplink.data), size)
             )
             pairs = zip(parts, places, strict=True)
-            uplink.data = b"".join(bytes(size) if at == DELETED else part for part, at in pairs)
+            uplink.data = b"".join(
+                part[:kept].ljust(size, b"\0") if at == DELETED else part for part, at in pairs
+            )
         changed.append(uplink)
     uplinks.update(connection, changed)
     if assembled := [uplink for uplink in emptied if not uplink.as_sent]:

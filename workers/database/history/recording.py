@@ -23,7 +23,9 @@ from workers.database.history.timeline import Arrival, Timeline
 from workers.database.uplinks import DELETED, SET_ASIDE, Uplink
 
 _DAY = 86_400.0
-_CLOCK_SET = 365 * _DAY  # a clock that was never set counts from 1970
+_YEAR = 365 * _DAY
+# Clocks that were never set count from 1970, or from 1980 or 2000, when a recording may be from too.
+_YEAR_2001 = 978_307_200
 _LATE_SECONDS = 2 * 3600.0  # longer than packets wait for late ones
 _NOTED_FRAMES = 100  # a warning about times stands for this many more frames
 _CONFLICT = (
@@ -98,7 +100,7 @@ class Recorder:
         """
         history, track, arrived = self.history, replay or self.history, uplink.received / 1e6
         time, warning = uplink.time, None
-        if time is not None and not _CLOCK_SET < time < arrived + _DAY:
+        if time is not None and not _is_possible(time, arrived, history):
             warning, time = self._note("time", _wrong_time(time)), None
         segment = history.segment(track.live)
         if segment is None or not segment.holds(content.layout):
@@ -132,6 +134,10 @@ class Recorder:
             else:
                 self._meet(own, frame, replaces=kind == "replacement")
         uplink.place(segment.index, numbers)
+        if None in content.samples:  # no run begins or ends with a deleted frame
+            own.flush()
+            for run in own.runs_of([number for number, _ in places]):
+                own.shrink(run)
         if not content.is_absolute:
             segment.scale = "unit_norm"
         return Outcome(is_whole, warning)
@@ -193,6 +199,12 @@ def time_warnings(history: History) -> list[str]:
     if (segment := history.segment(history.live)) and (rate := implied_rate(segment)):
         warnings.insert(0, _wrong_rate(rate, segment.sample_rate))
     return warnings
+
+
+def _is_possible(time: float, arrived: float, history: History) -> bool:
+    if time < _YEAR_2001 and any(each.until > time + _YEAR for each in history.segments):
+        return False
+    return _YEAR < time < arrived + _DAY
 
 
 def _may_arrive(own: Frames, first: Sent, arrived: float) -> bool:

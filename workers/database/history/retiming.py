@@ -74,6 +74,7 @@ def _move(recorder: Recorder, replay: Replay, some: list[Uplink], versions: Vers
             continue
         if segment := recorder.history.segment(uplink.segment):
             segment.conflicts -= uplink.numbers.count(SET_ASIDE)
+            segment.received -= min(segment.received, uplink.numbers.count(uplinks.DELETED))
             segment.repeated -= min(segment.repeated, sum(_is_others(f, uplink) for f in old))
         if len(moves) == 1 and segment and replay.live is None:
             run = recorder.frames(segment).runs.before(first := uplink.numbers[0])
@@ -84,7 +85,7 @@ def _move(recorder: Recorder, replay: Replay, some: list[Uplink], versions: Vers
         own = list({frame.number: frame for frame in taken[segment.index]}.values())
         recorder.frames(segment).remove(own)
         segment.lost -= segment.lost * len(own) // max(segment.received, 1)
-        segment.received -= len(own)
+        segment.received = max(0, segment.received - len(own))
         segment.conflicts -= sum(bool(frame.in_conflict) for frame in own)
         recorder.history.notes.pop("conflict", None)
     for uplink, content in moves:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from workers.database import jobs, uplinks
 from workers.database.history.frames import Frame, Frames
-from workers.database.history.runs import ALL_RUNS, Run
+from workers.database.history.runs import ALL_RUNS, Run, Runs
 from workers.database.history.state import History, Segment
 from workers.database.tables import runs
 from workers.database.uplinks import CLOCK_SLACK, Uplink
@@ -134,6 +134,8 @@ def _places(found: list[tuple[Frame, Run]]) -> dict[int, int]:
 def _runs(connection: Connection, segment: Segment, stretch: Stretch, after: int) -> Iterator[Run]:
     """In the order of their numbers, from the one that has a number above `after`."""
     query = ALL_RUNS.where(*stretch.terms()).order_by(runs.c.first).limit(_RUNS_AT_ONCE)
-    while rows := connection.execute(query.where(runs.c.last > after), {"own": segment.key}).all():
+    holder = Runs(connection, segment).before(after)
+    low = holder.first if holder and holder.last > after else after + 1
+    while rows := connection.execute(query.where(runs.c.first >= low), {"own": segment.key}).all():
         yield from (Run(*row) for row in rows)
-        after = rows[-1].last
+        low = rows[-1].last + 1

@@ -131,7 +131,7 @@ class Window:
     def read(self, connection: Connection, begin: int, end: int) -> Samples:
         """Samples x channels. A frame that is in conflict shows only where no other does."""
         samples = np.full((end - begin, len(self.names)), np.nan, self.dtype)
-        starts, ends = self._extents
+        starts, ends = self.extents
         columns = {segment.index: own for segment, own in self.segments}
         hidden = []
         for index in np.flatnonzero((starts < end) & (ends > begin)).tolist():
@@ -183,7 +183,8 @@ class Window:
         return sorted(times)
 
     @cached_property
-    def _extents(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def extents(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The samples at which the spans start, and those before which they end."""
         starts = [span.edge(0) for span in self.spans]
         ends = [span.edge(span.run.last - span.run.first + 1) for span in self.spans]
         return np.array(starts, float), np.array(ends, float)

@@ -16,19 +16,21 @@ from tests.support.sensors import create_sensor, frames_of, post_frames, signals
 from tests.support.services import http_client, serving
 from tests.support.valkey import Valkey
 from workers.database.connection import SQLITE_FILE, Database, sqlite_url
-from workers.database.tables import metadata
+from workers.database.tables import catalogue, chunks, entries, metadata
 from workers.decoder import history_writer
 from workers.decoder.worker import Worker
 from workers.embedded.backups import back_up, restore
 from workers.settings import Settings
 
+OF_THE_SENSOR = {"qcs_histories", "qcs_versions"}
+
 
 def rows(database_url):
+    """How many each table has, but for those of the catalogue."""
+    tables = {k: t for k, t in metadata.tables.items() if t not in (catalogue, entries, chunks)}
     with Database(database_url) as database, database.transaction() as connection:
         count = sa.select(sa.func.count())
-        return {
-            name: connection.scalar(count.select_from(t)) for name, t in metadata.tables.items()
-        }
+        return {name: connection.scalar(count.select_from(t)) for name, t in tables.items()}
 
 
 def status(site, job):
@@ -143,7 +145,7 @@ def test_a_worker_that_dies_after_writing_leaves_the_frames_there_once(site, val
         return set()
 
     with closing(doomed.history), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(type(doomed.leases), "finish", staticmethod(die))
+        patch.setattr(type(doomed.leases), "finish_uplinks", staticmethod(die))
         doomed.work()
     assert (status(site, job), len(site.samples(sensor))) == ("queued", 3 * N)
     site.work()
@@ -201,7 +203,7 @@ def test_everything_expires(start_site, database_url, valkey):
     site.post(sensor, frames[:20], 0)
     site.work()
     assert len(site.samples(sensor)) == 20 * N
-    eventually(lambda: sum(rows(database_url).values()) == 1)  # the sensor's own row
+    eventually(lambda: {k for k, count in rows(database_url).items() if count} == OF_THE_SENSOR)
     eventually(lambda: valkey.redis.hget("qcs:usage:default", "history_bytes") == b"0")
     site.post(sensor, frames[20:])
     site.work()
@@ -226,7 +228,8 @@ def test_deleting_frees_the_quota_and_leaves_the_rest(start_site, database_url, 
     expected[4 * N : 6 * N] = np.nan
     np.testing.assert_array_equal(site.samples(sensor), expected[2 * N : 18 * N])
     assert site.samples(sensor, points=1)[0, 0, 1] == np.nanmax(expected[2 * N : 18 * N])
-    assert site.http.get(path).json()["history_bytes"] == 14 * (4 * N + 128)
+    uplink = 20 * (sensor["frame_bytes"] + 8) + 96
+    assert site.http.get(path).json()["history_bytes"] == 14 * (3 * N + 4 + 128) + uplink
 
     waiting = site.sensor()
     site.http.delete(path)
@@ -237,7 +240,7 @@ def test_deleting_frees_the_quota_and_leaves_the_rest(start_site, database_url, 
     site.work()
     assert status(site, late) == "succeeded"
     site.http.delete(f"/v1/jobs/{late['id']}")
-    eventually(lambda: not any(rows(database_url).values()))
+    eventually(lambda: sum(rows(database_url).values()) == 1)  # the third sensor's version
     assert valkey.redis.hget("qcs:usage:default", "history_bytes") == b"0"
 
 

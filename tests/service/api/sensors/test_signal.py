@@ -8,10 +8,15 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support.history import RATE, T0, N, at, on_both_databases
+from tests.support.history import RATE, T0, N, at, on_both_sites
 from tests.support.sensors import channel_frames, create_sensor, frames_of, signals_of, waves
 
 CHANNELS = [{"name": "x", "unit": "g"}, {"name": "=y"}]
+
+
+@pytest.fixture
+def site(shared_site):
+    return shared_site
 
 
 def decoded(site, job):
@@ -30,7 +35,7 @@ def gapped(site):
     return sensor, expected.reshape(-1, 2)
 
 
-@on_both_databases
+@on_both_sites
 def test_frames_stand_where_their_counters_say_once_each(site):
     sensor = site.sensor()
     frames = frames_of(sensor, waves(16))
@@ -46,7 +51,7 @@ def test_frames_stand_where_their_counters_say_once_each(site):
     assert (counts, health["state"]) == ([5, 11, 1], "lossy")
 
 
-@on_both_databases
+@on_both_sites
 def test_every_format_holds_the_same_samples_and_gaps(site, gapped):
     sensor, expected = gapped
     np.testing.assert_array_equal(site.samples(sensor), expected)

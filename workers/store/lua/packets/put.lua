@@ -75,7 +75,8 @@ if opens then
   hold({id = fields.id}, fields)
   write_hash(assembly_key(fields.id), {
     state = 'open', tenant = tenant, sensor_id = sensor, stream = options.stream,
-    sensor_version = options.version, received = options.received,
+    sensor_version = options.version,
+    received = options.received or string.format('%d', clock[1] * 1000000 + clock[2]),
   })
 end
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from workers.database.connection import Database, sqlite_url
 from workers.database.history.numbering import Sent
 from workers.database.history.runs import Runs
-from workers.database.history.state import SensorState
+from workers.database.history.state import Segment
 from workers.database.history.timeline import Arrival, Timeline
 
 N, RATE, T = 512, 400, 1.28
@@ -40,8 +40,8 @@ class Frame:
 
 class Receiver:
     def __init__(self, connection, name):
-        self.state = SensorState(n=N, channels=1, sample_rate=RATE)
-        self.runs = Runs(connection, name, self.state)
+        self.state = Segment(sensor=name, index=0, n=N, channels=1, sample_rate=RATE)
+        self.runs = Runs(connection, self.state)
         self.digests, self.numbers = {}, {}
 
     def take(self, frames, arrived, time=None, uplink_count=None, **marks):

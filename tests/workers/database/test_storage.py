@@ -10,15 +10,18 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from tests.support.history import on_both_databases
+from workers.database.catalogue.versions import Layout
 from workers.database.connection import Database
 from workers.database.history.chart import chart
-from workers.database.history.deletion import remove_between
+from workers.database.history.deletion import remove_stretch
 from workers.database.history.numbering import Sent
-from workers.database.history.recording import Entry, record
-from workers.database.history.timeline import Arrival
+from workers.database.history.recording import Content, Recorder
+from workers.database.history.state import lock_histories, write_histories
+from workers.database.history.stretch import Stretch
 from workers.database.history.window import Window
-from workers.database.jobs import ArchivedJob
+from workers.database.samples import pack
 from workers.database.tables import REVISION, VERSION_TABLE, metadata
+from workers.database.uplinks import Uplink
 from workers.errors import UnavailableError
 
 N, RATE, START = 8, 360, 1.8e9
@@ -32,19 +35,26 @@ def connection(database_url):
 
 def put(connection, counters, samples, time):
     """`samples` is frames x n x channels."""
-    entry = Entry(
-        job=ArchivedJob(f"{counters[0]} {time}", 0, "", b"", b"", b""),
-        tenant="a",
-        sensor_id="s",
-        sample_rate=RATE,
-        arrival=Arrival(
-            [Sent(int(c) % 2**16, int(c)) for c in counters], START + 1e6, START + time
-        ),
-        samples=samples.transpose(0, 2, 1).astype(float),
-        doubtful=[False] * len(counters),
-        scale="absolute",
+    sent = [Sent(int(counter) % 2**16, int(counter)) for counter in counters]
+    layout = Layout(N, RATE, list("xy"[: samples.shape[2]]))
+    content = Content(layout, sent, pack(samples.transpose(0, 2, 1)), [False] * len(sent))
+    history = lock_histories(connection, "a", ["s"])["s"]
+    number = max(history.newest_uplink + 1, round((START + 1e6) * 1e6))
+    uplink = Uplink(
+        sensor="s",
+        number=number,
+        received=number,
+        time=float(START + time),
+        version=1,
+        job_id="",
+        data=b"",
     )
-    return record(connection, entry, run_seconds=3600)
+    recorder = Recorder(connection, history, run_seconds=3600)
+    recorder.add(uplink, content)
+    history.note(uplink)
+    recorder.finish()
+    write_histories(connection, [history])
+    return layout
 
 
 @on_both_databases
@@ -82,15 +92,16 @@ def test_any_window_and_chart_agree_with_what_was_put_in(connection):
     jobs[100:110] = jobs[109:99:-1]
     for job in jobs:
         first = job[0] * N + 4321 * (job[0] >= 1800)  # a sleep that is no whole number of frames
-        state = put(connection, job + 65_000, frames[job], first / RATE)
+        layout = put(connection, job + 65_000, frames[job], first / RATE)
         truth[first : first + 12 * N] = frames[job].reshape(-1, 2)
-    remove_between(connection, "s", START + 500 * N / RATE, START + 700 * N / RATE)
+    removed = Stretch(start=START + 500 * N / RATE, end=START + 700 * N / RATE)
+    remove_stretch(connection, "s", removed)
     truth[500 * N : 700 * N] = np.nan
 
     for _ in range(25):
         begin, end = np.sort(rng.choice(len(truth), 2, replace=False))
         limits = (round(START + sample / RATE, 6) for sample in (begin, end))
-        window, part = Window.open(connection, "s", state, *limits), truth[begin:end]
+        window, part = Window.open(connection, "s", layout, *limits), truth[begin:end]
         np.testing.assert_array_equal(window.read(connection, 0, window.count), part)
 
         points = min(len(part), int(rng.choice([1, 7, 50, 300, 3000])))
@@ -110,8 +121,8 @@ def test_any_window_and_chart_agree_with_what_was_put_in(connection):
 def test_a_drifting_clock_repeats_or_drops_single_samples(connection, drift):
     ramp = np.arange(1500 * N, dtype=np.float32).reshape(-1, N, 1)
     for job in np.arange(len(ramp)).reshape(-1, 10):
-        state = put(connection, job, ramp[job], job[0] * N / RATE * (1 + drift))
-    window = Window.open(connection, "s", state, None, None)
+        layout = put(connection, job, ramp[job], job[0] * N / RATE * (1 + drift))
+    window = Window.open(connection, "s", layout, None, None)
     samples = np.concatenate(
         [
             window.read(connection, a, min(a + 101, window.count))
