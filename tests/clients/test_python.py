@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from email.utils import formatdate
 from pathlib import Path
 
@@ -13,10 +14,13 @@ import pytest
 import qcs_client
 from qcs_client import Service, models
 from qcs_client.api.jobs import cancel_job
+from qcs_client.api.sensors import delete_sensor, download_uplinks, submit_uplinks, update_sensor
+from qcs_core import write_frames
 from tests.support.atoms import four_ones_a_column, weights
+from tests.support.history import T0, at
 from tests.support.jobs import SENSING, sparse_signals
 from tests.support.receiver import Receiver, in_turn, relay_to
-from tests.support.sensors import WAVE_SENSING, mean_snr, waves
+from tests.support.sensors import HEADER, WAVE_SENSING, frames_of, mean_snr, waves
 from workers.store.catalogue.keys import KeyStore
 
 SIGNS = np.ones(SENSING["m"], int)
@@ -154,7 +158,7 @@ def test_the_client_imports_nothing_of_the_server():
     assert modules.isdisjoint({"scipy", "celery", "numba", "pydantic", "qcs_core"})
 
 
-def test_the_manuals_examples_print_what_it_says(service, monkeypatch, capsys):
+def test_the_manuals_examples_print_what_it_says(qcs, service, monkeypatch, capsys):
     monkeypatch.setenv("QCS_URL", service.url)
     monkeypatch.setenv("no_proxy", "*")
     manual = (Path(__file__).parents[2] / "docs" / "clients.md").read_text()
@@ -163,6 +167,58 @@ def test_the_manuals_examples_print_what_it_says(service, monkeypatch, capsys):
     for example in examples:
         exec(example, {})
         assert capsys.readouterr().out == example.rpartition("# ")[2]
+    for sensor in qcs.sensors(tag="site:harbour"):
+        delete_sensor.sync(sensor.id, client=qcs.client)
+
+
+def test_a_sensor_is_found_corrected_decoded_again_and_copied(qcs, monkeypatch):
+    right = {"sensing": WAVE_SENSING, "header": HEADER, "sample_rate": 64, "bit_order": "lsb"}
+    wrong = right | {"sensing": WAVE_SENSING | {"seed": 4}}
+    qcs.create_sensor(id="py:a.1", tags={"client": "python", "old": ""}, **wrong)
+    qcs.create_sensor(id="py:a.2", tags={"client": "python"}, name="Copy", **right)
+    frames = [write_frames(right, waves(1, start=k), counters=[k]) for k in range(3)]
+    for counter, frame in enumerate(frames):
+        qcs.wait(qcs.submit_frames("py:a.1", frame, time=at(2 * counter)))
+
+    sensor = qcs.update_sensor("py:a.1", sensing={"seed": 3}, tags={"old": None}, since=T0)
+
+    assert qcs.wait_for_job(sensor.redecode_job_id).redecode.frames_decoded == 3
+    assert mean_snr(qcs.signal("py:a.1").values.reshape(3, -1), waves(3)) > 10
+    assert (sensor.version, sensor.tags.to_dict()) == (2, {"client": "python"})
+    assert [each.id for each in qcs.sensors(tag="client:python")] == ["py:a.2", "py:a.1"]
+    assert [each.id for each in qcs.sensors(tag=["client"], q="copy")] == ["py:a.2"]
+    job_id = qcs.redecode("py:a.1", start=at(2), end=at(4))
+    assert qcs.wait_for_job(job_id).redecode.frames_decoded == 1
+    with pytest.raises(ValueError, match="wait_for_job"):
+        qcs.wait(job_id)
+
+    uplinks = qcs.uplinks("py:a.1")
+    assert [(each.data, each.version) for each in uplinks] == [(frame, 2) for frame in frames]
+    assert qcs.uplinks("py:a.1", start=uplinks[1].received_at, version=2) == uplinks[1:]
+    monkeypatch.setattr("qcs_client.uplinks._MOST_LINES", 2)
+    posted = qcs.submit_uplinks("py:a.2", uplinks)
+    qcs.wait(posted.last_job_id)
+    assert posted.accepted == 3
+    assert qcs.uplinks("py:a.2") == [replace(each, version=1) for each in uplinks]
+    with pytest.raises(qcs_client.InvalidRequestError, match=r"Uplink 4: .* first 2 uplinks"):
+        qcs.submit_uplinks("py:a.2", [*uplinks, qcs_client.StoredUplink(b"short")])
+    for id in ("py:a.1", "py:a.2"):
+        delete_sensor.sync(id, client=qcs.client)
+
+
+def test_the_generated_calls_patch_only_what_is_set_and_move_uplinks(site):
+    before = site.sensor(id="a.1", learn=True, bit_order="lsb", include_signal=False)
+    site.post(before, frames_of(before, waves(1)))
+    site.work()
+    with connect(site.http.base_url) as qcs:
+        before, patch = qcs.sensor("a.1").to_dict(), models.SensorPatch.from_dict({"name": "new"})
+        after = update_sensor.sync("a.1", client=qcs.client, body=patch).to_dict()
+        lines = download_uplinks.sync("a.1", client=qcs.client)
+        posted = submit_uplinks.sync("a.1", client=qcs.client, body=lines)
+
+    assert patch.to_dict() == {"name": "new"}
+    assert {name for name in before if before[name] != after[name]} == {"name", "version"}
+    assert posted.accepted == 1
 
 
 def test_floats_adc_counts_and_thresholds(qcs):

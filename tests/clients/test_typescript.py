@@ -23,7 +23,7 @@ def test_the_generated_client_type_checks_and_works_against_the_service(service)
         pytest.skip("needs `npm ci` in openapi/typescript, which `make test` runs")
     npm("run", "build")
     written = (FOLDER / "test" / "live.test.ts").read_text().count("\ntest(")
-    assert written >= 7
+    assert written >= 8
     assert f"pass {written}\n" in npm("test", QCS_URL=service.url)
 
 

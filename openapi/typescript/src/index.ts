@@ -8,6 +8,7 @@ import type { components, paths } from "./schema.js";
 export type { components, paths };
 export type Job = components["schemas"]["Job"];
 export type Sensor = components["schemas"]["Sensor"];
+export type SensorPatch = components["schemas"]["SensorPatch"];
 export type Signal = components["schemas"]["SensorSignal"];
 export type ProblemDetails = components["schemas"]["ProblemDetails"];
 export type Qcs = Client<paths>;
@@ -42,7 +43,7 @@ export async function wait(qcs: Qcs, id: string, signal?: AbortSignal): Promise<
       params: { path: { id }, header: { prefer: "wait=25" } },
       signal,
     });
-    if (!job) throw new Error(error?.detail ?? `HTTP ${response.status}`, { cause: error });
+    if (!job) throw refusal(error, response);
     if (job.status !== "queued" && job.status !== "running") return job;
     await new Promise((resolve) => setTimeout(resolve, 200)); // in case it holds no requests
   }
@@ -59,11 +60,53 @@ export interface SignalOptions {
 
 /** A sensor's signal over time, with null in its gaps. By default, all of it. */
 export async function readSignal(qcs: Qcs, id: string, options: SignalOptions = {}): Promise<Signal> {
-  const text = (time?: Date | string) => (time instanceof Date ? time.toISOString() : time);
   const { start, end, channels: channel, points } = options;
   const { data, error, response } = await qcs.GET("/v1/sensors/{id}/signal", {
     params: { path: { id }, query: { start: text(start), end: text(end), channel, points } },
   });
   if (typeof data === "object") return data;
-  throw new Error(error?.detail ?? `HTTP ${response.status}`, { cause: error });
+  throw refusal(error, response);
+}
+
+/** One line of a download: what a sensor sent in one request or message. */
+export interface StoredUplink {
+  /** The bytes, in base64. */
+  data: string;
+  received_at?: string | null;
+  /** That of the first sample, if one was given. */
+  time?: string | null;
+  /** That of the sensor's definition which explains the bytes. */
+  version?: number | null;
+}
+
+export interface UplinkOptions {
+  start?: Date | string;
+  /** Not included. */
+  end?: Date | string;
+  /** Only those that this version of the definition explains. */
+  version?: number;
+}
+
+/** What a sensor has sent, in the order of arrival. By default, all of it. */
+export async function readUplinks(qcs: Qcs, id: string, options: UplinkOptions = {}): Promise<StoredUplink[]> {
+  const { start, end, version } = options;
+  const { data = "", error, response } = await qcs.GET("/v1/sensors/{id}/uplinks", {
+    params: { path: { id }, query: { start: text(start), end: text(end), version } },
+    parseAs: "text",
+  });
+  if (!response.ok) throw refusal(error, response);
+  return data.split("\n").filter(Boolean).map((line) => JSON.parse(line) as StoredUplink);
+}
+
+/** The options of a call whose body is these uplinks, as JSON lines. */
+export function uplinkLines(uplinks: StoredUplink[]) {
+  return bytes(new TextEncoder().encode(uplinks.map((each) => JSON.stringify(each)).join("\n")));
+}
+
+function text(time?: Date | string): string | undefined {
+  return time instanceof Date ? time.toISOString() : time;
+}
+
+function refusal(problem: ProblemDetails | undefined, response: Response): Error {
+  return new Error(problem?.detail ?? `HTTP ${response.status}`, { cause: problem });
 }

@@ -6,7 +6,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { test } from "node:test";
 
-import { bytes, connect, readSignal, wait } from "../src/index.js";
+import { bytes, connect, readSignal, readUplinks, uplinkLines, wait } from "../src/index.js";
 
 const url = process.env["QCS_URL"];
 assert(url, "set QCS_URL to a running service");
@@ -78,6 +78,52 @@ test("a sensor's signal comes back with its gap", async () => {
   assert.deepEqual(max, [signal?.[3], [null], signal?.[35]]);
   await assert.rejects(readSignal(qcs, sensor.id, { channels: ["z"] }), /channel/);
   await qcs.DELETE("/v1/sensors/{id}", { params: { path } });
+});
+
+test("a sensor is found, corrected, decoded again and copied", async () => {
+  const [path, copy] = [{ id: "ts:a.1" }, { id: "ts:a.2" }];
+  const shared = { sample_rate: 16, tags: { client: "typescript" }, include_signal: false };
+  await qcs.POST("/v1/sensors", { body: { ...path, ...shared, sensing: { ...sensing, seed: 8 } } });
+  const { data: job } = await qcs.POST("/v1/sensors/{id}/frames", {
+    params: { path },
+    ...bytes(Buffer.from(packed, "base64")),
+  });
+  assert(job);
+  await wait(qcs, job.id);
+
+  const { data: sensor } = await qcs.PATCH("/v1/sensors/{id}", {
+    params: { path, query: { since: "2026-01-01T00:00:00Z" } },
+    body: { sensing: { seed: 7 } },
+  });
+
+  assert(sensor?.redecode_job_id);
+  assert.deepEqual([sensor.version, sensor.include_signal, sensor.tags], [2, false, shared.tags]);
+  assert.equal((await wait(qcs, sensor.redecode_job_id)).redecode?.frames_decoded, 1);
+  const { data: again } = await qcs.POST("/v1/sensors/{id}/redecode", { params: { path } });
+  assert(again);
+  assert.equal((await wait(qcs, again.id)).redecode?.frames_decoded, 1);
+
+  await qcs.POST("/v1/sensors", { body: { ...sensor, ...copy } });
+  assert.deepEqual(await readUplinks(qcs, copy.id), []);
+  const uplinks = await readUplinks(qcs, path.id, { start: new Date(0), version: 2 });
+  const { data: posted } = await qcs.POST("/v1/sensors/{id}/uplinks", {
+    params: { path: copy },
+    ...uplinkLines(uplinks),
+  });
+  assert(posted?.last_job_id);
+  await wait(qcs, posted.last_job_id);
+  assert.deepEqual(await readUplinks(qcs, copy.id), [{ ...uplinks[0], data: packed, version: 1 }]);
+  await assert.rejects(readUplinks(qcs, "nobody"), /no sensor/);
+
+  const { data: page } = await qcs.GET("/v1/sensors", {
+    params: { query: { tag: ["client:typescript"] } },
+  });
+  assert.deepEqual(page?.items.map(({ id }) => id), [copy.id, path.id]);
+  for (const each of [path, copy]) {
+    const { signal } = await readSignal(qcs, each.id);
+    assert.deepEqual([3, 11].map((row) => Math.round(signal?.[row]?.[0] ?? 0)), [1, -1]);
+    await qcs.DELETE("/v1/sensors/{id}", { params: { path: each } });
+  }
 });
 
 test("floats and an ADC's counts come back in their own units", async () => {

@@ -79,6 +79,38 @@ def test_frames_are_in_order_once_each_with_gaps_and_a_warning(qcs):
     assert "missing" in Path("x.svg").read_text()
 
 
+def test_short_frames_are_decoded_as_one_signal_in_the_channels_unit(qcs, api):
+    counts = 1024 + 300 * np.sin(2 * np.pi * np.arange(32 * 128) / 8.013)
+    counts += np.random.default_rng(0).normal(0, 1, len(counts))
+    np.save("counts.npy", counts)
+    flags = "--seed 3 --m 128 --n 128 --frame-header counter,mean,norm --channels u:mV"
+    qcs(f"sensors --url {api.base_url} create --id bay.1 {flags} --gain 0.005 --offset -5.12")
+    Path("sensor.json").write_text(qcs(f"sensors --url {api.base_url} show bay.1 --json").out)
+    assert qcs("encode counts.npy --sensor sensor.json -o frames.bin").code == 0
+    frames = np.fromfile("frames.bin", np.uint8).reshape(32, -1).copy()
+    np.random.default_rng(0).permutation(frames).tofile("shuffled.bin")
+    frames[:, 0] *= 2  # the same bits, under counters that make none a neighbour
+    frames.tofile("apart.bin")
+
+    def recovered(name):
+        done = qcs(f"recover {name}.bin --sensor sensor.json -o {name}.npy")
+        assert done.code == 0, done.err
+        signal = np.load(f"{name}.npy").ravel()
+        return snr(signal[~np.isnan(signal)], 0.005 * counts - 5.12)
+
+    joined, apart = recovered("frames"), recovered("apart")
+    assert joined > apart + 3  # half the error's power, though those apart share a prior too
+    assert recovered("shuffled") == pytest.approx(joined, abs=0.01)
+    scored = qcs("recover frames.bin --sensor sensor.json --reference counts.npy --json").json()
+    assert np.mean([frame["metrics"]["snr_db"] for frame in scored["frames"]]) > apart + 3
+
+
+def test_a_definition_may_have_an_id_and_tags_before_any_service_has_it(qcs, walk):
+    Path("sensor.json").write_text(json.dumps(SENSOR | {"id": "bay.1", "tags": {"a": "b"}}))
+    assert qcs("encode walk.csv --column x --sensor sensor.json -o x.bin").code == 0
+    assert Path("x.bin").stat().st_size == 8 * (10 + 512 // 8)
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [

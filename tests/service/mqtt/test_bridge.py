@@ -8,10 +8,12 @@ from contextlib import closing
 import pytest
 
 from service.cli.main import main
+from tests.support.access import bearer
 from tests.support.history import at
 from tests.support.jobs import eventually, sparse_signals
 from tests.support.receiver import Receiver
 from tests.support.sensors import create_sensor, frames_of, mean_snr, packets_of, waves
+from workers.store.catalogue.keys import KeyStore
 
 
 def jobs_at(api, count):
@@ -28,7 +30,7 @@ def refused(folder):
 
 
 def test_frames_and_both_servers_uplinks_come_back_as_results(api, work, broker, start_bridge):
-    sensor, signals = create_sensor(api, dev_eui="00" * 8), sparse_signals(4)
+    sensor, signals = create_sensor(api, id="hall:2.pump-3", dev_eui="00" * 8), sparse_signals(4)
     frames = frames_of(sensor, signals)
     texts = [base64.b64encode(frame).decode() for frame in frames]
     things_stack = {
@@ -38,7 +40,7 @@ def test_frames_and_both_servers_uplinks_come_back_as_results(api, work, broker,
     chirpstack = {"deviceInfo": {"devEui": sensor["dev_eui"]}, "fPort": 1, "data": texts[3]}
     bridge = start_bridge(broker, api.base_url, "--results").logged("subscribed")
 
-    with broker.listening("qcs/sensors/+/results") as next_message:
+    with broker.listening("qcs/sensors/hall:2.pump-3/results") as next_message:
         broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames[:1])
         broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames[1:2], qos=0)
         jobs_at(api, 2)
@@ -62,6 +64,24 @@ def test_packets_with_a_time_in_their_topic_reach_the_history(site, broker, star
     eventually(lambda: site.work() or site.health(sensor)["frames_received"])
 
     assert mean_snr(site.samples(sensor, start=at(4), end=at(6)).T, waves(1)) > 5
+
+
+def test_own_ids_work_in_topics_and_in_a_key_for_some_sensors(
+    start_api, valkey, broker, start_bridge, tmp_path
+):
+    ids, keys = ["ward-3.bed_7", "70:B3:D5", "a..b.", "007"], KeyStore(valkey.redis)
+    api = start_api()
+    api.headers.update(bearer(keys.create()[0]))
+    sensors = [create_sensor(api, id=id) for id in [*ids, "ward-3"]]
+    [frame] = frames_of(sensors[0], sparse_signals(1))
+    key = keys.create(scope="submit", sensors=ids)[0]
+    start_bridge(broker, api.base_url, api_key=key).logged("subscribed")
+
+    for id in ["ward-3", *ids]:
+        broker.publish(f"qcs/sensors/{id}/frames", [frame])
+
+    assert [job["sensor_id"] for job in jobs_at(api, 4)] == ids
+    assert len(refused(tmp_path)) == 1
 
 
 def test_a_refused_message_is_kept_and_holds_up_no_other(api, broker, start_bridge, tmp_path):
