@@ -10,6 +10,7 @@ from contextlib import ExitStack
 
 from service.runtime.launch import launch
 from tests.support.access import bearer, let_keys_settle, one_of_each
+from tests.support.jobs import SENSING
 from tests.support.services import http_client
 from workers.embedded.valkey import embedded_url
 from workers.store.catalogue.keys import KeyStore
@@ -45,6 +46,18 @@ def real_ids(owned):
     )
 
 
+def with_history(http, headers, id):
+    """Give the sensor a history, or the routes for that would never get past their 409."""
+    url = f"/v1/sensors/{id}"
+    assert http.patch(url, json={"sample_rate": 64}, headers=headers).is_success
+    assert http.post(f"{url}/frames", content=bytes(SENSING["m"] // 8), headers=headers).is_success
+    return f'''
+        [[operations]]
+        include-method = "PATCH"
+        parameters = {{ "path.id" = "{id}" }}
+        '''
+
+
 def test_schemathesis_finds_nothing(tmp_path):
     folder, log = tmp_path / "data", tmp_path / "log"
     with ExitStack() as stack:
@@ -54,7 +67,9 @@ def test_schemathesis_finds_nothing(tmp_path):
             key, _ = KeyStore(store).create("fuzz")
         let_keys_settle()
         http = stack.enter_context(http_client(running.url))
-        (tmp_path / "schemathesis.toml").write_text(real_ids(one_of_each(http, bearer(key))))
+        owned = one_of_each(http, bearer(key))
+        configuration = real_ids(owned) + with_history(http, bearer(key), owned["sensors"])
+        (tmp_path / "schemathesis.toml").write_text(configuration)
         options = {
             "header": f"Authorization: Bearer {key}",
             "checks": ",".join(CHECKS),
@@ -75,7 +90,8 @@ def test_schemathesis_finds_nothing(tmp_path):
     print(done.stdout, done.stderr)
     assert done.returncode == 0
     assert [line for line in log.read_text().splitlines() if '"level":"error"' in line] == []
-    assert 'operation="download_result",status="200"' in metrics
+    for name in ("download_result", "download_uplinks", "update_sensor"):
+        assert f'operation="{name}",status="200"' in metrics
     for operations in paths.values():
         for operation in operations.values():
             assert f'operation="{operation["operationId"]}"' in metrics

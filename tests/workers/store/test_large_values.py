@@ -17,8 +17,12 @@ def noise(size):
     return np.random.default_rng(size).bytes(size)
 
 
+async def without_database():
+    """There is nowhere to save a copy."""
+
+
 def matrices(store):
-    return Blobs(store, "a", "matrix", 2**30)
+    return Blobs(store, "a", "matrix", 2**30, save=without_database)
 
 
 def assert_nothing_is_left(redis):
@@ -80,7 +84,7 @@ def test_a_low_limit_on_values_is_named(bench):
     with pytest.raises(NeverFitsError, match="proto-max-bulk-len"):
         bench.submit(measurements=large)
     with pytest.raises((NeverFitsError, UnavailableError), match="proto-max-bulk-len"):
-        bench.submit(counters="1" * 2**24)
+        bench.submit(prior_id="1" * 2**24)
     id = bench.submit()
     bench.leases.finish(bench.leases.claim(), [Outcome(id, large)], pace=1)
     record = bench.get(id).record

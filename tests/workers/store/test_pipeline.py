@@ -11,7 +11,7 @@ def test_concurrent_calls_share_a_round_trip_and_each_gets_its_own_reply(bench):
     async def calls():
         await bench.store.ping()
         before = bench.redis.info("stats")["total_reads_processed"]
-        futures = [bench.store.evalsha_soon(sha, (number,)) for number in range(50)]
+        futures = [bench.store.evalsha_soon(sha, (0, number)) for number in range(50)]
         futures[1].cancel()
         replies = await asyncio.gather(*futures, return_exceptions=True)
         return replies, bench.redis.info("stats")["total_reads_processed"] - before
