@@ -24,7 +24,7 @@ from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection.clients import connect
 from workers.store.jobs.roster import workers_on_this_host
-from workers.store.monitoring.readiness import check_store
+from workers.store.monitoring.readiness import check_database, check_store
 
 # -P keeps a `service` or `workers` folder in the user's directory from being imported.
 QCS = [sys.executable, "-P", "-m", "service"]
@@ -61,6 +61,7 @@ def supervise(settings: Settings) -> None:
             stack.callback(_stop, stores, _EXIT_SECONDS, hurried)
         else:
             check_store(url)
+            check_database(settings)
 
         check_exposure(
             settings, listener, url, env.get("QCS_DATABASE_URL") or settings.database_url

@@ -1,13 +1,15 @@
-"""Record what a release offers and stores: `python -m tests.promises.record FOLDER`.
+"""Record what a release offers and stores: `python -m tests.promises.record v0_2`.
 
-This wrote `v0_1/`, apart from `interrupted.rdb`. It unpacks `release.COMMIT` and runs itself again
-on that code, so it alone may use the release's internals. A new release gets a new folder.
+It unpacks the release's commit and runs itself again on that code, so it alone may use the
+release's internals. A new release gets a new folder. `v0_1/` is from before there was a history.
 """
 
 import gzip
 import io
 import json
+import lzma
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -20,10 +22,11 @@ import redis
 
 from qcs_core import calibrate
 from tests.promises import surface
-from tests.promises.release import HERE, ROOT, WAIT, qcs, serving, unpack_release
-from tests.promises.signals import SPIKES, WAVE, WAVE_SENSING, c_encoder_output, sensor_bytes, signs
+from tests.promises.record_history import Histories, postgresql_dump
+from tests.promises.release import CENTURY_SECONDS, HERE, ROOT, WAIT, qcs, serving, unpack_release
+from tests.promises.signals import SPIKES, WAVE, WAVE_SENSING, sensor_bytes, signs
+from tests.support.receiver import Receiver
 
-CENTURY_SECONDS = 100 * 365 * 86_400
 WAKEUPS = "qcs:wakeups"
 
 
@@ -39,7 +42,6 @@ def record(folder):
     (folder / "openapi.json.gz").write_bytes(gzip.compress(document, mtime=0))
     (folder / "prior.bin").write_bytes(calibrate(WAVE[:4]).to_bytes())
     with tempfile.TemporaryDirectory() as scratch:
-        (folder / "encoder.txt").write_text(c_encoder_output(Path(scratch)))
         write("store.json", record_store(Path(scratch) / "data", folder))
 
 
@@ -61,32 +63,44 @@ def record_store(data_dir, folder):
         for tenant in ("acme", "other", "revoked")
     }
     qcs("keys", "revoke", keys["revoked"], "--data-dir", data_dir)
-    with serving(data_dir, QCS_RETENTION_SECONDS=str(CENTURY_SECONDS)) as (http, process):
+    backup, variables = (
+        data_dir.with_name("backup"),
+        {"QCS_RETENTION_SECONDS": str(CENTURY_SECONDS)},
+    )
+    with (
+        Receiver(lambda call: 503) as receiver,
+        serving(data_dir, QCS_WEBHOOK_HOSTS=receiver.host, **variables) as (http, process),
+        redis.Redis(unix_socket_path=str(data_dir / "valkey.sock")) as store,
+    ):
         http.headers["Authorization"] = f"Bearer {keys['acme']}"
         processes = [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]
         try:
-            held = fill(http, workers=[each for each in processes if "worker" in each.cmdline()])
-            with redis.Redis(unix_socket_path=str(data_dir / "valkey.sock")) as store:
-                # An idempotency key lasts a day, and the tests must find it in any year.
-                for key in store.scan_iter():
-                    if store.ttl(key) > 3600:
-                        store.expire(key, CENTURY_SECONDS)
-                [message] = store.lrange(WAKEUPS, 0, -1)
+            histories = Histories(http, store, data_dir, processes, receiver)
+            held = fill(http, histories)
+            histories.stop_the_api()
+            # An idempotency key lasts a day, and the tests must find it in any year.
+            for key in store.scan_iter():
+                if store.ttl(key) > 3600:
+                    store.expire(key, CENTURY_SECONDS)
+            [message] = store.lrange(WAKEUPS, 0, -1)
             listed = json.loads(qcs("keys", "list", "--json", "--data-dir", data_dir))
-            (folder / "backup.rdb").unlink(missing_ok=True)
-            qcs("backup", folder / "backup.rdb", "--data-dir", data_dir)
+            qcs("backup", backup, "--data-dir", data_dir)
+            histories.write_only_to_the_database()
         finally:
             for each in reversed(processes):
                 each.suspend()
             for each in processes:
                 each.kill()
+    (folder / "backup.tar.xz").write_bytes(lzma.compress(backup.read_bytes()))
+    (folder / "postgresql.sql.xz").write_bytes(lzma.compress(postgresql_dump(backup)))
     with tarfile.open(folder / "data.tar.xz", "w:xz") as archive:
-        archive.add(data_dir / "appendonlydir", "appendonlydir")
+        for name in ("appendonlydir", "history.sqlite", "history.sqlite-wal"):
+            archive.add(data_dir / name, name)
     wakeup = {"queue": WAKEUPS, "message": message.decode()}
     return {"keys": keys, "key_list": listed, "wakeup": wakeup, **held}
 
 
-def fill(http, workers):
+def fill(http, histories):
     def post(path, **request):
         return http.post(path, **request).raise_for_status().json()["id"]
 
@@ -109,8 +123,8 @@ def fill(http, workers):
         post("/v1/jobs", json=seeded, headers=WAIT),
         post(f"/v1/sensors/{learner}/frames", content=sensor_bytes(range(4)), headers=WAIT),
     ]
-    for worker in workers:
-        worker.suspend()
+    histories.finish_some(matrix_id, matrix)
+    histories.stop_the_worker()
     finished.append(post("/v1/jobs", json={**seeded, "deadline_seconds": 0.1}, headers=WAIT))
     finished.append(post("/v1/jobs", json=seeded))
     post(f"/v1/jobs/{finished[-1]}/cancel")
@@ -128,10 +142,17 @@ def fill(http, workers):
         post(f"/v1/sensors/{radio}/frames", content=sensor_bytes([7])): 7,
     }
     assert len(http.get("/v1/jobs?status=queued").json()["items"]) == len(waiting)
-    paths = [f"/v1/jobs/{id}" for id in finished]
-    paths += ["/v1/matrices", "/v1/priors", f"/v1/sensors/{radio}", "/v1/webhooks/secret"]
+    histories.leave_some_waiting()
+    paths = [f"/v1/jobs/{id}" for id in finished + histories.finished]
+    paths += ["/v1/matrices", "/v1/priors", "/v1/webhooks/secret"]
+    answers = {path: http.get(path).raise_for_status().text for path in paths}
+    changing = ("health", "history_bytes", "frames_learned")
+    for sensor in http.get("/v1/sensors").json()["items"]:
+        fixed = {name: value for name, value in sensor.items() if name not in changing}
+        answers[f"/v1/sensors/{sensor['id']}"] = json.dumps(fixed)
     return {
-        "answers": {path: http.get(path).raise_for_status().text for path in paths},
+        "answers": answers,
+        "histories": histories.held,
         "waiting": waiting,
         "repeated": {"id": repeated_id, "request": repeated},
         "learner": http.get(f"/v1/sensors/{learner}").json(),
@@ -140,10 +161,11 @@ def fill(http, workers):
 
 if __name__ == "__main__":
     if HERE.parents[1] != ROOT:
-        record(Path(sys.argv[1]))
+        record(HERE / sys.argv[1])
     else:
         with tempfile.TemporaryDirectory() as release:
-            assert unpack_release(release), "git does not have the release here"
+            assert unpack_release(sys.argv[1], release), "git does not have the release here"
+            shutil.rmtree(f"{release}/tests")  # or its own copy of this file would run
             path = os.pathsep.join([release, f"{release}/openapi", str(ROOT)])
             command = [sys.executable, "-P", "-m", "tests.promises.record", sys.argv[1]]
             subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, check=True)

@@ -1,7 +1,7 @@
-"""The release whose promises these tests hold, and ways to run `qcs` as a user does.
+"""The releases whose promises these tests hold, and ways to run `qcs` as a user does.
 
 Nothing in this folder imports an internal module, so no change of layout needs to touch it. If a
-test here fails, change the code: the samples in `v0_1/` must never be recorded again.
+test here fails, change the code: the samples in `v0_1/` and `v0_2/` must never be recorded again.
 """
 
 import io
@@ -20,25 +20,26 @@ import httpx
 
 import qcs_core
 
-COMMIT = "eff72db"
+RELEASES = {"v0_1": "eff72db", "v0_2": "3b6131c"}  # each one's folder of samples, and its commit
 HERE = Path(__file__).parent
-SAMPLES = HERE / "v0_1"
 ROOT = Path(qcs_core.__file__).parents[1]
 WAIT = {"Prefer": "wait=60"}
+CENTURY_SECONDS = 100 * 365 * 86_400
 
 _ENTRY_POINT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"]["qcs"]
 _SCRIPT = f"import pkgutil, sys; sys.exit(pkgutil.resolve_name({_ENTRY_POINT!r})())"
 QCS = [sys.executable, "-P", "-c", _SCRIPT]
 
 
-def sample(name):
-    return json.loads((SAMPLES / name).read_text())
+def sample(release, name):
+    return json.loads((HERE / release / name).read_text())
 
 
-def unpack_release(folder, *paths):
+def unpack_release(release, folder, *paths):
     """Write the release's files into `folder`. False if git does not have them here."""
     try:
-        archive = subprocess.run(["git", "archive", COMMIT, *paths], cwd=ROOT, capture_output=True)
+        command = ["git", "archive", RELEASES[release], *paths]
+        archive = subprocess.run(command, cwd=ROOT, capture_output=True)
     except FileNotFoundError:
         return False
     if archive.returncode == 0:

@@ -9,7 +9,7 @@ import pytest
 
 from qcs_core import Problem, encode
 from qcs_core.operators import seeded_matrix
-from tests.promises.release import SAMPLES
+from tests.promises.release import HERE
 from tests.promises.signals import C_COMPILER, c_encoder_output
 
 LARGEST_SEED = 2**53 - 1
@@ -74,5 +74,5 @@ def test_a_seed_gives_the_whole_matrix_that_the_release_made(kind, digest):
 
 @pytest.mark.skipif(not shutil.which(C_COMPILER), reason="there is no C compiler")
 def test_firmware_written_for_the_release_builds_and_sends_the_same_bytes(tmp_path):
-    released = (SAMPLES / "encoder.txt").read_text()
+    released = (HERE / "v0_1" / "encoder.txt").read_text()
     assert c_encoder_output(tmp_path).splitlines() == released.splitlines()

@@ -1,19 +1,23 @@
-"""Whatever a program or a script could name in the release is still there."""
+"""Whatever a program or a script could name in a release is still there."""
 
 import pkgutil
 import sys
 
 import pytest
 
-from tests.promises.release import qcs_in_process, sample, serving
+from tests.promises.release import RELEASES, qcs_in_process, sample, serving
 from tests.promises.surface import arguments_of, flags_of
 
-NAMES, FLAGS, SETTINGS = sample("names.json"), sample("flags.json"), sample("settings.json")
+NAMES, FLAGS, SETTINGS = (
+    {release: sample(release, file) for release in RELEASES}
+    for file in ("names.json", "flags.json", "settings.json")
+)
 # No text is wrong for these two. `serving` sets the folder, and the last test the host.
-FREE_TEXT = ("QCS_DATA_DIR", "QCS_HOST")
+FREE_TEXT = {"QCS_DATA_DIR", "QCS_HOST"}
 
 
-def test_every_public_name_imports():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_name_imports(release):
     def imports(name):
         try:
             pkgutil.resolve_name(name)
@@ -21,7 +25,7 @@ def test_every_public_name_imports():
             return False
         return True
 
-    assert [name for name in NAMES if not imports(name)] == []
+    assert [name for name in NAMES[release] if not imports(name)] == []
 
 
 def takes_every_call(old, new):
@@ -54,13 +58,15 @@ def test_the_comparison_of_arguments_tells_a_break_from_an_addition(new, fits):
     assert takes_every_call("a, b=, *, c=", new) == fits
 
 
-def test_every_public_function_and_class_takes_its_released_arguments():
-    today = {name: arguments_of(name) for name, old in NAMES.items() if old is not None}
-    broken = {name: new for name, new in today.items() if not takes_every_call(NAMES[name], new)}
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_function_and_class_takes_its_released_arguments(release):
+    names = NAMES[release]
+    today = {name: arguments_of(name) for name, old in names.items() if old is not None}
+    broken = {name: new for name, new in today.items() if not takes_every_call(names[name], new)}
     assert broken == {}
 
 
-@pytest.mark.parametrize("command", FLAGS)
+@pytest.mark.parametrize("command", sorted(set().union(*FLAGS.values())))
 def test_a_command_has_its_released_flags(command):
     def kept(old, new):
         if old.startswith("{") and new is not None:
@@ -68,10 +74,11 @@ def test_a_command_has_its_released_flags(command):
         return old == new
 
     today = flags_of(command)
-    assert [flag for flag, old in FLAGS[command].items() if not kept(old, today.get(flag))] == []
+    released = [pair for flags in FLAGS.values() for pair in flags.get(command, {}).items()]
+    assert [flag for flag, old in released if not kept(old, today.get(flag))] == []
 
 
-@pytest.mark.parametrize("variable", [name for name in SETTINGS if name not in FREE_TEXT])
+@pytest.mark.parametrize("variable", sorted(set().union(*SETTINGS.values()) - FREE_TEXT))
 def test_a_setting_is_still_read_from_its_variable(variable):
     code, message = qcs_in_process("api", **{variable: "no/such:value"})
     assert code == 2
@@ -80,6 +87,6 @@ def test_a_setting_is_still_read_from_its_variable(variable):
 
 def test_the_service_runs_with_every_variable_set(tmp_path):
     host = "127.0.0.2" if sys.platform == "linux" else "127.0.0.1"
-    with serving(tmp_path, **SETTINGS | {"QCS_HOST": host}) as (http, _):
+    with serving(tmp_path, **SETTINGS["v0_2"] | SETTINGS["v0_1"] | {"QCS_HOST": host}) as (http, _):
         assert http.base_url.host == host
         assert http.get("/readyz").status_code == 200

@@ -1,4 +1,4 @@
-"""The released `openapi.json` is a subset of today's. Only words for people may change."""
+"""Each released `openapi.json` is a subset of today's. Only words for people may change."""
 
 import gzip
 import json
@@ -6,14 +6,14 @@ import math
 
 import pytest
 
-from tests.promises.release import ROOT, SAMPLES
+from tests.promises.release import HERE, RELEASES, ROOT
 
 UPPER_LIMITS = ("maximum", "exclusiveMaximum", "maxItems", "maxLength", "maxProperties")
 LOWER_LIMITS = ("minimum", "exclusiveMinimum", "minItems", "minLength", "minProperties")
 
 
-def released():
-    return json.loads(gzip.decompress((SAMPLES / "openapi.json.gz").read_bytes()))
+def released(release="v0_1"):
+    return json.loads(gzip.decompress((HERE / release / "openapi.json.gz").read_bytes()))
 
 
 class Comparison:
@@ -121,9 +121,10 @@ def values(schema):
     return {schema["const"]} if "const" in schema else set(schema.get("enum", []))
 
 
-def test_the_released_document_is_a_subset_of_todays():
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_released_document_is_a_subset_of_todays(release):
     today = json.loads((ROOT / "openapi" / "openapi.json").read_text())
-    assert sorted(set(Comparison(released(), today).breaks())) == []
+    assert sorted(set(Comparison(released(release), today).breaks())) == []
 
 
 def edited(path, value):

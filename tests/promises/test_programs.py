@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.promises.release import COMMIT, HERE, qcs, unpack_release
+from tests.promises.release import HERE, RELEASES, qcs, unpack_release
 from tests.promises.signals import WAVE
 
 
@@ -27,9 +27,10 @@ def test_a_program_runs_on_todays_client(service):
     run("client_program.py", QCS_URL=service.url)
 
 
-def test_the_released_client_understands_todays_service(service, tmp_path):
-    if not unpack_release(tmp_path, "openapi/qcs_client"):
-        pytest.skip(f"this is not a git checkout that has commit {COMMIT}")
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_released_client_understands_todays_service(release, service, tmp_path):
+    if not unpack_release(release, tmp_path, "openapi/qcs_client"):
+        pytest.skip(f"this is not a git checkout that has commit {RELEASES[release]}")
     run("client_program.py", QCS_URL=service.url, PYTHONPATH=str(tmp_path / "openapi"))
 
 

@@ -12,15 +12,16 @@ from sqlalchemy import Connection
 from qcs_core.frames.measurements import Measurements
 from workers.database import uplinks
 from workers.database.catalogue.versions import Version
-from workers.database.history.frames import Frames
+from workers.database.history.numbering import WRAP
 from workers.database.history.recording import sent_frames
 from workers.database.history.state import History, read_history, write_histories
-from workers.database.tables import frames, jobs, runs
+from workers.database.tables import frames, jobs, repeats, runs
 from workers.database.uplinks import DELETED, Uplink
 
 Record = dict[str, Any]
 
 _FROM_REDIS = ("webhook_status", "webhook_attempts", "webhook_error", "webhook_delivered_at")
+_CLOCK_MARGIN_SECONDS = 86_400  # a job was dated by Redis, and its frames by a worker
 _LINK = frames.update().where(
     frames.c.segment == sa.bindparam("own"), frames.c.number == sa.bindparam("frame")
 )
@@ -48,21 +49,20 @@ def as_uplink(job: Record, version: Version, measurements: Measurements) -> Upli
     )
 
 
-def remove_incomplete(connection: Connection) -> None:
-    """Those that Redis no longer knew had been deleted, or had expired."""
-    connection.execute(jobs.delete().where(jobs.c.sequence.is_(None)))
+def has_any(connection: Connection, ids: list[str]) -> bool:
+    return bool(connection.scalar(sa.select(sa.exists().where(jobs.c.id.in_(ids)))))
 
 
 class Completion:
     """For the jobs of one sensor, in their order. Its `version` is None if it has been deleted."""
 
     def __init__(self, version: Version | None, first_created: float) -> None:
-        self._version, self._since = version, first_created
-        self._numbers: dict[int, list[int]] | None = None  # of the frames with each digest
+        self._version, self._since = version, first_created - _CLOCK_MARGIN_SECONDS
+        self._frames: dict[int, dict[int, bool]] | None = None
 
     def complete(
         self, connection: Connection, stubs: list[Record]
-    ) -> tuple[dict[str, tuple[bytes, ...]], History | None]:
+    ) -> tuple[dict[str, tuple[bytes, bytes]], History | None]:
         """The jobs that are here, each with its fields and its result if a webhook needs those."""
         history = read_history(connection, stubs[0]["sensor_id"], lock=True)
         query = jobs.select().where(jobs.c.id.in_([stub["id"] for stub in stubs])).with_for_update()
@@ -74,8 +74,11 @@ class Completion:
             is_pending = (
                 "webhook_url" in record and stub.get("webhook_status", "pending") == "pending"
             )
-            whole[row.id] = (orjson.dumps(fields), zlib.decompress(row.result)) * is_pending
+            whole[row.id] = (
+                (orjson.dumps(fields), zlib.decompress(row.result)) if is_pending else (b"", b"")
+            )
             if row.sequence is not None:
+                self._frames = None  # another process is at work too
                 continue
             if history and self._version:
                 self._adopt(connection, history, self._version, fields | stub, row.input)
@@ -95,36 +98,46 @@ class Completion:
         self, connection: Connection, history: History, version: Version, job: Record, bits: bytes
     ) -> None:
         """Store its uplink, and tie to that the frames that it gave, unless they were deleted."""
-        measurements, own = (
-            Measurements.from_bytes(bits),
-            Frames(connection, history, history.segments[0]),
-        )
+        measurements, segment = Measurements.from_bytes(bits), history.segments[0]
         uplink = as_uplink(job, version, measurements)
         counters = orjson.loads(job.get("counters", "null"))
-        if self._numbers is None:
-            self._numbers = self._read_numbers(connection, own.segment.key)
-        numbers = []
-        for sent in sent_frames(uplink, measurements, counters, own.segment.channels):
-            alike = self._numbers[sent.digest]
-            found = (n for n in alike if sent.counter is None or n % 2**16 == sent.counter)
-            numbers.append(number := next(found, DELETED))
-            if number != DELETED:
-                alike.remove(number)
-        if links := [{"own": own.segment.key, "frame": n} for n in numbers if n != DELETED]:
+        if self._frames is None:
+            self._frames = self._read_frames(connection, segment.key)
+        numbers, links, repeated = [], [], set()
+        for sent in sent_frames(uplink, measurements, counters, segment.channels):
+            alike = self._frames[sent.digest]
+            same = [number for number in alike if sent.counter in (None, number % WRAP)]
+            # The first that has no uplink yet. If all have one, this frame was sent again.
+            numbers.append(number := min(same, key=alike.__getitem__, default=DELETED))
+            if same and alike[number]:
+                repeated.add(number)
+            elif same:
+                alike[number] = True
+                links.append({"own": segment.key, "frame": number})
+        if set(numbers) == {DELETED}:
+            return
+        if links:
             connection.execute(_LINK.values(uplink=uplink.number), links)
-            uplink.place(0, numbers)
-            uplinks.put(connection, [uplink])
-            history.note(uplink)
+        for number in repeated:
+            row = {"segment": segment.key, "number": number, "uplink": uplink.number}
+            connection.execute(repeats.insert(), row)
+        if DELETED in numbers and not version.wire.packets:
+            parts = zip(version.wire.split(uplink.data), numbers, strict=True)
+            uplink.data = b"".join(bytes(len(own)) if at == DELETED else own for own, at in parts)
+        uplink.place(0, numbers)
+        uplinks.put(connection, [uplink])
+        history.note(uplink)
 
-    def _read_numbers(self, connection: Connection, key: str) -> dict[int, list[int]]:
+    def _read_frames(self, connection: Connection, key: str) -> dict[int, dict[int, bool]]:
+        """For each digest the numbers of its frames, each with whether it has an uplink."""
         recent = (runs.c.segment == key) & (runs.c.written_at >= self._since)
         first = sa.select(sa.func.min(runs.c.first)).where(recent).scalar_subquery()
-        query = sa.select(frames.c.digest, frames.c.number).order_by(frames.c.number)
+        query = sa.select(frames.c.digest, frames.c.number, frames.c.uplink)
         query = query.where(frames.c.segment == key, frames.c.number >= first)
-        numbers = defaultdict(list)
-        for digest, number in connection.execute(query.where(frames.c.uplink.is_(None))):
-            numbers[digest].append(number)
-        return numbers
+        found: dict[int, dict[int, bool]] = defaultdict(dict)
+        for digest, number, uplink in connection.execute(query.order_by(frames.c.number)):
+            found[digest][number] = uplink is not None
+        return found
 
 
 def _as_in_redis(name: str, value: Any) -> str:

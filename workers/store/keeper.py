@@ -2,18 +2,18 @@
 
 import asyncio
 from contextlib import suppress
-from functools import partial
 
 import structlog
 
 from workers.database.connection import TIMEOUT_SECONDS, Database
 from workers.errors import UnavailableError
 from workers.settings import Settings
-from workers.store.catalogue.saving import synchronise
-from workers.store.connection.clients import Redis, store_errors
+from workers.store.catalogue.saving import OtherDatabaseError, synchronise
+from workers.store.connection.clients import AsyncRedis, Redis, store_errors
 from workers.store.connection.pipeline import Guard
 from workers.store.upgrade import upgrade
 
+_NEVER = "qcs:never"  # no such key exists, so as a guard it lets no script run
 _INTERVAL_SECONDS = 0.5
 _SAVE_SECONDS = 3.0  # a change is safe in Redis, so its answer waits no longer for the database
 
@@ -40,7 +40,13 @@ class Keeper:
     def __init__(self, store: Redis, database: Database | None, settings: Settings) -> None:
         self._store, self._database, self._settings = store, database, settings
         self._running: asyncio.Future[None] | None = None
+        self._client: AsyncRedis | None = None
         self.guard = Guard(_guard_key(database), self._prepare_in_time)
+
+    async def start(self, client: AsyncRedis) -> None:
+        """Guard the API's client. A Redis that has fallen behind catches up before any request."""
+        self._client, client.guard = client, self.guard
+        await self.save()
 
     async def save(self) -> None:
         """Return once the database has every change so far, or has been found to be down."""
@@ -51,16 +57,18 @@ class Keeper:
 
     async def run(self) -> None:
         """Save what no request waits for, and notice a Redis that has fallen behind."""
-        fault = ""
-        while self._database:
+        fault, has_searched = "", False
+        while self._database or not has_searched:
             try:
                 await self._prepare()
-                fault = ""
+                if not has_searched:  # for what an earlier release has stored since the upgrade
+                    await asyncio.to_thread(upgrade, self._store, self._database, self._settings)
+                fault, has_searched = "", True
             except UnavailableError as error:
                 if fault != (fault := str(error)):
-                    log.warning("the catalogue cannot be saved", reason=fault)
+                    log.warning("the stores cannot be compared", reason=fault)
             except Exception:
-                log.exception("saving the catalogue failed")
+                log.exception("comparing the stores failed")
             await asyncio.sleep(_INTERVAL_SECONDS)
 
     async def _prepare_in_time(self) -> None:
@@ -76,7 +84,19 @@ class Keeper:
         if earlier := self._running:  # it may have begun before the caller's change
             await asyncio.wait([earlier])
         if self._running is None or self._running.done():
-            work = partial(prepare, self._store, self._database, self._settings)
-            self._running = asyncio.get_running_loop().run_in_executor(None, work)
+            self._running = asyncio.get_running_loop().run_in_executor(None, self._work)
             self._running.add_done_callback(lambda done: done.cancelled() or done.exception())
         await asyncio.shield(self._running)
+
+    def _work(self) -> None:
+        """With the wrong database, every request is refused with that cause."""
+        try:
+            prepare(self._store, self._database, self._settings)
+        except OtherDatabaseError:
+            self._guard_by(_NEVER)
+            raise
+        self._guard_by(self.guard.key)
+
+    def _guard_by(self, key: str) -> None:
+        if self._client:
+            self._client.guard = self.guard._replace(key=key)

@@ -17,6 +17,7 @@ from workers.database import older_jobs
 from workers.database.catalogue.versions import Version, Versions
 from workers.database.connection import Database
 from workers.settings import Settings
+from workers.store.catalogue.saving import OtherDatabaseError, check_pairing
 from workers.store.connection.chunks import CHUNK_BYTES, fetch
 from workers.store.connection.clients import Redis
 from workers.store.connection.scripts import Script
@@ -38,8 +39,9 @@ _JOBS_AT_ONCE = 200
 
 def upgrade(store: Redis, database: Database | None, settings: Settings) -> None:
     """Without a database, the jobs of a history are left for a process that has it."""
-    if _DONE.run(store, 0) and database is None:
-        return
+    older = sorted(_older(store, "job"), key=lambda job: int(job["sequence"]))
+    if database and not settings.replace_database:
+        _check_database(store, database, older)
     for sensor in _older(store, "sensor"):
         tenant, id = sensor["tenant"], sensor["id"]
         version = new_version(id, sensor["definition"])
@@ -48,12 +50,20 @@ def upgrade(store: Redis, database: Database | None, settings: Settings) -> None
         _SENSOR.run(store, without_nulls(fields), version.model_dump_json())
 
     first_version = cache(partial(_first_version, store))
-    older = sorted(_older(store, "job"), key=lambda job: int(job["sequence"]))
     recorded = _complete(store, database, older) if database else set()
     for job in (job for job in older if job["id"] not in recorded and "archived" not in job):
         if database or "sample_rate" not in job:
             _to_uplink(store, job, first_version(job["sensor_id"]), settings)
-    _DONE.run(store, 1)
+    _DONE.run(store)
+
+
+def _check_database(store: Redis, database: Database, older: list[Record]) -> None:
+    """An earlier release did not note which database it used, but its latest jobs are there."""
+    latest = [job["id"] for job in older if "archived" in job][-_JOBS_AT_ONCE:]
+    with database.transaction() as connection:
+        is_known = check_pairing(store, connection)
+        if latest and not is_known and not older_jobs.has_any(connection, latest):
+            raise OtherDatabaseError
 
 
 def _older(store: Redis, kind: str) -> Iterator[Record]:
@@ -96,8 +106,10 @@ def _to_uplink(store: Redis, job: Record, version: Version | None, settings: Set
 def _complete(store: Redis, database: Database, older: list[Record]) -> set[str]:
     """Returns the ids of the jobs that the database has."""
     by_sensor, recorded = defaultdict(list), set()
+    now = round(1000 * time.time())
     for job in (job for job in older if "archived" in job or "sample_rate" in job):
-        times = {"finished_at": (now := round(1000 * time.time())), "expires_at": now + 86_400_000}
+        # For one whose worker died between its writes to the two stores.
+        times = {"finished_at": now, "expires_at": now + int(job.get("retention_ms", 0))}
         by_sensor[job["sensor_id"]].append(times | job)
     for id, own in by_sensor.items():
         completion = older_jobs.Completion(
@@ -107,11 +119,9 @@ def _complete(store: Redis, database: Database, older: list[Record]) -> set[str]
             some = own[start : start + _JOBS_AT_ONCE]
             with database.transaction(write=True) as connection:
                 whole, history = completion.complete(connection, some)
-            for job in (job for job in some if job["id"] in whole or "archived" in job):
-                _RECORDED.run(store, job["id"], *whole.get(job["id"], ()))
-            recorded |= set(whole)
             if history:
                 NOTE_FINDINGS.run(store, history.tenant, orjson.dumps(history_findings(history)))
-    with database.transaction(write=True) as connection:
-        older_jobs.remove_incomplete(connection)
+            ended = {job["id"]: (b"", b"") for job in some if "archived" in job} | whole
+            _RECORDED.run(store, *(part for job, kept in ended.items() for part in (job, *kept)))
+            recorded |= set(whole)
     return recorded

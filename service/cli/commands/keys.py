@@ -1,8 +1,7 @@
 """Create, list and revoke API keys.
 
 It works on the store itself, whether or not the service is running: give it the service's
---data-dir, or its --redis-url and --database-url. Once a key exists, every
-caller needs one.
+--data-dir, or its --redis-url and --database-url. Once a key exists, every caller needs one.
 
 examples:
   export QCS_API_KEY=$(qcs keys create)

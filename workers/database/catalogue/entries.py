@@ -1,14 +1,15 @@
 """Keys, webhook secrets, matrices, priors, sensors and what sensors have learned.
 
-An entry's name is its kind, its tenant and its id, with spaces between. Its record is JSON, or null
-once it has been deleted. Its revision is the catalogue's when it was last saved, so a Redis that
-is empty or has fallen behind can be given just what it lacks.
+An entry's name is its kind, its tenant and its id, with spaces between. The column `record` has
+the rest of an `Entry`, as JSON. Its revision is the catalogue's when it was last saved, so a Redis
+that is empty or has fallen behind can be given just what it lacks.
 """
 
 import secrets
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import orjson
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
@@ -26,7 +27,8 @@ class Identity(NamedTuple):
 
 class Entry(NamedTuple):
     name: str
-    record: str | None
+    changed: int  # in microseconds, by Redis's clock
+    record: str | None  # JSON, or None once it has been deleted
 
     @property
     def kind(self) -> str:
@@ -49,7 +51,11 @@ def lock(connection: Connection) -> Identity:
 
 
 def save(connection: Connection, revision: int, some: list[Entry]) -> None:
-    upsert(connection, entries, [entry._asdict() | {"revision": revision} for entry in some])
+    rows = [
+        {"name": name, "revision": revision, "record": orjson.dumps(rest).decode()}
+        for name, *rest in some
+    ]
+    upsert(connection, entries, rows)
     deleted = [entry.name for entry in some if entry.record is None]
     connection.execute(chunks.delete().where(chunks.c.name.in_(deleted)))
     connection.execute(catalogue.update().values(revision=revision))
@@ -57,7 +63,8 @@ def save(connection: Connection, revision: int, some: list[Entry]) -> None:
 
 def saved_after(connection: Connection, revision: int) -> list[Entry]:
     query = sa.select(entries.c.name, entries.c.record).where(entries.c.revision > revision)
-    return [Entry(*row) for row in connection.execute(query.order_by(entries.c.revision))]
+    rows = connection.execute(query.order_by(entries.c.revision))
+    return [Entry(name, *orjson.loads(rest)) for name, rest in rows]
 
 
 def has_keys(connection: Connection) -> bool:

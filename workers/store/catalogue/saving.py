@@ -2,7 +2,7 @@
 
 A change is made in Redis, where one script checks it against quotas and all else, and is saved here
 before it is answered. If the database is down it is saved once that is back. A Redis that is empty,
-or has fallen behind as after a failover, gets what it lacks.
+or has fallen behind as after a failover, gets what it lacks. Of two changes the later holds.
 """
 
 import secrets
@@ -24,12 +24,6 @@ from workers.store.sensors.findings import history_findings
 from workers.store.sensors.prior_store import READ_MEMORY
 from workers.store.sensors.tenant_sensors import read_versions
 
-OTHER_DATABASE = (
-    "The job store has been used with another database, and this one would split its history. Give "
-    "every process the same database_url. If that database is lost for good, start one API with "
-    "--replace-database."
-)
-
 _STATE = Script("catalogue/state")
 _MARK = Script("catalogue/mark")
 _UNSAVED = Script("catalogue/unsaved")
@@ -39,6 +33,15 @@ _LOAD = Script("catalogue/load")
 _CHANGED = "The job store was replaced while it was compared with the database."
 _BLOBS: dict[str, BlobKind] = {"matrix": "matrix", "prior": "prior"}
 _LOADING_ORDER = ("key", "secret", "matrix", "prior", "sensor", "learned")
+
+
+class OtherDatabaseError(MisconfiguredError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The job store has been used with another database, and this one would split its "
+            "history. Give every process the same database_url. If that database is lost for "
+            "good, start one API with --replace-database."
+        )
 
 
 class _State(NamedTuple):
@@ -61,9 +64,16 @@ def known_database(store: Redis) -> str | None:
     return str(id, "ascii") if id else None
 
 
-def check_database(known: str | None, found: Identity | None) -> None:
+def check_pairing(store: Redis, connection: Connection) -> bool:
+    """Whether Redis has been used with this database. If with another, it raises the error."""
+    known = known_database(store)  # first: the database has its id before Redis learns it
+    _check_identity(known, entries.identity(connection))
+    return known is not None
+
+
+def _check_identity(known: str | None, found: Identity | None) -> None:
     if known and (found is None or found.id != known):
-        raise MisconfiguredError(OTHER_DATABASE)
+        raise OtherDatabaseError
 
 
 def synchronise(store: Redis, database: Database, *, replaces: bool = False) -> None:
@@ -73,7 +83,7 @@ def synchronise(store: Redis, database: Database, *, replaces: bool = False) -> 
         with database.transaction() as connection:
             found = entries.identity(connection)
         if not replaces:
-            check_database(state.database, found)
+            _check_identity(state.database, found)
         if found == (state.database, state.revision) and state.is_filled and not state.is_due:
             return
         # The two are new to each other, or the database has been restored from an older backup.
@@ -94,17 +104,18 @@ def _start_afresh(store: Redis, database: Database, state: _State, found: Identi
         _RESTART.run(store, found.id, found.revision if is_known else 0)
 
 
-def _unsaved(store: Redis, state: _State) -> list[tuple[Entry, bytes]]:
+def _unsaved(store: Redis, state: _State) -> list[Entry]:
     if (found := _UNSAVED.run(store, state.epoch, state.revision)) is None:
         raise UnavailableError(_CHANGED)
     return [
-        (Entry(name.decode(), record and record.decode()), turn) for name, turn, record in found
+        Entry(name.decode(), int(changed), record and record.decode())
+        for name, changed, record in found
     ]
 
 
 def _copy_blobs(store: Redis, database: Database) -> None:
     """A chunk in each transaction, so that a large matrix holds up no frames."""
-    for entry, _ in _unsaved(store, _State.of(store)):
+    for entry in _unsaved(store, _State.of(store)):
         if entry.kind in _BLOBS and entry.record:
             with database.transaction() as connection:
                 done = entries.stored_size(connection, entry.name)
@@ -121,7 +132,7 @@ def _copy_blobs(store: Redis, database: Database) -> None:
 
 
 def _exchange(store: Redis, database: Database) -> bool:
-    """Load what Redis lacks, and save some of what has changed. Returns whether any had."""
+    """Load what Redis lacks, and save some of what has changed. Returns whether more has."""
     with database.transaction(write=True) as connection:
         # Redis is read under the lock, so that no older state is saved over a newer one.
         found, state = entries.lock(connection), _State.of(store)
@@ -130,16 +141,15 @@ def _exchange(store: Redis, database: Database) -> bool:
             _load(store, connection, entry)
         sequence = jobs.highest_sequence(connection) if newer or not state.is_filled else 0
         unsaved = _unsaved(store, state)
-        ready = [
-            (own, turn) for entry, turn in unsaved if (own := _whole(store, connection, entry))
-        ]
+        ready = [own for entry in unsaved if (own := _whole(store, connection, entry))]
         revision = found.revision + bool(ready)
         if ready:
-            entries.save(connection, revision, [entry for entry, _ in ready])
-    saved = (value for entry, turn in ready for value in (entry.name, turn))
-    if not _SAVED.run(store, state.epoch, found.id, revision, sequence, *saved):
+            entries.save(connection, revision, ready)
+    saved = (value for entry in ready for value in (entry.name, entry.changed))
+    left = _SAVED.run(store, state.epoch, state.revision, found.id, revision, sequence, *saved)
+    if left is None:
         raise UnavailableError(_CHANGED)
-    return bool(unsaved)
+    return bool(left)
 
 
 def _whole(store: Redis, connection: Connection, entry: Entry) -> Entry | None:
@@ -154,7 +164,7 @@ def _whole(store: Redis, connection: Connection, entry: Entry) -> Entry | None:
     if entry.kind == "learned":
         frames, _, data = READ_MEMORY.run(store, tenant, id, 0, b"")
         entries.replace_data(connection, entry.name, data)
-        return Entry(entry.name, orjson.dumps({"frames": int(frames)}).decode())
+        return entry._replace(record=orjson.dumps({"frames": int(frames)}).decode())
     if entry.kind == "sensor" and versions.count(connection, record["key"]) < int(
         record["version"]
     ):
@@ -175,5 +185,7 @@ def _load(store: Redis, connection: Connection, entry: Entry) -> None:
         upload, sent = f"{len(data)}:{secrets.token_hex(8)}", 0
         while sent < len(data):
             sent = BLOB_CHUNK.run(store, upload, sent, data[sent : sent + CHUNK_BYTES])
-    if not _LOAD.run(store, entry.name, record, b"" if upload else data, upload, *more):
+    if not _LOAD.run(
+        store, entry.name, record, b"" if upload else data, upload, entry.changed, *more
+    ):
         raise UnavailableError(_CHANGED)

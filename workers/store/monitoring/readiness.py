@@ -1,9 +1,14 @@
-"""Whether the store can be used: asked once at the start, and then by `/readyz`."""
+"""Whether the stores can be used: asked once at the start, and then by `/readyz`."""
+
+from contextlib import suppress
 
 import structlog
 
 from qcs_core import InputError
+from workers.database.connection import Database
 from workers.errors import FullError, MisconfiguredError, UnavailableError
+from workers.settings import Settings
+from workers.store.catalogue.saving import OtherDatabaseError, check_pairing, known_database
 from workers.store.connection.capacity import read_memory
 from workers.store.connection.clients import AsyncRedis, connect
 from workers.store.connection.outages import log_fields
@@ -30,6 +35,20 @@ def check_store(url: str) -> None:
                 {} if isinstance(error, FullError) else {"advice": advice}
             )
             log.warning("job store unavailable; starting anyway", **fields)
+
+
+def check_database(settings: Settings) -> None:
+    """Raise `InputError` if the store belongs to another database. An outage stops no start."""
+    if not (settings.redis_url and settings.database_url) or settings.replace_database:
+        return
+    with suppress(UnavailableError), connect(settings.redis_url) as store:
+        if known_database(store) is None:
+            return
+        with Database(settings.database_url) as database, database.transaction() as connection:
+            try:
+                check_pairing(store, connection)
+            except OtherDatabaseError as error:
+                raise InputError(str(error)) from None
 
 
 async def live_workers(store: AsyncRedis) -> int:

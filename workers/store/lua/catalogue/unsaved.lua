@@ -1,15 +1,10 @@
 #!lua flags=allow-oom
--- Some entries that are unsaved, each as its name, its sequence and its record or false. Returns
+-- Some entries that are unsaved, each as its name, when it changed and its record or false. Returns
 -- nothing if this is not the Redis that the caller has seen. ARGV: its epoch and its revision then.
 
 local AT_ONCE = 200
 
-local epoch, revision = unpack(redis.call('HMGET', CATALOGUE, 'epoch', 'revision'))
-if epoch ~= ARGV[1] or (tonumber(revision) or 0) < tonumber(ARGV[2]) then return false end
-for _, name in ipairs(redis.call('ZRANGEBYSCORE', SAVE_LATER, '-inf', now, 'LIMIT', 0, AT_ONCE)) do
-  redis.call('ZREM', SAVE_LATER, name)
-  redis.call('HSET', UNSAVED, name, redis.call('INCR', SEQUENCE))
-end
+if not is_as_seen(ARGV[1], ARGV[2]) then return false end
 
 local function record_of(kind, tenant, id)
   if kind == 'key' then return redis.call('HGET', API_KEYS, id) end

@@ -1,5 +1,4 @@
 #!lua flags=allow-oom
--- ARGV: '1' to note that the upgrade is done. Returns whether it is.
+-- Note that what earlier releases stored has been converted.
 
-if ARGV[1] == '1' then redis.call('SET', UPGRADED, '') end
-return redis.call('EXISTS', UPGRADED)
+redis.call('SET', UPGRADED, '', 'NX')

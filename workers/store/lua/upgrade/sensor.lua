@@ -7,3 +7,4 @@ if not sensor or sensor.stamp then return end
 write_hash(sensor_key(fields.tenant, fields.id), fields)
 redis.call('HSET', versions_key(fields.key), 1, ARGV[2])
 index_condition(sensor)
+mark_unsaved('sensor', fields.tenant, fields.id)
