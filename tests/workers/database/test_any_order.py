@@ -101,3 +101,31 @@ def test_each_frame_can_be_read_or_is_counted_as_in_conflict(connection, seed):
             shown = window.read(connection, 0, window.count)[:, 0] == sent.digest
             assert shown.mean() > 0.9  # given times may overlap by a sample or two
     assert history.total("conflicts") == len(reported)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_frames_with_true_times_stand_there_once_in_any_order(connection, seed):
+    rng, sensor = np.random.default_rng(seed), f"true {seed}"
+    bodies, truth, counter, has_counter = [], [], int(rng.choice([0, 65_530])), seed % 3
+    for _ in range(rng.integers(3, 25)):
+        if bodies and rng.random() < 0.3:  # a sleep, frames that are lost, or a restart
+            gap = int(rng.integers(5, 40))
+            # With a counter, a part of a frame would be taken for the clock's drift.
+            truth += [np.nan] * (gap * N + int(rng.choice([0, 0 if has_counter else N // 2])))
+            counter = int(rng.choice([counter, counter + gap, 0]))
+        marks = range(10 * len(bodies) + 1, 10 * len(bodies) + 1 + rng.choice([1, 1, 2, 6]))
+        frames = [
+            Sent((counter + i) % 2**16 if has_counter else None, mark)
+            for i, mark in enumerate(marks)
+        ]
+        bodies.append(Body(frames, NOW - 5000 + len(truth) / N, LAYOUT))
+        truth, counter = truth + np.repeat(marks, N).tolist(), counter + len(marks)
+    count = sum(len(body.frames) for body in bodies)
+    bodies += [body for body in bodies if rng.random() < 0.5]
+    places = np.arange(len(bodies)) + rng.choice([0, 3, 100]) * rng.random(len(bodies))
+    store(connection, sensor, [bodies[place] for place in np.argsort(places)], rng)
+
+    window = Window.open(connection, sensor, LAYOUT, None, None)
+    np.testing.assert_array_equal(window.read(connection, 0, window.count)[:, 0], truth)
+    history = read_history(connection, sensor)
+    assert (history.total("received"), history.total("conflicts")) == (count, 0)

@@ -24,7 +24,7 @@ from workers.database.uplinks import DELETED, SET_ASIDE, Uplink
 
 _DAY = 86_400.0
 _YEAR = 365 * _DAY
-# Clocks that were never set count from 1970, or from 1980 or 2000, when a recording may be from too.
+# Clocks that were never set count from 1970, 1980 or 2000. Only the first is always wrong.
 _YEAR_2001 = 978_307_200
 _LATE_SECONDS = 2 * 3600.0  # longer than packets wait for late ones
 _NOTED_FRAMES = 100  # a warning about times stands for this many more frames
@@ -211,7 +211,10 @@ def _may_arrive(own: Frames, first: Sent, arrived: float) -> bool:
     """Whether a frame without its time would stand near the others, by its counter or arrival."""
     if (run := own.runs.newest()) is None or abs(arrived - run.end) < _DAY:
         return True
-    return first.counter is not None and abs(steps_between(run.last, first.counter)) <= NEAR
+    if first.counter is None:
+        return False
+    steps = steps_between(run.last, first.counter)
+    return 0 < steps <= NEAR or own.digest(run.last + steps) == first.digest
 
 
 def _is_gone(own: Frames, sent: Sent) -> bool:

@@ -64,7 +64,8 @@ class Timeline:
         while (index := len(places)) < len(frames):
             sent, behind = frames[index], followers[index]
             arrived = arrival.arrived - behind * self._period  # at the latest, had it come alone
-            number = self._beside(places[0], steps[index], sent) if index and steps else None
+            is_beside = index and steps and self._is_free(places[0], steps[index], sent, arrival)
+            number = places[0].number + steps[index] if is_beside else None
             number = number or self._numbering.number(sent, time, arrived, missed)
             if (known := self._digest_of(number)) is None:
                 is_newest = not state.boots or number > state.boots[-1].last
@@ -88,11 +89,16 @@ class Timeline:
                 time = run.time_of(number + 1) if run else None
         return places
 
-    def _beside(self, first: Place, steps: int, sent: Sent) -> int | None:
-        """The number that lies so many steps from that of the body's first frame, if it is free."""
+    def _is_free(self, first: Place, steps: int, sent: Sent, arrival: Arrival) -> bool:
+        """Whether a frame can have the number so many steps from that of its body's first."""
         number = first.number + steps
-        is_own = first.kind == "new" and self._digest_of(number) in (None, sent.digest)
-        return number if is_own else None
+        if first.kind != "new" or self._digest_of(number) not in (None, sent.digest):
+            return False
+        run = self._runs.before(number)
+        if arrival.time is None or run is None or not number <= (run.timed or 0) <= run.last:
+            return True
+        # It would stand in a gap between frames that have times of their own.
+        return abs(run.time_of(number) - arrival.time - steps * run.period) <= run.period / 2
 
     def _add(
         self,

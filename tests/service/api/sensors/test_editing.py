@@ -259,9 +259,8 @@ def test_the_list_filters_by_tags_and_by_text(site):
     assert listed(tag="site") == ["t2", "t1"]
     assert listed(tag=["site", "spare"]) == listed(q="sout", state="new") == ["t2"]
     assert listed(tag="site:nor") == []
-    assert site.patch(second, {"tags": {"site": "north", "spare": None}})["tags"] == {
-        "site": "north"
-    }
+    moved = site.patch(second, {"tags": {"site": "north", "spare": None}})
+    assert moved["tags"] == {"site": "north"}
     assert listed(tag="site:north") == ["t2", "t1"]
     refusal = site.http.get("/v1/sensors", params={"site": "north"})
     assert (refusal.status_code, refusal.json()["errors"][0]["parameter"]) == (422, "site")

@@ -42,13 +42,13 @@ def test_frames_that_overlap_in_time_are_counted_as_in_conflict(site):
     assert site.counts(sensor) == [40, 0, 0, 10]
 
 
-@pytest.mark.parametrize("year", [2199, 1970, 2000, 1980])
-@pytest.mark.parametrize("counter", [5, 30_000])
+@pytest.mark.parametrize("year", [2199, 1970, 2000])
+@pytest.mark.parametrize("counter", [5, 0, 30_000])
 def test_an_impossible_time_is_set_aside_and_moves_no_other_frame(site, year, counter):
     sensor = site.sensor(**QUICK)
     site.post(sensor, marked(range(5)), 0)
     path, time = f"/v1/sensors/{sensor['id']}/frames", f"{year}-01-01T00:00:07Z"
-    job = site.http.post(path, content=marked([counter])[0], params={"time": time}).json()
+    job = site.http.post(path, content=marked([counter], 5)[0], params={"time": time}).json()
     site.post(sensor, marked(range(6, 9)))
     site.work()
     is_placed = counter == 5
