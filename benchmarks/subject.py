@@ -5,7 +5,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,9 +15,11 @@ import httpx
 import psutil
 import redis
 
+from benchmarks.database import Postgresql, Sqlite, scratch_database
 from benchmarks.load import PATIENCE_SECONDS
 from benchmarks.release import ROOT, variables
 from service.runtime.launch import launch
+from workers.database.connection import SQLITE_FILE
 from workers.embedded.valkey import embedded_url
 from workers.store.connection.clients import connect
 
@@ -48,6 +50,7 @@ class Subject:
     http: httpx.Client
     store: redis.Redis
     processes: dict[str, list[psutil.Process]]
+    database: Sqlite | Postgresql
 
     def drain(self) -> None:
         while any(map(int, filter(None, self.store.hmget("qcs:totals", ["queued", "running"])))):
@@ -55,11 +58,16 @@ class Subject:
         assert self.store.hget("qcs:totals", "failed") is None
 
     def cpu_seconds(self, part: str) -> float:
-        return sum(sum(process.cpu_times()[:2]) for process in self.processes[part])
+        """`everything` includes a PostgreSQL server, and those of its children that have ended."""
+        own = sum(sum(process.cpu_times()[:2]) for process in self.processes.get(part, ()))
+        servers = self.database.processes() if part in ("database", "everything") else ()
+        return own + sum(sum(process.cpu_times()[:4]) for process in servers)
 
     def written_bytes(self) -> int:
         """What all the processes have sent to the disk, in whole pages. Only Linux counts it."""
-        counted = (each for each in self.processes["everything"] if hasattr(each, "io_counters"))
+        self.database.flush()
+        every = self.processes["everything"] + self.database.processes()
+        counted = (each for each in every if hasattr(each, "io_counters"))
         return sum(process.io_counters().write_bytes for process in counted)
 
     def stored_bytes(self) -> int:
@@ -92,14 +100,17 @@ class Subject:
 
 
 @contextmanager
-def serving(*, workers: int, code: Path = ROOT, **settings: object) -> Iterator[Subject]:
+def serving(
+    *, workers: int, code: Path = ROOT, postgresql: str | None = None, **settings: object
+) -> Iterator[Subject]:
     """Unless told otherwise it has the default settings, logging included, but sheds no job."""
     settings = {"workers": workers, "max_queued_jobs": 10**6} | settings
     with (
         tempfile.TemporaryDirectory(prefix="qcs-bench-") as folder,
         Path(folder, "log").open("w") as log,
         mock.patch.dict(os.environ, variables(code)),
-        launch(log=log, data_dir=folder, **settings) as running,
+        scratch_database(postgresql) if postgresql else nullcontext() as server,
+        launch(log=log, data_dir=folder, **settings | _address(server)) as running,
         httpx.Client(base_url=running.url, timeout=PATIENCE_SECONDS, trust_env=False) as http,
         connect(embedded_url(Path(folder))) as store,
     ):
@@ -108,4 +119,9 @@ def serving(*, workers: int, code: Path = ROOT, **settings: object) -> Iterator[
             if time.monotonic() > until:
                 raise TimeoutError(f"the service's {workers} workers did not start")
             time.sleep(0.05)
-        yield Subject(running.url, http, store, parts(running.process.pid))
+        database = server or Sqlite(Path(folder, SQLITE_FILE))
+        yield Subject(running.url, http, store, parts(running.process.pid), database)
+
+
+def _address(server: Postgresql | None) -> dict[str, str]:
+    return {"database_url": server.url} if server else {}

@@ -9,12 +9,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.fleet.sensors import SENSING, Costs, Fleet
+from benchmarks.fleet.sensors import PARTS, SENSING, Costs, Fleet
 from benchmarks.release import ROOT, variables
 from benchmarks.signals import FRAME_LENGTH, JOB_FRAMES, Recording, sparse_signals
 from benchmarks.subject import Subject
@@ -26,17 +27,13 @@ Rows = Iterator[tuple[object, ...]]
 
 _BESIDE = "The release", "Now"
 _GAINED = "SNR now less the release's, dB"
-RATES = "Sending as fast as it can, frames/s", *_BESIDE, "Times as fast", _GAINED
-CPU = "Processor time for a frame, ms", *_BESIDE, "Share", _GAINED
+RATES = "Frames/s", *_BESIDE, "Times as fast", _GAINED
+CPU = "Processor time for a frame, ms", *_BESIDE, "Share"
+STORED = "Stored for a frame, kB", *_BESIDE, "Share"
 WRITTEN = "Written to the disk for a frame, kB", *_BESIDE, "Share"
 LIBRARY = "The library, ms for a frame", *_BESIDE, "Share", _GAINED
 COMMAND = "From start to exit, s", *_BESIDE, "Share"
-COSTS = (
-    "With history, for a frame",
-    *("Decoder, ms", "API, ms", "Redis, ms"),
-    *("Redis memory, kB", "History, kB", "Written, kB"),
-    "Redis memory for each sensor's own prior, kB",
-)
+COSTS = "Processor time by part, ms", "Decoder", "API", "Redis", "PostgreSQL"
 STEADY_RATE = 20  # frames a second, which the release keeps up with
 TURNS, PASSES = 8, 3
 
@@ -57,18 +54,27 @@ class Run:
         return min(full, 2) if self.quick else full
 
 
-def rush(run: Run) -> Rows:
-    """Twenty learning sensors, each taught 32 frames, send 32 more as fast as they can."""
-    yield from _rushing(run, "Taught 32 frames", taught=32, count=32, wait=False)
+def shared(run: Run) -> Rows:
+    """A hundred sensors name one stored prior, and ten connections send as fast as they can."""
+
+    def measure(subject: Subject) -> Costs:
+        example = write_arrays({"signal": run.recording.first_half}, "npy")
+        prior = subject.http.post("/v1/priors", content=example).raise_for_status().json()["id"]
+        fleet = Fleet(subject, run.samples, run.count(100), prior_id=prior)
+        fleet.stream(run.count(4), connections=10)
+        return fleet.stream(run.count(64), connections=10)
+
+    yield from _beside(run, "100 sensors with one stored prior", measure)
 
 
 def waiting(run: Run) -> Rows:
-    """The same, but no sensor has a backlog to be decoded together."""
-    yield from _rushing(run, "The same, waiting for each result", taught=32, count=32, wait=True)
+    """Twenty learning sensors, each taught 32 frames, send 64 more and wait for each result."""
+    yield from _beside(run, "20 learning sensors that wait", partial(_learning, run, wait=True))
 
 
-def full(run: Run) -> Rows:
-    yield from _rushing(run, "With full memories", taught=64, count=64, wait=False)
+def rush(run: Run) -> Rows:
+    """The same without waiting, so that each has a backlog to be decoded together."""
+    yield from _beside(run, "The same, not waiting", partial(_learning, run, wait=False))
 
 
 def steady(run: Run) -> Rows:
@@ -82,7 +88,7 @@ def steady(run: Run) -> Rows:
         fleet.teach([index % 32 for index in range(size)])
         return fleet.stream(run.count(4), rate=STEADY_RATE)
 
-    yield from _cost_rows("200 sensors at a steady pace", *_each_code(run, measure))
+    yield from _beside(run, "200 learning sensors at a steady pace", measure)
 
 
 def library(run: Run) -> Rows:
@@ -135,62 +141,31 @@ def command(run: Run) -> Rows:
     yield COMMAND, "`qcs recover`, four frames", *_shares(*np.median(rounds[-TURNS + 1 :], axis=0))
 
 
-def capacity(run: Run) -> Rows:
-    """What a frame costs a busy service that keeps the history."""
-    size, count = run.count(20), run.count(128)
-    with run.serving(workers=2) as subject:
-        example = write_arrays({"signal": run.recording.first_half}, "npy")
-        prior = subject.http.post("/v1/priors", content=example).raise_for_status().json()["id"]
-        kinds = {"Sensors that learn": {"learn": True}, "One stored prior": {"prior_id": prior}}
-        for name, definition in kinds.items():
-            fleet = Fleet(subject, run.samples, size, sample_rate=360, **definition)
-            fleet.teach([run.count(64)] * size)
-            before = _kept(subject, fleet)
-            costs = fleet.stream(count, wait=True)
-            after = _kept(subject, fleet)
-            kept = (after - before)[:2] / (size * count)
-            cpu = (costs.cpu_ms[part] for part in ("decoder", "api", "valkey"))
-            figures = *cpu, *kept, costs.written_kb, after[2] / size
-            yield COSTS, name, *(f"{each:.3g}" for each in figures)
+CASES = {case.__name__: case for case in (shared, waiting, rush, steady, library, command)}
 
 
-CASES = {case.__name__: case for case in (rush, waiting, full, steady, library, command, capacity)}
+def _learning(run: Run, subject: Subject, *, wait: bool) -> Costs:
+    fleet = Fleet(subject, run.samples, size := run.count(20), learn=True)
+    fleet.teach([run.count(32)] * size)
+    return fleet.stream(run.count(64), wait=wait)
 
 
-def _rushing(run: Run, label: str, *, taught: int, count: int, wait: bool) -> Rows:
-    def measure(subject: Subject) -> Costs:
-        fleet = Fleet(subject, run.samples, size := run.count(20), learn=True)
-        fleet.teach([run.count(taught)] * size)
-        return fleet.stream(run.count(count), wait=wait)
+def _beside(run: Run, label: str, measure: Callable[[Subject], Costs]) -> Rows:
+    def measured(code: Path) -> Costs:
+        with run.serving(workers=2, code=code) as subject:
+            return measure(subject)
 
-    old, new = _each_code(run, measure)
+    old, new = map(measured, run.codes)
     rates = (f"{1 / costs.seconds:.0f}" for costs in (old, new))
     yield RATES, label, *rates, old.seconds / new.seconds, f"{new.snr_db - old.snr_db:+z.2f}"
-    yield from _cost_rows(label, old, new)
-
-
-def _each_code(run: Run, measure: Callable[[Subject], Costs]) -> Iterator[Costs]:
-    for code in run.codes:
-        with run.serving(workers=2, code=code) as subject:
-            yield measure(subject)
-
-
-def _cost_rows(label: str, old: Costs, new: Costs) -> Rows:
-    cpu = _shares(old.cpu_ms["everything"], new.cpu_ms["everything"])
-    yield CPU, label, *cpu, f"{new.snr_db - old.snr_db:+z.2f}"
+    yield CPU, label, *_shares(old.cpu_ms["everything"], new.cpu_ms["everything"])
     yield WRITTEN, label, *_shares(old.written_kb, new.written_kb)
+    yield STORED, label, *_shares(old.stored_kb, new.stored_kb)
+    yield COSTS, label, *(f"{new.cpu_ms[part]:.3g}" for part in PARTS[:-1])
 
 
 def _shares(old: float, new: float) -> tuple[str, str, str]:
     return f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}" if old else ""
-
-
-def _kept(subject: Subject, fleet: Fleet) -> Floats:
-    """Kilobytes in Redis apart from the fleet's priors, in the history, and in those priors."""
-    keys = (key for id in fleet.ids for key in subject.store.keys(f"qcs:sensor-prior:*{id}"))
-    priors = sum(map(subject.store.memory_usage, keys))
-    history = int(subject.store.hget("qcs:usage:default", "history_bytes") or 0)
-    return np.array([subject.stored_bytes() - priors, history, priors]) / 1e3
 
 
 def _timer(code: Path) -> "subprocess.Popen[str]":

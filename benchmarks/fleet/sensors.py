@@ -1,9 +1,11 @@
 """A fleet of sensors that post one frame at a time, and what its frames cost a service."""
 
 import asyncio
+import struct
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import orjson
@@ -17,7 +19,8 @@ from qcs_core.arrays import Floats
 from qcs_core.operators import seeded_matrix
 
 SENSING = RECORDING_PROBLEM.sensing.model_dump(include={"kind", "seed", "m", "n"})
-PARTS = "decoder", "api", "valkey", "everything"
+DEFINITION = {"sensing": SENSING, "header": ["counter", "mean", "norm"], "sample_rate": 360}
+PARTS = "decoder", "api", "valkey", "database", "everything"
 WAIT = 100
 
 
@@ -29,6 +32,8 @@ class Costs:
     cpu_ms: dict[str, float]
     """For each of `PARTS`."""
     written_kb: float
+    stored_kb: float
+    """What the database and Redis grew by, with the job."""
     snr_db: float
 
 
@@ -38,9 +43,9 @@ class Fleet:
     def __init__(self, subject: Subject, recording: Floats, size: int, **definition: object):
         self._subject, self._recording = subject, recording.astype(float)
         self._places = [index * len(recording) // size + index for index in range(size)]
+        self._counters = [0] * size
         created = (
-            subject.http.post("/v1/sensors", json={"sensing": SENSING, **definition})
-            for _ in range(size)
+            subject.http.post("/v1/sensors", json=DEFINITION | definition) for _ in range(size)
         )
         self.ids = [answer.raise_for_status().json()["id"] for answer in created]
 
@@ -50,11 +55,13 @@ class Fleet:
         self._run(lambda sender: sender.keep_busy(iter(posts), 4))
         self._subject.drain()
 
-    def stream(self, count: int, *, wait: bool = False, rate: float | None = None) -> Costs:
-        """Each sensor sends `count` frames singly.
+    def stream(
+        self, count: int, *, connections: int = 0, wait: bool = False, rate: float | None = None
+    ) -> Costs:
+        """Each sensor sends `count` frames singly, on its own connection or on one of so many.
 
-        With a `rate` they take turns, at so many frames a second in all. Without one, each sends
-        again as soon as it is answered: with its result if it is to `wait`, or else with its job.
+        With a `rate` they take turns, at so many frames a second in all. Without one, a connection
+        sends again once it is answered: with the result if it is to `wait`, or else with the job.
         """
         signals = np.stack([self._take(index, count) for index in range(len(self.ids))])
         posts = [
@@ -66,37 +73,45 @@ class Fleet:
         async def send_all(sender: Sender) -> None:
             started = time.perf_counter()
 
-            async def one_sensor(index: int) -> None:
-                for turn, post in enumerate(posts[index]):
+            async def one_connection(first: int) -> None:
+                for turn, index in product(range(count), range(first, len(posts), connections)):
                     if rate:
                         due = started + (turn * len(posts) + index) / rate
                         await asyncio.sleep(due - time.perf_counter())
-                    answers[index].append((await sender.send(post))[1])
+                    answers[index].append((await sender.send(posts[index][turn]))[1])
 
-            await asyncio.gather(*map(one_sensor, range(len(posts))))
+            await asyncio.gather(*map(one_connection, range(min(connections, len(posts)))))
 
-        before = self._spent()
+        connections = connections or len(posts)
+        before = np.array([*self._bytes(), *self._seconds()])
         self._run(send_all)
         self._subject.drain()
-        seconds, written, *cpu = (self._spent() - before) / (len(posts) * count)
-        found = [self._signal(answer) for own in answers for answer in own]
-        pairs = zip(found, signals.reshape(-1, FRAME_LENGTH), strict=True)
+        ended = self._seconds()
+        after = np.array([*self._bytes(), *ended])
+        written, stored, seconds, *cpu = (after - before) / (len(posts) * count)
+        found = np.array([self._signal(answer) for own in answers for answer in own])
+        pairs = zip(normalised(found), normalised(signals.reshape(found.shape)), strict=True)
         return Costs(
             seconds=seconds,
             cpu_ms={part: 1e3 * spent for part, spent in zip(PARTS, cpu, strict=True)},
             written_kb=written / 1e3,
+            stored_kb=stored / 1e3,
             snr_db=float(np.mean([score(*pair).snr_db for pair in pairs])),
         )
 
     def _take(self, index: int, count: int) -> Floats:
         samples = self._places[index] + np.arange(count * FRAME_LENGTH)
         self._places[index] += len(samples)
-        return normalised(self._recording.take(samples, mode="wrap").reshape(count, -1))
+        return self._recording.take(samples, mode="wrap").reshape(count, -1)
 
     def _post(self, index: int, frames: Floats, *, wait: bool = False) -> bytes:
-        signs = np.packbits(frames @ seeded_matrix(RECORDING_PROBLEM.sensing).T >= 0, axis=1)
-        path = f"/v1/sensors/{self.ids[index]}/frames"
-        return request(f"POST {path}", signs.tobytes(), wait=WAIT * wait)
+        data, matrix = b"", seeded_matrix(RECORDING_PROBLEM.sensing)
+        for frame in frames:
+            mean, centred = frame.mean(), frame - frame.mean()
+            data += struct.pack("<Hff", self._counters[index], mean, np.linalg.norm(centred))
+            data += np.packbits(matrix @ centred >= 0).tobytes()
+            self._counters[index] += 1
+        return request(f"POST /v1/sensors/{self.ids[index]}/frames", data, wait=WAIT * wait)
 
     def _signal(self, answer: bytes) -> list[float]:
         job = orjson.loads(answer)
@@ -104,9 +119,12 @@ class Fleet:
             job = orjson.loads(self._subject.http.get(f"/v1/jobs/{job['id']}").content)
         return job["result"]["frames"][0]["signal"]
 
-    def _spent(self) -> Floats:
-        cpu = map(self._subject.cpu_seconds, PARTS)
-        return np.array([time.perf_counter(), self._subject.written_bytes(), *cpu])
+    def _seconds(self) -> list[float]:
+        return [time.perf_counter(), *map(self._subject.cpu_seconds, PARTS)]
+
+    def _bytes(self) -> list[float]:
+        subject = self._subject
+        return [subject.written_bytes(), subject.database.stored_bytes() + subject.stored_bytes()]
 
     def _run(self, load: Callable[[Sender], Awaitable[None]]) -> None:
         async def run() -> None:

@@ -35,7 +35,7 @@ def quick(capsys):
 @pytest.fixture(scope="module")
 def one_service():
     with subject.serving(workers=1) as running:
-        yield lambda workers, code=None: nullcontext(running)
+        yield lambda workers, code=None, postgresql=None: nullcontext(running)
 
 
 def column(rows, heading):
@@ -158,12 +158,10 @@ def test_the_fleet_finds_no_loss_of_accuracy_between_two_runs_of_one_code(quick,
     # The real release would first spend a minute on compiling its kernels.
     with mock.patch("benchmarks.subject.serving", one_service):
         rows = quick("fleet.__main__", "--release", str(release.ROOT))
-    assert len(numbers(rows, "Times as fast")) == 3
-    assert len(numbers(rows, "Now")) == 22
+    assert len(numbers(rows, "Times as fast")) == 4
+    assert len(numbers(rows, "Now")) == 27
     assert all(np.abs(numbers(rows, "SNR now less the release's, dB")) < 0.05)
-    assert all(numbers(rows, "History, kB") > 2)  # 512 samples of four bytes
-    learning, sharing = numbers(rows, "Redis memory for each sensor's own prior, kB")
-    assert learning > sharing == 0
+    assert len(column(rows, "Decoder")) == 4
 
 
 def test_the_release_is_what_a_process_beside_the_present_code_imports(tmp_path):
@@ -181,7 +179,7 @@ def test_an_overload_is_answered_with_202_or_429_alone(quick):
 
 
 def test_the_history_gives_the_bytes_of_the_static_file(quick):
-    assert len(column(quick("history"), "httpx, ms")) == 7
+    assert len(column(quick("history"), "httpx, ms")) == 9
 
 
 def test_a_failover_loses_no_replicated_job_and_large_values_cross_a_slow_link(quick):

@@ -11,6 +11,8 @@ from typing import TypeVar
 from workers.database.connection import STALLED, TIMEOUT_SECONDS, Connection, Database
 from workers.errors import UnavailableError
 from workers.settings import Settings
+from workers.store.catalogue.saving import check_pairing
+from workers.store.connection.clients import Redis
 
 T = TypeVar("T")
 
@@ -22,7 +24,8 @@ class DatabaseDownError(Exception):
 
 
 class HistoryWriter:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, store: Redis, settings: Settings) -> None:
+        self._store, self._is_paired = store, False
         self._database = Database(settings.database_url) if settings.database_url else None
         # A stalled database then holds up this thread, and not the worker.
         self._thread = ThreadPoolExecutor(1, "history")
@@ -59,4 +62,5 @@ class HistoryWriter:
     def _in_transaction(self, work: Callable[[Connection], T], write: bool) -> T:
         assert self._database is not None
         with self._database.transaction(write=write) as connection:
+            self._is_paired = self._is_paired or check_pairing(self._store, connection)
             return work(connection)

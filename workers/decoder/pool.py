@@ -28,7 +28,7 @@ from workers.settings import Settings
 from workers.store.connection.clients import connect, store_url
 from workers.store.connection.sentinels import follow_sentinels_in_thread
 from workers.store.jobs.roster import forfeit, worker_name
-from workers.store.monitoring.readiness import check_store
+from workers.store.monitoring.readiness import check_database, check_store
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # On shared cores the API and Redis go first. Requests then wait less, and batches are fuller.
@@ -42,6 +42,7 @@ log = structlog.get_logger()
 def run_pool(settings: Settings) -> None:
     """Serve until SIGTERM or SIGINT. A second signal cuts the drain short."""
     check_store(store_url(settings))  # before anything is compiled
+    check_database(settings)
     with shared_matrix_folder() as folder, threadpool_limits(settings.threads):
         cache.configure(max_bytes=_cache_bytes(settings), directory=folder)
         # Before the fork: no job waits for the compiler, and the processes share these pages.

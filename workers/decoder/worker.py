@@ -49,7 +49,7 @@ class Worker:
     def __init__(self, settings: Settings) -> None:
         store = connect(store_url(settings))
         self.leases = Leases(store, settings, worker_name(os.getpid()))
-        self.history = HistoryWriter(settings)
+        self.history = HistoryWriter(store, settings)
         self.held: list[ClaimedBatch] = []  # the batch being solved, then in a pause a short one
         self.busy = threading.Lock()
         self.last_step = time.monotonic()

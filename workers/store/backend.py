@@ -33,5 +33,6 @@ async def open_backend(settings: Settings) -> AsyncIterator[Backend]:
     ):
         keeper = Keeper(blocking, database, settings)
         async with connect_async(store_url(settings)) as store, BackgroundTasks() as tasks:
-            store.guard, keyring = keeper.guard, Keyring(store, tasks)
+            await keeper.start(store)
+            keyring = Keyring(store, tasks)
             yield Backend(settings, store, tasks, Completions(), keyring, database, keeper)

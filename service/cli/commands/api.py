@@ -28,13 +28,14 @@ def run(args: argparse.Namespace) -> int:
     from service.runtime.run import run_api
     from workers.logs import configure_logging
     from workers.store.connection.clients import store_url
-    from workers.store.monitoring.readiness import check_store
+    from workers.store.monitoring.readiness import check_database, check_store
 
     configure_logging(settings)
     cache.configure(max_bytes=min(settings.cache_bytes, _CACHE_BYTES))
     url = store_url(settings)  # without one, say so before the port is taken
     if args.fd is None:
         check_store(url)
+        check_database(settings)
         listener = listen(settings.host, settings.port)
         check_exposure(settings, listener, url, settings.database_url)
         print_address(listener)

@@ -8,3 +8,7 @@ note_findings(job.tenant, cjson.decode(ARGV[5]))
 if fields.status then return conclude(job, fields, ARGV[3]) end
 fields.attempts = 0
 enqueue(job, fields)
+-- It rejoins with its old sequence, and would otherwise always be first.
+local turn = redis.call('INCR', SEQUENCE)
+redis.call('ZADD', groups_key(job.tenant), turn, job.group)
+redis.call('ZADD', TENANTS, turn, job.tenant)
