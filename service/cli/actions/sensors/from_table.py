@@ -90,7 +90,7 @@ def _checked(remote: Remote, shared: Json, rows: list[Row]) -> list[_Device]:
             lines.add(line, *names)
             if request.prior_id is not None:
                 check_prior(request.prior_id)
-            stored = _same(remote, request, id) if (id := sensors.find(*names)) else None
+            stored = _same(remote, request, found) if (found := sensors.find(*names)) else None
             devices.append(_Device(line, definition, request, stored))
         except InputError as error:
             faults.append(f"Line {line}: {error}")
