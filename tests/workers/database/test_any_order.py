@@ -64,7 +64,7 @@ def store(connection, sensor, bodies, rng):
     arrived, stored = NOW, []
     while len(stored) < len(bodies):
         history = lock_histories(connection, "a", [sensor])[sensor]
-        recorder = Recorder(connection, history, run_seconds=3600)
+        [recorder] = Recorder.together(connection, [history], run_seconds=3600)
         for frames, time, layout in bodies[len(stored) :][: rng.choice([1, 1, 4, 50])]:
             arrived += rng.choice([0.001, 0.001, 1, len(frames), 30])
             number = round(arrived * 1e6)

@@ -1,7 +1,7 @@
 """The schema, and windows and charts against the samples that were put in."""
 
 import asyncio
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -49,7 +49,7 @@ def put(connection, counters, samples, time):
         job_id="",
         data=b"",
     )
-    recorder = Recorder(connection, history, run_seconds=3600)
+    [recorder] = Recorder.together(connection, [history], run_seconds=3600)
     recorder.add(uplink, content)
     history.note(uplink)
     recorder.finish()
@@ -115,6 +115,28 @@ def test_any_window_and_chart_agree_with_what_was_put_in(connection):
             bound = np.nan_to_num(bound, nan=-99)
             assert (own <= bound).all()
             assert (bound <= near).all()
+
+
+@on_both_databases
+def test_the_next_frames_of_many_sensors_take_as_few_statements_as_those_of_one(connection):
+    statements, counts = [], {}
+    sa.event.listen(connection, "before_cursor_execute", lambda *_: statements.append(1))
+    samples, layout = pack(np.ones((1, 1, N))), Layout(N, RATE, ["x"])
+    for size, counter in product((1, 20), range(3)):
+        statements.clear()
+        histories = lock_histories(connection, "a", [f"{size}-{i}" for i in range(size)]).values()
+        recorders = Recorder.together(connection, histories, run_seconds=3600)
+        for recorder in recorders:
+            now = round(START * 1e6) + counter
+            about = {"number": now, "received": now, "version": 1, "job_id": "", "data": b""}
+            uplink = Uplink(sensor=recorder.history.sensor, time=None, **about)
+            recorder.add(uplink, Content(layout, [Sent(counter, counter)], samples, [False]))
+        Recorder.finish_together(connection, recorders)
+        write_histories(connection, histories)
+        counts[size] = len(statements)
+    assert counts[20] == counts[1] <= 7
+    window = Window.open(connection, "20-19", layout, None, None)
+    assert window.read(connection, 0, window.count).sum() == 3 * N
 
 
 @pytest.mark.parametrize("drift", [0.004, -0.004])

@@ -76,7 +76,7 @@ def _add_bins(
                     (begin // size, (end - begin) // size, sample, size * span.step)
                 )
 
-    stored = Envelopes(connection, segment.key, segment.channels)
+    stored = Envelopes(connection, segment)
     for level, own in enumerate(stretches):
         if not own:
             continue

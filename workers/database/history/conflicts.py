@@ -33,7 +33,7 @@ def mark_conflicts(segments: Sequence[Frames]) -> int:
     """Look wherever frames have been placed or moved. Returns how many are newly in conflict."""
     start = min(own.runs.disturbed[0] for own in segments)
     end = max(own.runs.disturbed[1] for own in segments)
-    if start >= end:
+    if start >= end or (len(segments) == 1 and segments[0].runs.has_only_one):
         return 0
     found = [(own, run) for own in segments for run in own.runs.between(start, end)]
     found.sort(key=lambda pair: pair[1].start)

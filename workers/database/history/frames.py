@@ -1,6 +1,7 @@
 """The rows of one segment's frames, with the envelopes and marks that must change with them."""
 
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
@@ -9,6 +10,7 @@ import sqlalchemy as sa
 from sqlalchemy import Connection
 
 from workers.database import samples
+from workers.database.history import envelope
 from workers.database.history.envelope import Bins, Envelopes, extremes
 from workers.database.history.runs import Run, Runs
 from workers.database.history.state import History, Segment
@@ -45,7 +47,7 @@ class Frames:
     def __init__(self, connection: Connection, history: History, segment: Segment) -> None:
         self.connection, self.history, self.segment = connection, history, segment
         self.runs = Runs(connection, segment)
-        self._envelopes = Envelopes(connection, segment.key, segment.channels)
+        self._envelopes = Envelopes(connection, segment)
         self._newest = segment.boots[-1].last if segment.boots else None
         self._pending: dict[int, Frame] = {}
 
@@ -107,7 +109,9 @@ class Frames:
                 own = (table.c.segment == key) & table.c.number.in_(part)
                 self.connection.execute(table.delete().where(own))
         self.history.stored_bytes -= sum(len(frame.samples) + ROW_BYTES for frame in some)
-        self._write_bins(numbers, np.full((len(numbers), 2, self.segment.channels), np.nan))
+        if numbers:
+            nothing = np.full((len(numbers), 2, self.segment.channels), np.nan)
+            envelope.write(self.connection, self._rows_with(numbers, nothing))
         for run in self.runs_of(numbers):
             self.shrink(run)
 
@@ -133,29 +137,47 @@ class Frames:
         self.runs.change(run, first_doubtful=low, last_doubtful=high)
 
     def flush(self) -> None:
-        self.runs.flush()
-        if not (pending := list(self._pending.values())):
-            return
-        self._pending, segment = {}, self.segment
-        key = {"segment": segment.key}
-        rows = [key | {name: getattr(frame, name) for name in _NAMES} for frame in pending]
-        upsert(self.connection, frames, rows)
-        bins = np.empty((len(pending), 2, segment.channels))
-        for size in {len(frame.samples) for frame in pending}:
-            alike = [i for i, frame in enumerate(pending) if len(frame.samples) == size]
-            values = samples.unpack(
-                [pending[i].samples for i in alike], segment.n, segment.channels
-            )
-            bins[alike] = extremes(values, values, 1)
-        self._write_bins([frame.number for frame in pending], bins)
+        self.flush_together(self.connection, [self])
 
-    def _write_bins(self, numbers: list[int], bins: Bins) -> None:
-        if numbers:
-            newest = self.segment.boots[-1].last
-            self._envelopes.write(np.array(numbers), bins, newest=newest, was_newest=self._newest)
-            self._newest = newest
+    @staticmethod
+    def read_newest(connection: Connection, some: Sequence["Frames"]) -> None:
+        """With `flush_together`, the next frames of any number of segments take five statements."""
+        Runs.read_newest(connection, [own.runs for own in some])
+        Envelopes.read_newest(connection, [own._envelopes for own in some])
+
+    @staticmethod
+    def flush_together(connection: Connection, some: Sequence["Frames"]) -> None:
+        Runs.flush_together(connection, [own.runs for own in some])
+        pending = [(own.segment, frame) for own in some for frame in own._pending.values()]
+        rows = [
+            {"segment": segment.key} | {name: getattr(frame, name) for name in _NAMES}
+            for segment, frame in pending
+        ]
+        upsert(connection, frames, rows)
+        bins, blocks = iter(_bins_of(pending)), []
+        for own in (own for own in some if own._pending):
+            own_bins = np.array([next(bins) for _ in own._pending])
+            blocks += own._rows_with(list(own._pending), own_bins)
+            own._pending = {}
+        envelope.write(connection, blocks)
+
+    def _rows_with(self, numbers: list[int], bins: Bins) -> list[envelope.Row]:
+        was_newest, self._newest = self._newest, self.segment.boots[-1].last
+        return self._envelopes.rows_with(numbers, bins, newest=self._newest, was_newest=was_newest)
 
     def _extent(self, run: Run, *terms: sa.ColumnElement[bool]) -> tuple[int, int]:
         asked = {"own": self.segment.key, "low": run.first, "high": run.last}
         low, high = self.connection.execute(_EXTENT.where(*terms), asked).one()
         return low, high
+
+
+def _bins_of(some: Sequence[tuple[Segment, Frame]]) -> list[Bins]:
+    """Each frame's extremes. Those that are stored alike are unpacked together."""
+    alike: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+    for place, (segment, frame) in enumerate(some):
+        alike[segment.n, segment.channels, len(frame.samples)].append(place)
+    bins: dict[int, Bins] = {}
+    for (n, channels, _), places in alike.items():
+        values = samples.unpack([some[place][1].samples for place in places], n, channels)
+        bins |= zip(places, extremes(values, values, 1), strict=True)
+    return [bins[place] for place in range(len(some))]

@@ -1,10 +1,10 @@
 """Place a sensor's uplinks in its history."""
 
 import time as clock
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from hashlib import blake2b
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import orjson
@@ -81,6 +81,21 @@ class Recorder:
         self.connection, self.history, self._run_seconds = connection, history, run_seconds
         self._frames: dict[int, Frames] = {}
 
+    @classmethod
+    def together(
+        cls, connection: Connection, some: Iterable[History], run_seconds: float
+    ) -> list[Self]:
+        """One for each. With `finish_together`, they share the statements that most frames need."""
+        recorders = [cls(connection, history, run_seconds) for history in some]
+        live = [(each, each.history.segment(each.history.live)) for each in recorders]
+        Frames.read_newest(connection, [each.frames(segment) for each, segment in live if segment])
+        return recorders
+
+    @staticmethod
+    def finish_together(connection: Connection, some: Sequence["Recorder"]) -> list[int]:
+        Frames.flush_together(connection, [own for each in some for own in each._frames.values()])
+        return [each.finish() for each in some]
+
     def frames(self, segment: Segment) -> Frames:
         if segment.index not in self._frames:
             self._frames[segment.index] = Frames(self.connection, self.history, segment)
@@ -144,8 +159,7 @@ class Recorder:
 
     def finish(self) -> int:
         """Write all but the history's own row. Returns how many frames came into conflict."""
-        for own in self._frames.values():
-            own.flush()
+        Frames.flush_together(self.connection, list(self._frames.values()))
         history, every = self.history, [self.frames(each) for each in self.history.segments]
         if conflicts := mark_conflicts(every) if every else 0:
             self._note("conflict", _CONFLICT)

@@ -2,12 +2,15 @@
 
 import math
 import time
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
+from workers.database.history.newest import KEY, for_each_segment, read_each
 from workers.database.history.state import Segment
 from workers.database.tables import runs
 
@@ -48,6 +51,13 @@ _INSERT = runs.insert()
 _UPDATE = runs.update().where(_OWN, runs.c.first == _NUMBER)
 _DELETE = runs.delete().where(_OWN, runs.c.first == _NUMBER)
 _HIGHEST = 2**62
+_LOWEST_AND_NEWEST = for_each_segment(
+    sa.select(runs.c.first).where(runs.c.segment == KEY).order_by(runs.c.first),
+    *(
+        sa.select(runs.c[name]).where(runs.c.segment == KEY).order_by(runs.c.first.desc())
+        for name in _NAMES
+    ),
+)
 
 
 class Runs:
@@ -64,11 +74,34 @@ class Runs:
         self._known: dict[int, Run] = {}
         self._before: dict[int, Run | None] = {}
         self._changes: dict[int, dict[str, Any]] = {}
+        self.has_only_one = False  # it is only ever true if that is known
+
+    @staticmethod
+    def read_newest(connection: Connection, some: Sequence["Runs"]) -> None:
+        """What each of these new ones would otherwise read by itself for its next frame."""
+        found = read_each(connection, _LOWEST_AND_NEWEST, [own.segment for own in some])
+        for own in some:
+            lowest, *values = found[own.segment.key]
+            if lowest is not None:
+                own._before[_HIGHEST] = own._known[values[0]] = Run(*values)
+                own.has_only_one = lowest == values[0]
+
+    @staticmethod
+    def flush_together(connection: Connection, some: Sequence["Runs"]) -> None:
+        alike = defaultdict(list)
+        for own in some:
+            for first, values in own._changes.items():
+                alike[frozenset(values)].append(values | {"own": own.segment.key, "number": first})
+            own._changes.clear()
+        for rows in alike.values():
+            connection.execute(_UPDATE, rows)
 
     def before(self, number: int) -> Run | None:
         """The run that holds this number, or else the nearest below it."""
         if number < _HIGHEST and (newest := self.before(_HIGHEST)) and number >= newest.first:
             return newest
+        if number < _HIGHEST and self.has_only_one:
+            return None
         if number not in self._before:
             self._before[number] = next(iter(self._read(_BEFORE, {"number": number})), None)
         return self._before[number]
@@ -90,7 +123,7 @@ class Runs:
         newest = self.newest()
         self.connection.execute(_INSERT, values | {"segment": self.segment.key})
         self._before = {_HIGHEST: newest if newest and newest.first > run.first else run}
-        self._known[run.first] = run
+        self._known[run.first], self.has_only_one = run, False
         self._note_length(run)
         return run
 
@@ -118,9 +151,7 @@ class Runs:
         self.disturbed = min(start, self.disturbed[0]), max(end, self.disturbed[1])
 
     def flush(self) -> None:
-        for first, values in self._changes.items():
-            self.connection.execute(_UPDATE, values | {"own": self.segment.key, "number": first})
-        self._changes.clear()
+        self.flush_together(self.connection, [self])
 
     def _note_length(self, run: Run) -> None:
         segment, end = self.segment, run.end
