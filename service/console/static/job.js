@@ -58,8 +58,20 @@ function description(job, sensor) {
   ]);
 }
 
+const redecoded = (counts) =>
+  emptyState(
+    `${counted(counts.frames_decoded, "frame")} decoded again`,
+    h("p", {}, "Their new samples are in the sensor's signal."),
+    unchanged(counts.frames_without_uplinks, "the bytes are not stored"),
+    unchanged(counts.frames_failed, "decoding failed"),
+  );
+
+const unchanged = (count, reason) =>
+  count > 0 && h("p", {}, `${counted(count, "frame")} stayed unchanged, because ${reason}.`);
+
 function outcome(job, sensor) {
   if (job.result) return resultView([job], { channels: sensor?.channels });
   if (job.error) return errorState({ message: job.error.detail });
+  if (job.redecode && job.status === "succeeded") return redecoded(job.redecode);
   return emptyState("Canceled", h("p", {}, "The job was stopped before it had a result."));
 }

@@ -72,10 +72,12 @@ const cells = (job, sensor) => [
   statusBadge(job),
   job.sensor_id && (sensor ? sensorLink(sensor) : h("span.hint", {}, "deleted")),
   h("td.rest", {}, firstWarning(job.error ? [job.error.detail] : merged(job.warnings))),
-  `${counted(job.frame_count, "frame")} of ${measurements(job.problem)}`,
+  job.redecode
+    ? `${counted(job.redecode.frames_decoded, "frame")} decoded again`
+    : `${counted(job.frame_count, "frame")} of ${measurements(job.problem)}`,
   job.problem.solver.name,
   timeAgo(job.created_at),
-  isActive(job) ? cancelButton(job.id) : job.status === "succeeded" && downloads(job.id),
+  isActive(job) ? cancelButton(job.id) : job.status === "succeeded" && !job.redecode && downloads(job.id),
 ];
 
 const empty = (filters) =>

@@ -25,7 +25,7 @@ export function stateBadge(state) {
 export const sensorName = (sensor) => sensor.name?.trim() || sensor.id;
 
 export function sensorLink(sensor) {
-  const [href, name] = [`#/sensors/${encodeURIComponent(sensor.id)}`, sensorName(sensor)];
+  const [href, name] = [sensorPlace(sensor.id), sensorName(sensor)];
   return h("a.name", { href, dir: "auto", title: name }, name);
 }
 
@@ -55,3 +55,6 @@ export const firstWarning = (warnings) =>
   warnings.length > 0 && h("span.warned", { title: warnings.join("\n") }, warnings[0]);
 
 export const timeAgo = (time) => h("time", { datetime: time, title: moment(time) }, ago(time));
+
+/** `#/sensors/new` is the form, so a sensor with that id has its first letter escaped. */
+export const sensorPlace = (id) => `#/sensors/${id === "new" ? "%6Eew" : encodeURIComponent(id)}`;

@@ -22,7 +22,8 @@ export function latestFrames(sensor, { signal }) {
   let shownId;
 
   async function refresh(jobs) {
-    const recent = withinBudget(jobs, channels.length * sensor.sensing.n);
+    const withResults = jobs.filter((job) => !job.redecode);
+    const recent = withinBudget(withResults, channels.length * sensor.sensing.n);
     if (!recent.length) return false;
     if (recent[0].id !== shownId) showLatest(await fetchJob(recent[0].id));
     for (const job of recent) if (!points.has(job.id)) await fetchJob(job.id);

@@ -27,12 +27,20 @@ function route() {
   const [name, id] = (path || "try").split("/");
   const page = PAGES.get(name);
   const view = id === "new" ? page?.blank : id ? page?.item : page?.list;
-  const context = { id, query: new URLSearchParams(search), signal: leaving.signal };
+  const context = { id: id && unescaped(id), query: new URLSearchParams(search), signal: leaving.signal };
   const missing = () => emptyState("No such page", h("a", { href: "#/" }, "Go to the start"));
   fill(main, (view ?? missing)(context));
   document.title = page ? `${page.title} · qcs` : "qcs";
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.dataset.page === name ? "page" : null;
+  }
+}
+
+function unescaped(text) {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text; // then nothing has this id, which its page says
   }
 }
 

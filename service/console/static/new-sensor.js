@@ -2,6 +2,7 @@
 
 import { json } from "./api.js";
 import { button, card, errorState, field, fill, h, select } from "./dom.js";
+import { sensorPlace } from "./labels.js";
 import { MATRICES } from "./matrices.js";
 
 const BITS = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -36,7 +37,7 @@ export function newSensorPage({ signal }) {
     try {
       const headers = { "Content-Type": "application/json" };
       const { id } = await json("v1/sensors", { method: "POST", headers, body: text.value });
-      if (!signal.aborted) location.hash = `#/sensors/${encodeURIComponent(id)}`;
+      if (!signal.aborted) location.hash = sensorPlace(id);
     } catch (error) {
       fill(trouble, errorState(error));
       trouble.scrollIntoView({ block: "nearest" });

@@ -242,3 +242,22 @@ def test_a_pasted_definition_is_posted_as_it_is(visit, site):
     expect(page.get_by_text("No frames decoded yet")).to_be_visible()
     assert site.http.get("/v1/sensors").json()["items"][0]["silent_after_seconds"] == 9
     assert fits_the_screen(page)
+
+
+def test_own_ids_lead_to_their_sensors_and_decoding_again_shows_its_count(site, visit):
+    site.sensor(id="new", name="Not the form")
+    sensor = site.sensor(id="hall:2.pump", name="Pump", channels=CHANNELS, **QUICK)
+    send(site, sensor, 0, 2)
+    site.work()
+    job = site.http.post("/v1/sensors/hall:2.pump/redecode").json()
+    site.work()
+
+    page = visit(site.http, "#/jobs")
+    expect(page.get_by_text("2 frames decoded again")).to_be_visible()
+    page.get_by_role("link", name=job["id"]).click()
+    expect(page.get_by_text("Their new samples are in the sensor's signal.")).to_be_visible()
+    page.get_by_role("link", name="Pump").click()
+    expect(plot(page, CHART)).to_be_visible()
+    page.get_by_role("heading").get_by_role("link", name="Sensors").click()
+    page.get_by_role("link", name="Not the form").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Sensors / Not the form")
