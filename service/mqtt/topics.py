@@ -7,10 +7,11 @@ from typing import Protocol
 from paho.mqtt.client import topic_matches_sub
 
 from qcs_core import InputError
-from qcs_core.frames.sensor import SENSOR_ID
 
 SENSOR = "{sensor}"
 
+# Only what stays one part of a URL's path. Whether a sensor has this id is for the service to say.
+_PATH_PART = re.compile(r"\w[\w.:-]{0,99}", re.ASCII)
 _LEVEL = r"(?:\+|[^+#/\0]*)"
 _FILTER = re.compile(rf"(?:{_LEVEL}/)*(?:{_LEVEL}|#)")
 
@@ -49,7 +50,7 @@ class FrameFeed:
     def post_for(self, topic: str) -> Post:
         pattern, levels = self.template.split("/"), topic.split("/")
         sensor, time = levels[pattern.index(SENSOR)], "/".join(levels[len(pattern) :])
-        if not re.fullmatch(SENSOR_ID, sensor):
+        if not _PATH_PART.fullmatch(sensor):
             raise InputError(f"{sensor!r} is not a sensor's id.")
         query = {"time": time} if time else {}
         return Post(f"/v1/sensors/{sensor}/frames", "application/octet-stream", query)
