@@ -164,6 +164,12 @@ def test_the_fleet_finds_no_loss_of_accuracy_between_two_runs_of_one_code(quick,
     assert len(column(rows, "Decoder")) == 4
 
 
+def test_short_frames_are_better_once_they_are_decoded_again(quick, one_service):
+    with mock.patch("benchmarks.redecode.serving", one_service):
+        rows = quick("redecode")
+    assert numbers(rows, "Gain, dB") > 1
+
+
 def test_the_release_is_what_a_process_beside_the_present_code_imports(tmp_path):
     if not unpack_release(tmp_path, "pyproject.toml"):
         pytest.skip(f"this is not a git checkout that has commit {release.COMMIT}")

@@ -52,7 +52,9 @@ class Tones(Model):
             found = search(measuring, sites, kinds, job.effort, constant=inputs.parts == 1)
             fits.append(found.fit())
             sizes.append([2 + atom.free for atom in found.sum.atoms])
-            lines.append(lines_of(found.sum.moved(), job.frame(row)[1], inputs.parts))
+            # Under signs the atoms are those of a sum of norm 1.
+            norm = np.linalg.norm(fits[-1].x) if inputs.cells.scale_free else 1
+            lines.append(lines_of(found.sum.moved(), job.frame(row)[1] * norm, inputs.parts))
         estimate = job.estimate(fits)
         estimate.support, belief = None, estimate.belief
         # Tones may hide wherever the peaks of a spectrum may.

@@ -46,6 +46,16 @@ def test_each_tone_is_listed_with_the_numbers_that_made_it(frequency, damping, p
     assert not frame.warnings
 
 
+@pytest.mark.parametrize("quantizer", [{"kind": "sign"}, {"kind": "lloyd_max", "bits": 3}])
+@pytest.mark.parametrize("basis", ["tones", "auto"])
+def test_a_tone_has_its_amplitude_under_few_bits(quantizer, basis):
+    sensing = {"kind": "gaussian", "seed": 4, "m": 256, "n": 64}
+    problem = Problem(sensing=sensing, quantizer=quantizer, basis={"kind": basis})
+    signal = 200 * np.cos(2 * np.pi * 0.1317 * np.arange(64) + 0.5)
+    [frame] = recover(problem, encode(problem, signal, normalize=True)).frames
+    assert frame.tones[0].amplitude == pytest.approx(200, rel=0.03)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_decaying_lines_come_back_from_a_quarter_of_their_samples(seed):
     rng = np.random.default_rng(seed)
