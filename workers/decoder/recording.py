@@ -44,11 +44,12 @@ class Recording:
         """Doing it again for the same uplinks changes nothing."""
         batch, self._new_uplinks, self._new_jobs = self._batch, [], []
         tenant = batch.claimed.uplinks[0].header["tenant"]
-        histories, recorded = lock_histories(connection, tenant, batch.sensors), {}
-        for key, items in batch.sensors.items():
-            history = histories[key]
+        histories = lock_histories(connection, tenant, batch.sensors).values()
+        recorders = Recorder.together(connection, histories, batch.settings.run_seconds)
+        for recorder in recorders:
+            history = recorder.history
+            key, items = history.sensor, batch.sensors[history.sensor]
             history.sensor_id = items[0].waiting.header["sensor_id"]
-            recorder = Recorder(connection, history, batch.settings.run_seconds)
             numbers = [item.waiting.number for item in items]
             known = uplinks.read(
                 connection, key, (n for n in numbers if n <= history.newest_uplink)
@@ -56,10 +57,13 @@ class Recording:
             for item in items:
                 if item.waiting.number not in known and item.waiting.id not in batch.claimed.lost:
                     self._add(recorder, item)
-            recorded[key] = Recorded(history, recorder.finish())
+        conflicts = Recorder.finish_together(connection, recorders)
         self._flush(connection)
-        write_histories(connection, histories.values())
-        return recorded
+        write_histories(connection, histories)
+        return {
+            recorder.history.sensor: Recorded(recorder.history, count)
+            for recorder, count in zip(recorders, conflicts, strict=True)
+        }
 
     def _add(self, recorder: Recorder, item: Item) -> None:
         connection, history = recorder.connection, recorder.history
