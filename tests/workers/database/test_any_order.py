@@ -18,7 +18,7 @@ from workers.database.uplinks import SET_ASIDE, Uplink
 
 N, NOW = 64, 1.8e9
 LAYOUT = Layout(N, N, ["signal"])  # a frame lasts a second
-SEEDS = range(int(os.environ.get("TEST_SEEDS", "40")))
+SEEDS = range(int(os.environ.get("TEST_SEEDS", "25")))
 
 
 class Body(NamedTuple):

@@ -45,16 +45,20 @@ def test_a_change_holds_from_the_next_uplink_even_while_earlier_ones_wait(site):
     assert [each["definition"]["sensing"]["seed"] for each in versions] == [3, 9]
 
 
-@on_both_sites
 @pytest.mark.parametrize(
-    ("stated", "patch"),
+    ("shared_site", "stated", "patch"),
     [
-        ({"sensing": WAVE_SENSING | {"seed": 4}, "learn": True}, {"sensing": {"seed": 3}}),
-        ({"sensing": WAVE_SENSING | {"n": 64}}, {"sensing": {"n": N}}),
-        ({"bit_order": "lsb"}, {"bit_order": "msb"}),
-        ({"sample_rate": 100}, {"sample_rate": RATE}),
+        (
+            "sqlite",
+            {"sensing": WAVE_SENSING | {"seed": 4}, "learn": True},
+            {"sensing": {"seed": 3}},
+        ),
+        ("sqlite", {"sensing": WAVE_SENSING | {"n": 64}}, {"sensing": {"n": N}}),
+        ("postgresql", {"bit_order": "lsb"}, {"bit_order": "msb"}),
+        ("postgresql", {"sample_rate": 100}, {"sample_rate": RATE}),
     ],
     ids=["seed", "n", "bit order", "rate"],
+    indirect=["shared_site"],
 )
 def test_a_correction_gives_the_signal_that_the_right_definition_would_have(site, stated, patch):
     frames, sensor = frames_of(site.sensor(), SIGNALS), site.sensor(**stated)

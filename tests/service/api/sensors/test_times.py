@@ -8,6 +8,8 @@ import pytest
 from tests.support.history import QUICK, at, marked, on_both_sites
 from tests.support.sensors import WAVE_SENSING, packets_of, waves
 
+PACKETS = {"sensing": WAVE_SENSING | {"m": 512}, "solver": QUICK["solver"], "packet_bytes": 16}
+
 
 @pytest.fixture
 def site(shared_site):
@@ -31,6 +33,17 @@ def test_a_clock_that_starts_again_erases_nothing(site, together):
     assert site.counts(sensor) == [10, 0, 0, 5]
     assert "claim times" in site.health(sensor)["warnings"][0]
     assert np.rint(site.samples(sensor, points=1)).ravel().tolist() == [0, 4]
+
+
+@pytest.mark.parametrize("singly", [False, True])
+def test_packets_whose_clock_starts_again_erase_nothing(site, singly):
+    sensor = site.sensor(**PACKETS, packet_wait_seconds=60)
+    for mark in (1, 11):
+        packets = packets_of(sensor, 0.01 * waves(2, start=mark) + [[mark], [mark + 1]])
+        for start in range(0, 16, size := 1 if singly else 16):
+            site.post(sensor, packets[start : start + size], 2 * (start // 8))
+        site.work()
+    assert (site.marks(sensor), site.counts(sensor)) == ([1, 1, 2, 2], [4, 0, 0, 2])
 
 
 def test_frames_that_overlap_in_time_are_counted_as_in_conflict(site):
@@ -119,12 +132,7 @@ def test_an_old_backlog_after_two_restarts_is_kept_once(site, timed):
 
 @on_both_sites
 def test_a_deleted_frame_stays_deleted_until_it_is_sent_again(site):
-    sensor = site.sensor(
-        sensing=WAVE_SENSING | {"m": 512},
-        solver=QUICK["solver"],
-        packet_bytes=16,
-        packet_wait_seconds=0,
-    )
+    sensor = site.sensor(**PACKETS, packet_wait_seconds=0)
     packets = packets_of(sensor, 0.01 * waves(3) + np.arange(1, 4)[:, None])
     late = packets.pop(9)
     site.post(sensor, packets, 0)
