@@ -92,11 +92,12 @@ def test_an_emptied_store_gets_everything_back(start_site, valkey, database_url)
     paths += [f"jobs/{job['id']}"]
 
     def held():
-        usage = valkey.redis.hmget("qcs:usage:acme", "bytes", "history_bytes")
-        return [http.get(f"/v1/{path}").raise_for_status().text for path in paths], usage
+        answers = [http.get(f"/v1/{path}").raise_for_status().text for path in paths]
+        return answers, valkey.redis.hmget("qcs:usage:acme", "bytes", "history_bytes")
 
     before = held()
     valkey.redis.flushall()
+    let_keys_settle()
     refusal(http.get("/v1/sensors", headers={"Authorization": ""}), 401)
     assert held() == before
     refusal(http.delete(f"/v1/matrices/{matrix_id}"), 409)
