@@ -11,7 +11,7 @@ import numpy as np
 
 from qcs_core.arrays import Codes, Octets
 from qcs_core.errors import InputError
-from qcs_core.frames.measurements import Measurements
+from qcs_core.frames.measurements import LARGEST, Measurements
 from qcs_core.frames.packing import from_bytes, packed_length, to_bytes
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.problem import Problem
@@ -44,6 +44,9 @@ class Framing:
         channel = [*fields[len(counter) :], ("codes", "u1", (self._code_bytes,))]
         self.layout = np.dtype([*counter, ("channels", channel, (self._channels,))])
         self.frame_bytes = self.layout.itemsize
+        quantizer = sensor.quantizer
+        spread = quantizer.has_cells and quantizer.highest_code - quantizer.lowest_code
+        self._any_bits_are_codes = spread == 2**self._bits - 1
 
     def count(self, data: bytes) -> int:
         """How many frames there are in these bytes."""
@@ -71,10 +74,8 @@ class Framing:
         """The frames' measurements, and their counters if the header has one."""
         frames = np.frombuffer(data, self.layout, self.count(data))
         rows, header = frames["channels"].ravel(), self._sensor.header
-        quantizer = self._sensor.quantizer
-        spread = quantizer.has_cells and quantizer.highest_code - quantizer.lowest_code
         checked: Callable[..., Measurements] = partial(Measurements.from_codes, self._sensor)
-        if spread == 2**self._bits - 1:  # any bits are a code
+        if self._any_bits_are_codes:
             checked = Measurements.from_valid_codes
         measurements = checked(
             self._unpack(rows["codes"]),
@@ -82,6 +83,19 @@ class Framing:
             norm=rows["norm"] if "norm" in header else None,
         )
         return measurements, frames["counter"].tolist() if "counter" in header else None
+
+    def check(self, data: bytes) -> list[int] | None:
+        """The counters or the error that `read` would give, mostly without unpacking any code."""
+        frames, header = np.frombuffer(data, self.layout, self.count(data)), self._sensor.header
+        is_valid = self._any_bits_are_codes and all(
+            least <= value <= LARGEST
+            for name, least in (("mean", -LARGEST), ("norm", 0))
+            if name in header
+            for value in frames["channels"][name].ravel().tolist()
+        )
+        if not is_valid:
+            return self.read(data)[1]
+        return frames["counter"].tolist() if "counter" in header else None
 
     def write(self, measurements: Measurements, counters: Sequence[int] | None) -> bytes:
         """The inverse of `read`. It refuses what the bytes could not hold."""

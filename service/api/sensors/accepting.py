@@ -47,6 +47,6 @@ async def _accept(
     framing = intake.version.wire.framing
     count = framing.count(data)
     await intake.check(caller, count)  # before the memory is spent
-    counters = await compute(8 * len(data), lambda: framing.read(data)[1])
+    counters = await compute(8 * len(data), lambda: framing.check(data))
     incoming = intake.incoming(data, count, counters, origin)
     return await caller.jobs.submit(incoming, wait=wait, idempotency=idempotency)
