@@ -12,6 +12,7 @@ from tests.support.sensors import HEADER, WAVE_SENSING, frames_of, signals_of, w
 
 SIGNALS = 3 * waves(8) + 1
 EVER = {"since": at(0)}
+MISSEEDED = {"sensing": WAVE_SENSING | {"seed": 4}}
 TWO_BITS = {"kind": "uniform", "bits": 2, "step": 1.0}
 
 
@@ -50,7 +51,7 @@ def test_a_change_holds_from_the_next_uplink_even_while_earlier_ones_wait(site):
     [
         (
             "sqlite",
-            {"sensing": WAVE_SENSING | {"seed": 4}, "learn": True},
+            MISSEEDED | {"learn": True},
             {"sensing": {"seed": 3}},
         ),
         ("sqlite", {"sensing": WAVE_SENSING | {"n": 64}}, {"sensing": {"n": N}}),
@@ -159,7 +160,7 @@ def test_one_history_spans_versions_of_any_shape(site):
 
 
 def test_a_correction_keeps_what_else_differs_between_versions(site):
-    sensor = site.sensor(sensing=WAVE_SENSING | {"seed": 4})
+    sensor = site.sensor(**MISSEEDED)
     site.post(sensor, frames_of(with_seed(sensor, 3), SIGNALS[:4]), 0)
     later = site.patch(sensor, {"sensing": {"m": 256}})
     site.post(sensor, frames_of(with_seed(later, 3), SIGNALS[4:], counter=4))
