@@ -15,11 +15,11 @@ export function storeKey(key, remember) {
 }
 
 export class ApiError extends Error {
-  /** `status` is 0 if the service gave no answer. `choices` are a file's columns, to pick from. */
-  constructor(message, status, choices) {
+  /** `status` is 0 if the service gave no answer. `faults` are its `errors`, one for each field. */
+  constructor(message, status, faults = []) {
     super(message);
     this.status = status;
-    this.choices = choices;
+    this.faults = faults;
   }
 
   get mayPass() {
@@ -51,13 +51,21 @@ export async function send(path, { query, headers, ...options } = {}) {
     if (response.status === 401) dispatchEvent(new CustomEvent("keyrefused", { detail }));
     const wait = Number(response.headers.get("Retry-After") ?? Infinity);
     if (response.status !== 429 || !(wait <= 5) || tries === MOST_TRIES) {
-      throw new ApiError(detail, response.status, problem.errors?.[0]?.choices);
+      throw new ApiError(detail, response.status, problem.errors);
     }
     await pause(wait, options.signal);
   }
 }
 
 export const json = async (path, options) => (await send(path, options)).json();
+
+export const sendJson = (method, path, body, options) =>
+  json(path, {
+    method,
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    ...options,
+  });
 
 export const cancelJob = (id) => json(`${jobPath(id)}/cancel`, { method: "POST" });
 

@@ -27,7 +27,7 @@ export function refill(element, ...children) {
 export function keepInAddress(query) {
   const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
   const search = given.length ? `?${new URLSearchParams(given)}` : "";
-  history.replaceState(null, "", location.hash.split("?")[0] + search);
+  history.replaceState(history.state, "", location.hash.split("?")[0] + search);
 }
 
 const isShown = (value) => value !== null && value !== undefined && value !== false;

@@ -11,14 +11,19 @@ import { tryPage } from "./try.js";
 
 const THEME = "qcs.theme";
 const PAGES = new Map([
-  ["try", { title: "Try it", list: () => (trial ??= tryPage()) }],
+  ["try", { title: "Try it", list: kept(tryPage) }],
   ["jobs", { title: "Jobs", list: jobsPage, item: jobPage }],
-  ["sensors", { title: "Sensors", list: sensorsPage, item: sensorPage, blank: newSensorPage }],
+  ["sensors", { title: "Sensors", list: sensorsPage, item: sensorPage, blank: kept(newSensorPage) }],
 ]);
 
 const main = document.querySelector("main");
-let trial; // kept, so that a look at the jobs does not lose the experiment
 let leaving = new AbortController();
+
+/** A page that is built once, so that a look at another loses none of its entries. */
+function kept(build) {
+  let page;
+  return () => (page ??= build());
+}
 
 function route() {
   leaving.abort();
@@ -86,17 +91,25 @@ function setUpKey() {
     event.preventDefault();
     storeKey(key.value.trim(), remember.checked);
     dialog.close();
-    trial = undefined; // it may show another tenant's result
-    route();
+    dispatchEvent(new Event("keychange"));
+    const forms = [...main.querySelectorAll("form[data-entries]")];
+    if (!forms.some((form) => form.checkVisibility())) route();
   });
 }
 
 // A file dropped beside its target would otherwise replace the page.
 for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
+// A page fills in too late for the browser to bring Back to the same place on it.
+history.scrollRestoration = "manual";
+addEventListener("click", ({ target }) => {
+  if (target.closest("a")) history.replaceState({ top: scrollY }, "");
+});
 addEventListener("hashchange", () => {
   route();
   main.focus({ preventScroll: true });
-  scrollTo(0, 0);
+  const top = history.state?.top ?? 0;
+  main.style.minHeight = top ? `${top + innerHeight - main.offsetTop}px` : "";
+  scrollTo(0, top);
 });
 setUpTheme();
 setUpKey();

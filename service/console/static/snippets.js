@@ -3,7 +3,7 @@
 import { storedKey } from "./api.js";
 import { button, card, fill, h, toast } from "./dom.js";
 
-const shellWord = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+export const shellWord = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** JSON with a line for each field and each frame. */
 function layOut(request) {
@@ -59,7 +59,7 @@ export function requestCard(request) {
   );
 }
 
-async function copy(element) {
+export async function copy(element) {
   try {
     await navigator.clipboard.writeText(element.textContent);
     toast("Copied.");

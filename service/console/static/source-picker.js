@@ -96,7 +96,7 @@ export function sourcePicker(examples, chosen) {
     },
 
     /** The question that the service's `choices` ask. `picked` is called once it is answered. */
-    columnPicker({ choices, message }, picked) {
+    columnPicker({ faults: [{ choices }], message }, picked) {
       const label = (choice) => (/^\d+$/.test(choice) ? `Column ${choice}` : choice);
       const answer = (text, values) =>
         button(text, () => {

@@ -106,7 +106,7 @@ function workbench(examples, solvers) {
       if (!signal.aborted) fill(output, outcomeView(encoding, requests, outcomes));
     } catch (error) {
       if (signal.aborted) return;
-      if (error.choices?.length) {
+      if (error.faults?.[0]?.choices?.length) {
         fill(output, source.columnPicker(error, run));
         output.querySelector("button").focus({ preventScroll: true });
         return;
