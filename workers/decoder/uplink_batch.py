@@ -9,6 +9,8 @@ from cachetools import LRUCache
 from qcs_core import Result
 from qcs_core.decoding.driver import Progress
 from qcs_core.frames.measurements import Measurements
+from qcs_core.reporting import features
+from qcs_core.reporting.features import Features
 from workers.database.catalogue.versions import Version
 from workers.decoder import frame_samples
 from workers.decoder.decoding import Decoded, Decoder, Failure, Recipe, Task, part_of
@@ -34,6 +36,7 @@ class Item:
     counters: list[int] | None = None
     decoded: Decoded | None = None
     warning: str | None = None  # about its time
+    features: list[Features | None] = field(default_factory=list)  # one for each of its results
 
     @property
     def result(self) -> Result | None:
@@ -77,6 +80,7 @@ class UplinkBatch:
         for turn, ((recipe, learner), items) in enumerate(together.items()):
             self._solve(recipe, items, part_of(progress, turn, len(together)), learner)
         frame_samples.round_off([result for item in self.items if (result := item.result)])
+        self._measure()
 
     def outcomes(self) -> list[Outcome]:
         """Those that Redis needs: to keep, or to pass on to a caller who waits."""
@@ -146,6 +150,18 @@ class UplinkBatch:
             for item, (start, stop) in zip(own, spans, strict=True):
                 item.measurements = measurements.take(slice(start * channels, stop * channels))
                 item.counters = counters and counters[start:stop]
+
+    def _measure(self) -> None:
+        alike = defaultdict(list)
+        for item in self.items:
+            if result := item.result:
+                n, sample_rate, _ = item.version.layout
+                alike[n, sample_rate, item.version.bands].append((item, result.frames))
+        for (_, sample_rate, bands), own in alike.items():
+            rows = [row for _, frames in own for row in frames]
+            found = iter(features.of_frames(rows, sample_rate, bands))
+            for item, frames in own:
+                item.features = [next(found) for _ in frames]
 
     def _failure_of(self, waiting: Waiting) -> Failure | None:
         if waiting.failure:

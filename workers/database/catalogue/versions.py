@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.frames.wire import Wire
+from qcs_core.reporting.features import Band
 from workers.database.statements import upsert
 from workers.database.tables import versions
 
@@ -51,6 +52,11 @@ class Version(BaseModel, frozen=True):
         sensor = self.wire.sensor
         names = [channel.name for channel in sensor.channels] if sensor.channels else ["signal"]
         return Layout(sensor.shape[1], sensor.sample_rate or 0, names)
+
+    @cached_property
+    def bands(self) -> tuple[Band, ...]:
+        named = orjson.loads(self.definition).get("bands") or ()
+        return tuple(Band(band["name"], band["low"], band["high"]) for band in named)
 
     def places_frames_as(self, other: Self) -> bool:
         """Whether the same bytes are the same frames under both, with the same times."""
