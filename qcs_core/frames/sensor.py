@@ -31,7 +31,7 @@ ANSWER_FIELDS = frozenset(
 # What the API's sensor has besides. They are named, so that a misspelt `bit_order` is an error.
 SERVICE_FIELDS = frozenset(
     {"prior_id", "calibration", "learn", "include_signal", "webhook_url", "dev_eui", "f_port"}
-    | {"id", "tags", "silent_after_seconds", "packet_wait_seconds"}
+    | {"id", "tags", "silent_after_seconds", "packet_wait_seconds", "bands", "limits", "alert_url"}
     | ANSWER_FIELDS
 )
 SENSOR_ID = r"[A-Za-z0-9][A-Za-z0-9._:-]{0,99}"

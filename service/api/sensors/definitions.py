@@ -9,6 +9,7 @@ from service.api.jobs.submission import checked_problem
 from service.api.jobs.webhook import check_webhook_url
 from service.api.priors import sources
 from service.api.sensors.schemas import SensorRequest
+from service.api.sensors.watching import check_watching
 from service.http.caller import Tenant
 from workers.database.connection import NO_DATABASE
 
@@ -20,6 +21,7 @@ async def checked_definition(request: Request, caller: Tenant, sensor: SensorReq
     )
     check_webhook_url(sensor.webhook_url, caller.settings)
     _check_learning(sensor)
+    check_watching(sensor, caller.settings)
     if sensor.sample_rate and sensor.complex:
         raise InputError(
             "sample_rate turns the history on, which holds real samples only, but complex is "

@@ -57,6 +57,8 @@ async def _change(
     async def patched(old: Version) -> str:
         own = await _as_posted(caller, old)
         base = labels | {name: own[name] for name in decoding_of(old.definition)}
+        if any(own[name] != labels[name] for name in ("sample_rate", "channels", "header")):
+            base |= {"bands": own["bands"], "limits": []}  # today's may not fit it
         if old is not current and "prior_id" not in patch:  # it may have been deleted since
             base["prior_id"] = own["prior_id"] if own["prior_id"] == labels["prior_id"] else None
         return await checked_definition(request, caller, _merged(base, patch))

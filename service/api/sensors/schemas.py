@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from qcs_core.frames.sensor import ANSWER_FIELDS, SENSOR_ID, SensorDefinition
+from qcs_core.frames.watching import MAX_BANDS, MAX_LIMITS, Band, Limit
 from service.api.jobs.request import WebhookUrl
 from service.api.sensors.health import Health
 from service.http.paging import NextCursor
@@ -55,6 +56,18 @@ class SensorRequest(SensorDefinition):
     )
     include_signal: bool = Field(True, description="False leaves `signal` out of the results.")
     webhook_url: WebhookUrl = None
+    alert_url: str | None = Field(
+        None,
+        max_length=2000,
+        description="Where to post its alerts. The operator must have listed the host.",
+        examples=["https://hooks.example.com/alerts"],
+    )
+    bands: list[Band] = Field(
+        [], max_length=MAX_BANDS, description="Each frame's features include the RMS in these."
+    )
+    limits: list[Limit] = Field(
+        [], max_length=MAX_LIMITS, description="A feature that passes one raises an alert."
+    )
     silent_after_seconds: float | None = Field(
         None,
         ge=0.001,

@@ -7,6 +7,7 @@ examples:
   qcs sensors list --tag site:north --state silent,flat,wrong_seed
   qcs sensors update pump-3 --seed 8 --since 2026-03-01T12:00:00Z --wait
   qcs sensors update --tag site:north --set quantizer.bits=2 --set tags.firmware=1.4
+  qcs sensors update pump-3 --band bearing:80-120 --limit 'rms[bearing]>0.1' --alert-url URL
   qcs sensors export pump-3 --last 1h -o pump.csv
   qcs sensors uplinks pump-3 | qcs sensors post pump-3 - --url https://other.example.org
 
@@ -148,6 +149,14 @@ def _add_fields(parser: argparse.ArgumentParser) -> None:
     add("--learn", action=argparse.BooleanOptionalAction, help=text)
     add("--dev-eui", metavar="HEX", help="its LoRaWAN device")
     add("--f-port", type=arguments.whole(1, 255), metavar="PORT", help="and that device's port")
+    add("--alert-url", metavar="URL", help="where to post its alerts")
+    text = "a band in Hz, as in bearing:80-120. Repeat it; together they replace its bands"
+    add("--band", dest="bands", type=_band, action="append", metavar="NAME:LOW-HIGH", help=text)
+    text = (
+        "alert if a feature passes this, as in 'peak>2', 'x:mean<0' for one channel or "
+        "'rms[bearing]>0.1' for a band. Repeat it; together they replace its limits"
+    )
+    add("--limit", dest="limits", type=_limit, action="append", metavar="LIMIT", help=text)
     text = "any field, as in bit_order=lsb, tags.site=north or channels.x.unit=g; may be repeated"
     add(
         "--set",
@@ -215,6 +224,20 @@ def _state(text: str) -> str:
 def _channel(text: str) -> dict[str, str | None]:
     name, _, unit = text.partition(":")
     return {"name": name.strip(), "unit": unit.strip() or None}
+
+
+def _band(text: str) -> dict[str, object]:
+    if not (parts := re.fullmatch(r"(.+):([0-9.]+)-([0-9.]+)", text)):
+        raise argparse.ArgumentTypeError(f"expected a band such as bearing:80-120, got {text!r}")
+    return {"name": parts[1], "low": arguments.number(parts[2]), "high": arguments.number(parts[3])}
+
+
+def _limit(text: str) -> dict[str, object]:
+    if not (parts := re.fullmatch(r"(?:([^[]+):)?(\w+)(?:\[(.+)\])? *([<>]) *([^<>]+)", text)):
+        raise argparse.ArgumentTypeError(f"expected a limit such as 'rms>0.5', in quotes, got {text!r}")
+    channel, feature, band, sign, number = parts.groups()
+    side = "above" if sign == ">" else "below"
+    return {"feature": feature, "band": band, "channel": channel, side: arguments.number(number)}
 
 
 def _tag(text: str) -> tuple[str, str]:

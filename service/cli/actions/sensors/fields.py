@@ -22,10 +22,13 @@ SCALES = ("gain", "offset")
 SENSING = ("kind", "seed", "rounds", "m", "n")
 _FLAGS = (
     *("id", "name", "sample_rate", "channels", "header", "packet_bytes", "learn"),
-    *("dev_eui", "f_port", *SENSING, *SCALES),
+    *("dev_eui", "f_port", "alert_url", "bands", "limits", *SENSING, *SCALES),
 )
 # These stay text even if they look like a number.
-_TEXTS = ("id", "name", "unit", "dev_eui", "prior_id", "matrix_id", "webhook_url", "calibration")
+_TEXTS = (
+    *("id", "name", "unit", "dev_eui", "prior_id", "matrix_id", "calibration"),
+    *("webhook_url", "alert_url"),
+)
 
 
 def read_definition(name: str | None) -> Json:
