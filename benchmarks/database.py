@@ -16,6 +16,10 @@ import psycopg
 class Sqlite:
     file: Path
 
+    @property
+    def url(self) -> str:
+        return f"sqlite:///{self.file}"
+
     def processes(self) -> list[psutil.Process]:
         return []
 

@@ -7,8 +7,10 @@ from contextlib import asynccontextmanager
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
+from service.api.alerts.routes import router as alerts
 from service.api.encoding.routes import router as encoding
 from service.api.examples.routes import router as examples
+from service.api.features.routes import router as features
 from service.api.health.routes import router as health
 from service.api.jobs.routes import router as jobs
 from service.api.lorawan.routes import router as lorawan
@@ -38,7 +40,7 @@ from workers.store.connection.sentinels import follow_sentinels
 from workers.store.jobs.sweep import apply_retention, sweep_forever
 from workers.store.monitoring.durability import warn_of_risks
 from workers.store.monitoring.metrics import FLUSH_SECONDS, RequestCounts
-from workers.store.upkeep import tend_history
+from workers.store.upkeep import tend_features, tend_history
 from workers.webhooks.delivery import WebhookDelivery
 
 API_VERSION = "1"
@@ -47,9 +49,11 @@ API_VERSION = "1"
 ROUTERS = (
     uplinks,
     jobs,
+    alerts,
     console,
     encoding,
     examples,
+    features,
     health,
     lorawan,
     matrices,
@@ -76,6 +80,7 @@ def _start_background_tasks(backend: Backend, request_counts: RequestCounts) -> 
     tasks.start(backend.keeper.run())
     if backend.database:
         tasks.start(tend_history(store, backend.database, settings))
+        tasks.start(tend_features(backend.database))
     if settings.webhook_hosts:
         delivery = WebhookDelivery(store, settings, event_json, database=backend.database)
         tasks.start(delivery.run(tasks))

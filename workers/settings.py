@@ -85,6 +85,9 @@ class Settings(BaseSettings):
     uplink_retention_seconds: float = Field(
         0, ge=0, le=1e10, description="How long uplinks are kept, if longer than the history."
     )
+    feature_retention_seconds: float = Field(
+        0, ge=0, le=1e10, description="How long features are kept, if longer than the history."
+    )
     lease_seconds: float = Field(
         10, ge=1, description="How long a silent worker keeps its jobs before others take them."
     )

@@ -60,7 +60,7 @@ def of_samples(
 ) -> list[Features]:
     """Of frames x n. Complex samples have no spectrum here, and their mean is the real part's.
 
-    Each band gets its share of the frame's power, so bands that cover all add up to `rms` in square.
+    Each band gets its share of the frame's power, so all together hold the square of `rms`.
     """
     count, n = rows.shape
     # From the first sample, so that a constant leaves exactly nothing.

@@ -3,6 +3,8 @@
 `sensor` is a sensor's key. Unlike its id, that is unique among all tenants and never used again.
 A frame has a number and no time. A run gives times to a range of numbers, so correcting the times
 of a thousand frames changes one row. Times are seconds since 1970, unless they say otherwise.
+
+The views of migration 0003 read some of these columns, and the JSON in `state` and `features`.
 """
 
 from sqlalchemy import (
@@ -19,7 +21,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 VERSION_TABLE = "qcs_version"
 
 metadata = MetaData()
@@ -38,6 +40,31 @@ entries = Table(  # `catalogue.entries` explains the columns
     Column("revision", BigInteger, nullable=False),
     Column("record", Text),
     Index("qcs_entries_by_revision", "revision"),
+)
+
+sensor_copies = Table(
+    "qcs_sensor_copies",
+    metadata,
+    Column("entry", Text, primary_key=True),
+    Column("sensor", Text, nullable=False),
+    Column("tenant", Text, nullable=False),
+    Column("sensor_id", Text, nullable=False),
+    Column("name", Text),
+    Column("tags", Text, nullable=False),  # JSON
+    Column("sample_rate", Double),
+    Column("channels", Text, nullable=False),  # JSON
+    Column("version", Integer, nullable=False),
+    Column("created_at", Double),
+    Column("condition", Text, nullable=False),  # its state, unless it is silent
+    Column("last_seen", Double),
+    Column("silent_at", Double),  # at the earliest
+    Column("patience", Double),  # the seconds from its last uplink until it is silent
+    Column("estimated_snr_db", Double),
+    Column("novelty", Double),
+    Column("frames_received", BigInteger, nullable=False),
+    Column("frames_lost", BigInteger, nullable=False),
+    Column("frames_repeated", BigInteger, nullable=False),
+    Column("frames_in_conflict", BigInteger, nullable=False),
 )
 
 chunks = Table(  # the bytes of an entry that has any
@@ -81,6 +108,7 @@ histories = Table(
     Column("tenant", Text, nullable=False),
     Column("state", Text, nullable=False),  # a `History`, as JSON
     Column("oldest_uplink", BigInteger),  # its number, for retention
+    Column("rollups_due", Boolean, nullable=False, server_default="1"),
     sqlite_with_rowid=False,
 )
 
@@ -114,6 +142,7 @@ frames = Table(
     Column("uplink", BigInteger),  # the one that it came from; null from before they were kept
     Column("doubtful", Boolean),  # its bits did not fit the matrix; if null, see its run
     Column("in_conflict", Boolean),  # a frame that came earlier has some of its time
+    Column("features", Text),  # as `features` packs them. They may outlast its samples
 )
 
 repeats = Table(  # further uplinks that hold a frame's bytes, and must go when it is deleted
@@ -133,6 +162,16 @@ envelopes = Table(  # `envelope` explains the columns
     Column("block", BigInteger, primary_key=True),
     Column("bins", LargeBinary, nullable=False),
     sqlite_with_rowid=False,
+)
+
+rollups = Table(  # `rollups` explains the columns
+    "qcs_rollups",
+    metadata,
+    Column("segment", Text, primary_key=True),
+    Column("level", SmallInteger, primary_key=True),
+    Column("block", BigInteger, primary_key=True),
+    Column("columns", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
 )
 
 jobs = Table(  # `jobs` explains the columns

@@ -8,11 +8,12 @@ import orjson
 from workers.database import jobs, uplinks
 from workers.database.catalogue import versions
 from workers.database.connection import Connection
+from workers.database.history import features
 from workers.database.history.recording import Content, Recorder, sent_frames
 from workers.database.history.state import History, lock_histories, write_histories
 from workers.database.uplinks import Uplink
 from workers.decoder import frame_samples
-from workers.decoder.findings import warnings_of
+from workers.decoder.job_summary import job_summary
 from workers.decoder.uplink_batch import Item, UplinkBatch
 
 
@@ -30,7 +31,7 @@ class Recording:
         self._contents: dict[str, Content] = {}
         self._results: dict[str, bytes] = {}
         self._new_uplinks: list[Uplink] = []
-        self._new_jobs: list[dict[str, Any]] = []
+        self._new_jobs: list[tuple[Recorder, Item, bool]] = []  # and whether each is whole
         alike: dict[tuple[int, int], list[Item]] = defaultdict(list)
         for item in (item for item in batch.items if item.measurements):
             alike[item.version.layout.n, len(item.version.layout.names)].append(item)
@@ -55,7 +56,9 @@ class Recording:
                 connection, key, (n for n in numbers if n <= history.newest_uplink)
             )
             for item in items:
-                if item.waiting.number not in known and item.waiting.id not in batch.claimed.lost:
+                if item.waiting.number in known:
+                    item.times = recorder.times_of(known[item.waiting.number])
+                elif item.waiting.id not in batch.claimed.lost:
                     self._add(recorder, item)
         conflicts = Recorder.finish_together(connection, recorders)
         self._flush(connection)
@@ -74,8 +77,8 @@ class Recording:
         if uplink.revised:  # what it revises may be in this batch
             self._flush(connection)
         if content := self._contents.get(item.waiting.id):
-            is_whole, item.warning = recorder.add(uplink, content)
-            self._new_jobs += [self._job(item, uplink, is_whole=is_whole)] if item.result else []
+            is_whole, item.warning, item.is_repeat = recorder.add(uplink, content)
+            self._new_jobs += [(recorder, item, is_whole)] if item.result else []
         if set(uplink.numbers) == {uplinks.DELETED}:  # a late packet's frame stays deleted
             late = uplinks.packets_of(connection, uplink.sensor, [uplink])
             history.stored_bytes -= uplinks.remove(connection, uplink.sensor, late)
@@ -85,7 +88,12 @@ class Recording:
 
     def _flush(self, connection: Connection) -> None:
         uplinks.put(connection, self._new_uplinks)
-        jobs.put(connection, self._new_jobs)
+        rows = []
+        for recorder, item, is_whole in self._new_jobs:  # only now, as later frames may move them
+            uplink = self._uplinks[item.waiting.id]
+            item.times = recorder.times_of(uplink)
+            rows.append(self._job(item, uplink, is_whole=is_whole))
+        jobs.put(connection, rows)
         self._new_uplinks, self._new_jobs = [], []
 
     def _prepare(self, item: Item, packed: list[bytes] | None) -> None:
@@ -96,15 +104,15 @@ class Recording:
             self._contents[id] = Content(layout, sent, [b""] * len(sent), [None] * len(sent))
             return
         doubtful = frame_samples.doubtful(result, len(layout.names))
+        measured = features.pack(item.features, len(layout.names))
         self._contents[id] = Content(
-            layout, sent, packed, doubtful, frame_samples.is_absolute(result)
+            layout, sent, packed, doubtful, frame_samples.is_absolute(result), measured
         )
         self._results[id] = jobs.compressed(result.to_json(include_signal=False))
 
     def _job(self, item: Item, uplink: Uplink, *, is_whole: bool) -> dict[str, Any]:
         assert item.result is not None
         waiting, header, frames = item.waiting, item.waiting.header, item.result.frames
-        warnings = warnings_of(frames, item.warning)
         record: dict[str, Any] = {
             "sensor": uplink.sensor,
             "version": uplink.version,
@@ -113,7 +121,8 @@ class Recording:
             "attempts": waiting.losses + 1,
             "started_at": self._batch.claimed.started_ms,
             **{name: header[name] for name in ("counters", "uplink") if name in header},
-            **({"warnings": orjson.dumps(warnings).decode()} if warnings else {}),
+            **job_summary(item.result, item.warning),
+            **({"start_time": item.times[0]} if item.times and item.times[0] else {}),
         }
         own = (part or b"" for part in self._contents[waiting.id].samples)
         return {

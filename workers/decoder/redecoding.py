@@ -16,10 +16,11 @@ import orjson
 from qcs_core import InputError, Result
 from qcs_core.decoding.driver import Progress
 from qcs_core.decoding.priors.learned.windows import as_grid
+from qcs_core.reporting.features import of_frames
 from qcs_core.result import FrameResult
 from workers.database.catalogue.versions import Version, Versions
 from workers.database.connection import Connection
-from workers.database.history import stretch
+from workers.database.history import features, stretch
 from workers.database.history.frames import Frame
 from workers.database.history.recording import sent_frames
 from workers.database.history.retiming import retime
@@ -203,10 +204,14 @@ class Redecoding:
         frame_samples.round_off([result])
         [packed] = frame_samples.packed([result], n, len(names))
         sent = sent_frames(members[0][1], measurements, counters, len(names))
-        columns = members, sent, packed, frame_samples.doubtful(result, len(names))
+        # Bands are labels, so the present ones hold, as far as this rate reaches.
+        rate = version.layout.sample_rate
+        bands = [band for band in current.bands if band.low < rate / 2]
+        measured = features.pack(of_frames(result.frames, rate, bands), len(names))
+        columns = members, sent, packed, frame_samples.doubtful(result, len(names)), measured
         return [
-            Frame(frame.number, own.digest, data, frame.uplink, is_doubtful)
-            for (frame, _), own, data, is_doubtful in zip(*columns, strict=True)
+            Frame(frame.number, own.digest, data, frame.uplink, is_doubtful, features=text)
+            for (frame, _), own, data, is_doubtful, text in zip(*columns, strict=True)
         ], result
 
     def _priors(self, recipe: Recipe, version: Version, current: Version) -> Priors:

@@ -37,6 +37,8 @@ class Item:
     decoded: Decoded | None = None
     warning: str | None = None  # about its time
     features: list[Features | None] = field(default_factory=list)  # one for each of its results
+    times: list[float | None] = field(default_factory=list)  # of its frames, in the history
+    is_repeat: bool = False  # whether the history had all of its frames before
 
     @property
     def result(self) -> Result | None:
@@ -112,6 +114,8 @@ class UplinkBatch:
             rows = [row for item in own if item.result for row in item.result.frames]
             mistimed = conflicts + sum(item.waiting.frame_count for item in ended if item.warning)
             findings |= findings_of(rows, len(ended[-1].version.layout.names), mistimed)
+        if starts := {item.waiting.id: item.times[0] for item in ended if any(item.times[:1])}:
+            findings["start_times"] = {id: f"{time:.6f}" for id, time in starts.items()}
         if key not in self.updates:
             return findings, b""
         update, id = self.updates[key]

@@ -1,14 +1,19 @@
-"""Remove from the database what has been deleted or has expired. Any API process may do it."""
+"""Remove from the database what has been deleted or has expired, and roll up features.
+
+Any API process may do it.
+"""
 
 import asyncio
+import math
 import time
 
 import orjson
 import structlog
 
 from workers.database import jobs
+from workers.database.catalogue import entries
 from workers.database.connection import Database
-from workers.database.history import deletion
+from workers.database.history import deletion, rollups
 from workers.database.history.state import History
 from workers.database.history.stretch import Stretch
 from workers.errors import UnavailableError
@@ -21,6 +26,7 @@ from workers.store.sensors.tenant_sensors import NOTE_FINDINGS
 _DISCARDS = Script("discards")
 _INTERVAL_SECONDS = 1.0
 _EXPIRY_SECONDS = 60.0
+_ROLL_UP_SECONDS = 60.0  # while a backlog comes, the same frames may move with every batch
 _BREATH_SECONDS = 0.02  # between transactions, so that workers get SQLite's one lock too
 
 log = structlog.get_logger()
@@ -45,6 +51,33 @@ async def tend_history(store: AsyncRedis, database: Database, settings: Settings
         except Exception:
             log.exception("upkeep of the history failed")
         await asyncio.sleep(_INTERVAL_SECONDS)
+
+
+async def tend_features(database: Database) -> None:
+    """This also gives the frames and sensors of an earlier release what the views need."""
+    is_copied = False
+    while True:
+        pause = _ROLL_UP_SECONDS
+        try:
+            if not is_copied:
+                await database.write(entries.copy_older_sensors)
+            is_copied = True
+            for key in await database.read(rollups.due):
+                await roll_up(database, key)
+        except UnavailableError:
+            pause = _INTERVAL_SECONDS
+        except Exception:
+            log.exception("rolling up features failed")
+        await asyncio.sleep(pause)
+
+
+async def roll_up(
+    database: Database, key: str, start: float = -math.inf, end: float = math.inf
+) -> None:
+    following: float | None = start
+    while following is not None and following < end:
+        following = await database.write(rollups.roll_up, key, following)
+        await asyncio.sleep(_BREATH_SECONDS)
 
 
 async def remove_frames(store: AsyncRedis, database: Database, key: str, stretch: Stretch) -> None:
@@ -75,7 +108,8 @@ async def _carry_out_discards(store: AsyncRedis, database: Database) -> None:
 
 async def _remove_expired(store: AsyncRedis, database: Database, settings: Settings) -> None:
     now, samples = time.time(), settings.history_retention_seconds
-    limits = now - samples, now - max(samples, settings.uplink_retention_seconds)
+    longer = settings.uplink_retention_seconds, settings.feature_retention_seconds
+    limits = [now - max(samples, seconds) for seconds in (0, *longer)]
     while await database.write(jobs.remove_expired):
         await asyncio.sleep(_BREATH_SECONDS)
     while changed := await database.write(deletion.remove_expired, *limits, settings.run_seconds):

@@ -2,7 +2,9 @@
 
 import lzma
 from contextlib import ExitStack, suppress
+from functools import partial
 
+import numpy as np
 import pytest
 import sqlalchemy as sa
 
@@ -12,6 +14,9 @@ from tests.support.services import serving
 from tests.support.valkey import Valkey
 from workers.database import tables
 from workers.database.connection import SQLITE_FILE, Database, sqlite_url
+from workers.database.history import rollups
+from workers.database.history.state import read_history
+from workers.database.samples import unpack
 from workers.embedded.backups import restore
 from workers.embedded.valkey import embedded_url
 from workers.settings import Settings
@@ -99,6 +104,33 @@ def test_an_upgrade_with_another_database_is_refused_and_changes_nothing(restore
     run(store, other, replace_database=True)
     assert not store.exists(f"qcs:job:{HISTORIES['jobs']['ward kept']}")
     assert store.exists("qcs:filled:4")
+
+
+def test_the_frames_of_an_earlier_release_get_their_features_unasked(restored, tmp_path):
+    _, url = restored("data")
+    settings = Settings(
+        redis_url=embedded_url(tmp_path / "data"), database_url=url, history_retention_seconds=1e10
+    )
+    with serving(settings), Database(url) as database:
+
+        def read(work):
+            with database.transaction() as connection:
+                return work(connection)
+
+        eventually(lambda: not read(rollups.due))
+        query = sa.text(
+            "SELECT sensor_id, count(*), sum(mean), max(rms) FROM qcs_features GROUP BY 1"
+        )
+        in_view = read(lambda connection: connection.execute(query).all())
+        stored = read(lambda connection: connection.execute(tables.frames.select()).all())
+        assert in_view
+        for id, *found in in_view:
+            [segment] = read(partial(read_history, sensor=id)).segments
+            own = [row.samples for row in stored if row.segment == id and row.samples]
+            frames = np.hstack([unpack([data], segment.n, segment.channels)[0] for data in own])
+            frames = frames[:, ~np.isnan(frames[0])].astype(float)
+            expected = frames.shape[1], frames.mean(axis=0).sum(), frames.std(axis=0).max()
+            assert found == pytest.approx(expected, rel=1e-5)
 
 
 def test_an_api_that_starts_converts_what_an_earlier_release_has_stored_since(restored, tmp_path):

@@ -13,6 +13,8 @@ import orjson
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
+from workers.database import tables
+from workers.database.catalogue import sensor_copies
 from workers.database.statements import upsert
 from workers.database.tables import catalogue, chunks, entries
 
@@ -56,6 +58,7 @@ def save(connection: Connection, revision: int, some: list[Entry]) -> None:
         for name, *rest in some
     ]
     upsert(connection, entries, rows)
+    sensor_copies.put(connection, [entry for entry in some if entry.kind == "sensor"])
     deleted = [entry.name for entry in some if entry.record is None]
     connection.execute(chunks.delete().where(chunks.c.name.in_(deleted)))
     connection.execute(catalogue.update().values(revision=revision))
@@ -65,6 +68,16 @@ def saved_after(connection: Connection, revision: int) -> list[Entry]:
     query = sa.select(entries.c.name, entries.c.record).where(entries.c.revision > revision)
     rows = connection.execute(query.order_by(entries.c.revision))
     return [Entry(name, *orjson.loads(rest)) for name, rest in rows]
+
+
+def copy_older_sensors(connection: Connection) -> None:
+    """Those that an earlier release has saved."""
+    if identity(connection):
+        lock(connection)
+        is_copied = sa.exists().where(tables.sensor_copies.c.entry == entries.c.name)
+        query = sa.select(entries.c.name, entries.c.record)
+        rows = connection.execute(query.where(entries.c.name.startswith("sensor "), ~is_copied))
+        sensor_copies.put(connection, [Entry(name, *orjson.loads(rest)) for name, rest in rows])
 
 
 def has_keys(connection: Connection) -> bool:

@@ -43,6 +43,10 @@ class Version(BaseModel, frozen=True):
     frame_work: int
     job: dict[str, str]  # the fields that the records of all its jobs have in common
 
+    def model_post_init(self, _: object, /) -> None:
+        if "sensor_name" not in self.job:  # an earlier release has stored it
+            self.job["sensor_name"] = orjson.loads(self.definition).get("name") or ""
+
     @cached_property
     def wire(self) -> Wire:
         return Wire(SensorDefinition.of(orjson.loads(self.definition)))

@@ -37,7 +37,7 @@ def mark_conflicts(segments: Sequence[Frames]) -> int:
         return 0
     found = [(own, run) for own in segments for run in own.runs.between(start, end)]
     found.sort(key=lambda pair: pair[1].start)
-    hidden: dict[tuple[str, int], Frames] = {}
+    hidden: dict[tuple[str, int], _Placed] = {}
     reaching: list[tuple[Frames, Run]] = []
     for own, run in found:
         segment = own.segment
@@ -50,11 +50,12 @@ def mark_conflicts(segments: Sequence[Frames]) -> int:
             for frame in _overlapped(
                 _placed(own, run, *limits), _placed(other, earlier, *limits), slack
             ):
-                hidden[frame.owner.segment.key, frame.arrival[1]] = frame.owner
+                hidden[frame.owner.segment.key, frame.arrival[1]] = frame
         reaching.append((own, run))
-    for (key, number), own in hidden.items():
+    for (key, number), (time, *_, own) in hidden.items():
         own.connection.execute(_MARK, {"own": key, "frame": number, "in_conflict": True})
         own.segment.conflicts += 1
+        own.segment.note_change(time, time, 1)
     return len(hidden)
 
 

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from workers.database import jobs, uplinks
 from workers.database.catalogue import versions
+from workers.database.history import rollups
 from workers.database.history.frames import Frame, Frames
 from workers.database.history.runs import Run
 from workers.database.history.state import History, read_history, write_histories
@@ -45,22 +46,28 @@ def remove_sensor(connection: Connection, sensor: str) -> bool:
     if is_done:
         keys = [segment.key for segment in history.segments] if history else []
         connection.execute(envelopes.delete().where(envelopes.c.segment.in_(keys)))
+        rollups.remove(connection, history.segments if history else [])
         connection.execute(histories.delete().where(histories.c.sensor == sensor))
         versions.remove(connection, sensor)
     return is_done
 
 
 def remove_expired(
-    connection: Connection, samples_before: float, uplinks_before: float, run_seconds: float
+    connection: Connection,
+    samples_before: float,
+    uplinks_before: float,
+    features_before: float,
+    run_seconds: float,
 ) -> list[History]:
     """Returns the histories that have changed, of which there are none once all is done.
 
-    While its uplinks are kept, a run only loses its samples, and can be decoded again.
+    While its uplinks or its features are kept, a run only loses its samples.
     """
+    frames_before = min(uplinks_before, features_before)
     changed: dict[str, History] = {}
     expired = [
         *connection.execute(_expired_runs(samples_before, cleared=False)),
-        *connection.execute(_expired_runs(uplinks_before, cleared=True)),
+        *connection.execute(_expired_runs(frames_before, cleared=True)),
     ]
     oldest = round((uplinks_before - run_seconds) * 1e6)
     aged = sa.select(histories.c.sensor).where(histories.c.oldest_uplink < oldest)
@@ -73,7 +80,7 @@ def remove_expired(
             own = Frames(connection, history, segment)
             for run in (own.runs.before(first) for key, first in expired if key == segment.key):
                 if run and run.written_at < samples_before:
-                    _expire(own, run, keeps_uplinks=run.written_at >= uplinks_before)
+                    _expire(own, run, keeps_frames=run.written_at >= frames_before)
         if not expired:
             some = uplinks.page(connection, sensor)
             _remove_uplinks(connection, history, [each for each in some if each.number < oldest])
@@ -90,10 +97,10 @@ def _expired_runs(before: float, *, cleared: bool) -> sa.Executable:
     return query.where(runs.c.cleared == cleared, is_old)
 
 
-def _expire(own: Frames, run: Run, *, keeps_uplinks: bool) -> None:
+def _expire(own: Frames, run: Run, *, keeps_frames: bool) -> None:
     frames = own.between(run.first, run.last)
     jobs.detach(own.connection, _uplinks_of(own, frames))
-    if keeps_uplinks:
+    if keeps_frames:
         for frame in frames:
             own.put(replace(frame, samples=b""), frame)
         own.runs.change(run, cleared=True)

@@ -13,7 +13,7 @@ from workers.database import samples
 from workers.database.history import envelope
 from workers.database.history.envelope import Bins, Envelopes, extremes
 from workers.database.history.runs import Run, Runs
-from workers.database.history.state import History, Segment
+from workers.database.history.state import ROLL_UP_FRAMES, History, Segment
 from workers.database.statements import in_parts, upsert
 from workers.database.tables import frames, repeats
 
@@ -30,6 +30,7 @@ class Frame:
     uplink: int | None
     doubtful: bool | None
     in_conflict: bool | None = None
+    features: str | None = None
 
 
 _NAMES = [field.name for field in fields(Frame)]
@@ -82,6 +83,8 @@ class Frames:
         if len(frame.samples) == 8 * self.segment.n * self.segment.channels:
             self.segment.wide = True
         run = self.runs.before(frame.number)
+        if run and not (old and old.features and old.features == frame.features):
+            self.segment.note_change(run.time_of(frame.number), run.time_of(frame.number), 1)
         if run and run.cleared and frame.samples:
             self.runs.change(run, cleared=False, written_at=time.time())
         if run and frame.doubtful:
@@ -113,6 +116,8 @@ class Frames:
             nothing = np.full((len(numbers), 2, self.segment.channels), np.nan)
             envelope.write(self.connection, self._rows_with(numbers, nothing))
         for run in self.runs_of(numbers):
+            # However few they are, nothing of them may stay in a rollup for long.
+            self.segment.note_change(run.start, run.end, ROLL_UP_FRAMES)
             self.shrink(run)
 
     def shrink(self, run: Run) -> None:

@@ -42,11 +42,13 @@ class Content(NamedTuple):
     samples: Sequence[bytes | None]  # packed; empty if it was not decoded, and None if deleted
     doubtful: Sequence[bool | None]  # whether its bits did not fit the matrix
     is_absolute: bool = True
+    features: Sequence[str | None] = ()  # packed, if any frame has them
 
 
 class Outcome(NamedTuple):
     is_whole: bool  # whether the history has each of its frames, and has them from this uplink
     warning: str | None = None
+    is_repeat: bool = False  # whether it had all of them before
 
 
 def sent_frames(
@@ -144,6 +146,7 @@ class Recorder:
             frame = Frame(
                 number, content.sent[index].digest, data, uplink.number, content.doubtful[index]
             )
+            frame.features = content.features[index] if content.features else None
             if kind == "new":
                 own.put(frame)
             else:
@@ -155,7 +158,17 @@ class Recorder:
                 own.shrink(run)
         if not content.is_absolute:
             segment.scale = "unit_norm"
-        return Outcome(is_whole, warning)
+        return Outcome(is_whole, warning, all(kind == "repeat" for _, kind in places))
+
+    def times_of(self, uplink: Uplink) -> list[float | None]:
+        """When the first sample of each of its frames was taken, if the frame has a place."""
+        segment, times = self.history.segment(uplink.segment), list[float | None]()
+        run = None
+        for number in uplink.numbers:
+            if not (run and run.first <= number <= run.last):
+                run = self.frames(segment).runs.before(number) if segment and number >= 0 else None
+            times.append(run.time_of(number) if run and number <= run.last else None)
+        return times
 
     def finish(self) -> int:
         """Write all but the history's own row. Returns how many frames came into conflict."""
@@ -190,6 +203,8 @@ class Recorder:
             sample_rate=layout.sample_rate,
             not_before=not_before,
             until=max((each.until for each in history.segments), default=0),
+            stale=[],
+            stale_frames=0,
         )
         history.segments.append(segment)
         history.next_index = segment.index + 1

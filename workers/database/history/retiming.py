@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from qcs_core import InputError
 from workers.database import jobs, uplinks
 from workers.database.catalogue.versions import Version, Versions
+from workers.database.history import rollups
 from workers.database.history.frames import Frame
 from workers.database.history.recording import Content, Recorder, sent_frames
 from workers.database.history.state import History, Replay
@@ -44,13 +45,15 @@ def retime(
             recorder.finish()
             return False
         history.live = history.live if replay.live is None else replay.live
-        history.segments = [
+        kept = [
             each
             for each in history.segments
             if each.received > 0
             or recorder.frames(each).runs.newest()
             or each.index == history.live
         ]
+        rollups.remove(connection, [each for each in history.segments if each not in kept])
+        history.segments = kept
         recorder.finish()
     history.retimed, history.replay = versions.current.number, None
     return True
@@ -110,6 +113,7 @@ def _content(
     segment = history.segment(uplink.segment)
     fits = segment and (segment.n, segment.channels) == (layout.n, len(layout.names))
     samples: list[bytes | None] = []
+    features: list[str | None] = [None] * len(sent)
     for index in range(len(sent)):
         place = index * len(old) // len(sent)
         frame, number = old[place], uplink.numbers[place]
@@ -118,8 +122,11 @@ def _content(
         else:
             is_kept = frame and fits and len(old) == len(sent) and not _is_others(frame, uplink)
             samples.append(frame.samples if frame and is_kept else b"")
+            # Under another rate, their frequencies would be wrong.
+            if frame and is_kept and segment and segment.sample_rate == layout.sample_rate:
+                features[index] = frame.features
     doubtful = (
         [frame.doubtful if frame else None for frame in old] if len(old) == len(sent) else None
     )
     is_absolute = "norm" in wire.sensor.header or not segment or segment.scale == "absolute"
-    return Content(layout, sent, samples, doubtful or [None] * len(sent), is_absolute)
+    return Content(layout, sent, samples, doubtful or [None] * len(sent), is_absolute, features)

@@ -29,7 +29,7 @@ class Run:
     last_doubtful: int | None = None
     opened_at: float = field(default_factory=time.time)  # these two are for retention
     written_at: float = field(default_factory=time.time)
-    cleared: bool = False  # its samples have expired, and its uplinks have not
+    cleared: bool = False  # its samples have expired, and its uplinks or its features have not
 
     def time_of(self, number: int) -> float:
         return self.start + (number - self.first) * self.period
@@ -125,17 +125,22 @@ class Runs:
         self._before = {_HIGHEST: newest if newest and newest.first > run.first else run}
         self._known[run.first], self.has_only_one = run, False
         self._note_length(run)
+        self.segment.note_change(run.start, run.end, 0)
         return run
 
     def change(self, run: Run, **values: Any) -> None:
         """Only these columns are written, which spares the indexes of the others."""
         first = run.first
+        is_moved = "start" in values or "period" in values
+        if is_moved or values.get("last", run.last) < run.last:
+            self._note_change(run)
         self._changes.setdefault(first, {}).update(values)
         for name, value in values.items():
             setattr(run, name, value)
         self._note_length(run)
-        if "start" in values or "period" in values:
+        if is_moved:
             self.disturb(run.start, run.end)
+            self.segment.note_change(run.start, run.end, 0)
         if run.first != first:
             self.flush()
             self._known[run.first] = self._known.pop(first)
@@ -143,6 +148,7 @@ class Runs:
 
     def remove(self, run: Run) -> None:
         self.connection.execute(_DELETE, {"own": self.segment.key, "number": run.first})
+        self._note_change(run)
         self._changes.pop(run.first, None)
         self._known.pop(run.first, None)
         self._before.clear()
@@ -152,6 +158,9 @@ class Runs:
 
     def flush(self) -> None:
         self.flush_together(self.connection, [self])
+
+    def _note_change(self, run: Run) -> None:
+        self.segment.note_change(run.start, run.end, max(run.last - run.first + 1, 0))
 
     def _note_length(self, run: Run) -> None:
         segment, end = self.segment, run.end

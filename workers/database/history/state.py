@@ -1,5 +1,6 @@
 """What the history remembers of a sensor from one uplink to the next."""
 
+import math
 from collections.abc import Collection, Iterable
 from typing import Literal
 
@@ -20,6 +21,10 @@ _READ = (
 _LOCK = _READ.with_for_update()
 _UPDATE = histories.update().where(histories.c.sensor == sa.bindparam("own"))
 _COLUMNS = {"sensor", "tenant", "oldest_uplink"}
+_ALL_TIME = (-(2.0**40), 2.0**40)  # both are edges of any bin
+# A trend reads up to so many changed frames one by one, which takes less time than its rollups do.
+ROLL_UP_FRAMES = 256
+_MOST_STALE = 4  # stretches; more are joined, since they are written with every frame
 
 
 class Boot(BaseModel):
@@ -59,6 +64,10 @@ class Segment(BaseModel):
     least_delay: float = 0
     timings: list[tuple[int, float]] = []  # the latest given times, each after its frame's count
 
+    # The times, in order, whose `rollups` are out of date, and about how many frames have changed.
+    stale: list[tuple[float, float]] = [_ALL_TIME]
+    stale_frames: int = ROLL_UP_FRAMES
+
     @property
     def key(self) -> str:
         return segment_key(self.sensor, self.index)
@@ -67,9 +76,46 @@ class Segment(BaseModel):
     def frame_seconds(self) -> float:
         return self.n / self.sample_rate
 
+    @property
+    def bin_seconds(self) -> float:
+        """Of the shortest rollups: 4 to 8 frames. As a power of two, it gives exact edges."""
+        return 2.0 ** min(max(math.frexp(self.frame_seconds)[1] + 2, -8), 28)
+
+    def note_change(self, start: float, end: float, frames: int) -> None:
+        """Frames with times from `start` to `end` have come, changed or gone."""
+        width, stale = self.bin_seconds, list[tuple[float, float]]()
+        new = start // width * width, (end // width + 1) * width
+        for low, high in sorted([*self.stale, new]):
+            if stale and low <= stale[-1][1]:
+                stale[-1] = stale[-1][0], max(high, stale[-1][1])
+            else:
+                stale.append((low, high))
+        if len(stale) > _MOST_STALE:
+            at = min(range(len(stale) - 1), key=lambda at: stale[at + 1][0] - stale[at][1])
+            stale[at : at + 2] = [(stale[at][0], stale[at + 1][1])]
+        self.stale, self.stale_frames = stale, self.stale_frames + frames
+
+    def note_rolled_up(self, start: float, end: float) -> None:
+        self.stale = [part for own in self.stale for part in _without(own, [(start, end)])]
+        if not self.stale:
+            self.stale_frames = 0
+
+    def fresh_within(self, start: float, end: float) -> list[tuple[float, float]]:
+        return _without((start, end), self.stale)
+
     def holds(self, layout: Layout) -> bool:
         shape = (self.n, self.sample_rate, self.channels) == (*layout[:2], len(layout.names))
         return shape and in_one_order(self.names or layout.names, layout.names)
+
+
+def _without(
+    whole: tuple[float, float], holes: list[tuple[float, float]]
+) -> list[tuple[float, float]]:
+    """The holes are in order."""
+    edges = [-math.inf, *(edge for hole in holes for edge in hole), math.inf]
+    parts = zip(edges[::2], edges[1::2], strict=True)
+    inside = ((max(low, whole[0]), min(high, whole[1])) for low, high in parts)
+    return [(low, high) for low, high in inside if low < high]
 
 
 class Replay(BaseModel):
@@ -141,6 +187,7 @@ def lock_histories(
 def write_histories(connection: Connection, some: Iterable[History]) -> None:
     rows = [
         {"own": each.sensor, "oldest_uplink": each.oldest_uplink}
+        | {"rollups_due": any(own.stale_frames >= ROLL_UP_FRAMES for own in each.segments)}
         | {"state": each.model_dump_json(exclude=_COLUMNS, exclude_defaults=True)}
         for each in some
     ]

@@ -91,7 +91,7 @@ class Window:
             count = 0 if start is None or end is None else (end - start - rounding) * rate
             return cls(start or end or 0, max(0, math.ceil(count)), rate, names, [], [])
         present = {segment.index: segment for segment, _ in found}.values()
-        segments = [(segment, _columns(segment, names, len(layout.names))) for segment in present]
+        segments = [(segment, columns_of(segment, names, len(layout.names))) for segment in present]
         rate = max(segment.sample_rate for segment in present)
         origin = min(run.start for _, run in found)
         first = 0 if start is None else math.ceil((start - origin - rounding) * rate)
@@ -197,7 +197,7 @@ def _at(values: Samples, places: Samples, *, smoothly: bool) -> Samples:
     return np.column_stack([np.interp(places, np.arange(len(values)), own) for own in values.T])
 
 
-def _columns(segment: Segment, names: list[str], present: int) -> list[int]:
+def columns_of(segment: Segment, names: list[str], present: int) -> list[int]:
     """The place in `names` of each of its channels. One that is not there is added."""
     own = segment.names or names[: segment.channels]
     own = own + [str(place) for place in range(len(own), segment.channels)]

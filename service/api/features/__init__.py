@@ -1,0 +1,1 @@
+"""A sensor's features: a few numbers for each frame and channel."""
