@@ -1,25 +1,28 @@
-"""A signal as JSON, CSV, .npy or WAV, written a part at a time."""
+"""A signal as JSON, CSV, Parquet, .npy or WAV, written a part at a time."""
 
-import csv
 import io
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import orjson
 from numpy.lib.format import write_array_header_1_0
+from numpy.typing import NDArray
 
 from qcs_core import InputError
-from qcs_core.files.writing import inert
 from qcs_core.frames.sensor import Channel
 from service.api.signal.schemas import SignalFormat
+from service.http.tables import Column, CsvTable, Kind, ParquetTable, Table
 from service.http.times import time_text
 from workers.database.history.window import Window
 from workers.database.samples import Samples
 
 _NUMPY = orjson.OPT_SERIALIZE_NUMPY
+
+Marks = NDArray[np.bool_] | None  # for each row, if the writer is `with_doubt`
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Writer:
     window: Window
     channels: list[Channel]
     points: int | None
+    with_doubt: bool = False
 
     @property
     def rows(self) -> int:
@@ -45,7 +49,7 @@ class Writer:
     def head(self) -> bytes:
         raise NotImplementedError
 
-    def part(self, first_row: int, values: Samples) -> bytes | memoryview:
+    def part(self, first_row: int, values: Samples, doubtful: Marks = None) -> bytes | memoryview:
         raise NotImplementedError
 
     def tail(self) -> bytes:
@@ -75,7 +79,7 @@ class JsonWriter(Writer):
         }
         return orjson.dumps(about)[:-1] + (b',"signal":[' if self.points is None else b",")
 
-    def part(self, first_row: int, values: Samples) -> bytes:
+    def part(self, first_row: int, values: Samples, doubtful: Marks = None) -> bytes:
         if self.points is None:
             return b"," * (first_row > 0) + orjson.dumps(values, option=_NUMPY)[1:-1]
         both = {"min": values[..., 0].copy(), "max": values[..., 1].copy()}
@@ -85,31 +89,56 @@ class JsonWriter(Writer):
         return b"]}" if self.points is None else b"}"
 
 
-class CsvWriter(Writer):
-    media_type = "text/csv; charset=utf-8"
+class TableWriter(Writer):
+    """A row has its time, a column for each channel or two with `points`, and perhaps its doubt."""
+
+    kind: ClassVar[type[Table]]
     value_bytes = 256
 
     def head(self) -> bytes:
-        names = ["time"]
-        for channel in self.channels:
-            unit = f" ({channel.unit})" if channel.unit else ""
-            kinds = [""] if self.points is None else [" min", " max"]
-            names += [inert(channel.name + kind + unit) for kind in kinds]
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(names)
-        return line.getvalue().encode()
+        return self._table.head()
 
-    def part(self, first_row: int, values: Samples) -> bytes:
+    def part(self, first_row: int, values: Samples, doubtful: Marks = None) -> bytes:
         if not len(values):
             return b""
-        unit, ticks = ("us", 10**6) if self.step_seconds >= 1e-5 else ("ns", 10**9)
+        ticks = 10**6 if self._time == "time[us]" else 10**9
         offsets = np.arange(first_row, first_row + len(values)) * (self.step_seconds * ticks)
-        counts = round(self.window.start * 10**6) * (ticks // 10**6) + offsets.round().astype("i8")
-        times = counts.view(f"M8[{unit}]").astype("S").tolist()
-        # orjson writes the fewest digits that give each number back, far faster than NumPy does.
-        text = orjson.dumps(values.reshape(len(values), -1), option=_NUMPY)
-        rows = text[2:-2].replace(b"null", b"").split(b"],[")
-        return b"\n".join(map(b"Z,".join, zip(times, rows, strict=True))) + b"\n"
+        times = round(self.window.start * 10**6) * (ticks // 10**6) + offsets.round().astype("i8")
+        marks = [] if doubtful is None else [doubtful]
+        return self._table.part([times, *values.reshape(len(values), -1).T, *marks])
+
+    def tail(self) -> bytes:
+        return self._table.tail()
+
+    @property
+    def _time(self) -> Kind:
+        return "time[us]" if self.step_seconds >= 1e-5 else "time[ns]"
+
+    @cached_property
+    def _table(self) -> Table:
+        window, columns = self.window, [Column("time", self._time)]
+        kind: Kind = "float32" if window.dtype == "<f4" else "float64"
+        for channel in self.channels:
+            for ending in [""] if self.points is None else [" min", " max"]:
+                name = channel.name + ending
+                # No channel's own name has a comma, so this one is free.
+                name += ", channel" * (self.with_doubt and name in ("time", "doubtful"))
+                columns.append(Column(name, kind, channel.unit))
+        columns += [Column("doubtful", "bool")] * self.with_doubt
+        rate = repr(window.sample_rate)
+        return self.kind(
+            columns, {"sensor_id": self.sensor_id, "sample_rate": rate, "scale": window.scale}
+        )
+
+
+class CsvWriter(TableWriter):
+    kind = CsvTable
+    media_type = CsvTable.media_type
+
+
+class ParquetWriter(TableWriter):
+    kind = ParquetTable
+    media_type = ParquetTable.media_type
 
 
 class NpyWriter(Writer):
@@ -122,7 +151,7 @@ class NpyWriter(Writer):
         write_array_header_1_0(file, about)
         return file.getvalue()
 
-    def part(self, first_row: int, values: Samples) -> memoryview:
+    def part(self, first_row: int, values: Samples, doubtful: Marks = None) -> memoryview:
         return values.reshape(-1).view(np.uint8).data
 
     def length(self) -> int:
@@ -156,7 +185,7 @@ class WavWriter(Writer):
         )
         return struct.pack("<4sI4s", b"RIFF", 4 + len(chunks) + size, b"WAVE") + chunks
 
-    def part(self, first_row: int, values: Samples) -> bytes:
+    def part(self, first_row: int, values: Samples, doubtful: Marks = None) -> bytes:
         with np.errstate(over="ignore"):
             samples = values.astype("<f4")
         np.nan_to_num(samples, copy=False)
@@ -171,4 +200,5 @@ WRITERS: Mapping[SignalFormat, type[Writer]] = {
     "csv": CsvWriter,
     "npy": NpyWriter,
     "wav": WavWriter,
+    "parquet": ParquetWriter,
 }

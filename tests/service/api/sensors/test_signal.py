@@ -2,9 +2,11 @@
 
 import csv
 import io
+import sys
 from datetime import datetime
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 import soundfile
 
@@ -76,6 +78,13 @@ def test_every_format_holds_the_same_samples_and_gaps(site, gapped):
     seconds = [(datetime.fromisoformat(row[0]) - T0).total_seconds() for row in rows]
     assert seconds == [sample / RATE for sample in range(5 * N)]
 
+    table = pq.read_table(io.BytesIO(site.get(sensor, format="parquet").content))
+    assert table.column_names == ["time", "x", "=y", "doubtful"]
+    np.testing.assert_array_equal(np.column_stack(table.columns[1:3]), expected, strict=True)
+    assert [(time - T0).total_seconds() for time in table["time"].to_pylist()] == seconds
+    assert (table["x"].null_count, table.schema.field("x").metadata) == (N, {b"unit": b"g"})
+    assert table.schema.metadata[b"scale"] == b"absolute"
+
     wav = site.http.get(f"/v1/sensors/{sensor['id']}/signal", headers={"Accept": "audio/wav"})
     sound, rate = soundfile.read(io.BytesIO(wav.content), dtype="float32")
     assert rate == RATE
@@ -122,6 +131,10 @@ def test_a_sensor_without_frames_has_an_empty_signal(site, points):
     assert site.samples(sensor, **points).shape[:2] == (0, 1)
     assert site.get(sensor, **points).json()["min" if points else "signal"] == []
     assert len(site.get(sensor, format="csv", **points).text.splitlines()) == 1
+    assert (
+        pq.read_table(io.BytesIO(site.get(sensor, format="parquet", **points).content)).shape[0]
+        == 0
+    )
 
 
 def test_the_history_has_the_signal_even_if_results_leave_it_out(site):
@@ -147,6 +160,52 @@ def test_frames_that_fit_no_matrix_are_marked_as_doubtful(site):
     assert site.get(sensor, end=at(8)).json()["doubtful"] == []
 
 
+def doubts(site, sensor, **params):
+    """The column of doubt, which must be the same in both formats that have it."""
+    lines = site.get(sensor, format="csv", doubt=True, **params).text.splitlines()
+    rest, marks = zip(*(line.rsplit(",", 1) for line in lines), strict=True)
+    assert list(rest) == site.get(sensor, format="csv", **params).text.splitlines()
+    table = pq.read_table(io.BytesIO(site.get(sensor, format="parquet", **params).content))
+    assert list(marks) == ["doubtful", *(str(int(mark)) for mark in table["doubtful"].to_pylist())]
+    return table["doubtful"].to_pylist()
+
+
+@on_both_sites
+def test_a_column_marks_just_the_samples_of_doubtful_frames(site, monkeypatch):
+    monkeypatch.setattr("workers.database.history.window._PART_VALUES", 200)
+    sensor = site.sensor()
+    other = sensor | {"sensing": sensor["sensing"] | {"seed": 99}}
+    good, bad = frames_of(sensor, waves(10)), frames_of(other, waves(10))
+    for frames in (good[:3], bad[3:5], good[6:8], bad[8:]):
+        site.post(sensor, frames, 0 if frames[0] == good[0] else None)
+        site.work()
+    # These overlap the good second frame, and the gap.
+    site.post(sensor, frames_of(other, waves(1), counter=900), 2)
+    site.work()
+    site.post(sensor, frames_of(other, waves(1), counter=1800), 11)
+    site.work()
+
+    expected = np.repeat([0, 0, 0, 1, 1, 0, 0, 0, 1, 1], N)
+    expected[5 * N + N // 2 : 6 * N] = 1
+    assert doubts(site, sensor) == expected.tolist()
+    assert doubts(site, sensor, start=at(7), end=at(13)) == expected[7 * RATE : 13 * RATE].tolist()
+    assert doubts(site, sensor, start=at(4), end=at(8), points=4) == [0, 0, 1, 1]
+
+
+def test_a_channel_does_not_take_the_name_of_another_column(site):
+    sensor = site.sensor(channels=[{"name": "time"}, {"name": "doubtful"}])
+    table = pq.read_table(io.BytesIO(site.get(sensor, format="parquet").content))
+    assert table.column_names == ["time", "time, channel", "doubtful, channel", "doubtful"]
+
+
+def test_parquet_without_its_library_says_what_to_install(site, gapped, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    for points in ({}, {"points": 5}):
+        reply = site.get(gapped[0], format="parquet", **points)
+        assert (reply.status_code, reply.json()["errors"][0]["parameter"]) == (422, "format")
+        assert "pip install 'qcs[formats]'" in reply.json()["detail"]
+
+
 def test_mistakes_are_named(site):
     sensor = site.sensor()
     for params, name, words in [
@@ -157,6 +216,7 @@ def test_mistakes_are_named(site):
         ({"start": at(0), "end": at(1e8)}, "end", "or give points"),
         ({"channel": "z"}, "channel", "'signal'"),
         ({"points": 9, "format": "wav"}, "points", "WAV"),
+        ({"doubt": True, "format": "npy"}, "doubt", "csv, parquet"),
     ]:
         reply = site.get(sensor, **params)
         assert (reply.status_code, reply.json()["errors"][0]["parameter"]) == (422, name)
