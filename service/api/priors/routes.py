@@ -1,5 +1,5 @@
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
@@ -16,6 +16,8 @@ from service.http.idempotency import IdempotencyKey, creation_headers, idempoten
 from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.scopes import allows
 from workers.errors import ConflictError
+from workers.store.catalogue.blobs import BlobRecord
+from workers.store.connection.idempotency import Idempotency
 
 router = APIRouter(prefix="/v1/priors", tags=["priors"], responses=error_responses(503))
 
@@ -40,16 +42,26 @@ async def create_prior(
     column: Column = None,
     layout: Layout = None,
     transpose: Transpose = False,
+    kind: Annotated[
+        Literal["prior"] | None,
+        Query(description="Refuse a body that is not a prior's file, and learn nothing from it."),
+    ] = None,
     key: IdempotencyKey = None,
 ) -> StoredPrior:
     """Learn a prior for later jobs and sensors to name. It is kept until it is deleted.
 
     The body is a short full-precision recording at the sensor's sampling rate, in any format
     that qcs reads; the query parameters describe that file. Or it is JSON that names a finished
-    job or a learning sensor.
+    job or a learning sensor. Or it is a prior's file, from `GET /v1/priors/{id}/file` or the
+    library's `Prior.to_bytes`, which is stored as it is and keeps its id.
     """
     body = await read_bytes(request)
     idempotency = await idempotency_for(request, key, body)
+    if kind == "prior" or sources.is_prior_file(body):
+        with reading(request, body):
+            return _created(
+                response, await sources.store_file(caller, body, idempotency), idempotency
+            )
     read = partial(
         read_recording,
         body,
@@ -82,6 +94,10 @@ async def create_prior(
             raise
     else:
         blob = await sources.store(caller, prior, source, idempotency)
+    return _created(response, blob, idempotency)
+
+
+def _created(response: Response, blob: BlobRecord, idempotency: Idempotency | None) -> StoredPrior:
     response.headers.update(creation_headers(f"/v1/priors/{blob.id}", idempotency))
     return StoredPrior.of(blob)
 
@@ -101,6 +117,25 @@ async def list_priors(
 async def get_prior(id: PriorId, caller: Caller) -> StoredPrior:
     """Read where a stored prior came from."""
     return StoredPrior.of(await caller.priors.get(id))
+
+
+@router.get(
+    "/{id}/file",
+    response_class=Response,
+    responses={200: {"description": "A NumPy .npz archive.", "content": BINARY}}
+    | error_responses(404),
+)
+@allows("read")
+async def download_prior(id: PriorId, caller: Caller) -> Response:
+    """Download a prior, to post it to another service or to open it with `Prior.from_bytes`.
+
+    It holds stretches of the signal that it was learned from.
+    """
+    blob = await caller.priors.get(id)
+    caller.reserve(blob.bytes)
+    headers = {"Content-Disposition": f'attachment; filename="{blob.id}.npz"'}
+    data = await caller.priors.data(id)
+    return Response(data, media_type="application/octet-stream", headers=headers)
 
 
 @router.delete("/{id}", status_code=204, responses=error_responses(404, 409))

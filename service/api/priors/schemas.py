@@ -36,7 +36,10 @@ class StoredPrior(BaseModel):
     """A stored prior. It serves for any matrix, quantizer, offset and amplitude."""
 
     id: str = Field(description="Name it as `prior_id` in a job or a sensor.")
-    source: PriorSource = Field(description="What it was learned from.")
+    source: PriorSource = Field(description="What it was learned from, unless it was `uploaded`.")
+    uploaded: bool = Field(
+        False, description="It came as a prior's file, and its true source is not known."
+    )
     created_at: datetime = Field(description="When it was first stored.")
 
     @classmethod

@@ -12,6 +12,7 @@ from qcs_core import InputError, Prior, Problem, Result, calibrate
 from qcs_core.arrays import Floats
 from qcs_core.bases import Dictionary, Learned
 from qcs_core.calibration import prior_from
+from qcs_core.decoding.priors.learned.prior import check_numbers
 from qcs_core.files import Recording
 from qcs_core.frames.cutting import cut, cut_recording
 from qcs_core.operators import synthesis
@@ -28,13 +29,32 @@ from workers.store.sensors.prior_store import Memory
 # Calibration runs in the API process, and takes about 100 bytes for each sample of a frame.
 MAX_FRAME_SAMPLES = 2**22
 
+_FIRST_ARRAYS = (b"version.npy", b"mixtures.npy")
+
 
 async def store(
     caller: Tenant, prior: Prior, source: PriorSource, idempotency: Idempotency | None = None
 ) -> BlobRecord:
-    data = prior.to_bytes()
+    return await _put(caller, prior.to_bytes(), {"source": source}, idempotency)
+
+
+def is_prior_file(data: bytes) -> bool:
+    """By the first arrays of its archive, so that one which is cut short is known too."""
+    return data.startswith(b"PK") and all(name in data[:512] for name in _FIRST_ARRAYS)
+
+
+async def store_file(caller: Tenant, data: bytes, idempotency: Idempotency | None) -> BlobRecord:
+    """Byte for byte, so that it has the id that it had where it came from."""
+    await compute(len(data), lambda: check_numbers(Prior.from_bytes(data)))
+    # Released clients refuse a source that they do not know.
+    return await _put(caller, data, {"source": "recording", "uploaded": True}, idempotency)
+
+
+async def _put(
+    caller: Tenant, data: bytes, about: dict[str, object], idempotency: Idempotency | None
+) -> BlobRecord:
     id = "prior_" + blake2b(data, digest_size=12).hexdigest()
-    return await caller.priors.put(id, data, {"source": source}, idempotency=idempotency)
+    return await caller.priors.put(id, data, about, idempotency=idempotency)
 
 
 async def from_calibration(request: Request, calibration: str, problem: Problem) -> Prior:

@@ -2,7 +2,6 @@
 
 import io
 import math
-import zipfile
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -25,6 +24,9 @@ _RENEWAL, _LONGEST_WAIT = 1 / 3, 1 / 2
 _LIFETIME = 4
 # Frames are unlike those in the memory if they come out this many times noisier than nine in ten.
 _SURPRISE = 1.5
+# The most that a file may ask of a decoder. `layouts` gives up to 3 mixtures, of 32 components and
+# windows of 256 samples. The number of blends to try grows as the fourth power of the first.
+_MOST_MIXTURES, _MOST_COMPONENTS, _MOST_WINDOW_SAMPLES = 4, 64, 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,11 +155,15 @@ class Prior:
     def from_bytes(cls, data: bytes) -> Self:
         try:
             with np.lib.npyio.NpzFile(io.BytesIO(data), allow_pickle=False) as archive:
+                if any(member.compress_type for member in archive.zip.infolist()):
+                    raise ValueError("its arrays are compressed, and could be of any size")
                 version = int(archive["version"])
                 if version == _VERSION:
                     examples, unlearned = archive["examples"], int(archive["unlearned"])
-                    return cls(
-                        tuple(_mixture(archive, i) for i in range(int(archive["mixtures"]))),
+                    if not 1 <= (count := int(archive["mixtures"])) <= _MOST_MIXTURES:
+                        raise ValueError(f"it has {count} mixtures")
+                    prior = cls(
+                        tuple(_mixture(archive, i) for i in range(count)),
                         bool(archive["local"]),
                         examples.astype(np.float32),
                         archive["example_noise"].astype(np.float32),
@@ -166,9 +172,26 @@ class Prior:
                         built_on=int(archive.get("built_on", max(len(examples) - unlearned, 1))),
                         age=int(archive.get("age", unlearned)),
                     )
-        except (KeyError, TypeError, ValueError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(f"these bytes are not a stored prior: {error}") from error
+                    _check_examples(prior)
+                    return prior
+        except Exception as error:  # zipfile and NumPy raise almost anything on a damaged file
+            reason = str(error).strip("'\"")[:200] or type(error).__name__
+            raise InputError(
+                f"these bytes are not a stored prior, or it is damaged or cut short: {reason}"
+            ) from error
         raise InputError(f"the prior has format {version}; this release reads {_VERSION}")
+
+
+def check_numbers(prior: Prior) -> None:
+    """For a prior from outside: raise an `InputError` if it holds what learning never gives."""
+    signed, unsigned = [prior.examples], [prior.example_noise]
+    for own in prior.mixtures:
+        signed += [own.subspace, own.vectors, own.log_weights]
+        unsigned += [own.variances, np.float32([own.sharpness, own.optimism, own.floor])]
+    if not all(np.isfinite(values).all() for values in signed + unsigned):
+        raise InputError("the prior is damaged: it holds numbers that are not finite")
+    if any((values < 0).any() for values in unsigned):
+        raise InputError("the prior is damaged: it holds a negative variance or weight")
 
 
 def as_stored(frames: Floats) -> Floats:
@@ -188,13 +211,32 @@ def _mixture(archive: Any, index: int) -> Mixture:
     mixture = Mixture(**values)
     # The kernels do not check their indices, so the shapes must be known to agree.
     rows, bounds = len(mixture.variances), mixture.bounds
+    floats = mixture.subspace, mixture.vectors, mixture.variances, mixture.log_weights
     if not (
-        mixture.subspace.shape[1] == mixture.size[0] * mixture.size[1]
+        [(own.dtype, own.ndim) for own in floats] == [(np.float32, axes) for axes in (2, 2, 1, 1)]
+        and (bounds.dtype, bounds.ndim) == (np.int64, 1)
+        and [type(number) for number in (*mixture.size, mixture.stride)] == [int] * 3
+        and {type(mixture.sharpness), type(mixture.optimism), type(mixture.floor)} <= {int, float}
+        and mixture.subspace.shape[1] == mixture.size[0] * mixture.size[1]
+        and 1 <= len(mixture.subspace) <= mixture.subspace.shape[1] <= _MOST_WINDOW_SAMPLES
+        and 1 <= len(mixture.log_weights) <= _MOST_COMPONENTS
         and min(*mixture.size, mixture.stride) >= 1
         and mixture.vectors.shape == (rows, len(mixture.subspace))
         and len(bounds) == len(mixture.log_weights) + 1
         and (bounds[0], bounds[-1]) == (0, rows)
-        and (np.diff(bounds) > 0).all()
+        and all(1 <= own <= len(mixture.subspace) + 1 for own in np.diff(bounds).tolist())
     ):
         raise ValueError("its arrays do not fit together")
     return mixture
+
+
+def _check_examples(prior: Prior) -> None:
+    """Learning goes on by cutting the mixtures' windows from them."""
+    count, *grid = prior.examples.shape
+    if not (
+        len(grid) == 2
+        and prior.example_noise.shape == (count,)
+        and prior.mixtures_for((grid[0], grid[1])) == prior.mixtures
+        and min(count - 1, prior.built_on - 1, prior.unlearned, prior.age) >= 0
+    ):
+        raise ValueError("its examples do not fit its mixtures")
