@@ -111,13 +111,20 @@ def test_equal_bits_give_a_warning(name, m, code):
 @every_solver
 @pytest.mark.parametrize(
     "size",
-    [(1, 50, 3), (6, 50, 3), (4, 50, 20), (30, 1, 1), (1, 1, 1), (40, 4, 4)],
-    ids=["m=1", "m=2K", "m<2K", "n=1", "m=n=1", "K=n"],
+    [(1, 50, 3), (6, 50, 3), (4, 50, 20), (1, 1, 1)],
+    ids=["m=1", "m=2K", "m<2K", "m=n=1"],
 )
-def test_it_copes_with_extreme_shapes(name, size):
+def test_too_few_measurements_give_a_warning(name, size):
     [frame] = Case(*size).solve(name)
     assert np.isfinite(frame.signal).all()
-    assert frame.warnings or size[0] > 6
+    assert frame.warnings
+
+
+@every_solver
+@pytest.mark.parametrize("size", [(30, 1, 1), (40, 4, 4)], ids=["n=1", "K=n"])
+def test_it_recovers_a_tiny_signal_that_is_not_sparse(name, size):
+    case = Case(*size)
+    assert case.snr(case.solve(name)) > 5
 
 
 @every_solver

@@ -8,7 +8,7 @@ from fastapi.routing import iter_route_contexts
 from service.app import create_app
 from tests.support.access import DEV_EUI, bearer, let_keys_settle, one_of_each, refusal, tenants
 from tests.support.jobs import SENSING, job_request, sparse_signals
-from tests.support.sensors import HEADER, frames_of, packets_of
+from tests.support.sensors import HEADER, frames_of, packets_of, waves
 from workers.settings import Settings
 from workers.store.catalogue.keys import KeyStore
 from workers.store.leases import Leases
@@ -137,6 +137,9 @@ def test_a_gateway_sends_packets_and_only_a_reader_sees_their_signal(site, valke
     site.work()
     for method, key in [("GET", gateway), ("DELETE", gateway), ("DELETE", reader)]:
         refusal(api.request(method, f"{url}/signal", headers=key), 403)
+    for part in ("features", "spectrum", "alerts"):
+        refusal(api.get(f"{url}/{part}", headers=gateway), 403)
+        assert api.get(f"{url}/{part}", headers=reader).status_code == 200
     assert len(api.get(f"{url}/signal", headers=reader).json()["signal"]) == SENSING["n"]
     assert len(api.get("/v1/jobs", headers=reader).json()["items"]) == 1
 
@@ -156,6 +159,9 @@ def test_two_tenants_sensors_with_one_id_share_no_uplink_version_or_job(site, ca
     site.work()
 
     assert api.get(f"{url}/uplinks", headers=bob).content == b""
+    for caller, count in [(alice, 1), (bob, 0)]:
+        assert len(api.get(f"{url}/features", headers=caller).json()["items"]) == count
+        assert api.get(f"{url}/spectrum", headers=caller).json()["frames"] == count
     for method, path in [("GET", ""), ("GET", "/result"), ("POST", "/cancel"), ("DELETE", "")]:
         refusal(api.request(method, job + path, headers=bob), 404)
     assert api.delete("/v1/jobs?status=succeeded", headers=bob).json() == {"deleted": 2}
@@ -212,18 +218,22 @@ def test_no_other_route_shows_another_tenant_anything(api, callers, owned):
     assert len(secrets) == 2
 
 
-def test_a_body_cannot_name_what_another_tenant_owns(api, callers, owned):
+def test_a_body_cannot_name_what_another_tenant_owns(api, callers, owned, work):
     uploaded = {"kind": "uploaded", "matrix_id": owned["matrices"]}
+    learner = api.post("/v1/sensors", json={"sensing": SENSING, "learn": True}, headers=callers[0])
+    frames = b"".join(frames_of(learner.json(), waves(8, n=SENSING["n"])))
+    api.post(f"{learner.headers['Location']}/frames", content=frames, headers=callers[0])
+    work()
     for path, body in [
         ("/v1/jobs", job_request() | {"sensing": uploaded}),
         ("/v1/sensors", {"sensing": uploaded}),
         ("/v1/jobs", job_request(prior_id=owned["priors"])),
         ("/v1/sensors", {"sensing": SENSING, "prior_id": owned["priors"]}),
         ("/v1/priors", {"job_id": owned["jobs"]}),
-        ("/v1/priors", {"sensor_id": owned["sensors"]}),
+        ("/v1/priors", {"sensor_id": learner.json()["id"]}),
     ]:
         own, other = (api.post(path, json=body, headers=caller) for caller in callers)
-        assert own.is_success or "learned nothing" in own.text
+        assert own.is_success, own.text
         assert "There is no" in refusal(other, 422)
 
 
