@@ -17,7 +17,7 @@ from qcs_client.exceptions import (
     UnavailableError,
     WaitTimeoutError,
 )
-from qcs_client.history import Signal
+from qcs_client.history import Signal, Spectrum
 from qcs_client.service import Service
 from qcs_client.uplinks import StoredUplink
 
@@ -34,6 +34,7 @@ __all__ = [
     "Service",
     "ServiceError",
     "Signal",
+    "Spectrum",
     "StoredUplink",
     "UnavailableError",
     "WaitTimeoutError",

@@ -1,4 +1,4 @@
-"""A sensor's signal over time, as NumPy arrays."""
+"""A sensor's signal over time and its spectrum, as NumPy arrays."""
 
 import io
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class Signal:
     start: datetime
     step_seconds: float
     doubtful: bool
-    """Whether some frames' bits did not fit the matrix. The JSON format says which."""
+    """Whether some frames' bits did not fit the matrix. The JSON and Parquet formats say which."""
 
     @classmethod
     def of(cls, reply: httpx.Response) -> Self:
@@ -44,6 +44,36 @@ class Signal:
         return times
 
 
+@dataclass(frozen=True, slots=True)
+class Spectrum:
+    """An average over whole frames. A sine of amplitude A reads A."""
+
+    frequencies: NDArray[np.float64]
+    """In Hz."""
+    amplitudes: NDArray[np.float64]
+    """(frequencies, channels), with NaN where a channel has no frame that reaches so high."""
+    channels: list[str]
+    units: list[str | None]
+    scale: str
+    """`unit_norm` if the frames' amplitudes are unknown, and otherwise `absolute`."""
+    frames: int
+    frames_left_out: int
+    """Those that are missing or doubtful."""
+    frames_skipped: int
+    """Those that were not read, because of `max_frames`."""
+
+    @classmethod
+    def of(cls, answer: dict[str, Any]) -> Self:
+        channels = answer["channels"]
+        return cls(
+            np.array(answer["frequencies"], float),
+            np.array([own["amplitudes"] for own in channels], float).T,
+            [own["name"] for own in channels],
+            [own["unit"] for own in channels],
+            *(answer[name] for name in ("scale", "frames", "frames_left_out", "frames_skipped")),
+        )
+
+
 def time_text(time: Time) -> str:
     if isinstance(time, timedelta):
         time = datetime.now(UTC) + time
@@ -57,11 +87,11 @@ def time_query(**times: Time | None) -> dict[str, Any]:
 
 
 def signal_query(
-    start: Time | None, end: Time | None, channels: str | Sequence[str] | None, points: int | None
+    start: Time | None, end: Time | None, channels: str | Sequence[str] | None, **others: object
 ) -> dict[str, Any]:
     query = {
         **time_query(start=start, end=end),
         "channel": channels if channels is None or isinstance(channels, str) else list(channels),
-        "points": points,
+        **others,
     }
     return {name: value for name, value in query.items() if value is not None}

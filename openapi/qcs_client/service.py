@@ -5,7 +5,7 @@ import math
 import os
 import re
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any, Self
 from urllib.parse import quote
 
@@ -22,8 +22,16 @@ from qcs_client.exceptions import (
     WaitTimeoutError,
     refusal,
 )
-from qcs_client.history import Signal, Time, signal_query, time_query
-from qcs_client.models import Job, Sensor, SensorPage, StoredMatrix, StoredPrior, UplinksAccepted
+from qcs_client.history import Signal, Spectrum, Time, signal_query, time_query
+from qcs_client.models import (
+    Alert,
+    Job,
+    Sensor,
+    SensorFeatures,
+    StoredMatrix,
+    StoredPrior,
+    UplinksAccepted,
+)
 from qcs_client.retrying import RetryingClient
 from qcs_client.uplinks import StoredUplink, request_bodies
 
@@ -86,7 +94,7 @@ class Service:
         `quantizer={"kind": "none"}` floats. Masked ones count as lost. Complex codes, such as
         1-1j, make a complex job.
 
-        `fields` are those of a job (`sensing`, `quantizer`, `prior_id`, ...), and `mean`, `norm`
+        `fields` are those of a job (`sensing`, `quantizer`, `name`, ...), and `mean`, `norm`
         and `reference` with one entry for each frame.
         """
         request = job_request(codes, fields)
@@ -120,19 +128,21 @@ class Service:
         path, query = _sensor_path(sensor_id), time_query(since=since)
         return Sensor.from_dict(self.request("PATCH", path, json=changes, params=query).json())
 
-    def sensors(self, *states: str, tag: str | Sequence[str] = (), q: str = "") -> list[Sensor]:
+    def sensors(
+        self, *states: str, tag: str | Sequence[str] = (), q: str = "", sort: str = ""
+    ) -> list[Sensor]:
         """Every sensor with its `health`, newest first; or those in any of these states.
 
         They must have each `tag`, as "site:north" or "site", and each word of `q` in their id,
-        name, DevEUI or tags.
+        name, DevEUI or tags. With `sort="novelty"`, the most novel comes first.
         """
-        sensors: list[Sensor] = []
-        query: dict[str, Any] = {"state": states, "tag": tag, "q": q, "limit": 1000}
-        while query.get("cursor", "") is not None:
-            page = SensorPage.from_dict(self.request("GET", "/v1/sensors", params=query).json())
-            sensors += page.items
-            query["cursor"] = page.next_cursor
-        return sensors
+        order = {"sort": sort} if sort else {}
+        items = self._items("/v1/sensors", state=states, tag=tag, q=q, **order)
+        return [Sensor.from_dict(item) for item in items]
+
+    def alerts(self, sensor_id: str) -> list[Alert]:
+        """When its latest alerts began and ended, newest first."""
+        return [Alert.from_dict(item) for item in self._items(_sensor_path(sensor_id) + "/alerts")]
 
     def signal(
         self,
@@ -147,8 +157,39 @@ class Service:
 
         With `points`, at most so many rows, each with the least and greatest sample of its time.
         """
-        query = signal_query(start, end, channels, points) | {"format": "npy"}
+        query = signal_query(start, end, channels, points=points, format="npy")
         return Signal.of(self.request("GET", _sensor_path(sensor_id) + "/signal", params=query))
+
+    def features(
+        self,
+        sensor_id: str,
+        *,
+        start: Time | None = None,
+        end: Time | None = None,
+        channels: str | Sequence[str] | None = None,
+        points: int | None = None,
+    ) -> SensorFeatures:
+        """Its `items` have the RMS, the peak and so on, of each frame and channel in this time.
+
+        With `points`, at most so many for each channel, which may each stand for several frames.
+        """
+        query = signal_query(start, end, channels, points=points)
+        reply = self.request("GET", _sensor_path(sensor_id) + "/features", params=query)
+        return SensorFeatures.from_dict(reply.json())
+
+    def spectrum(
+        self,
+        sensor_id: str,
+        *,
+        start: Time | None = None,
+        end: Time | None = None,
+        channels: str | Sequence[str] | None = None,
+        max_frames: int | None = None,
+    ) -> Spectrum:
+        """Averaged over the whole frames in this time, or over `max_frames` spread evenly."""
+        query = signal_query(start, end, channels, max_frames=max_frames)
+        reply = self.request("GET", _sensor_path(sensor_id) + "/spectrum", params=query)
+        return Spectrum.of(reply.json())
 
     def redecode(
         self, sensor_id: str, *, start: Time | None = None, end: Time | None = None
@@ -235,6 +276,15 @@ class Service:
         reply = self.request("POST", "/v1/priors", content=to_npy(recording), params=params)
         return StoredPrior.from_dict(reply.json())
 
+    def download_prior(self, prior_id: str) -> bytes:
+        """Its file, for `upload_prior` or the library's `Prior.from_bytes`."""
+        return self.request("GET", f"/v1/priors/{quote(prior_id, safe='')}/file").content
+
+    def upload_prior(self, file: bytes) -> StoredPrior:
+        """Store a prior's file. It gets the id that it had where it came from."""
+        reply = self.request("POST", "/v1/priors", content=file, params={"kind": "prior"})
+        return StoredPrior.from_dict(reply.json())
+
     def request(
         self,
         method: str,
@@ -269,6 +319,13 @@ class Service:
                 raise UnavailableError(f"The download broke off: {error}", None) from error
             return reply.headers
 
+    def _items(self, path: str, **query: Any) -> Iterator[dict[str, Any]]:
+        """Those of every page of a list."""
+        while query.get("cursor", "") is not None:
+            page = self.request("GET", path, params=query | {"limit": 1000}).json()
+            yield from page["items"]
+            query["cursor"] = page["next_cursor"]
+
     def _job(self, method: str, path: str, **options: Any) -> Job:
         return Job.from_dict(self.request(method, path, **options).json())
 
@@ -277,7 +334,8 @@ class Service:
 
     def _await(self, job: Job, until: float) -> Job:
         polled = -math.inf
-        while job.status in ("queued", "running"):
+        # By its time too, since a later service may have further states of either sort.
+        while job.status not in ("succeeded", "failed", "canceled") and job.finished_at is None:
             if time.monotonic() >= until:
                 raise WaitTimeoutError(job)
             time.sleep(max(0, polled + _SHORTEST_POLL_SECONDS - time.monotonic()))

@@ -2,6 +2,11 @@
 
 from .acknowledgement import Acknowledgement
 from .acknowledgement_outcome import AcknowledgementOutcome
+from .active_alert import ActiveAlert
+from .alert import Alert
+from .alert_page import AlertPage
+from .alert_status import AlertStatus
+from .alert_tags import AlertTags
 from .aqiht_cg import AqihtCg
 from .aqiht_cg_aim import AqihtCgAim
 from .aqiht_cgdr import AqihtCgdr
@@ -10,11 +15,13 @@ from .aqiht_dr import AqihtDr
 from .aqiht_dr_aim import AqihtDrAim
 from .auto import Auto
 from .auto_basis import AutoBasis
+from .band import Band
 from .biht import Biht
 from .biht_loss import BihtLoss
 from .bpdn import Bpdn
 from .channel import Channel
 from .channel_method import ChannelMethod
+from .channel_spectrum import ChannelSpectrum
 from .chirp_stack_device import ChirpStackDevice
 from .chirp_stack_uplink import ChirpStackUplink
 from .choice import Choice
@@ -35,6 +42,9 @@ from .example import Example
 from .example_basis import ExampleBasis
 from .example_format import ExampleFormat
 from .example_list import ExampleList
+from .feature_item import FeatureItem
+from .feature_item_bands import FeatureItemBands
+from .feature_item_bands_max_type_0 import FeatureItemBandsMaxType0
 from .field_error import FieldError
 from .fourier import Fourier
 from .frame import Frame
@@ -42,6 +52,7 @@ from .frame_result import FrameResult
 from .frame_result_scale import FrameResultScale
 from .gamp import Gamp
 from .gaussian import Gaussian
+from .get_features_format import GetFeaturesFormat
 from .get_seeded_matrix_kind import GetSeededMatrixKind
 from .get_signal_format import GetSignalFormat
 from .hadamard import Hadamard
@@ -62,14 +73,20 @@ from .l0_prox import L0Prox
 from .l0_prox_penalty import L0ProxPenalty
 from .l1_logistic import L1Logistic
 from .learned import Learned
+from .limit import Limit
+from .limit_feature import LimitFeature
+from .list_sensors_sort import ListSensorsSort
 from .list_sensors_state_type_0_item import ListSensorsStateType0Item
 from .listed_dither import ListedDither
 from .liveness import Liveness
+from .liveness_status import LivenessStatus
 from .lloyd_max import LloydMax
 from .logsum import Logsum
 from .lp import Lp
 from .matrix_page import MatrixPage
 from .metrics import Metrics
+from .original import Original
+from .original_frame import OriginalFrame
 from .plot_result_format import PlotResultFormat
 from .prior_page import PriorPage
 from .prior_request import PriorRequest
@@ -78,11 +95,14 @@ from .problem_details import ProblemDetails
 from .qiht import Qiht
 from .rademacher import Rademacher
 from .readiness import Readiness
+from .readiness_status import ReadinessStatus
 from .redecoded import Redecoded
 from .result import Result
 from .rfpi import Rfpi
 from .sensor import Sensor
 from .sensor_bit_order import SensorBitOrder
+from .sensor_features import SensorFeatures
+from .sensor_features_scale import SensorFeaturesScale
 from .sensor_header_item import SensorHeaderItem
 from .sensor_page import SensorPage
 from .sensor_patch import SensorPatch
@@ -92,6 +112,8 @@ from .sensor_request_header_item import SensorRequestHeaderItem
 from .sensor_request_tags import SensorRequestTags
 from .sensor_signal import SensorSignal
 from .sensor_signal_scale import SensorSignalScale
+from .sensor_spectrum import SensorSpectrum
+from .sensor_spectrum_scale import SensorSpectrumScale
 from .sensor_tags import SensorTags
 from .sensor_version import SensorVersion
 from .sensor_versions import SensorVersions
@@ -114,6 +136,7 @@ from .transform_rows_order_type_0 import TransformRowsOrderType0
 from .transform_rows_transform import TransformRowsTransform
 from .uniform import Uniform
 from .uniform_rounding import UniformRounding
+from .unknown_kind import UnknownKind
 from .unquantized import Unquantized
 from .uplink import Uplink
 from .uplinks_accepted import UplinksAccepted
@@ -130,6 +153,11 @@ from .webhook_secret import WebhookSecret
 __all__ = (
     "Acknowledgement",
     "AcknowledgementOutcome",
+    "ActiveAlert",
+    "Alert",
+    "AlertPage",
+    "AlertStatus",
+    "AlertTags",
     "AqihtCg",
     "AqihtCgAim",
     "AqihtCgdr",
@@ -138,11 +166,13 @@ __all__ = (
     "AqihtDrAim",
     "Auto",
     "AutoBasis",
+    "Band",
     "Biht",
     "BihtLoss",
     "Bpdn",
     "Channel",
     "ChannelMethod",
+    "ChannelSpectrum",
     "ChirpStackDevice",
     "ChirpStackUplink",
     "Choice",
@@ -163,6 +193,9 @@ __all__ = (
     "ExampleBasis",
     "ExampleFormat",
     "ExampleList",
+    "FeatureItem",
+    "FeatureItemBands",
+    "FeatureItemBandsMaxType0",
     "FieldError",
     "Fourier",
     "Frame",
@@ -170,6 +203,7 @@ __all__ = (
     "FrameResultScale",
     "Gamp",
     "Gaussian",
+    "GetFeaturesFormat",
     "GetSeededMatrixKind",
     "GetSignalFormat",
     "Hadamard",
@@ -190,14 +224,20 @@ __all__ = (
     "L0ProxPenalty",
     "L1Logistic",
     "Learned",
+    "Limit",
+    "LimitFeature",
     "ListedDither",
+    "ListSensorsSort",
     "ListSensorsStateType0Item",
     "Liveness",
+    "LivenessStatus",
     "LloydMax",
     "Logsum",
     "Lp",
     "MatrixPage",
     "Metrics",
+    "Original",
+    "OriginalFrame",
     "PlotResultFormat",
     "PriorPage",
     "PriorRequest",
@@ -206,11 +246,14 @@ __all__ = (
     "Qiht",
     "Rademacher",
     "Readiness",
+    "ReadinessStatus",
     "Redecoded",
     "Result",
     "Rfpi",
     "Sensor",
     "SensorBitOrder",
+    "SensorFeatures",
+    "SensorFeaturesScale",
     "SensorHeaderItem",
     "SensorPage",
     "SensorPatch",
@@ -220,6 +263,8 @@ __all__ = (
     "SensorRequestTags",
     "SensorSignal",
     "SensorSignalScale",
+    "SensorSpectrum",
+    "SensorSpectrumScale",
     "SensorTags",
     "SensorVersion",
     "SensorVersions",
@@ -242,6 +287,7 @@ __all__ = (
     "TransformRowsTransform",
     "Uniform",
     "UniformRounding",
+    "UnknownKind",
     "Unquantized",
     "Uplink",
     "UplinksAccepted",

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 AcknowledgementOutcome = Literal["accepted", "duplicate", "ignored"]
 
@@ -10,8 +10,5 @@ ACKNOWLEDGEMENT_OUTCOME_VALUES: set[AcknowledgementOutcome] = {
 
 
 def check_acknowledgement_outcome(value: str) -> AcknowledgementOutcome:
-    if value in ACKNOWLEDGEMENT_OUTCOME_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {ACKNOWLEDGEMENT_OUTCOME_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(AcknowledgementOutcome, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 AqihtCgAim = Literal["cells", "levels"]
 
@@ -9,6 +9,5 @@ AQIHT_CG_AIM_VALUES: set[AqihtCgAim] = {
 
 
 def check_aqiht_cg_aim(value: str) -> AqihtCgAim:
-    if value in AQIHT_CG_AIM_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {AQIHT_CG_AIM_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(AqihtCgAim, value)

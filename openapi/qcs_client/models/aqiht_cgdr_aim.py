@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 AqihtCgdrAim = Literal["cells", "levels"]
 
@@ -9,6 +9,5 @@ AQIHT_CGDR_AIM_VALUES: set[AqihtCgdrAim] = {
 
 
 def check_aqiht_cgdr_aim(value: str) -> AqihtCgdrAim:
-    if value in AQIHT_CGDR_AIM_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {AQIHT_CGDR_AIM_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(AqihtCgdrAim, value)

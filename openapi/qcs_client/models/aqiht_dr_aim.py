@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 AqihtDrAim = Literal["cells", "levels"]
 
@@ -9,6 +9,5 @@ AQIHT_DR_AIM_VALUES: set[AqihtDrAim] = {
 
 
 def check_aqiht_dr_aim(value: str) -> AqihtDrAim:
-    if value in AQIHT_DR_AIM_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {AQIHT_DR_AIM_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(AqihtDrAim, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 BihtLoss = Literal["l1", "l2"]
 
@@ -9,6 +9,5 @@ BIHT_LOSS_VALUES: set[BihtLoss] = {
 
 
 def check_biht_loss(value: str) -> BihtLoss:
-    if value in BIHT_LOSS_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {BIHT_LOSS_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(BihtLoss, value)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ..models.dictionary import Dictionary
     from ..models.fourier import Fourier
     from ..models.identity import Identity
+    from ..models.unknown_kind import UnknownKind
     from ..models.wavelet import Wavelet
 
 
@@ -24,18 +25,19 @@ class ChannelMethod:
 
     Attributes:
         name (str):
-        basis (Dct | Dictionary | Fourier | Identity | Wavelet): The basis that the `support` of this channel's frames
-            indexes.
+        basis (Dct | Dictionary | Fourier | Identity | UnknownKind | Wavelet): The basis that the `support` of this
+            channel's frames indexes.
         chosen (Choice): The method that gave a result. Put both fields in a request to ask for it directly.
     """
 
     name: str
-    basis: Dct | Dictionary | Fourier | Identity | Wavelet
+    basis: Dct | Dictionary | Fourier | Identity | UnknownKind | Wavelet
     chosen: Choice
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
         from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
@@ -50,6 +52,8 @@ class ChannelMethod:
         elif isinstance(self.basis, Wavelet):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Fourier):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Dictionary):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -75,12 +79,15 @@ class ChannelMethod:
         from ..models.dictionary import Dictionary  # noqa: PLC0415
         from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
+        from ..models.unknown_kind import UnknownKind  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         d = dict(src_dict)
         name = d.pop("name")
 
-        def _parse_basis(data: object) -> Dct | Dictionary | Fourier | Identity | Wavelet:
+        def _parse_basis(
+            data: object,
+        ) -> Dct | Dictionary | Fourier | Identity | UnknownKind | Wavelet:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -113,11 +120,19 @@ class ChannelMethod:
                 return basis_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_4 = Dictionary.from_dict(data)
+
+                return basis_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_4 = Dictionary.from_dict(data)
+            basis_type_5 = UnknownKind.from_dict(data)
 
-            return basis_type_4
+            return basis_type_5
 
         basis = _parse_basis(d.pop("basis"))
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ..models.rfpi import Rfpi
     from ..models.single_threshold import SingleThreshold
     from ..models.tones import Tones
+    from ..models.unknown_kind import UnknownKind
     from ..models.vamp import Vamp
     from ..models.wavelet import Wavelet
 
@@ -42,8 +43,8 @@ class Choice:
 
     Attributes:
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
-            Qiht | Rfpi | SingleThreshold | Vamp):
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Wavelet):
+            Qiht | Rfpi | SingleThreshold | UnknownKind | Vamp):
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | UnknownKind | Wavelet):
     """
 
     solver: (
@@ -62,9 +63,12 @@ class Choice:
         | Qiht
         | Rfpi
         | SingleThreshold
+        | UnknownKind
         | Vamp
     )
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Wavelet
+    basis: (
+        AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | UnknownKind | Wavelet
+    )
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -72,6 +76,7 @@ class Choice:
         from ..models.aqiht_cgdr import AqihtCgdr  # noqa: PLC0415
         from ..models.aqiht_dr import AqihtDr  # noqa: PLC0415
         from ..models.auto import Auto  # noqa: PLC0415
+        from ..models.auto_basis import AutoBasis  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.dct import Dct  # noqa: PLC0415
@@ -89,6 +94,7 @@ class Choice:
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         solver: dict[str, Any]
@@ -122,6 +128,8 @@ class Choice:
             solver = self.solver.to_dict()
         elif isinstance(self.solver, SingleThreshold):
             solver = self.solver.to_dict()
+        elif isinstance(self.solver, Vamp):
+            solver = self.solver.to_dict()
         else:
             solver = self.solver.to_dict()
 
@@ -139,6 +147,8 @@ class Choice:
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Tones):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, AutoBasis):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -178,6 +188,7 @@ class Choice:
         from ..models.rfpi import Rfpi  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.unknown_kind import UnknownKind  # noqa: PLC0415
         from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
@@ -201,6 +212,7 @@ class Choice:
             | Qiht
             | Rfpi
             | SingleThreshold
+            | UnknownKind
             | Vamp
         ):
             try:
@@ -323,17 +335,35 @@ class Choice:
                 return solver_type_14
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                solver_type_15 = Vamp.from_dict(data)
+
+                return solver_type_15
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            solver_type_15 = Vamp.from_dict(data)
+            solver_type_16 = UnknownKind.from_dict(data)
 
-            return solver_type_15
+            return solver_type_16
 
         solver = _parse_solver(d.pop("solver"))
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Wavelet:
+        ) -> (
+            AutoBasis
+            | Dct
+            | Dictionary
+            | Fourier
+            | Identity
+            | Learned
+            | Tones
+            | UnknownKind
+            | Wavelet
+        ):
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -390,11 +420,19 @@ class Choice:
                 return basis_type_6
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_7 = AutoBasis.from_dict(data)
+
+                return basis_type_7
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_7 = AutoBasis.from_dict(data)
+            basis_type_8 = UnknownKind.from_dict(data)
 
-            return basis_type_7
+            return basis_type_8
 
         basis = _parse_basis(d.pop("basis"))
 

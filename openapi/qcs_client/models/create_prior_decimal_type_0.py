@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 CreatePriorDecimalType0 = Literal["comma", "point"]
 
@@ -9,8 +9,5 @@ CREATE_PRIOR_DECIMAL_TYPE_0_VALUES: set[CreatePriorDecimalType0] = {
 
 
 def check_create_prior_decimal_type_0(value: str) -> CreatePriorDecimalType0:
-    if value in CREATE_PRIOR_DECIMAL_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {CREATE_PRIOR_DECIMAL_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(CreatePriorDecimalType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 CreatePriorLayoutType0 = Literal["columns", "image", "rows"]
 
@@ -10,8 +10,5 @@ CREATE_PRIOR_LAYOUT_TYPE_0_VALUES: set[CreatePriorLayoutType0] = {
 
 
 def check_create_prior_layout_type_0(value: str) -> CreatePriorLayoutType0:
-    if value in CREATE_PRIOR_LAYOUT_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {CREATE_PRIOR_LAYOUT_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(CreatePriorLayoutType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 DownloadResultFormat = Literal["csv", "mat", "npy", "png", "tiff"]
 
@@ -12,8 +12,5 @@ DOWNLOAD_RESULT_FORMAT_VALUES: set[DownloadResultFormat] = {
 
 
 def check_download_result_format(value: str) -> DownloadResultFormat:
-    if value in DOWNLOAD_RESULT_FORMAT_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {DOWNLOAD_RESULT_FORMAT_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(DownloadResultFormat, value)

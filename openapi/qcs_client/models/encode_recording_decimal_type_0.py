@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 EncodeRecordingDecimalType0 = Literal["comma", "point"]
 
@@ -9,8 +9,5 @@ ENCODE_RECORDING_DECIMAL_TYPE_0_VALUES: set[EncodeRecordingDecimalType0] = {
 
 
 def check_encode_recording_decimal_type_0(value: str) -> EncodeRecordingDecimalType0:
-    if value in ENCODE_RECORDING_DECIMAL_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {ENCODE_RECORDING_DECIMAL_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(EncodeRecordingDecimalType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 EncodeRecordingKindType0 = Literal["gaussian", "hadamard", "rademacher", "single_pixel"]
 
@@ -11,8 +11,5 @@ ENCODE_RECORDING_KIND_TYPE_0_VALUES: set[EncodeRecordingKindType0] = {
 
 
 def check_encode_recording_kind_type_0(value: str) -> EncodeRecordingKindType0:
-    if value in ENCODE_RECORDING_KIND_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {ENCODE_RECORDING_KIND_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(EncodeRecordingKindType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 EncodeRecordingLayoutType0 = Literal["columns", "image", "rows"]
 
@@ -10,8 +10,5 @@ ENCODE_RECORDING_LAYOUT_TYPE_0_VALUES: set[EncodeRecordingLayoutType0] = {
 
 
 def check_encode_recording_layout_type_0(value: str) -> EncodeRecordingLayoutType0:
-    if value in ENCODE_RECORDING_LAYOUT_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {ENCODE_RECORDING_LAYOUT_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(EncodeRecordingLayoutType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 EncodeRecordingRoundingType0 = Literal["floor", "nearest"]
 
@@ -9,8 +9,5 @@ ENCODE_RECORDING_ROUNDING_TYPE_0_VALUES: set[EncodeRecordingRoundingType0] = {
 
 
 def check_encode_recording_rounding_type_0(value: str) -> EncodeRecordingRoundingType0:
-    if value in ENCODE_RECORDING_ROUNDING_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {ENCODE_RECORDING_ROUNDING_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(EncodeRecordingRoundingType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 ExampleBasis = Literal["dct", "identity", "wavelet"]
 
@@ -10,6 +10,5 @@ EXAMPLE_BASIS_VALUES: set[ExampleBasis] = {
 
 
 def check_example_basis(value: str) -> ExampleBasis:
-    if value in EXAMPLE_BASIS_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {EXAMPLE_BASIS_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(ExampleBasis, value)

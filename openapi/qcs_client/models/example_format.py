@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 ExampleFormat = Literal["npy", "png"]
 
@@ -9,6 +9,5 @@ EXAMPLE_FORMAT_VALUES: set[ExampleFormat] = {
 
 
 def check_example_format(value: str) -> ExampleFormat:
-    if value in EXAMPLE_FORMAT_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {EXAMPLE_FORMAT_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(ExampleFormat, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 FrameResultScale = Literal["absolute", "unit_norm"]
 
@@ -9,6 +9,5 @@ FRAME_RESULT_SCALE_VALUES: set[FrameResultScale] = {
 
 
 def check_frame_result_scale(value: str) -> FrameResultScale:
-    if value in FRAME_RESULT_SCALE_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {FRAME_RESULT_SCALE_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(FrameResultScale, value)

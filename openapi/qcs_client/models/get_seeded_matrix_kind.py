@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 GetSeededMatrixKind = Literal["gaussian", "hadamard", "rademacher"]
 
@@ -10,8 +10,5 @@ GET_SEEDED_MATRIX_KIND_VALUES: set[GetSeededMatrixKind] = {
 
 
 def check_get_seeded_matrix_kind(value: str) -> GetSeededMatrixKind:
-    if value in GET_SEEDED_MATRIX_KIND_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {GET_SEEDED_MATRIX_KIND_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(GetSeededMatrixKind, value)

@@ -1,16 +1,16 @@
-from typing import Literal
+from typing import Literal, cast
 
-GetSignalFormat = Literal["csv", "json", "npy", "wav"]
+GetSignalFormat = Literal["csv", "json", "npy", "parquet", "wav"]
 
 GET_SIGNAL_FORMAT_VALUES: set[GetSignalFormat] = {
     "csv",
     "json",
     "npy",
+    "parquet",
     "wav",
 }
 
 
 def check_get_signal_format(value: str) -> GetSignalFormat:
-    if value in GET_SIGNAL_FORMAT_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {GET_SIGNAL_FORMAT_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(GetSignalFormat, value)

@@ -2,13 +2,17 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
 from ..models.health_state import HealthState, check_health_state
 from ..types import UNSET, Unset
+
+if TYPE_CHECKING:
+    from ..models.active_alert import ActiveAlert
+
 
 T = TypeVar("T", bound="Health")
 
@@ -32,6 +36,10 @@ class Health:
         packets_received (int | None | Unset): With `packet_bytes`: packets that came, not counting repeats.
         packets_lost (int | None | Unset): Packets that never came, of the frames that were decoded or lost.
         packets_repeated (int | None | Unset): Packets that came again.
+        novelty (float | None | Unset): That of its latest frames, in the most novel channel. It needs a prior.
+        last_fault (None | str | Unset): The fault, such as `flat`, that its latest frames showed, if any. Unlike
+            `state`, it stays while the sensor is silent.
+        active_alerts (list[ActiveAlert] | Unset): Those that have not ended, oldest first.
     """
 
     state: HealthState
@@ -45,6 +53,9 @@ class Health:
     packets_received: int | None | Unset = UNSET
     packets_lost: int | None | Unset = UNSET
     packets_repeated: int | None | Unset = UNSET
+    novelty: float | None | Unset = UNSET
+    last_fault: None | str | Unset = UNSET
+    active_alerts: list[ActiveAlert] | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,6 +98,25 @@ class Health:
         else:
             packets_repeated = self.packets_repeated
 
+        novelty: float | None | Unset
+        if isinstance(self.novelty, Unset):
+            novelty = UNSET
+        else:
+            novelty = self.novelty
+
+        last_fault: None | str | Unset
+        if isinstance(self.last_fault, Unset):
+            last_fault = UNSET
+        else:
+            last_fault = self.last_fault
+
+        active_alerts: list[dict[str, Any]] | Unset = UNSET
+        if not isinstance(self.active_alerts, Unset):
+            active_alerts = []
+            for active_alerts_item_data in self.active_alerts:
+                active_alerts_item = active_alerts_item_data.to_dict()
+                active_alerts.append(active_alerts_item)
+
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
         field_dict.update(
@@ -108,11 +138,19 @@ class Health:
             field_dict["packets_lost"] = packets_lost
         if packets_repeated is not UNSET:
             field_dict["packets_repeated"] = packets_repeated
+        if novelty is not UNSET:
+            field_dict["novelty"] = novelty
+        if last_fault is not UNSET:
+            field_dict["last_fault"] = last_fault
+        if active_alerts is not UNSET:
+            field_dict["active_alerts"] = active_alerts
 
         return field_dict
 
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
+        from ..models.active_alert import ActiveAlert  # noqa: PLC0415
+
         d = dict(src_dict)
         state = check_health_state(d.pop("state"))
 
@@ -175,6 +213,33 @@ class Health:
 
         packets_repeated = _parse_packets_repeated(d.pop("packets_repeated", UNSET))
 
+        def _parse_novelty(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        novelty = _parse_novelty(d.pop("novelty", UNSET))
+
+        def _parse_last_fault(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        last_fault = _parse_last_fault(d.pop("last_fault", UNSET))
+
+        _active_alerts = d.pop("active_alerts", UNSET)
+        active_alerts: list[ActiveAlert] | Unset = UNSET
+        if _active_alerts is not UNSET:
+            active_alerts = []
+            for active_alerts_item_data in _active_alerts:
+                active_alerts_item = ActiveAlert.from_dict(active_alerts_item_data)
+
+                active_alerts.append(active_alerts_item)
+
         health = cls(
             state=state,
             last_seen=last_seen,
@@ -187,6 +252,9 @@ class Health:
             packets_received=packets_received,
             packets_lost=packets_lost,
             packets_repeated=packets_repeated,
+            novelty=novelty,
+            last_fault=last_fault,
+            active_alerts=active_alerts,
         )
 
         health.additional_properties = d

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 HealthState = Literal["failing", "flat", "lossy", "new", "ok", "poor", "silent", "wrong_seed"]
 
@@ -15,6 +15,5 @@ HEALTH_STATE_VALUES: set[HealthState] = {
 
 
 def check_health_state(value: str) -> HealthState:
-    if value in HEALTH_STATE_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {HEALTH_STATE_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(HealthState, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 IhtAcceleration = Literal["cg", "cgdr", "dr", "none"]
 
@@ -11,6 +11,5 @@ IHT_ACCELERATION_VALUES: set[IhtAcceleration] = {
 
 
 def check_iht_acceleration(value: str) -> IhtAcceleration:
-    if value in IHT_ACCELERATION_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {IHT_ACCELERATION_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(IhtAcceleration, value)

@@ -44,7 +44,16 @@ class Job:
         finished_at (datetime.datetime | None): When it ended.
         expires_at (datetime.datetime | None): When it will be removed; set once it ends.
         result (None | Result): The recovered frames; null until it succeeds.
+        name (None | str | Unset): Its request's `name`.
         warnings (list[str] | Unset): Up to five different warnings of its result's frames, which have them all.
+        snr_db (float | None | Unset): The mean of its frames' `snr_db`, without frames that are constant. Only a job
+            with references has one.
+        estimated_snr_db (float | None | Unset): The same mean of the solver's own estimate.
+        sensor_name (None | str | Unset): The name that this sensor had then.
+        start_time (datetime.datetime | None | Unset): When a sensor took its first sample: as it was given, or with a
+            history as that placed it once it was decoded.
+        sample_rate (float | None | Unset): In Hz, if it is known.
+        frame_starts (list[int] | None | Unset): Its request's `frame_starts`.
         redecode (None | Redecoded | Unset): Only if it decodes a history again. Such a job has no `result`.
     """
 
@@ -65,7 +74,14 @@ class Job:
     finished_at: datetime.datetime | None
     expires_at: datetime.datetime | None
     result: None | Result
+    name: None | str | Unset = UNSET
     warnings: list[str] | Unset = UNSET
+    snr_db: float | None | Unset = UNSET
+    estimated_snr_db: float | None | Unset = UNSET
+    sensor_name: None | str | Unset = UNSET
+    start_time: datetime.datetime | None | Unset = UNSET
+    sample_rate: float | None | Unset = UNSET
+    frame_starts: list[int] | None | Unset = UNSET
     redecode: None | Redecoded | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
@@ -145,9 +161,56 @@ class Job:
         else:
             result = self.result
 
+        name: None | str | Unset
+        if isinstance(self.name, Unset):
+            name = UNSET
+        else:
+            name = self.name
+
         warnings: list[str] | Unset = UNSET
         if not isinstance(self.warnings, Unset):
             warnings = self.warnings
+
+        snr_db: float | None | Unset
+        if isinstance(self.snr_db, Unset):
+            snr_db = UNSET
+        else:
+            snr_db = self.snr_db
+
+        estimated_snr_db: float | None | Unset
+        if isinstance(self.estimated_snr_db, Unset):
+            estimated_snr_db = UNSET
+        else:
+            estimated_snr_db = self.estimated_snr_db
+
+        sensor_name: None | str | Unset
+        if isinstance(self.sensor_name, Unset):
+            sensor_name = UNSET
+        else:
+            sensor_name = self.sensor_name
+
+        start_time: None | str | Unset
+        if isinstance(self.start_time, Unset):
+            start_time = UNSET
+        elif isinstance(self.start_time, datetime.datetime):
+            start_time = self.start_time.isoformat()
+        else:
+            start_time = self.start_time
+
+        sample_rate: float | None | Unset
+        if isinstance(self.sample_rate, Unset):
+            sample_rate = UNSET
+        else:
+            sample_rate = self.sample_rate
+
+        frame_starts: list[int] | None | Unset
+        if isinstance(self.frame_starts, Unset):
+            frame_starts = UNSET
+        elif isinstance(self.frame_starts, list):
+            frame_starts = self.frame_starts
+
+        else:
+            frame_starts = self.frame_starts
 
         redecode: dict[str, Any] | None | Unset
         if isinstance(self.redecode, Unset):
@@ -180,8 +243,22 @@ class Job:
                 "result": result,
             }
         )
+        if name is not UNSET:
+            field_dict["name"] = name
         if warnings is not UNSET:
             field_dict["warnings"] = warnings
+        if snr_db is not UNSET:
+            field_dict["snr_db"] = snr_db
+        if estimated_snr_db is not UNSET:
+            field_dict["estimated_snr_db"] = estimated_snr_db
+        if sensor_name is not UNSET:
+            field_dict["sensor_name"] = sensor_name
+        if start_time is not UNSET:
+            field_dict["start_time"] = start_time
+        if sample_rate is not UNSET:
+            field_dict["sample_rate"] = sample_rate
+        if frame_starts is not UNSET:
+            field_dict["frame_starts"] = frame_starts
         if redecode is not UNSET:
             field_dict["redecode"] = redecode
 
@@ -345,7 +422,86 @@ class Job:
 
         result = _parse_result(d.pop("result"))
 
+        def _parse_name(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        name = _parse_name(d.pop("name", UNSET))
+
         warnings = cast(list[str], d.pop("warnings", UNSET))
+
+        def _parse_snr_db(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        snr_db = _parse_snr_db(d.pop("snr_db", UNSET))
+
+        def _parse_estimated_snr_db(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        estimated_snr_db = _parse_estimated_snr_db(d.pop("estimated_snr_db", UNSET))
+
+        def _parse_sensor_name(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        sensor_name = _parse_sensor_name(d.pop("sensor_name", UNSET))
+
+        def _parse_start_time(data: object) -> datetime.datetime | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, str):
+                    raise TypeError()
+                start_time_type_0 = datetime.datetime.fromisoformat(data)
+
+                return start_time_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(datetime.datetime | None | Unset, data)
+
+        start_time = _parse_start_time(d.pop("start_time", UNSET))
+
+        def _parse_sample_rate(data: object) -> float | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(float | None | Unset, data)
+
+        sample_rate = _parse_sample_rate(d.pop("sample_rate", UNSET))
+
+        def _parse_frame_starts(data: object) -> list[int] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                frame_starts_type_0 = cast(list[int], data)
+
+                return frame_starts_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[int] | None | Unset, data)
+
+        frame_starts = _parse_frame_starts(d.pop("frame_starts", UNSET))
 
         def _parse_redecode(data: object) -> None | Redecoded | Unset:
             if data is None:
@@ -382,7 +538,14 @@ class Job:
             finished_at=finished_at,
             expires_at=expires_at,
             result=result,
+            name=name,
             warnings=warnings,
+            snr_db=snr_db,
+            estimated_snr_db=estimated_snr_db,
+            sensor_name=sensor_name,
+            start_time=start_time,
+            sample_rate=sample_rate,
+            frame_starts=frame_starts,
             redecode=redecode,
         )
 

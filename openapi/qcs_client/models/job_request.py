@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from ..models.tones import Tones
     from ..models.transform_rows import TransformRows
     from ..models.uniform import Uniform
+    from ..models.unknown_kind import UnknownKind
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
     from ..models.vamp import Vamp
@@ -54,16 +55,16 @@ class JobRequest:
     """Frames to recover, and how they were measured. Only `sensing` and `frames` are required.
 
     Attributes:
-        sensing (Gaussian | Hadamard | Rademacher | TransformRows | Uploaded): The matrix that each frame was multiplied
-            by.
+        sensing (Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded): The matrix that each frame
+            was multiplied by.
         frames (list[Frame]): The measurements of each frame.
-        quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
-            their signs.
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
-            structure. By default `auto` for the `auto` solver, else `identity`.
+        quantizer (Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset): How the products became
+            codes. By default, their signs.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | UnknownKind | Unset | Wavelet): The
+            signal's structure. By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
-            Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
-            told nothing.
+            Qiht | Rfpi | SingleThreshold | UnknownKind | Unset | Vamp): The method and its options. By default `auto`,
+            which needs to be told nothing.
         complex_ (bool | Unset): The signal is complex, and an uploaded matrix may be. A frame then has 2m codes: that
             of the
             real and that of the imaginary part, for each measurement in turn. Default: False.
@@ -71,6 +72,9 @@ class JobRequest:
             not use it.
         channels (list[Channel] | None | Unset): Signals that were sampled together. `frames` then has one for each
             channel in turn, and the channels are decoded apart.
+        name (None | str | Unset): A label of your own.
+        frame_starts (list[int] | None | Unset): For a recording with gaps: the number of each frame's first sample,
+            from 0, counting the missing samples too. It gives plots and timed downloads their times.
         include_signal (bool | Unset): False leaves `signal` out of the result, which is much smaller then. Default:
             True.
         prior_id (None | str | Unset): A stored prior to use, in place of learning one.
@@ -79,12 +83,21 @@ class JobRequest:
             Without a deadline a job waits for as long as it takes.
     """
 
-    sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
+    sensing: Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded
     frames: list[Frame]
-    quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
-        UNSET
-    )
+    quantizer: Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset = UNSET
+    basis: (
+        AutoBasis
+        | Dct
+        | Dictionary
+        | Fourier
+        | Identity
+        | Learned
+        | Tones
+        | UnknownKind
+        | Unset
+        | Wavelet
+    ) = UNSET
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -101,12 +114,15 @@ class JobRequest:
         | Qiht
         | Rfpi
         | SingleThreshold
+        | UnknownKind
         | Unset
         | Vamp
     ) = UNSET
     complex_: bool | Unset = False
     sample_rate: float | None | Unset = UNSET
     channels: list[Channel] | None | Unset = UNSET
+    name: None | str | Unset = UNSET
+    frame_starts: list[int] | None | Unset = UNSET
     include_signal: bool | Unset = True
     prior_id: None | str | Unset = UNSET
     webhook_url: None | str | Unset = UNSET
@@ -117,6 +133,7 @@ class JobRequest:
         from ..models.aqiht_cgdr import AqihtCgdr  # noqa: PLC0415
         from ..models.aqiht_dr import AqihtDr  # noqa: PLC0415
         from ..models.auto import Auto  # noqa: PLC0415
+        from ..models.auto_basis import AutoBasis  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
@@ -140,8 +157,11 @@ class JobRequest:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
+        from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         sensing: dict[str, Any]
@@ -152,6 +172,8 @@ class JobRequest:
         elif isinstance(self.sensing, Hadamard):
             sensing = self.sensing.to_dict()
         elif isinstance(self.sensing, Uploaded):
+            sensing = self.sensing.to_dict()
+        elif isinstance(self.sensing, TransformRows):
             sensing = self.sensing.to_dict()
         else:
             sensing = self.sensing.to_dict()
@@ -172,6 +194,8 @@ class JobRequest:
             quantizer = self.quantizer.to_dict()
         elif isinstance(self.quantizer, Custom):
             quantizer = self.quantizer.to_dict()
+        elif isinstance(self.quantizer, Unquantized):
+            quantizer = self.quantizer.to_dict()
         else:
             quantizer = self.quantizer.to_dict()
 
@@ -191,6 +215,8 @@ class JobRequest:
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Tones):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, AutoBasis):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -228,6 +254,8 @@ class JobRequest:
             solver = self.solver.to_dict()
         elif isinstance(self.solver, SingleThreshold):
             solver = self.solver.to_dict()
+        elif isinstance(self.solver, Vamp):
+            solver = self.solver.to_dict()
         else:
             solver = self.solver.to_dict()
 
@@ -250,6 +278,21 @@ class JobRequest:
 
         else:
             channels = self.channels
+
+        name: None | str | Unset
+        if isinstance(self.name, Unset):
+            name = UNSET
+        else:
+            name = self.name
+
+        frame_starts: list[int] | None | Unset
+        if isinstance(self.frame_starts, Unset):
+            frame_starts = UNSET
+        elif isinstance(self.frame_starts, list):
+            frame_starts = self.frame_starts
+
+        else:
+            frame_starts = self.frame_starts
 
         include_signal = self.include_signal
 
@@ -291,6 +334,10 @@ class JobRequest:
             field_dict["sample_rate"] = sample_rate
         if channels is not UNSET:
             field_dict["channels"] = channels
+        if name is not UNSET:
+            field_dict["name"] = name
+        if frame_starts is not UNSET:
+            field_dict["frame_starts"] = frame_starts
         if include_signal is not UNSET:
             field_dict["include_signal"] = include_signal
         if prior_id is not UNSET:
@@ -336,6 +383,7 @@ class JobRequest:
         from ..models.tones import Tones  # noqa: PLC0415
         from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unknown_kind import UnknownKind  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.vamp import Vamp  # noqa: PLC0415
@@ -345,7 +393,7 @@ class JobRequest:
 
         def _parse_sensing(
             data: object,
-        ) -> Gaussian | Hadamard | Rademacher | TransformRows | Uploaded:
+        ) -> Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -378,11 +426,19 @@ class JobRequest:
                 return sensing_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                sensing_type_4 = TransformRows.from_dict(data)
+
+                return sensing_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            sensing_type_4 = TransformRows.from_dict(data)
+            sensing_type_5 = UnknownKind.from_dict(data)
 
-            return sensing_type_4
+            return sensing_type_5
 
         sensing = _parse_sensing(d.pop("sensing"))
 
@@ -395,7 +451,7 @@ class JobRequest:
 
         def _parse_quantizer(
             data: object,
-        ) -> Custom | LloydMax | Sign | Uniform | Unquantized | Unset:
+        ) -> Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset:
             if isinstance(data, Unset):
                 return data
             try:
@@ -430,17 +486,36 @@ class JobRequest:
                 return quantizer_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                quantizer_type_4 = Unquantized.from_dict(data)
+
+                return quantizer_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            quantizer_type_4 = Unquantized.from_dict(data)
+            quantizer_type_5 = UnknownKind.from_dict(data)
 
-            return quantizer_type_4
+            return quantizer_type_5
 
         quantizer = _parse_quantizer(d.pop("quantizer", UNSET))
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet:
+        ) -> (
+            AutoBasis
+            | Dct
+            | Dictionary
+            | Fourier
+            | Identity
+            | Learned
+            | Tones
+            | UnknownKind
+            | Unset
+            | Wavelet
+        ):
             if isinstance(data, Unset):
                 return data
             try:
@@ -499,11 +574,19 @@ class JobRequest:
                 return basis_type_6
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_7 = AutoBasis.from_dict(data)
+
+                return basis_type_7
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_7 = AutoBasis.from_dict(data)
+            basis_type_8 = UnknownKind.from_dict(data)
 
-            return basis_type_7
+            return basis_type_8
 
         basis = _parse_basis(d.pop("basis", UNSET))
 
@@ -525,6 +608,7 @@ class JobRequest:
             | Qiht
             | Rfpi
             | SingleThreshold
+            | UnknownKind
             | Unset
             | Vamp
         ):
@@ -650,11 +734,19 @@ class JobRequest:
                 return solver_type_14
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                solver_type_15 = Vamp.from_dict(data)
+
+                return solver_type_15
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            solver_type_15 = Vamp.from_dict(data)
+            solver_type_16 = UnknownKind.from_dict(data)
 
-            return solver_type_15
+            return solver_type_16
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
@@ -690,6 +782,32 @@ class JobRequest:
             return cast(list[Channel] | None | Unset, data)
 
         channels = _parse_channels(d.pop("channels", UNSET))
+
+        def _parse_name(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        name = _parse_name(d.pop("name", UNSET))
+
+        def _parse_frame_starts(data: object) -> list[int] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                frame_starts_type_0 = cast(list[int], data)
+
+                return frame_starts_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[int] | None | Unset, data)
+
+        frame_starts = _parse_frame_starts(d.pop("frame_starts", UNSET))
 
         include_signal = d.pop("include_signal", UNSET)
 
@@ -729,6 +847,8 @@ class JobRequest:
             complex_=complex_,
             sample_rate=sample_rate,
             channels=channels,
+            name=name,
+            frame_starts=frame_starts,
             include_signal=include_signal,
             prior_id=prior_id,
             webhook_url=webhook_url,

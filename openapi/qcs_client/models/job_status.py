@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 JobStatus = Literal["canceled", "failed", "queued", "running", "succeeded"]
 
@@ -12,6 +12,5 @@ JOB_STATUS_VALUES: set[JobStatus] = {
 
 
 def check_job_status(value: str) -> JobStatus:
-    if value in JOB_STATUS_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {JOB_STATUS_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(JobStatus, value)

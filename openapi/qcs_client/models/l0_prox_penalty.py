@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 L0ProxPenalty = Literal["logdet", "mangasarian"]
 
@@ -9,6 +9,5 @@ L0_PROX_PENALTY_VALUES: set[L0ProxPenalty] = {
 
 
 def check_l0_prox_penalty(value: str) -> L0ProxPenalty:
-    if value in L0_PROX_PENALTY_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {L0_PROX_PENALTY_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(L0ProxPenalty, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 ListSensorsStateType0Item = Literal[
     "failing", "flat", "lossy", "new", "ok", "poor", "silent", "wrong_seed"
@@ -17,8 +17,5 @@ LIST_SENSORS_STATE_TYPE_0_ITEM_VALUES: set[ListSensorsStateType0Item] = {
 
 
 def check_list_sensors_state_type_0_item(value: str) -> ListSensorsStateType0Item:
-    if value in LIST_SENSORS_STATE_TYPE_0_ITEM_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {LIST_SENSORS_STATE_TYPE_0_ITEM_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(ListSensorsStateType0Item, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 PlotResultFormat = Literal["png", "svg"]
 
@@ -9,6 +9,5 @@ PLOT_RESULT_FORMAT_VALUES: set[PlotResultFormat] = {
 
 
 def check_plot_result_format(value: str) -> PlotResultFormat:
-    if value in PLOT_RESULT_FORMAT_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {PLOT_RESULT_FORMAT_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(PlotResultFormat, value)

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from ..models.tones import Tones
     from ..models.transform_rows import TransformRows
     from ..models.uniform import Uniform
+    from ..models.unknown_kind import UnknownKind
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
     from ..models.vamp import Vamp
@@ -52,15 +53,15 @@ class Problem:
     """How frames were measured, and how to decode them.
 
     Attributes:
-        sensing (Gaussian | Hadamard | Rademacher | TransformRows | Uploaded): The matrix that each frame was multiplied
-            by.
-        quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
-            their signs.
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
-            structure. By default `auto` for the `auto` solver, else `identity`.
+        sensing (Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded): The matrix that each frame
+            was multiplied by.
+        quantizer (Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset): How the products became
+            codes. By default, their signs.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | UnknownKind | Unset | Wavelet): The
+            signal's structure. By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
-            Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
-            told nothing.
+            Qiht | Rfpi | SingleThreshold | UnknownKind | Unset | Vamp): The method and its options. By default `auto`,
+            which needs to be told nothing.
         complex_ (bool | Unset): The signal is complex, and an uploaded matrix may be. A frame then has 2m codes: that
             of the
             real and that of the imaginary part, for each measurement in turn. Default: False.
@@ -68,11 +69,20 @@ class Problem:
             not use it.
     """
 
-    sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
-    quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
-        UNSET
-    )
+    sensing: Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded
+    quantizer: Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset = UNSET
+    basis: (
+        AutoBasis
+        | Dct
+        | Dictionary
+        | Fourier
+        | Identity
+        | Learned
+        | Tones
+        | UnknownKind
+        | Unset
+        | Wavelet
+    ) = UNSET
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -89,6 +99,7 @@ class Problem:
         | Qiht
         | Rfpi
         | SingleThreshold
+        | UnknownKind
         | Unset
         | Vamp
     ) = UNSET
@@ -100,6 +111,7 @@ class Problem:
         from ..models.aqiht_cgdr import AqihtCgdr  # noqa: PLC0415
         from ..models.aqiht_dr import AqihtDr  # noqa: PLC0415
         from ..models.auto import Auto  # noqa: PLC0415
+        from ..models.auto_basis import AutoBasis  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
@@ -123,8 +135,11 @@ class Problem:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
+        from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         sensing: dict[str, Any]
@@ -135,6 +150,8 @@ class Problem:
         elif isinstance(self.sensing, Hadamard):
             sensing = self.sensing.to_dict()
         elif isinstance(self.sensing, Uploaded):
+            sensing = self.sensing.to_dict()
+        elif isinstance(self.sensing, TransformRows):
             sensing = self.sensing.to_dict()
         else:
             sensing = self.sensing.to_dict()
@@ -149,6 +166,8 @@ class Problem:
         elif isinstance(self.quantizer, Uniform):
             quantizer = self.quantizer.to_dict()
         elif isinstance(self.quantizer, Custom):
+            quantizer = self.quantizer.to_dict()
+        elif isinstance(self.quantizer, Unquantized):
             quantizer = self.quantizer.to_dict()
         else:
             quantizer = self.quantizer.to_dict()
@@ -169,6 +188,8 @@ class Problem:
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Tones):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, AutoBasis):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -205,6 +226,8 @@ class Problem:
         elif isinstance(self.solver, Rfpi):
             solver = self.solver.to_dict()
         elif isinstance(self.solver, SingleThreshold):
+            solver = self.solver.to_dict()
+        elif isinstance(self.solver, Vamp):
             solver = self.solver.to_dict()
         else:
             solver = self.solver.to_dict()
@@ -269,6 +292,7 @@ class Problem:
         from ..models.tones import Tones  # noqa: PLC0415
         from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unknown_kind import UnknownKind  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.vamp import Vamp  # noqa: PLC0415
@@ -278,7 +302,7 @@ class Problem:
 
         def _parse_sensing(
             data: object,
-        ) -> Gaussian | Hadamard | Rademacher | TransformRows | Uploaded:
+        ) -> Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -311,17 +335,25 @@ class Problem:
                 return sensing_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                sensing_type_4 = TransformRows.from_dict(data)
+
+                return sensing_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            sensing_type_4 = TransformRows.from_dict(data)
+            sensing_type_5 = UnknownKind.from_dict(data)
 
-            return sensing_type_4
+            return sensing_type_5
 
         sensing = _parse_sensing(d.pop("sensing"))
 
         def _parse_quantizer(
             data: object,
-        ) -> Custom | LloydMax | Sign | Uniform | Unquantized | Unset:
+        ) -> Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset:
             if isinstance(data, Unset):
                 return data
             try:
@@ -356,17 +388,36 @@ class Problem:
                 return quantizer_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                quantizer_type_4 = Unquantized.from_dict(data)
+
+                return quantizer_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            quantizer_type_4 = Unquantized.from_dict(data)
+            quantizer_type_5 = UnknownKind.from_dict(data)
 
-            return quantizer_type_4
+            return quantizer_type_5
 
         quantizer = _parse_quantizer(d.pop("quantizer", UNSET))
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet:
+        ) -> (
+            AutoBasis
+            | Dct
+            | Dictionary
+            | Fourier
+            | Identity
+            | Learned
+            | Tones
+            | UnknownKind
+            | Unset
+            | Wavelet
+        ):
             if isinstance(data, Unset):
                 return data
             try:
@@ -425,11 +476,19 @@ class Problem:
                 return basis_type_6
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_7 = AutoBasis.from_dict(data)
+
+                return basis_type_7
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_7 = AutoBasis.from_dict(data)
+            basis_type_8 = UnknownKind.from_dict(data)
 
-            return basis_type_7
+            return basis_type_8
 
         basis = _parse_basis(d.pop("basis", UNSET))
 
@@ -451,6 +510,7 @@ class Problem:
             | Qiht
             | Rfpi
             | SingleThreshold
+            | UnknownKind
             | Unset
             | Vamp
         ):
@@ -576,11 +636,19 @@ class Problem:
                 return solver_type_14
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                solver_type_15 = Vamp.from_dict(data)
+
+                return solver_type_15
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            solver_type_15 = Vamp.from_dict(data)
+            solver_type_16 = UnknownKind.from_dict(data)
 
-            return solver_type_15
+            return solver_type_16
 
         solver = _parse_solver(d.pop("solver", UNSET))
 

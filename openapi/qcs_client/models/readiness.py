@@ -1,15 +1,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import (
-    Any,
-    Literal,
-    TypeVar,
-    cast,
-)
+from typing import Any, TypeVar
 
 from attrs import define as _attrs_define
 from attrs import field as _attrs_field
+
+from ..models.readiness_status import ReadinessStatus, check_readiness_status
 
 T = TypeVar("T", bound="Readiness")
 
@@ -19,16 +16,16 @@ class Readiness:
     """The service accepts jobs.
 
     Attributes:
-        status (Literal['ready']):
+        status (ReadinessStatus):
         workers (int): Decoding processes that are alive.
     """
 
-    status: Literal["ready"]
+    status: ReadinessStatus
     workers: int
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
-        status = self.status
+        status: str = self.status
 
         workers = self.workers
 
@@ -46,9 +43,7 @@ class Readiness:
     @classmethod
     def from_dict(cls: type[T], src_dict: Mapping[str, Any]) -> T:
         d = dict(src_dict)
-        status = cast(Literal["ready"], d.pop("status"))
-        if status != "ready":
-            raise ValueError(f"status must match const 'ready', got '{status}'")
+        status = check_readiness_status(d.pop("status"))
 
         workers = d.pop("workers")
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ..models.fourier import Fourier
     from ..models.frame_result import FrameResult
     from ..models.identity import Identity
+    from ..models.unknown_kind import UnknownKind
     from ..models.wavelet import Wavelet
 
 
@@ -28,8 +29,8 @@ class Result:
 
     Attributes:
         solver (str): The solver that gave the result; never `auto`.
-        basis (Dct | Dictionary | Fourier | Identity | Wavelet): The basis that `support` indexes. Under a learned
-            prior, the one that needs fewest.
+        basis (Dct | Dictionary | Fourier | Identity | UnknownKind | Wavelet): The basis that `support` indexes. Under a
+            learned prior, the one that needs fewest.
         chosen (Choice): The method that gave a result. Put both fields in a request to ask for it directly.
         frames (list[FrameResult]): For a sensor with `channels`, each frame has an entry for each channel in turn.
         channels (list[ChannelMethod] | None | Unset): Channels are decoded apart. `solver`, `basis` and `chosen` are
@@ -44,7 +45,7 @@ class Result:
     """
 
     solver: str
-    basis: Dct | Dictionary | Fourier | Identity | Wavelet
+    basis: Dct | Dictionary | Fourier | Identity | UnknownKind | Wavelet
     chosen: Choice
     frames: list[FrameResult]
     channels: list[ChannelMethod] | None | Unset = UNSET
@@ -55,6 +56,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         from ..models.dct import Dct  # noqa: PLC0415
+        from ..models.dictionary import Dictionary  # noqa: PLC0415
         from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
@@ -69,6 +71,8 @@ class Result:
         elif isinstance(self.basis, Wavelet):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Fourier):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, Dictionary):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -146,12 +150,15 @@ class Result:
         from ..models.fourier import Fourier  # noqa: PLC0415
         from ..models.frame_result import FrameResult  # noqa: PLC0415
         from ..models.identity import Identity  # noqa: PLC0415
+        from ..models.unknown_kind import UnknownKind  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         d = dict(src_dict)
         solver = d.pop("solver")
 
-        def _parse_basis(data: object) -> Dct | Dictionary | Fourier | Identity | Wavelet:
+        def _parse_basis(
+            data: object,
+        ) -> Dct | Dictionary | Fourier | Identity | UnknownKind | Wavelet:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -184,11 +191,19 @@ class Result:
                 return basis_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_4 = Dictionary.from_dict(data)
+
+                return basis_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_4 = Dictionary.from_dict(data)
+            basis_type_5 = UnknownKind.from_dict(data)
 
-            return basis_type_4
+            return basis_type_5
 
         basis = _parse_basis(d.pop("basis"))
 

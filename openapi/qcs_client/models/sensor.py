@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ..models.aqiht_dr import AqihtDr
     from ..models.auto import Auto
     from ..models.auto_basis import AutoBasis
+    from ..models.band import Band
     from ..models.biht import Biht
     from ..models.bpdn import Bpdn
     from ..models.channel import Channel
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from ..models.l0_prox import L0Prox
     from ..models.l1_logistic import L1Logistic
     from ..models.learned import Learned
+    from ..models.limit import Limit
     from ..models.lloyd_max import LloydMax
     from ..models.logsum import Logsum
     from ..models.lp import Lp
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from ..models.tones import Tones
     from ..models.transform_rows import TransformRows
     from ..models.uniform import Uniform
+    from ..models.unknown_kind import UnknownKind
     from ..models.unquantized import Unquantized
     from ..models.uploaded import Uploaded
     from ..models.vamp import Vamp
@@ -58,21 +61,21 @@ class Sensor:
     """A stored sensor.
 
     Attributes:
-        sensing (Gaussian | Hadamard | Rademacher | TransformRows | Uploaded): The matrix that each frame was multiplied
-            by.
+        sensing (Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded): The matrix that each frame
+            was multiplied by.
         id (str): The sensor's id.
         frame_bytes (int): The length of one frame, header included.
         frames_learned (int): Frames learned from since it was created or reset.
         created_at (datetime.datetime): When it was created.
         health (Health): How a sensor and its link are doing.
         history_bytes (int): What its signal and its uplinks take in the history.
-        quantizer (Custom | LloydMax | Sign | Uniform | Unquantized | Unset): How the products became codes. By default,
-            their signs.
-        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet): The signal's
-            structure. By default `auto` for the `auto` solver, else `identity`.
+        quantizer (Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset): How the products became
+            codes. By default, their signs.
+        basis (AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | UnknownKind | Unset | Wavelet): The
+            signal's structure. By default `auto` for the `auto` solver, else `identity`.
         solver (AqihtCg | AqihtCgdr | AqihtDr | Auto | Biht | Bpdn | Gamp | Iht | L0Prox | L1Logistic | Logsum | Lp |
-            Qiht | Rfpi | SingleThreshold | Unset | Vamp): The method and its options. By default `auto`, which needs to be
-            told nothing.
+            Qiht | Rfpi | SingleThreshold | UnknownKind | Unset | Vamp): The method and its options. By default `auto`,
+            which needs to be told nothing.
         complex_ (bool | Unset): The signal is complex. A frame then has 2m codes: that of the real and that of the
             imaginary part, for each measurement in turn. Default: False.
         sample_rate (float | None | Unset): Samples a second in each channel.
@@ -90,6 +93,9 @@ class Sensor:
         learn (bool | Unset): Carry what each job learns about the signal over to the next. Default: False.
         include_signal (bool | Unset): False leaves `signal` out of the results. Default: True.
         webhook_url (None | str | Unset): Where to post a job when it ends. The operator must have listed the host.
+        alert_url (None | str | Unset): Where to post its alerts. The operator must have listed the host.
+        bands (list[Band] | Unset): Each frame's features include the RMS in these.
+        limits (list[Limit] | Unset): A feature that passes one raises an alert.
         silent_after_seconds (float | None | Unset): It counts as `silent` once nothing has come for this long. By
             default, five of its usual pauses.
         dev_eui (None | str | Unset): The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.
@@ -103,17 +109,26 @@ class Sensor:
         redecode_job_id (None | str | Unset): The latest job that decodes its history again, as a correction starts.
     """
 
-    sensing: Gaussian | Hadamard | Rademacher | TransformRows | Uploaded
+    sensing: Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded
     id: str
     frame_bytes: int
     frames_learned: int
     created_at: datetime.datetime
     health: Health
     history_bytes: int
-    quantizer: Custom | LloydMax | Sign | Uniform | Unquantized | Unset = UNSET
-    basis: AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet = (
-        UNSET
-    )
+    quantizer: Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset = UNSET
+    basis: (
+        AutoBasis
+        | Dct
+        | Dictionary
+        | Fourier
+        | Identity
+        | Learned
+        | Tones
+        | UnknownKind
+        | Unset
+        | Wavelet
+    ) = UNSET
     solver: (
         AqihtCg
         | AqihtCgdr
@@ -130,6 +145,7 @@ class Sensor:
         | Qiht
         | Rfpi
         | SingleThreshold
+        | UnknownKind
         | Unset
         | Vamp
     ) = UNSET
@@ -145,6 +161,9 @@ class Sensor:
     learn: bool | Unset = False
     include_signal: bool | Unset = True
     webhook_url: None | str | Unset = UNSET
+    alert_url: None | str | Unset = UNSET
+    bands: list[Band] | Unset = UNSET
+    limits: list[Limit] | Unset = UNSET
     silent_after_seconds: float | None | Unset = UNSET
     dev_eui: None | str | Unset = UNSET
     f_port: int | None | Unset = UNSET
@@ -159,6 +178,7 @@ class Sensor:
         from ..models.aqiht_cgdr import AqihtCgdr  # noqa: PLC0415
         from ..models.aqiht_dr import AqihtDr  # noqa: PLC0415
         from ..models.auto import Auto  # noqa: PLC0415
+        from ..models.auto_basis import AutoBasis  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.custom import Custom  # noqa: PLC0415
@@ -182,8 +202,11 @@ class Sensor:
         from ..models.sign import Sign  # noqa: PLC0415
         from ..models.single_threshold import SingleThreshold  # noqa: PLC0415
         from ..models.tones import Tones  # noqa: PLC0415
+        from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
+        from ..models.vamp import Vamp  # noqa: PLC0415
         from ..models.wavelet import Wavelet  # noqa: PLC0415
 
         sensing: dict[str, Any]
@@ -194,6 +217,8 @@ class Sensor:
         elif isinstance(self.sensing, Hadamard):
             sensing = self.sensing.to_dict()
         elif isinstance(self.sensing, Uploaded):
+            sensing = self.sensing.to_dict()
+        elif isinstance(self.sensing, TransformRows):
             sensing = self.sensing.to_dict()
         else:
             sensing = self.sensing.to_dict()
@@ -221,6 +246,8 @@ class Sensor:
             quantizer = self.quantizer.to_dict()
         elif isinstance(self.quantizer, Custom):
             quantizer = self.quantizer.to_dict()
+        elif isinstance(self.quantizer, Unquantized):
+            quantizer = self.quantizer.to_dict()
         else:
             quantizer = self.quantizer.to_dict()
 
@@ -240,6 +267,8 @@ class Sensor:
         elif isinstance(self.basis, Learned):
             basis = self.basis.to_dict()
         elif isinstance(self.basis, Tones):
+            basis = self.basis.to_dict()
+        elif isinstance(self.basis, AutoBasis):
             basis = self.basis.to_dict()
         else:
             basis = self.basis.to_dict()
@@ -276,6 +305,8 @@ class Sensor:
         elif isinstance(self.solver, Rfpi):
             solver = self.solver.to_dict()
         elif isinstance(self.solver, SingleThreshold):
+            solver = self.solver.to_dict()
+        elif isinstance(self.solver, Vamp):
             solver = self.solver.to_dict()
         else:
             solver = self.solver.to_dict()
@@ -342,6 +373,26 @@ class Sensor:
             webhook_url = UNSET
         else:
             webhook_url = self.webhook_url
+
+        alert_url: None | str | Unset
+        if isinstance(self.alert_url, Unset):
+            alert_url = UNSET
+        else:
+            alert_url = self.alert_url
+
+        bands: list[dict[str, Any]] | Unset = UNSET
+        if not isinstance(self.bands, Unset):
+            bands = []
+            for bands_item_data in self.bands:
+                bands_item = bands_item_data.to_dict()
+                bands.append(bands_item)
+
+        limits: list[dict[str, Any]] | Unset = UNSET
+        if not isinstance(self.limits, Unset):
+            limits = []
+            for limits_item_data in self.limits:
+                limits_item = limits_item_data.to_dict()
+                limits.append(limits_item)
 
         silent_after_seconds: float | None | Unset
         if isinstance(self.silent_after_seconds, Unset):
@@ -430,6 +481,12 @@ class Sensor:
             field_dict["include_signal"] = include_signal
         if webhook_url is not UNSET:
             field_dict["webhook_url"] = webhook_url
+        if alert_url is not UNSET:
+            field_dict["alert_url"] = alert_url
+        if bands is not UNSET:
+            field_dict["bands"] = bands
+        if limits is not UNSET:
+            field_dict["limits"] = limits
         if silent_after_seconds is not UNSET:
             field_dict["silent_after_seconds"] = silent_after_seconds
         if dev_eui is not UNSET:
@@ -456,6 +513,7 @@ class Sensor:
         from ..models.aqiht_dr import AqihtDr  # noqa: PLC0415
         from ..models.auto import Auto  # noqa: PLC0415
         from ..models.auto_basis import AutoBasis  # noqa: PLC0415
+        from ..models.band import Band  # noqa: PLC0415
         from ..models.biht import Biht  # noqa: PLC0415
         from ..models.bpdn import Bpdn  # noqa: PLC0415
         from ..models.channel import Channel  # noqa: PLC0415
@@ -472,6 +530,7 @@ class Sensor:
         from ..models.l0_prox import L0Prox  # noqa: PLC0415
         from ..models.l1_logistic import L1Logistic  # noqa: PLC0415
         from ..models.learned import Learned  # noqa: PLC0415
+        from ..models.limit import Limit  # noqa: PLC0415
         from ..models.lloyd_max import LloydMax  # noqa: PLC0415
         from ..models.logsum import Logsum  # noqa: PLC0415
         from ..models.lp import Lp  # noqa: PLC0415
@@ -484,6 +543,7 @@ class Sensor:
         from ..models.tones import Tones  # noqa: PLC0415
         from ..models.transform_rows import TransformRows  # noqa: PLC0415
         from ..models.uniform import Uniform  # noqa: PLC0415
+        from ..models.unknown_kind import UnknownKind  # noqa: PLC0415
         from ..models.unquantized import Unquantized  # noqa: PLC0415
         from ..models.uploaded import Uploaded  # noqa: PLC0415
         from ..models.vamp import Vamp  # noqa: PLC0415
@@ -493,7 +553,7 @@ class Sensor:
 
         def _parse_sensing(
             data: object,
-        ) -> Gaussian | Hadamard | Rademacher | TransformRows | Uploaded:
+        ) -> Gaussian | Hadamard | Rademacher | TransformRows | UnknownKind | Uploaded:
             try:
                 if not isinstance(data, dict):
                     raise TypeError()
@@ -526,11 +586,19 @@ class Sensor:
                 return sensing_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                sensing_type_4 = TransformRows.from_dict(data)
+
+                return sensing_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            sensing_type_4 = TransformRows.from_dict(data)
+            sensing_type_5 = UnknownKind.from_dict(data)
 
-            return sensing_type_4
+            return sensing_type_5
 
         sensing = _parse_sensing(d.pop("sensing"))
 
@@ -548,7 +616,7 @@ class Sensor:
 
         def _parse_quantizer(
             data: object,
-        ) -> Custom | LloydMax | Sign | Uniform | Unquantized | Unset:
+        ) -> Custom | LloydMax | Sign | Uniform | UnknownKind | Unquantized | Unset:
             if isinstance(data, Unset):
                 return data
             try:
@@ -583,17 +651,36 @@ class Sensor:
                 return quantizer_type_3
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                quantizer_type_4 = Unquantized.from_dict(data)
+
+                return quantizer_type_4
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            quantizer_type_4 = Unquantized.from_dict(data)
+            quantizer_type_5 = UnknownKind.from_dict(data)
 
-            return quantizer_type_4
+            return quantizer_type_5
 
         quantizer = _parse_quantizer(d.pop("quantizer", UNSET))
 
         def _parse_basis(
             data: object,
-        ) -> AutoBasis | Dct | Dictionary | Fourier | Identity | Learned | Tones | Unset | Wavelet:
+        ) -> (
+            AutoBasis
+            | Dct
+            | Dictionary
+            | Fourier
+            | Identity
+            | Learned
+            | Tones
+            | UnknownKind
+            | Unset
+            | Wavelet
+        ):
             if isinstance(data, Unset):
                 return data
             try:
@@ -652,11 +739,19 @@ class Sensor:
                 return basis_type_6
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                basis_type_7 = AutoBasis.from_dict(data)
+
+                return basis_type_7
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            basis_type_7 = AutoBasis.from_dict(data)
+            basis_type_8 = UnknownKind.from_dict(data)
 
-            return basis_type_7
+            return basis_type_8
 
         basis = _parse_basis(d.pop("basis", UNSET))
 
@@ -678,6 +773,7 @@ class Sensor:
             | Qiht
             | Rfpi
             | SingleThreshold
+            | UnknownKind
             | Unset
             | Vamp
         ):
@@ -803,11 +899,19 @@ class Sensor:
                 return solver_type_14
             except (TypeError, ValueError, AttributeError, KeyError):
                 pass
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                solver_type_15 = Vamp.from_dict(data)
+
+                return solver_type_15
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
             if not isinstance(data, dict):
                 raise TypeError()
-            solver_type_15 = Vamp.from_dict(data)
+            solver_type_16 = UnknownKind.from_dict(data)
 
-            return solver_type_15
+            return solver_type_16
 
         solver = _parse_solver(d.pop("solver", UNSET))
 
@@ -907,6 +1011,33 @@ class Sensor:
 
         webhook_url = _parse_webhook_url(d.pop("webhook_url", UNSET))
 
+        def _parse_alert_url(data: object) -> None | str | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            return cast(None | str | Unset, data)
+
+        alert_url = _parse_alert_url(d.pop("alert_url", UNSET))
+
+        _bands = d.pop("bands", UNSET)
+        bands: list[Band] | Unset = UNSET
+        if _bands is not UNSET:
+            bands = []
+            for bands_item_data in _bands:
+                bands_item = Band.from_dict(bands_item_data)
+
+                bands.append(bands_item)
+
+        _limits = d.pop("limits", UNSET)
+        limits: list[Limit] | Unset = UNSET
+        if _limits is not UNSET:
+            limits = []
+            for limits_item_data in _limits:
+                limits_item = Limit.from_dict(limits_item_data)
+
+                limits.append(limits_item)
+
         def _parse_silent_after_seconds(data: object) -> float | None | Unset:
             if data is None:
                 return data
@@ -995,6 +1126,9 @@ class Sensor:
             learn=learn,
             include_signal=include_signal,
             webhook_url=webhook_url,
+            alert_url=alert_url,
+            bands=bands,
+            limits=limits,
             silent_after_seconds=silent_after_seconds,
             dev_eui=dev_eui,
             f_port=f_port,

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 SensorBitOrder = Literal["lsb", "msb"]
 
@@ -9,6 +9,5 @@ SENSOR_BIT_ORDER_VALUES: set[SensorBitOrder] = {
 
 
 def check_sensor_bit_order(value: str) -> SensorBitOrder:
-    if value in SENSOR_BIT_ORDER_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {SENSOR_BIT_ORDER_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(SensorBitOrder, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 SensorHeaderItem = Literal["counter", "mean", "norm"]
 
@@ -10,6 +10,5 @@ SENSOR_HEADER_ITEM_VALUES: set[SensorHeaderItem] = {
 
 
 def check_sensor_header_item(value: str) -> SensorHeaderItem:
-    if value in SENSOR_HEADER_ITEM_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {SENSOR_HEADER_ITEM_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(SensorHeaderItem, value)

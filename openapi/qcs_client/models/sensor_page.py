@@ -15,7 +15,7 @@ T = TypeVar("T", bound="SensorPage")
 
 @_attrs_define
 class SensorPage:
-    """Sensors, newest first.
+    """Sensors, in the order that was asked for.
 
     Attributes:
         items (list[Sensor]):

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 SensorRequestBitOrder = Literal["lsb", "msb"]
 
@@ -9,8 +9,5 @@ SENSOR_REQUEST_BIT_ORDER_VALUES: set[SensorRequestBitOrder] = {
 
 
 def check_sensor_request_bit_order(value: str) -> SensorRequestBitOrder:
-    if value in SENSOR_REQUEST_BIT_ORDER_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {SENSOR_REQUEST_BIT_ORDER_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(SensorRequestBitOrder, value)

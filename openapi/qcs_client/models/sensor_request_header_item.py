@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 SensorRequestHeaderItem = Literal["counter", "mean", "norm"]
 
@@ -10,8 +10,5 @@ SENSOR_REQUEST_HEADER_ITEM_VALUES: set[SensorRequestHeaderItem] = {
 
 
 def check_sensor_request_header_item(value: str) -> SensorRequestHeaderItem:
-    if value in SENSOR_REQUEST_HEADER_ITEM_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {SENSOR_REQUEST_HEADER_ITEM_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(SensorRequestHeaderItem, value)

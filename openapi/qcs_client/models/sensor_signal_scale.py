@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 SensorSignalScale = Literal["absolute", "unit_norm"]
 
@@ -9,6 +9,5 @@ SENSOR_SIGNAL_SCALE_VALUES: set[SensorSignalScale] = {
 
 
 def check_sensor_signal_scale(value: str) -> SensorSignalScale:
-    if value in SENSOR_SIGNAL_SCALE_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {SENSOR_SIGNAL_SCALE_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(SensorSignalScale, value)

@@ -8,6 +8,7 @@ from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
 from ..models.stored_prior_source import StoredPriorSource, check_stored_prior_source
+from ..types import UNSET, Unset
 
 T = TypeVar("T", bound="StoredPrior")
 
@@ -18,13 +19,15 @@ class StoredPrior:
 
     Attributes:
         id (str): Name it as `prior_id` in a job or a sensor.
-        source (StoredPriorSource): What it was learned from.
+        source (StoredPriorSource): What it was learned from, unless it was `uploaded`.
         created_at (datetime.datetime): When it was first stored.
+        uploaded (bool | Unset): It came as a prior's file, and its true source is not known. Default: False.
     """
 
     id: str
     source: StoredPriorSource
     created_at: datetime.datetime
+    uploaded: bool | Unset = False
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -33,6 +36,8 @@ class StoredPrior:
         source: str = self.source
 
         created_at = self.created_at.isoformat()
+
+        uploaded = self.uploaded
 
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
@@ -43,6 +48,8 @@ class StoredPrior:
                 "created_at": created_at,
             }
         )
+        if uploaded is not UNSET:
+            field_dict["uploaded"] = uploaded
 
         return field_dict
 
@@ -55,10 +62,13 @@ class StoredPrior:
 
         created_at = datetime.datetime.fromisoformat(d.pop("created_at"))
 
+        uploaded = d.pop("uploaded", UNSET)
+
         stored_prior = cls(
             id=id,
             source=source,
             created_at=created_at,
+            uploaded=uploaded,
         )
 
         stored_prior.additional_properties = d

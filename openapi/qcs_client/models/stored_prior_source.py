@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 StoredPriorSource = Literal["job", "recording", "sensor"]
 
@@ -10,6 +10,5 @@ STORED_PRIOR_SOURCE_VALUES: set[StoredPriorSource] = {
 
 
 def check_stored_prior_source(value: str) -> StoredPriorSource:
-    if value in STORED_PRIOR_SOURCE_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {STORED_PRIOR_SOURCE_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(StoredPriorSource, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 TransformRowsEntries = Literal["on_off", "signed"]
 
@@ -9,8 +9,5 @@ TRANSFORM_ROWS_ENTRIES_VALUES: set[TransformRowsEntries] = {
 
 
 def check_transform_rows_entries(value: str) -> TransformRowsEntries:
-    if value in TRANSFORM_ROWS_ENTRIES_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {TRANSFORM_ROWS_ENTRIES_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(TransformRowsEntries, value)

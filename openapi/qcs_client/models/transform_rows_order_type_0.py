@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 TransformRowsOrderType0 = Literal[
     "cake_cutting", "coarsest", "random", "variable_density", "zigzag"
@@ -14,8 +14,5 @@ TRANSFORM_ROWS_ORDER_TYPE_0_VALUES: set[TransformRowsOrderType0] = {
 
 
 def check_transform_rows_order_type_0(value: str) -> TransformRowsOrderType0:
-    if value in TRANSFORM_ROWS_ORDER_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {TRANSFORM_ROWS_ORDER_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(TransformRowsOrderType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 TransformRowsTransform = Literal["cosine", "fourier", "hadamard", "identity", "walsh"]
 
@@ -12,8 +12,5 @@ TRANSFORM_ROWS_TRANSFORM_VALUES: set[TransformRowsTransform] = {
 
 
 def check_transform_rows_transform(value: str) -> TransformRowsTransform:
-    if value in TRANSFORM_ROWS_TRANSFORM_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {TRANSFORM_ROWS_TRANSFORM_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(TransformRowsTransform, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 UniformRounding = Literal["floor", "nearest"]
 
@@ -9,6 +9,5 @@ UNIFORM_ROUNDING_VALUES: set[UniformRounding] = {
 
 
 def check_uniform_rounding(value: str) -> UniformRounding:
-    if value in UNIFORM_ROUNDING_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {UNIFORM_ROUNDING_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(UniformRounding, value)

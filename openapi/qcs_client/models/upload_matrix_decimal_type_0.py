@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 UploadMatrixDecimalType0 = Literal["comma", "point"]
 
@@ -9,8 +9,5 @@ UPLOAD_MATRIX_DECIMAL_TYPE_0_VALUES: set[UploadMatrixDecimalType0] = {
 
 
 def check_upload_matrix_decimal_type_0(value: str) -> UploadMatrixDecimalType0:
-    if value in UPLOAD_MATRIX_DECIMAL_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {UPLOAD_MATRIX_DECIMAL_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(UploadMatrixDecimalType0, value)

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 UploadMatrixStackType0 = Literal["first", "last"]
 
@@ -9,8 +9,5 @@ UPLOAD_MATRIX_STACK_TYPE_0_VALUES: set[UploadMatrixStackType0] = {
 
 
 def check_upload_matrix_stack_type_0(value: str) -> UploadMatrixStackType0:
-    if value in UPLOAD_MATRIX_STACK_TYPE_0_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {UPLOAD_MATRIX_STACK_TYPE_0_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(UploadMatrixStackType0, value)

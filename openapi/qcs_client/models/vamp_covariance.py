@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 VampCovariance = Literal["full", "shared"]
 
@@ -9,6 +9,5 @@ VAMP_COVARIANCE_VALUES: set[VampCovariance] = {
 
 
 def check_vamp_covariance(value: str) -> VampCovariance:
-    if value in VAMP_COVARIANCE_VALUES:
-        return value
-    raise TypeError(f"Unexpected value {value!r}. Expected one of {VAMP_COVARIANCE_VALUES!r}")
+    """A later service may send other values, which pass as they are."""
+    return cast(VampCovariance, value)

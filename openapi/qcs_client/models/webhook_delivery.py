@@ -17,7 +17,7 @@ T = TypeVar("T", bound="WebhookDelivery")
 
 @_attrs_define
 class WebhookDelivery:
-    """How far a job's webhook has come.
+    """How far a webhook has come.
 
     Attributes:
         url (str): Where it goes.

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, cast
 
 WebhookDeliveryStatus = Literal["delivered", "failed", "pending"]
 
@@ -10,8 +10,5 @@ WEBHOOK_DELIVERY_STATUS_VALUES: set[WebhookDeliveryStatus] = {
 
 
 def check_webhook_delivery_status(value: str) -> WebhookDeliveryStatus:
-    if value in WEBHOOK_DELIVERY_STATUS_VALUES:
-        return value
-    raise TypeError(
-        f"Unexpected value {value!r}. Expected one of {WEBHOOK_DELIVERY_STATUS_VALUES!r}"
-    )
+    """A later service may send other values, which pass as they are."""
+    return cast(WebhookDeliveryStatus, value)

@@ -10,6 +10,9 @@ export type Job = components["schemas"]["Job"];
 export type Sensor = components["schemas"]["Sensor"];
 export type SensorPatch = components["schemas"]["SensorPatch"];
 export type Signal = components["schemas"]["SensorSignal"];
+export type Spectrum = components["schemas"]["SensorSpectrum"];
+export type Features = components["schemas"]["SensorFeatures"];
+export type Alert = components["schemas"]["Alert"];
 export type ProblemDetails = components["schemas"]["ProblemDetails"];
 export type Qcs = Client<paths>;
 
@@ -36,7 +39,7 @@ export function bytes(data: Uint8Array) {
   };
 }
 
-/** The job once it has succeeded, failed or been canceled. */
+/** The job once it has ended: succeeded, failed or been canceled. */
 export async function wait(qcs: Qcs, id: string, signal?: AbortSignal): Promise<Job> {
   for (;;) {
     const { data: job, error, response } = await qcs.GET("/v1/jobs/{id}", {
@@ -44,7 +47,8 @@ export async function wait(qcs: Qcs, id: string, signal?: AbortSignal): Promise<
       signal,
     });
     if (!job) throw refusal(error, response);
-    if (job.status !== "queued" && job.status !== "running") return job;
+    // By its time too, since a later service may have further states of either sort.
+    if (["succeeded", "failed", "canceled"].includes(job.status) || job.finished_at) return job;
     await new Promise((resolve) => setTimeout(resolve, 200)); // in case it holds no requests
   }
 }
@@ -54,7 +58,7 @@ export interface SignalOptions {
   /** Not included. */
   end?: Date | string;
   channels?: string[];
-  /** For a chart: at most this many rows, as `min` and `max` in the place of `signal`. */
+  /** For a chart: at most this many rows. A signal then has `min` and `max` in the place of `signal`. */
   points?: number;
 }
 
@@ -65,6 +69,41 @@ export async function readSignal(qcs: Qcs, id: string, options: SignalOptions = 
     params: { path: { id }, query: { start: text(start), end: text(end), channel, points } },
   });
   if (typeof data === "object") return data;
+  throw refusal(error, response);
+}
+
+/** The RMS, the peak and so on of each frame and channel, or of at most `points` stretches. */
+export async function readFeatures(qcs: Qcs, id: string, options: SignalOptions = {}): Promise<Features> {
+  const { start, end, channels: channel, points } = options;
+  const { data, error, response } = await qcs.GET("/v1/sensors/{id}/features", {
+    params: { path: { id }, query: { start: text(start), end: text(end), channel, points } },
+  });
+  if (typeof data === "object") return data;
+  throw refusal(error, response);
+}
+
+export interface SpectrumOptions extends Omit<SignalOptions, "points"> {
+  /** For a quick answer: read only so many frames, spread evenly. */
+  maxFrames?: number;
+}
+
+/** A sensor's spectrum, averaged over whole frames. A sine of amplitude A reads A. */
+export async function readSpectrum(qcs: Qcs, id: string, options: SpectrumOptions = {}): Promise<Spectrum> {
+  const { start, end, channels: channel, maxFrames: max_frames } = options;
+  const { data, error, response } = await qcs.GET("/v1/sensors/{id}/spectrum", {
+    params: { path: { id }, query: { start: text(start), end: text(end), channel, max_frames } },
+  });
+  if (data) return data;
+  throw refusal(error, response);
+}
+
+/** A stored prior's file. To store it elsewhere, post `bytes(file)` to `/v1/priors`. */
+export async function readPrior(qcs: Qcs, id: string): Promise<Uint8Array> {
+  const { data, error, response } = await qcs.GET("/v1/priors/{id}/file", {
+    params: { path: { id } },
+    parseAs: "arrayBuffer",
+  });
+  if (data) return new Uint8Array(data);
   throw refusal(error, response);
 }
 

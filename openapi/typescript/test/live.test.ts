@@ -6,7 +6,17 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { test } from "node:test";
 
-import { bytes, connect, readSignal, readUplinks, uplinkLines, wait } from "../src/index.js";
+import {
+  bytes,
+  connect,
+  readFeatures,
+  readPrior,
+  readSignal,
+  readSpectrum,
+  readUplinks,
+  uplinkLines,
+  wait,
+} from "../src/index.js";
 
 const url = process.env["QCS_URL"];
 assert(url, "set QCS_URL to a running service");
@@ -16,10 +26,10 @@ const sensing = { kind: "gaussian", seed: 7, m: 96, n: 16 } as const;
 const packed = "e2p6CYsXzgNxNlqd"; // 0.8 at sample 3, -0.6 at sample 11
 
 test("a job comes back with its support", async () => {
-  const { data } = await qcs.POST("/v1/jobs", { body: { sensing, frames: [{ packed }] } });
+  const { data } = await qcs.POST("/v1/jobs", { body: { name: "two", sensing, frames: [{ packed }] } });
   assert(data);
   const job = await wait(qcs, data.id);
-  assert.deepEqual(job.result?.frames[0]?.support, [3, 11]);
+  assert.deepEqual([job.name, job.result?.frames[0]?.support], ["two", [3, 11]]);
 });
 
 test("a complex job comes back in two parts", async () => {
@@ -124,6 +134,68 @@ test("a sensor is found, corrected, decoded again and copied", async () => {
     assert.deepEqual([3, 11].map((row) => Math.round(signal?.[row]?.[0] ?? 0)), [1, -1]);
     await qcs.DELETE("/v1/sensors/{id}", { params: { path: each } });
   }
+});
+
+test("a sensor has features, a spectrum, alerts and files", async () => {
+  const path = { id: "ts:watched" };
+  await qcs.POST("/v1/sensors", {
+    body: { ...path, sensing, header: ["norm"], sample_rate: 16, limits: [{ feature: "peak", above: 5 }] },
+  });
+  const frame = Buffer.concat([Buffer.from(Float32Array.of(10).buffer), Buffer.from(packed, "base64")]);
+  const { data: job } = await qcs.POST("/v1/sensors/{id}/frames", { params: { path }, ...bytes(frame) });
+  assert(job);
+  await wait(qcs, job.id);
+
+  const { items } = await readFeatures(qcs, path.id, { points: 10 });
+  const spectrum = await readSpectrum(qcs, path.id, { maxFrames: 5 });
+  const { data: alerts } = await qcs.GET("/v1/sensors/{id}/alerts", { params: { path } });
+  const { data: file } = await qcs.GET("/v1/sensors/{id}/signal", {
+    params: { path, query: { format: "parquet" } },
+    parseAs: "text",
+  });
+
+  assert.deepEqual(items.map(({ peak }) => Math.round(peak ?? 0)), [8]);
+  assert.deepEqual([spectrum.frames, spectrum.frequencies.at(-1)], [1, 8]);
+  assert.equal(alerts?.items.find(({ kind }) => kind === "limit")?.status, "began");
+  assert.match(file ?? "", /^PAR1/);
+  await assert.rejects(readSpectrum(qcs, path.id, { channels: ["z"] }), /channel/);
+  await qcs.DELETE("/v1/sensors/{id}", { params: { path } });
+});
+
+test("a prior is downloaded, and uploaded under the same id", async () => {
+  const recording = Array.from({ length: 64 }, (_, k) => Math.sin(k / 3)).join("\n");
+  const { data: prior } = await qcs.POST("/v1/priors", {
+    params: { query: { n: 16 } },
+    ...bytes(new TextEncoder().encode(recording)),
+  });
+  assert(prior);
+  const params = { path: { id: prior.id } };
+  const file = await readPrior(qcs, prior.id);
+  await qcs.DELETE("/v1/priors/{id}", { params });
+  await assert.rejects(readPrior(qcs, prior.id), /no prior/);
+
+  const { data: copy } = await qcs.POST("/v1/priors", bytes(file));
+
+  assert.deepEqual([copy?.id, copy?.uploaded], [prior.id, true]);
+  await qcs.DELETE("/v1/priors/{id}", { params });
+});
+
+test("a later service's kinds and states are read, and its jobs waited for", async (context) => {
+  const later = { problem: { sensing: { kind: "chirp" } } };
+  const answers = [
+    { ...later, status: "paused", finished_at: null },
+    { ...later, status: "superseded", finished_at: "2030-01-01T00:00:00Z" },
+  ];
+  const last = answers[1];
+  const server = createServer((_, response) => {
+    response.writeHead(200, { Connection: "close" }).end(JSON.stringify(answers.shift()));
+  }).listen(0, "127.0.0.1");
+  context.after(() => server.close());
+  await once(server, "listening");
+
+  const job = await wait(connect(`http://127.0.0.1:${(server.address() as AddressInfo).port}`), "job_1");
+
+  assert.deepEqual(job, last);
 });
 
 test("floats and an ADC's counts come back in their own units", async () => {

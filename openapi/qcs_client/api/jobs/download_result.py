@@ -20,6 +20,7 @@ def _get_kwargs(
     format_: DownloadResultFormat | Unset = "npy",
     shaped: bool | Unset = False,
     frame: int | None | Unset = UNSET,
+    timed: bool | Unset = False,
     prefer: None | str | Unset = UNSET,
 ) -> dict[str, Any]:
     headers: dict[str, Any] = {}
@@ -42,6 +43,8 @@ def _get_kwargs(
     else:
         json_frame = frame
     params["frame"] = json_frame
+
+    params["timed"] = timed
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -124,6 +127,7 @@ def sync_detailed(
     format_: DownloadResultFormat | Unset = "npy",
     shaped: bool | Unset = False,
     frame: int | None | Unset = UNSET,
+    timed: bool | Unset = False,
     prefer: None | str | Unset = UNSET,
 ) -> Response[File | ProblemDetails]:
     """Download Result
@@ -144,6 +148,9 @@ def sync_detailed(
         shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
             False.
         frame (int | None | Unset): Of a picture's file: only this frame, from 0.
+        timed (bool | Unset): For `csv`: a row for each sample. Its time comes first, in seconds
+            from the start or without a `sample_rate` in samples, and then a column for each channel.
+            Default: False.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -160,6 +167,7 @@ def sync_detailed(
         format_=format_,
         shaped=shaped,
         frame=frame,
+        timed=timed,
         prefer=prefer,
     )
 
@@ -177,6 +185,7 @@ def sync(
     format_: DownloadResultFormat | Unset = "npy",
     shaped: bool | Unset = False,
     frame: int | None | Unset = UNSET,
+    timed: bool | Unset = False,
     prefer: None | str | Unset = UNSET,
 ) -> File | ProblemDetails | None:
     """Download Result
@@ -197,6 +206,9 @@ def sync(
         shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
             False.
         frame (int | None | Unset): Of a picture's file: only this frame, from 0.
+        timed (bool | Unset): For `csv`: a row for each sample. Its time comes first, in seconds
+            from the start or without a `sample_rate` in samples, and then a column for each channel.
+            Default: False.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -214,6 +226,7 @@ def sync(
         format_=format_,
         shaped=shaped,
         frame=frame,
+        timed=timed,
         prefer=prefer,
     ).parsed
 
@@ -225,6 +238,7 @@ async def asyncio_detailed(
     format_: DownloadResultFormat | Unset = "npy",
     shaped: bool | Unset = False,
     frame: int | None | Unset = UNSET,
+    timed: bool | Unset = False,
     prefer: None | str | Unset = UNSET,
 ) -> Response[File | ProblemDetails]:
     """Download Result
@@ -245,6 +259,9 @@ async def asyncio_detailed(
         shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
             False.
         frame (int | None | Unset): Of a picture's file: only this frame, from 0.
+        timed (bool | Unset): For `csv`: a row for each sample. Its time comes first, in seconds
+            from the start or without a `sample_rate` in samples, and then a column for each channel.
+            Default: False.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -261,6 +278,7 @@ async def asyncio_detailed(
         format_=format_,
         shaped=shaped,
         frame=frame,
+        timed=timed,
         prefer=prefer,
     )
 
@@ -276,6 +294,7 @@ async def asyncio(
     format_: DownloadResultFormat | Unset = "npy",
     shaped: bool | Unset = False,
     frame: int | None | Unset = UNSET,
+    timed: bool | Unset = False,
     prefer: None | str | Unset = UNSET,
 ) -> File | ProblemDetails | None:
     """Download Result
@@ -296,6 +315,9 @@ async def asyncio(
         shaped (bool | Unset): For `npy` and `csv`: a picture keeps its height and width. Default:
             False.
         frame (int | None | Unset): Of a picture's file: only this frame, from 0.
+        timed (bool | Unset): For `csv`: a row for each sample. Its time comes first, in seconds
+            from the start or without a `sample_rate` in samples, and then a column for each channel.
+            Default: False.
         prefer (None | str | Unset): `wait=N` holds the request until the job ends, for up to N
             seconds (60 at most, unless the operator changed that).
 
@@ -314,6 +336,7 @@ async def asyncio(
             format_=format_,
             shaped=shaped,
             frame=frame,
+            timed=timed,
             prefer=prefer,
         )
     ).parsed

@@ -1,5 +1,5 @@
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Literal
 
 import httpx
 
@@ -24,6 +24,7 @@ def _get_kwargs(
     column: None | str | Unset = UNSET,
     layout: CreatePriorLayoutType0 | None | Unset = UNSET,
     transpose: bool | Unset = False,
+    kind: Literal["prior"] | None | Unset = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
@@ -61,6 +62,13 @@ def _get_kwargs(
     params["layout"] = json_layout
 
     params["transpose"] = transpose
+
+    json_kind: Literal["prior"] | None | Unset
+    if isinstance(kind, Unset):
+        json_kind = UNSET
+    else:
+        json_kind = kind
+    params["kind"] = json_kind
 
     json_variable: None | str | Unset
     if isinstance(variable, Unset):
@@ -207,6 +215,7 @@ def sync_detailed(
     column: None | str | Unset = UNSET,
     layout: CreatePriorLayoutType0 | None | Unset = UNSET,
     transpose: bool | Unset = False,
+    kind: Literal["prior"] | None | Unset = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
@@ -220,7 +229,8 @@ def sync_detailed(
 
     The body is a short full-precision recording at the sensor's sampling rate, in any format
     that qcs reads; the query parameters describe that file. Or it is JSON that names a finished
-    job or a learning sensor.
+    job or a learning sensor. Or it is a prior's file, from `GET /v1/priors/{id}/file` or the
+    library's `Prior.to_bytes`, which is stored as it is and keeps its id.
 
     Args:
         n (int | None | Unset): Samples in a frame of the sensor; 512 if not given.
@@ -228,6 +238,8 @@ def sync_detailed(
         layout (CreatePriorLayoutType0 | None | Unset): A table holds a frame in each row or
             column, or is an image.
         transpose (bool | Unset): Swap the file's rows and columns. Default: False.
+        kind (Literal['prior'] | None | Unset): Refuse a body that is not a prior's file, and
+            learn nothing from it.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
@@ -255,6 +267,7 @@ def sync_detailed(
         column=column,
         layout=layout,
         transpose=transpose,
+        kind=kind,
         variable=variable,
         decimal=decimal,
         header=header,
@@ -278,6 +291,7 @@ def sync(
     column: None | str | Unset = UNSET,
     layout: CreatePriorLayoutType0 | None | Unset = UNSET,
     transpose: bool | Unset = False,
+    kind: Literal["prior"] | None | Unset = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
@@ -291,7 +305,8 @@ def sync(
 
     The body is a short full-precision recording at the sensor's sampling rate, in any format
     that qcs reads; the query parameters describe that file. Or it is JSON that names a finished
-    job or a learning sensor.
+    job or a learning sensor. Or it is a prior's file, from `GET /v1/priors/{id}/file` or the
+    library's `Prior.to_bytes`, which is stored as it is and keeps its id.
 
     Args:
         n (int | None | Unset): Samples in a frame of the sensor; 512 if not given.
@@ -299,6 +314,8 @@ def sync(
         layout (CreatePriorLayoutType0 | None | Unset): A table holds a frame in each row or
             column, or is an image.
         transpose (bool | Unset): Swap the file's rows and columns. Default: False.
+        kind (Literal['prior'] | None | Unset): Refuse a body that is not a prior's file, and
+            learn nothing from it.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
@@ -327,6 +344,7 @@ def sync(
         column=column,
         layout=layout,
         transpose=transpose,
+        kind=kind,
         variable=variable,
         decimal=decimal,
         header=header,
@@ -344,6 +362,7 @@ async def asyncio_detailed(
     column: None | str | Unset = UNSET,
     layout: CreatePriorLayoutType0 | None | Unset = UNSET,
     transpose: bool | Unset = False,
+    kind: Literal["prior"] | None | Unset = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
@@ -357,7 +376,8 @@ async def asyncio_detailed(
 
     The body is a short full-precision recording at the sensor's sampling rate, in any format
     that qcs reads; the query parameters describe that file. Or it is JSON that names a finished
-    job or a learning sensor.
+    job or a learning sensor. Or it is a prior's file, from `GET /v1/priors/{id}/file` or the
+    library's `Prior.to_bytes`, which is stored as it is and keeps its id.
 
     Args:
         n (int | None | Unset): Samples in a frame of the sensor; 512 if not given.
@@ -365,6 +385,8 @@ async def asyncio_detailed(
         layout (CreatePriorLayoutType0 | None | Unset): A table holds a frame in each row or
             column, or is an image.
         transpose (bool | Unset): Swap the file's rows and columns. Default: False.
+        kind (Literal['prior'] | None | Unset): Refuse a body that is not a prior's file, and
+            learn nothing from it.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
@@ -392,6 +414,7 @@ async def asyncio_detailed(
         column=column,
         layout=layout,
         transpose=transpose,
+        kind=kind,
         variable=variable,
         decimal=decimal,
         header=header,
@@ -413,6 +436,7 @@ async def asyncio(
     column: None | str | Unset = UNSET,
     layout: CreatePriorLayoutType0 | None | Unset = UNSET,
     transpose: bool | Unset = False,
+    kind: Literal["prior"] | None | Unset = UNSET,
     variable: None | str | Unset = UNSET,
     decimal: CreatePriorDecimalType0 | None | Unset = UNSET,
     header: bool | None | Unset = UNSET,
@@ -426,7 +450,8 @@ async def asyncio(
 
     The body is a short full-precision recording at the sensor's sampling rate, in any format
     that qcs reads; the query parameters describe that file. Or it is JSON that names a finished
-    job or a learning sensor.
+    job or a learning sensor. Or it is a prior's file, from `GET /v1/priors/{id}/file` or the
+    library's `Prior.to_bytes`, which is stored as it is and keeps its id.
 
     Args:
         n (int | None | Unset): Samples in a frame of the sensor; 512 if not given.
@@ -434,6 +459,8 @@ async def asyncio(
         layout (CreatePriorLayoutType0 | None | Unset): A table holds a frame in each row or
             column, or is an image.
         transpose (bool | Unset): Swap the file's rows and columns. Default: False.
+        kind (Literal['prior'] | None | Unset): Refuse a body that is not a prior's file, and
+            learn nothing from it.
         variable (None | str | Unset): Which variable or sheet, if the file has several.
         decimal (CreatePriorDecimalType0 | None | Unset): The decimal mark of a text file.
         header (bool | None | Unset): Whether the first row of numbers labels the columns.
@@ -463,6 +490,7 @@ async def asyncio(
             column=column,
             layout=layout,
             transpose=transpose,
+            kind=kind,
             variable=variable,
             decimal=decimal,
             header=header,

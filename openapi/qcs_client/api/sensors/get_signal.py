@@ -1,5 +1,6 @@
 import datetime
 from http import HTTPStatus
+from io import BytesIO
 from typing import Any
 from urllib.parse import quote
 
@@ -10,7 +11,7 @@ from ...client import AuthenticatedClient, Client
 from ...models.get_signal_format import GetSignalFormat
 from ...models.problem_details import ProblemDetails
 from ...models.sensor_signal import SensorSignal
-from ...types import UNSET, Response, Unset
+from ...types import UNSET, File, Response, Unset
 
 
 def _get_kwargs(
@@ -21,6 +22,7 @@ def _get_kwargs(
     channel: list[str] | None | Unset = UNSET,
     points: int | None | Unset = UNSET,
     format_: GetSignalFormat | Unset = "json",
+    doubt: bool | Unset = False,
 ) -> dict[str, Any]:
 
     params: dict[str, Any] = {}
@@ -66,6 +68,8 @@ def _get_kwargs(
 
     params["format"] = json_format_
 
+    params["doubt"] = doubt
+
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
     _kwargs: dict[str, Any] = {
@@ -81,9 +85,29 @@ def _get_kwargs(
 
 def _parse_response(
     *, client: AuthenticatedClient | Client, response: httpx.Response
-) -> ProblemDetails | SensorSignal | None:
+) -> File | SensorSignal | ProblemDetails | None:
     if response.status_code == 200:
-        response_200 = SensorSignal.from_dict(response.json())
+
+        def _parse_response_200(data: object) -> File | SensorSignal:
+            try:
+                if not isinstance(data, dict):
+                    raise TypeError()
+                response_200_type_0 = SensorSignal.from_dict(data)
+
+                return response_200_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            if not isinstance(data, bytes):
+                raise TypeError()
+            response_200_type_1 = File(payload=BytesIO(data))
+
+            return response_200_type_1
+
+        response_200 = _parse_response_200(
+            response.json()
+            if response.headers.get("content-type", "").startswith("application/json")
+            else response.content
+        )
 
         return response_200
 
@@ -130,7 +154,7 @@ def _parse_response(
 
 def _build_response(
     *, client: AuthenticatedClient | Client, response: httpx.Response
-) -> Response[ProblemDetails | SensorSignal]:
+) -> Response[File | SensorSignal | ProblemDetails]:
     return Response(
         status_code=HTTPStatus(response.status_code),
         content=response.content,
@@ -148,14 +172,16 @@ def sync_detailed(
     channel: list[str] | None | Unset = UNSET,
     points: int | None | Unset = UNSET,
     format_: GetSignalFormat | Unset = "json",
-) -> Response[ProblemDetails | SensorSignal]:
+    doubt: bool | Unset = False,
+) -> Response[File | SensorSignal | ProblemDetails]:
     """Get Signal
 
      Read the signal of a sensor that has a `sample_rate`, as evenly spaced samples.
 
-    A gap is null in `json`, an empty cell in `csv`, NaN in `npy` and silence in `wav`. `npy` is
-    samples x channels, or with `points`, points x channels x (min, max). The headers
-    `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between rows.
+    A gap is null in `json` and `parquet`, an empty cell in `csv`, NaN in `npy` and silence in
+    `wav`. `npy` is samples x channels, or with `points`, points x channels x (min, max). The
+    headers `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between
+    rows. `parquet` has each channel's `unit` in its column's metadata.
 
     Args:
         id (str): The sensor's id.
@@ -167,13 +193,15 @@ def sync_detailed(
         points (int | None | Unset): For a chart: at most this many rows, each with the least and
             the greatest sample of its time.
         format_ (GetSignalFormat | Unset): The answer's format. Default: 'json'.
+        doubt (bool | Unset): Give `csv` a last column, `doubtful`, which is 1 for the samples of
+            a frame whose bits did not fit the matrix. `parquet` always has it. Default: False.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
         httpx.TimeoutException: If the request takes longer than Client.timeout.
 
     Returns:
-        Response[ProblemDetails | SensorSignal]
+        Response[File | SensorSignal | ProblemDetails]
     """
 
     kwargs = _get_kwargs(
@@ -183,6 +211,7 @@ def sync_detailed(
         channel=channel,
         points=points,
         format_=format_,
+        doubt=doubt,
     )
 
     response = client.get_httpx_client().request(
@@ -201,14 +230,16 @@ def sync(
     channel: list[str] | None | Unset = UNSET,
     points: int | None | Unset = UNSET,
     format_: GetSignalFormat | Unset = "json",
-) -> ProblemDetails | SensorSignal | None:
+    doubt: bool | Unset = False,
+) -> File | SensorSignal | ProblemDetails | None:
     """Get Signal
 
      Read the signal of a sensor that has a `sample_rate`, as evenly spaced samples.
 
-    A gap is null in `json`, an empty cell in `csv`, NaN in `npy` and silence in `wav`. `npy` is
-    samples x channels, or with `points`, points x channels x (min, max). The headers
-    `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between rows.
+    A gap is null in `json` and `parquet`, an empty cell in `csv`, NaN in `npy` and silence in
+    `wav`. `npy` is samples x channels, or with `points`, points x channels x (min, max). The
+    headers `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between
+    rows. `parquet` has each channel's `unit` in its column's metadata.
 
     Args:
         id (str): The sensor's id.
@@ -220,13 +251,15 @@ def sync(
         points (int | None | Unset): For a chart: at most this many rows, each with the least and
             the greatest sample of its time.
         format_ (GetSignalFormat | Unset): The answer's format. Default: 'json'.
+        doubt (bool | Unset): Give `csv` a last column, `doubtful`, which is 1 for the samples of
+            a frame whose bits did not fit the matrix. `parquet` always has it. Default: False.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
         httpx.TimeoutException: If the request takes longer than Client.timeout.
 
     Returns:
-        ProblemDetails | SensorSignal
+        File | SensorSignal | ProblemDetails
     """
 
     return sync_detailed(
@@ -237,6 +270,7 @@ def sync(
         channel=channel,
         points=points,
         format_=format_,
+        doubt=doubt,
     ).parsed
 
 
@@ -249,14 +283,16 @@ async def asyncio_detailed(
     channel: list[str] | None | Unset = UNSET,
     points: int | None | Unset = UNSET,
     format_: GetSignalFormat | Unset = "json",
-) -> Response[ProblemDetails | SensorSignal]:
+    doubt: bool | Unset = False,
+) -> Response[File | SensorSignal | ProblemDetails]:
     """Get Signal
 
      Read the signal of a sensor that has a `sample_rate`, as evenly spaced samples.
 
-    A gap is null in `json`, an empty cell in `csv`, NaN in `npy` and silence in `wav`. `npy` is
-    samples x channels, or with `points`, points x channels x (min, max). The headers
-    `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between rows.
+    A gap is null in `json` and `parquet`, an empty cell in `csv`, NaN in `npy` and silence in
+    `wav`. `npy` is samples x channels, or with `points`, points x channels x (min, max). The
+    headers `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between
+    rows. `parquet` has each channel's `unit` in its column's metadata.
 
     Args:
         id (str): The sensor's id.
@@ -268,13 +304,15 @@ async def asyncio_detailed(
         points (int | None | Unset): For a chart: at most this many rows, each with the least and
             the greatest sample of its time.
         format_ (GetSignalFormat | Unset): The answer's format. Default: 'json'.
+        doubt (bool | Unset): Give `csv` a last column, `doubtful`, which is 1 for the samples of
+            a frame whose bits did not fit the matrix. `parquet` always has it. Default: False.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
         httpx.TimeoutException: If the request takes longer than Client.timeout.
 
     Returns:
-        Response[ProblemDetails | SensorSignal]
+        Response[File | SensorSignal | ProblemDetails]
     """
 
     kwargs = _get_kwargs(
@@ -284,6 +322,7 @@ async def asyncio_detailed(
         channel=channel,
         points=points,
         format_=format_,
+        doubt=doubt,
     )
 
     response = await client.get_async_httpx_client().request(**kwargs)
@@ -300,14 +339,16 @@ async def asyncio(
     channel: list[str] | None | Unset = UNSET,
     points: int | None | Unset = UNSET,
     format_: GetSignalFormat | Unset = "json",
-) -> ProblemDetails | SensorSignal | None:
+    doubt: bool | Unset = False,
+) -> File | SensorSignal | ProblemDetails | None:
     """Get Signal
 
      Read the signal of a sensor that has a `sample_rate`, as evenly spaced samples.
 
-    A gap is null in `json`, an empty cell in `csv`, NaN in `npy` and silence in `wav`. `npy` is
-    samples x channels, or with `points`, points x channels x (min, max). The headers
-    `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between rows.
+    A gap is null in `json` and `parquet`, an empty cell in `csv`, NaN in `npy` and silence in
+    `wav`. `npy` is samples x channels, or with `points`, points x channels x (min, max). The
+    headers `Signal-Start` and `Signal-Step` give the first row's time, and the seconds between
+    rows. `parquet` has each channel's `unit` in its column's metadata.
 
     Args:
         id (str): The sensor's id.
@@ -319,13 +360,15 @@ async def asyncio(
         points (int | None | Unset): For a chart: at most this many rows, each with the least and
             the greatest sample of its time.
         format_ (GetSignalFormat | Unset): The answer's format. Default: 'json'.
+        doubt (bool | Unset): Give `csv` a last column, `doubtful`, which is 1 for the samples of
+            a frame whose bits did not fit the matrix. `parquet` always has it. Default: False.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
         httpx.TimeoutException: If the request takes longer than Client.timeout.
 
     Returns:
-        ProblemDetails | SensorSignal
+        File | SensorSignal | ProblemDetails
     """
 
     return (
@@ -337,5 +380,6 @@ async def asyncio(
             channel=channel,
             points=points,
             format_=format_,
+            doubt=doubt,
         )
     ).parsed

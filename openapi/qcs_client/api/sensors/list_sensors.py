@@ -5,6 +5,7 @@ import httpx
 
 from ... import errors
 from ...client import AuthenticatedClient, Client
+from ...models.list_sensors_sort import ListSensorsSort
 from ...models.list_sensors_state_type_0_item import (
     ListSensorsStateType0Item,
 )
@@ -20,6 +21,7 @@ def _get_kwargs(
     limit: int | Unset = 50,
     tag: list[str] | None | Unset = UNSET,
     q: str | Unset = "",
+    sort: ListSensorsSort | Unset = "newest",
 ) -> dict[str, Any]:
 
     params: dict[str, Any] = {}
@@ -57,6 +59,12 @@ def _get_kwargs(
     params["tag"] = json_tag
 
     params["q"] = q
+
+    json_sort: str | Unset = UNSET
+    if not isinstance(sort, Unset):
+        json_sort = sort
+
+    params["sort"] = json_sort
 
     params = {k: v for k, v in params.items() if v is not UNSET and v is not None}
 
@@ -127,10 +135,11 @@ def sync_detailed(
     limit: int | Unset = 50,
     tag: list[str] | None | Unset = UNSET,
     q: str | Unset = "",
+    sort: ListSensorsSort | Unset = "newest",
 ) -> Response[ProblemDetails | SensorPage]:
     """List Sensors
 
-     List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
+     List sensors, by default newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
         state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
@@ -141,6 +150,9 @@ def sync_detailed(
             for any text. Repeat it for several, all of which they must have.
         q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
             tags, in upper or lower case. Default: ''.
+        sort (ListSensorsSort | Unset): `novelty` puts the most novel first, and last those that
+            have none. A sensor whose novelty changes between two pages can be on both, or on neither.
+            Default: 'newest'.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -156,6 +168,7 @@ def sync_detailed(
         limit=limit,
         tag=tag,
         q=q,
+        sort=sort,
     )
 
     response = client.get_httpx_client().request(
@@ -173,10 +186,11 @@ def sync(
     limit: int | Unset = 50,
     tag: list[str] | None | Unset = UNSET,
     q: str | Unset = "",
+    sort: ListSensorsSort | Unset = "newest",
 ) -> ProblemDetails | SensorPage | None:
     """List Sensors
 
-     List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
+     List sensors, by default newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
         state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
@@ -187,6 +201,9 @@ def sync(
             for any text. Repeat it for several, all of which they must have.
         q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
             tags, in upper or lower case. Default: ''.
+        sort (ListSensorsSort | Unset): `novelty` puts the most novel first, and last those that
+            have none. A sensor whose novelty changes between two pages can be on both, or on neither.
+            Default: 'newest'.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -203,6 +220,7 @@ def sync(
         limit=limit,
         tag=tag,
         q=q,
+        sort=sort,
     ).parsed
 
 
@@ -214,10 +232,11 @@ async def asyncio_detailed(
     limit: int | Unset = 50,
     tag: list[str] | None | Unset = UNSET,
     q: str | Unset = "",
+    sort: ListSensorsSort | Unset = "newest",
 ) -> Response[ProblemDetails | SensorPage]:
     """List Sensors
 
-     List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
+     List sensors, by default newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
         state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
@@ -228,6 +247,9 @@ async def asyncio_detailed(
             for any text. Repeat it for several, all of which they must have.
         q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
             tags, in upper or lower case. Default: ''.
+        sort (ListSensorsSort | Unset): `novelty` puts the most novel first, and last those that
+            have none. A sensor whose novelty changes between two pages can be on both, or on neither.
+            Default: 'newest'.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -243,6 +265,7 @@ async def asyncio_detailed(
         limit=limit,
         tag=tag,
         q=q,
+        sort=sort,
     )
 
     response = await client.get_async_httpx_client().request(**kwargs)
@@ -258,10 +281,11 @@ async def asyncio(
     limit: int | Unset = 50,
     tag: list[str] | None | Unset = UNSET,
     q: str | Unset = "",
+    sort: ListSensorsSort | Unset = "newest",
 ) -> ProblemDetails | SensorPage | None:
     """List Sensors
 
-     List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
+     List sensors, by default newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one.
 
     Args:
         state (list[ListSensorsStateType0Item] | None | Unset): Only sensors in this state of
@@ -272,6 +296,9 @@ async def asyncio(
             for any text. Repeat it for several, all of which they must have.
         q (str | Unset): Only sensors that have each of these words in their id, name, DevEUI or
             tags, in upper or lower case. Default: ''.
+        sort (ListSensorsSort | Unset): `novelty` puts the most novel first, and last those that
+            have none. A sensor whose novelty changes between two pages can be on both, or on neither.
+            Default: 'newest'.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -289,5 +316,6 @@ async def asyncio(
             limit=limit,
             tag=tag,
             q=q,
+            sort=sort,
         )
     ).parsed
