@@ -9,6 +9,7 @@ examples:
   qcs sensors update --tag site:north --set quantizer.bits=2 --set tags.firmware=1.4
   qcs sensors update pump-3 --band bearing:80-120 --limit 'rms[bearing]>0.1' --alert-url URL
   qcs sensors export pump-3 --last 1h -o pump.csv
+  qcs sensors features pump-3 --last 30d --points 2000 -o trend.parquet
   qcs sensors uplinks pump-3 | qcs sensors post pump-3 - --url https://other.example.org
 
 An API key is read from QCS_API_KEY.
@@ -24,7 +25,7 @@ from service.cli import arguments
 from service.cli.commands.jobs import DEFAULT_URL
 
 STATES = ("ok", "new", "lossy", "poor", "flat", "wrong_seed", "failing", "silent")
-FORMATS = ("csv", "npy", "wav", "json")
+FORMATS = ("csv", "parquet", "npy", "wav", "json")
 
 _UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days"}
 _SPAN = re.compile(r"([0-9]{1,5}(?:\.[0-9]+)?)([smhd])")
@@ -35,11 +36,14 @@ _ACTIONS = {
     "create": ("creating", "create", "store a sensor, or one for each row of a CSV, and print ids"),
     "list": ("reading", "list_sensors", "list sensors and their health, newest first (default)"),
     "show": ("reading", "show", "show a sensor and its health"),
+    "alerts": ("reading", "alerts", "list when a sensor's alerts began and ended, newest first"),
     "versions": ("reading", "versions", "list the definitions that a sensor has had"),
     "update": ("changing", "update", "change sensors from now on, or correct their past"),
     "redecode": ("changing", "redecode", "decode sensors' stored uplinks again"),
     "delete": ("changing", "delete", "delete sensors, with their signals and uplinks"),
     "export": ("transfers", "export", "save a sensor's signal over time"),
+    "features": ("transfers", "features", "save the features of a sensor's frames, such as RMS"),
+    "spectrum": ("transfers", "spectrum", "save a sensor's spectrum, averaged over its frames"),
     "uplinks": ("transfers", "uplinks", "save what a sensor has sent, as JSON lines"),
     "post": ("transfers", "post", "give a sensor the uplinks that were saved from another"),
 }
@@ -53,10 +57,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     }
     # An action's own copy of a flag has no default, which would overwrite one given before it.
     unset = argparse.SUPPRESS
+    downloads = ("export", "features", "spectrum", "uplinks")
     for each in (parser, *own.values()):
         text = f"the service (default: QCS_URL, or {DEFAULT_URL})"
         each.add_argument("--url", default=unset, help=text)
-        if each not in (own["delete"], own["export"], own["uplinks"]):
+        if each not in [own[name] for name in ("delete", *downloads)]:
             each.add_argument("--json", action="store_true", default=unset, help="print JSON")
     for each in (parser, own["list"]):
         text = f"only those in any of these states: {', '.join(STATES)}"
@@ -72,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         each.add_argument(
             "--tag", dest=dest, action="append", default=[], metavar="NAME[:TEXT]", help=text
         )
-    for name in ("show", "versions", "export", "uplinks", "post"):
+    for name in ("show", "alerts", "versions", "post", *downloads):
         own[name].add_argument("id", type=_id, metavar="ID")
     for name in ("update", "redecode", "delete"):
         own[name].add_argument(
@@ -81,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_create(own["create"])
     _add_update(own["update"])
     _add_redecode(own["redecode"])
-    _add_export(own["export"])
+    _add_exports(own["export"], own["features"], own["spectrum"])
     _add_uplinks(own["uplinks"], own["post"])
     url = os.environ.get("QCS_URL") or DEFAULT_URL
     parser.set_defaults(action="list", url=url, json=False, state=[], search="", quiet=False)
@@ -184,15 +189,29 @@ def _add_redecode(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--wait", action=argparse.BooleanOptionalAction, default=True, help=text)
 
 
-def _add_export(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    text = "a .csv, .npy, .wav or .json file (default: CSV on standard output)"
-    path = arguments.output_path(*FORMATS, dash=True)
-    add("-o", "--output", type=path, default="-", metavar="FILE", help=text)
-    _add_stretch(parser, "sample")
-    add("--channel", metavar="NAME,...", help="only these channels")
+def _add_exports(
+    signal: argparse.ArgumentParser,
+    features: argparse.ArgumentParser,
+    spectrum: argparse.ArgumentParser,
+) -> None:
+    for parser, formats in [
+        (signal, FORMATS),
+        (features, ("csv", "parquet", "json")),
+        (spectrum, ("csv", "json")),
+    ]:
+        text = f"a file that ends in .{', .'.join(formats)} (default: CSV on standard output)"
+        path = arguments.output_path(*formats, dash=True)
+        parser.add_argument("-o", "--output", type=path, default="-", metavar="FILE", help=text)
+        _add_stretch(parser, "sample")
+        parser.add_argument("--channel", metavar="NAME,...", help="only these channels")
     text = "at most this many rows, each with the least and the greatest sample of its time"
-    add("--points", type=arguments.whole(1), metavar="N", help=text)
+    signal.add_argument("--points", type=arguments.whole(1), metavar="N", help=text)
+    text = "give the CSV a column that marks frames whose bits did not fit the matrix"
+    signal.add_argument("--doubt", action="store_true", default=None, help=text)
+    text = "at most this many rows for each channel, each of which may stand for several frames"
+    features.add_argument("--points", type=arguments.whole(1), metavar="N", help=text)
+    text = "for a quick answer, read only so many frames, spread evenly"
+    spectrum.add_argument("--max-frames", type=arguments.whole(1), metavar="N", help=text)
 
 
 def _add_uplinks(download: argparse.ArgumentParser, post: argparse.ArgumentParser) -> None:
@@ -234,7 +253,9 @@ def _band(text: str) -> dict[str, object]:
 
 def _limit(text: str) -> dict[str, object]:
     if not (parts := re.fullmatch(r"(?:([^[]+):)?(\w+)(?:\[(.+)\])? *([<>]) *([^<>]+)", text)):
-        raise argparse.ArgumentTypeError(f"expected a limit such as 'rms>0.5', in quotes, got {text!r}")
+        raise argparse.ArgumentTypeError(
+            f"expected a limit such as 'rms>0.5', in quotes, got {text!r}"
+        )
     channel, feature, band, sign, number = parts.groups()
     side = "above" if sign == ">" else "below"
     return {"feature": feature, "band": band, "channel": channel, side: arguments.number(number)}

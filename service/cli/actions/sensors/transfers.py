@@ -1,4 +1,4 @@
-"""`qcs sensors export`, `uplinks` and `post`: between a sensor's history and a file."""
+"""The actions of `qcs sensors` that move data between a sensor's history and a file."""
 
 import argparse
 import sys
@@ -12,18 +12,49 @@ from qcs_core import InputError, QcsError
 from qcs_core.files.charsets import decode
 from service.cli.actions.sensors.stretch import stretch_query
 from service.cli.inputs import read_file, reading
-from service.cli.outputs import STDOUT, format_of, write_json
+from service.cli.outputs import STDOUT, format_of, write, write_json
 from service.cli.remote import Json, Remote, job_path, path_of
 from service.cli.terminal import counted, note, progress_bar
 
 
 def export(remote: Remote, args: argparse.Namespace) -> None:
-    query = stretch_query(args, "channel", "points") | {"format": format_of(args.output)}
+    query = stretch_query(args, "channel", "points", "doubt") | {"format": format_of(args.output)}
     headers = _download(remote, path_of("sensors", args.id) + "/signal", query, args.output)
     if args.output != STDOUT:
         note(f"Saved {args.output}, which starts at {headers['Signal-Start']}.")
     if headers["Signal-Doubtful"] != "0":
-        note("Warning: the bits of some frames did not fit the matrix. A .json file says which.")
+        is_marked = args.doubt or query["format"] in ("json", "parquet")
+        which = "See `doubtful`." if is_marked else "In a CSV file, --doubt says which."
+        note(f"Warning: the bits of some frames did not fit the matrix. {which}")
+
+
+def features(remote: Remote, args: argparse.Namespace) -> None:
+    query = stretch_query(args, "channel", "points") | {"format": format_of(args.output)}
+    _download(remote, path_of("sensors", args.id) + "/features", query, args.output)
+    if args.output != STDOUT:
+        note(f"Saved {args.output}.")
+
+
+def spectrum(remote: Remote, args: argparse.Namespace) -> None:
+    from service.http.tables import Column, CsvTable
+
+    query = stretch_query(args, "channel", "max_frames")
+    answer = remote.json("GET", path_of("sensors", args.id) + "/spectrum", params=query)
+    left_out = f"{answer['frames_left_out']} were left out as missing or doubtful"
+    if not answer["frames"]:
+        raise QcsError(f"No frame that can be used lies wholly in that time; {left_out}.")
+    if format_of(args.output) == "json":
+        write_json(args.output, answer)
+    else:
+        channels = answer["channels"]
+        columns = [Column(own["name"], "float64", own["unit"]) for own in channels]
+        table = CsvTable([Column("frequency", "float64", "Hz"), *columns])
+        rows = table.part([answer["frequencies"], *(own["amplitudes"] for own in channels)])
+        write(args.output, table.head() + rows)
+    skipped = f", and {answer['frames_skipped']} skipped" * (answer["frames_skipped"] > 0)
+    note(f"Averaged {counted(answer['frames'], 'frame')}; {left_out}{skipped}.")
+    if answer["scale"] != "absolute":
+        note("Warning: the frames' amplitudes are unknown, so these are not in the sensor's units.")
 
 
 def uplinks(remote: Remote, args: argparse.Namespace) -> None:
