@@ -12,13 +12,14 @@ from qcs_core.files.table import Table, check_spelling
 from qcs_core.files.timeline import Timeline, find_timeline
 
 _FEW_SAMPLES = 4
+_LONGEST_GAP = 2**53  # samples: finite, whatever a damaged time says
 
 
 class Gap(NamedTuple):
     """A place where a signal is broken."""
 
     before: int
-    """The index in `values` of the first sample after it."""
+    """The index in `values` of the first sample after it, counting frames end to end."""
     missing: int | None
     """How many samples would fill it, if that is known."""
 
@@ -40,6 +41,8 @@ class Recording(_Fields):
     """In Hz, if the file tells it."""
     gaps: tuple[Gap, ...] = ()
     """Where the signal is broken, in order. No frame should span one."""
+    gap_lengths: tuple[int, ...] = ()
+    """About how many samples long each is, by the file's clock; 1 where nothing tells."""
 
     def __new__(
         cls,
@@ -49,13 +52,16 @@ class Recording(_Fields):
         *,
         sample_rate: float | None = None,
         gaps: tuple[Gap, ...] = (),
+        gap_lengths: tuple[int, ...] = (),
     ) -> Self:
         recording = super().__new__(cls, values, is_image, notes)
         recording.sample_rate, recording.gaps = sample_rate, gaps
+        recording.gap_lengths = gap_lengths or tuple(missing or 1 for _, missing in gaps)
         return recording
 
     def _replace(self, **changes: Any) -> Self:
-        return type(self)(**self._asdict() | vars(self) | changes)
+        outdated = {"gap_lengths": ()} if "gaps" in changes else {}
+        return type(self)(**self._asdict() | vars(self) | outdated | changes)
 
 
 def signals_of(table: Table, columns: list[int], index: bool | None) -> list[Recording]:
@@ -89,8 +95,14 @@ def signals_of(table: Table, columns: list[int], index: bool | None) -> list[Rec
         rate = line.rate
     found = tuple(Gap(*gap) for gap in sorted(gaps.items()))
     rate = rate and float(f"{rate:.12g}")
+    lengths = {gap.before: gap.missing or 1 for gap in found}
+    if clock is not None and clock.unit and rate:
+        for before in line.gaps:
+            seconds = clock.unit * (clock.ticks[rows[before]] - clock.ticks[rows[before - 1]])
+            lengths[before] = round(np.clip(seconds * rate - 1, 1, _LONGEST_GAP))
+    timing: dict[str, Any] = {"gaps": found, "gap_lengths": tuple(lengths.values())}
     return [
-        Recording(signal[rows], notes=tuple(notes), sample_rate=rate, gaps=found)
+        Recording(signal[rows], notes=tuple(notes), sample_rate=rate, **timing)
         for signal in values.T
     ]
 
@@ -110,7 +122,9 @@ def frames_of(table: Table, columns: list[int], *, by_columns: bool) -> Recordin
             f"being frame {is_whole.argmin() + 1}. {fault.message if fault else ''}".rstrip()
         )
         frames = frames[is_whole]
-    return Recording(np.ascontiguousarray(frames), notes=tuple(notes))
+    n, lost = frames.shape[1], np.diff(np.flatnonzero(is_whole), prepend=-1) - 1
+    gaps = tuple(Gap(n * int(row), n * int(lost[row])) for row in np.flatnonzero(lost))
+    return Recording(np.ascontiguousarray(frames), notes=tuple(notes), gaps=gaps)
 
 
 def _at_one_rate(table: Table, columns: list[int]) -> tuple[Table, float | None]:

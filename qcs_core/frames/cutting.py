@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -27,6 +27,8 @@ class Framed:
     """What was left out."""
     sample_rate: float | None = None
     """In Hz, if the file tells it and a `Problem` can hold it."""
+    starts: list[int] | None = None
+    """With gaps: the number of each frame's first sample, counting the missing samples too."""
 
     @property
     def n(self) -> int:
@@ -67,7 +69,8 @@ def cut_recording(
             f"{_LARGEST_SAMPLE:g}. Is it a marker for missing data?"
         )
     if recording.is_image:
-        return _image(values, n, max_samples)
+        image = _image(values, n, max_samples)
+        return replace(image, notes=recording.notes + image.notes)
     if values.ndim == 2:
         if n not in (None, values.shape[1]):
             raise InputError(f"The file's frames have {values.shape[1]} samples, but n is {n}.")
@@ -86,7 +89,12 @@ def cut_recording(
     if max_samples is not None and n > max_samples:
         raise InputError(f"A frame has {n} samples, and the limit is {max_samples} (max_samples).")
 
-    runs = [cut(run, n=n) for run in _runs(recording, edges, n) if len(run) >= n]
+    runs: list[Floats] = []
+    starts: list[int] = []
+    for start, run in _runs(recording, edges, n):
+        if len(run) >= n:
+            runs.append(cut(run, n=n))
+            starts += range(start, start + runs[-1].size, n)
     whole = runs[0] if len(runs) == 1 else np.concatenate(runs)
     frames = whole[: max_samples and max_samples // n]
     notes, rest = recording.notes, values.size - frames.size
@@ -96,7 +104,10 @@ def cut_recording(
         notes += (f"Left out {rest} samples beside the gaps or at the end, which fill no frame.",)
     elif rest:
         notes += (f"Left out the last {rest} samples, which fill no frame.",)
-    return Framed(frames, notes=notes, sample_rate=usable_rate(recording))
+    starts = starts[: len(frames)]
+    # Past 2^53 the times are damaged, and JSON cannot hold the numbers.
+    is_placed = n * (len(frames) - 1) < starts[-1] < 2**53
+    return Framed(frames, None, notes, usable_rate(recording), starts if is_placed else None)
 
 
 def usable_rate(recording: Recording) -> float | None:
@@ -114,18 +125,19 @@ def _default_length(lengths: Ints) -> int:
     return int(min(choices, key=lambda n: (lengths % n).sum()))
 
 
-def _runs(recording: Recording, edges: list[int], n: int) -> Iterator[Floats]:
-    """The samples between the gaps, each run from where its first frame starts.
+def _runs(recording: Recording, edges: list[int], n: int) -> Iterator[tuple[int, Floats]]:
+    """The samples between the gaps, each run from where its first frame starts, with that place.
 
     After a few missing samples the frames stay where they would have been, unless that loses one.
     """
     samples, phase = recording.values.ravel(), 0
     missing = [0, *(gap.missing for gap in recording.gaps)]
-    for (start, stop), lost in zip(pairwise(edges), missing, strict=True):
+    delays = accumulate(recording.gap_lengths, initial=0)
+    for (start, stop), lost, delay in zip(pairwise(edges), missing, delays, strict=True):
         skip = 0 if lost is None or lost >= n else -(phase + lost) % n
         if skip > (stop - start) % n and stop - start >= n:
             skip = 0
-        yield samples[start + skip : stop]
+        yield int(delay + start + skip), samples[start + skip : stop]
         phase = stop - start - skip
 
 
@@ -142,5 +154,5 @@ def _image(pixels: Floats, n: int | None, max_samples: int | None) -> Framed:
     down, across = min(step, height), min(step, width)
     rows, columns = height // down, width // across
     blocks = pixels[: rows * down, : columns * across].reshape(rows, down, columns, across)
-    note = f"Shrank the image from {height} x {width} to {rows} x {columns} pixels."
+    note = f"Shrank the image from {width} x {height} to {columns} x {rows} pixels."
     return Framed(blocks.mean(axis=(1, 3)).reshape(1, -1), (rows, columns), (note,))

@@ -81,11 +81,14 @@ def cropped_to_powers_of_two(framed: Framed) -> Framed:
         slice((side - own) // 2, (side + own) // 2) for side, own in zip(sides, kept, strict=True)
     ]
     frames = framed.frames.reshape(-1, *sides)[:, *middle].reshape(len(framed.frames), -1)
-    note = (
-        f"Took the middle {' x '.join(map(str, kept))} samples, since sides must be powers of two."
-    )
+    size = " x ".join(map(str, kept[::-1]))  # the width first, as a picture's size is written
+    note = f"Took the middle {size} samples, since sides must be powers of two."
     shape = framed.shape and (kept[0], kept[1])
-    return replace(framed, frames=frames, shape=shape, notes=(*framed.notes, note))
+    starts = None
+    if not shape:
+        whole = framed.starts or range(0, framed.frames.size, framed.n)
+        starts = [start + middle[0].start for start in whole]
+    return replace(framed, frames=frames, shape=shape, notes=(*framed.notes, note), starts=starts)
 
 
 def product_deviation(frames: Floats, header: Collection[str]) -> float:

@@ -6,12 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qcs_core.arrays import Scalars, unit_rows
 from qcs_core.frames.measurements import Measurements
-from qcs_core.operators.pairs import as_complex
 from qcs_core.reporting import plots
 from qcs_core.reporting.export import decoded, mean_metric, method, signals, warnings
 from qcs_core.reporting.joining import channel_names, join
+from qcs_core.reporting.originals import originals
 from qcs_core.result import Result
 
 _MOST_STEMS = 2000  # more than a figure has pixels across
@@ -27,11 +26,13 @@ def result_figure(
     frame: int | None = None,
     sample_rate: float | None = None,
     counters: Sequence[int] | None = None,
+    frame_starts: Sequence[int] | None = None,
 ) -> Figure:
     """All frames end to end, or one, above the coefficients of the first that is shown.
 
-    With `counters`, frames are in order and once each, and gaps are shaded. Of complex numbers it
-    shows the signal's two parts, and the sizes of pixels and coefficients.
+    With `counters`, frames are in order and once each, and with `frame_starts` they begin at
+    those samples. Gaps are shaded. Of complex numbers it shows the signal's two parts, and the
+    sizes of pixels and coefficients.
     """
     if frame is None and result.basis.shape:
         frame = 0
@@ -40,7 +41,8 @@ def result_figure(
     rows = slice(None) if frame is None else slice(frame * count, (frame + 1) * count)
     shown = result.model_copy(update={"frames": result.frames[rows]})
     joined = join(shown, counters if frame is None else None)
-    recovered, original = joined.lay_out(signals(shown)), _originals(result, measurements, rows)
+    recovered, original = joined.lay_out(signals(shown)), originals(result, measurements, rows)
+    starts = frame_starts and (frame_starts if frame is None else frame_starts[frame : frame + 1])
     panels = min(count, _MOST_CHANNELS) if recovered.size else 0
 
     figure = plots.new_figure(
@@ -60,9 +62,9 @@ def result_figure(
             halves = area.subfigures(2, squeeze=False).ravel()
             for half, part, name in zip(halves, (np.real, np.imag), _PARTS, strict=True):
                 own = None if known is None else part(known)
-                plots.draw_signal(half, part(found), own, sample_rate).set_ylabel(name)
+                plots.draw_signal(half, part(found), own, sample_rate, starts).set_ylabel(name)
         else:
-            plots.draw_signal(area, found, known, sample_rate)
+            plots.draw_signal(area, found, known, sample_rate, starts)
         if names:
             area.supylabel(names[channel], parse_math=False)
     bottom = figure.add_subfigure(grid[panels]).subplots()
@@ -70,22 +72,6 @@ def result_figure(
     if len(result.frames) > 1:
         bottom.set_xlabel(f"{bottom.get_xlabel()}, frame {frame or 0}", parse_math=False)
     return figure
-
-
-def _originals(result: Result, measurements: Measurements | None, rows: slice) -> Scalars | None:
-    """The references, on the scale that each frame was recovered at."""
-    if measurements is None or measurements.reference is None:
-        return None
-    if np.isnan(measurements.reference[rows]).all():
-        return None
-    reference, mean = measurements.reference[rows], np.nan_to_num(measurements.mean[rows, None])
-    absolute = np.array([[frame.scale == "absolute"] for frame in result.frames[rows]])
-    is_complex = any(frame.coefficients_imag is not None for frame in result.frames)
-    if is_complex:
-        mean = mean * np.resize([1, 0], reference.shape[1])
-    unit = unit_rows(np.nan_to_num(reference - mean)) + mean
-    scaled = np.where(absolute | np.isnan(reference), reference, unit)
-    return as_complex(scaled) if is_complex else scaled
 
 
 def _title(result: Result) -> str:

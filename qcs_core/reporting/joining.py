@@ -25,6 +25,8 @@ class Joined:
     """Its frames are in order and once each, and warn of what was wrong with their order."""
     places: NDArray[np.int64]
     """Frames x channels, gaps included: the row of the first result that goes there, or `GAP`."""
+    numbers: NDArray[np.int64]
+    """Of each frame of `result`, how many came or were lost before it. A restart counts as one."""
 
     def lay_out(self, rows: NDArray[Any]) -> NDArray[Any]:
         """Values for each row of the first result, as frames x channels x ..., with NaN in gaps."""
@@ -42,7 +44,7 @@ def join(result: Result, counters: Sequence[int] | None) -> Joined:
     """`counters` has one for each frame, which its channels share. Without them nothing moves."""
     rows = np.arange(len(result.frames)).reshape(-1, len(channel_names(result)) or 1)
     if counters is None:
-        return Joined(result, rows)
+        return Joined(result, rows, np.arange(len(rows)))
 
     def same(first: int, second: int) -> bool:
         pairs = zip(rows[first], rows[second], strict=True)
@@ -54,11 +56,13 @@ def join(result: Result, counters: Sequence[int] | None) -> Joined:
     room = _MOST_EMPTY_SAMPLES // max(frame_samples, 1)
     frames: list[FrameResult] = []
     places: list[int] = []
+    numbers = [-1]
     for run in order.runs:
         last, late = None, _late(run)
         for counter, index in run.items():
             warnings, missing = {}, 0 if last is None else counter - last - 1
             if last is None and places:
+                missing = 1
                 places.append(GAP)
                 warnings["counter_restarted"] = TEXTS["counter_restarted"]
             elif missing:
@@ -77,10 +81,13 @@ def join(result: Result, counters: Sequence[int] | None) -> Joined:
             }
             frames += [first.model_copy(update=added), *others]
             places.append(index)
+            numbers.append(numbers[-1] + missing + 1)
             last = counter
     column = np.array(places)[:, None]
     return Joined(
-        result.model_copy(update={"frames": frames}), np.where(column == GAP, GAP, rows[places])
+        result.model_copy(update={"frames": frames}),
+        np.where(column == GAP, GAP, rows[places]),
+        np.array(numbers[1:]),
     )
 
 

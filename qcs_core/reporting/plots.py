@@ -1,6 +1,7 @@
 """Draw recovered signals. It keeps no global state, so any thread may call it."""
 
 import io
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -26,22 +27,35 @@ def draw_signal(
     recovered: ArrayLike,
     original: ArrayLike | None,
     sample_rate: float | None = None,
+    starts: Sequence[int] | None = None,
 ) -> Axes:
-    """The recovered signal, over the original and above their difference if that is known."""
-    found = np.asarray(recovered, float).ravel()
-    step = 1 / (sample_rate or 1)
+    """The recovered signal, over the original and above their difference if that is known.
+
+    `starts` has the place of each frame's first sample, if they do not follow each other.
+    """
+    places = np.arange(np.size(recovered))
+    if starts:
+        places = np.add.outer(starts, places[: len(places) // len(starts)]).ravel()
+    breaks = np.flatnonzero(np.diff(places) != 1) + 1
+    places = np.insert(places, breaks, places[breaks - 1] + 1)
+    times = np.append(places, places[-1] + 1) / (sample_rate or 1)
+
+    def broken(values: ArrayLike) -> Floats:
+        return np.insert(np.asarray(values, float).ravel(), breaks, np.nan)
+
+    found = broken(recovered)
     top: Axes
     if original is None:
         top = bottom = area.subplots()
     else:
-        known = np.asarray(original, float).ravel()
+        known = broken(original)
         top, bottom = area.subplots(2, sharex=True, height_ratios=(4, 1))
-        top.plot(*_envelope(known, step), color=ORIGINAL, linewidth=2.6, label="original")
-        bottom.plot(*_envelope(found - known, step), color=ERROR, linewidth=0.8)
+        top.plot(*_envelope(known, times), color=ORIGINAL, linewidth=2.6, label="original")
+        bottom.plot(*_envelope(found - known, times), color=ERROR, linewidth=0.8)
         bottom.set_ylabel("error")
         tidy(bottom)
-    top.plot(*_envelope(found, step), color=RECOVERED, linewidth=1.0, label="recovered")
-    edges = step * np.flatnonzero(np.diff(np.isnan(found), prepend=False, append=False))
+    top.plot(*_envelope(found, times), color=RECOVERED, linewidth=1.0, label="recovered")
+    edges = times[np.flatnonzero(np.diff(np.isnan(found), prepend=False, append=False))]
     if len(edges):
         gaps = list(zip(edges[::2], edges[1::2] - edges[::2], strict=True))
         across = top.get_xaxis_transform()
@@ -79,10 +93,11 @@ def render(figure: Figure, format: Literal["png", "svg"]) -> bytes:
     return file.getvalue()
 
 
-def _envelope(values: Floats, step: float) -> tuple[ArrayLike, Floats]:
+def _envelope(values: Floats, times: Floats) -> tuple[ArrayLike, Floats]:
     """Places and values of a line that looks the same, with a bounded number of points."""
     if len(values) <= 4 * _COLUMNS:
-        return step * np.arange(len(values)), values
+        return times[: len(values)], values
     starts = np.linspace(0, len(values), _COLUMNS, endpoint=False).astype(int)
+    starts = np.union1d(starts, np.flatnonzero(np.diff(np.isnan(values))) + 1)  # a gap stays one
     extremes = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-    return step * starts.repeat(2), np.column_stack(extremes).ravel()
+    return times[starts].repeat(2), np.column_stack(extremes).ravel()

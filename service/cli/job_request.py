@@ -77,6 +77,8 @@ def load_request(
             fields = _with_matrix(document, matrix)
     if args.prior is not None:
         fields["prior_id"] = args.prior
+    if args.name is not None:
+        fields["name"] = args.name
     if args.sample_rate is not None:
         fields["sample_rate"] = args.sample_rate
     fields = with_method(args, fields)

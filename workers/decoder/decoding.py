@@ -17,7 +17,7 @@ from qcs_core.online_learning import recover_in_turn
 from qcs_core.recovery import recover_jobs
 from qcs_core.reporting.channels import Channels
 from qcs_core.sensing import TransformRows
-from workers.decoder.findings import warnings_of
+from workers.decoder.job_summary import job_summary
 from workers.errors import UnavailableError
 from workers.store.catalogue.blobs import read_blob
 from workers.store.connection.clients import Redis
@@ -83,9 +83,8 @@ class Decoded(NamedTuple):
     ) -> Outcome:
         if isinstance(self.result, Failure):
             return Outcome(id, self.result.detail, self.result.code)
-        warnings = warnings_of(self.result.frames, warning)
-        listed = orjson.dumps(warnings).decode() if warnings else ""
-        return Outcome(id, self.result.to_json(include_signal), "", learned, listed)
+        summary = orjson.dumps(job_summary(self.result, warning)).decode()
+        return Outcome(id, self.result.to_json(include_signal), "", learned, summary)
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
     body: bytes | str
     error_code: str = ""
     learned_prior: bytes = b""
-    warnings: str = ""  # JSON, for the job's record
+    summary: str = "{}"  # JSON: more fields for the job's record
 
     @property
     def needs_upload(self) -> bool:
@@ -48,7 +48,7 @@ class Outcome(NamedTuple):
 
     def arguments(self) -> tuple[str, str, bytes | str, bytes, str]:
         """For `lua/shared/outcomes.lua`."""
-        return self.id, self.error_code, self.body, self.learned_prior, self.warnings
+        return self.id, self.error_code, self.body, self.learned_prior, self.summary
 
     def within(self, max_bytes: int) -> "Outcome":
         """This outcome, or a failure if it is too large. The API cannot foresee every size."""

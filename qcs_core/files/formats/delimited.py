@@ -12,6 +12,7 @@ from qcs_core.files.charsets import decode
 from qcs_core.files.limits import TooLargeError
 from qcs_core.files.sheets import cell_text, log_lines, printed
 from qcs_core.files.sheets.numbers import read_sheet
+from qcs_core.files.sheets.prose import refuse_prose
 from qcs_core.files.sheets.sheet import Row, Sheet, spread
 from qcs_core.files.table import DecimalMark, Request, Table, quote
 
@@ -51,6 +52,7 @@ def read(data: bytes, request: Request) -> Table:
     body = [lines[i] for i in kept]
     stamps, rests = _without_stamps(body, kept, request)
     if request.wants == "recording":
+        refuse_prose(body)
         rests = log_lines.with_tags_as_names(rests)
     if log_lines.has_names(sample := _lower_half(rests)):
         if not _names_are_cells(sample, body, kept, request):

@@ -15,6 +15,7 @@ from qcs_core.files.limits import check_shape
 from qcs_core.files.table import Request, Table, from_array
 
 _LUMA = (299, 587, 114)  # ITU-R BT.601, in thousandths so that grey stays exact
+_COLOUR_DROPPED = "The colour is dropped: only each pixel's brightness is measured."
 _KINDS = {b"\x89": PngImageFile, b"\xff": JpegImageFile}
 _OTHER_ORDER = {"B": "L", "L": "B", "N": "B" if np.little_endian else "L"}
 
@@ -26,11 +27,14 @@ def read(data: bytes, request: Request) -> Table:
         if count > 1 and request.wants == "matrix" and request.variable is None:
             request.check_size((count, image.height, image.width))
             return from_array(
-                np.array([_grey(data, image, page) for page in range(count)]), request
+                np.array([_grey(*_pixels(data, image, page)) for page in range(count)]), request
             )
         page = _page(count, request.variable) if count > 1 else 0
         if not request.colours:
-            return Table(_grey(data, image, page), "image")
+            pixels, white = _pixels(data, image, page)
+            has_colour = pixels.shape[2] > 1 and (pixels[..., 1:3] != pixels[..., :1]).any()
+            notes = [_COLOUR_DROPPED] if has_colour and request.wants == "recording" else []
+            return Table(_grey(pixels, white), "image", notes=notes)
         request.check_size((3, image.height, image.width))
         pixels, white = _pixels(data, image, page)
     bands = np.moveaxis(_on_white(pixels[..., :3] / white, pixels[..., 3:], white), 2, 0)
@@ -41,8 +45,7 @@ def _open(data: bytes) -> Any:
     return _KINDS.get(data[:1], TiffImageFile)(io.BytesIO(data))
 
 
-def _grey(data: bytes, image: Any, page: int) -> Floats:
-    pixels, white = _pixels(data, image, page)
+def _grey(pixels: Any, white: int) -> Floats:
     if pixels.shape[2] == 1:
         return np.asarray(pixels[..., 0] / white, float)
     grey = (pixels[..., :3] @ np.array(_LUMA, np.int32))[..., None] / (1000 * white)

@@ -131,8 +131,9 @@ async def encode_recording(
     def answer() -> str:
         header = simulation.DEFAULT_HEADER
         frames = measure(problem, framed.frames, header, reference=reference)
+        placed = {"frames": frames, "frame_starts": framed.starts}
         return Encoding(
-            request=JobRequest.model_validate(fields | {"frames": frames}),
+            request=JobRequest.model_validate(fields | placed),
             frame_bytes=frame_bytes(problem, header),
             notes=list(framed.notes),
         ).model_dump_json(exclude_unset=True, exclude_none=True)

@@ -1,5 +1,6 @@
 """A request for a job. `qcs recover` reads it too, so it imports neither FastAPI nor the store."""
 
+from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -15,6 +16,7 @@ WebhookUrl = Annotated[
         examples=["https://hooks.example.com/qcs"],
     ),
 ]
+_SampleNumbers = Annotated[list[Annotated[int, Field(ge=0, lt=2**53)]], Field(fail_fast=True)]
 
 
 class JobRequest(Problem):
@@ -27,6 +29,15 @@ class JobRequest(Problem):
         None,
         description="Signals that were sampled together. `frames` then has one for each channel "
         "in turn, and the channels are decoded apart.",
+    )
+    name: str | None = Field(
+        None, max_length=200, description="A label of your own.", examples=["pump-3.csv"]
+    )
+    frame_starts: _SampleNumbers | None = Field(
+        None,
+        description="For a recording with gaps: the number of each frame's first sample, from 0, "
+        "counting the missing samples too. It gives plots and timed downloads their times.",
+        examples=[[0, 512, 6000]],
     )
     include_signal: bool = Field(
         True, description="False leaves `signal` out of the result, which is much smaller then."
@@ -54,3 +65,16 @@ class JobRequest(Problem):
                 "with one for each channel in turn"
             )
         return channels
+
+    @field_validator("frame_starts")
+    @classmethod
+    def _one_for_each_frame(cls, starts: list[int] | None, info: ValidationInfo) -> object:
+        if starts is None or not info.data.keys() >= {"frames", "channels"}:
+            return starts
+        count = len(info.data["frames"]) // len(info.data["channels"] or [None])
+        if len(starts) != count:
+            raise ValueError(f"it has {len(starts)} values; expected one for each frame, {count}")
+        for earlier, later in pairwise(starts):
+            if later <= earlier:
+                raise ValueError(f"{later} follows {earlier}; expected rising numbers")
+        return starts

@@ -141,6 +141,8 @@ async def _submission(caller: Tenant, job: JobRequest, body_bytes: int) -> Submi
         problem=await stored_apart(caller, problem),
         measurements=measurements,
         frame_count=count // (len(job.channels) if job.channels else 1),
+        name=job.name or None,
+        frame_starts=job.frame_starts,
         channels=job.channels,
         include_signal=job.include_signal,
         prior_id=job.prior_id,

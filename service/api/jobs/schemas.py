@@ -55,17 +55,35 @@ class JobSummary(BaseModel):
     """A job without its result."""
 
     id: str = Field(description="The job's id.", examples=["job_4f1c9a0b7d2e6c35a8b1d0f2"])
+    name: str | None = Field(None, description="Its request's `name`.", examples=["pump-3.csv"])
     status: JobStatus
     progress: float = Field(ge=0, le=1, description="How much of the solve is done, from 0 to 1.")
     error: JobError | None = Field(description="Why it failed; null unless it did.")
     warnings: list[str] = Field(
         [], description="Up to five different warnings of its result's frames, which have them all."
     )
+    snr_db: float | None = Field(
+        None,
+        description="The mean of its frames' `snr_db`, without frames that are constant. Only "
+        "a job with references has one.",
+        examples=[21.4],
+    )
+    estimated_snr_db: float | None = Field(
+        None, description="The same mean of the solver's own estimate.", examples=[20.9]
+    )
     problem: Problem
     frame_count: int = Field(description="How many frames it holds.", examples=[1])
     prior_id: str | None = Field(description="The stored prior that it uses.")
     sensor_id: str | None = Field(description="The sensor that it came from.")
+    sensor_name: str | None = Field(None, description="The name that this sensor had then.")
+    start_time: datetime | None = Field(
+        None,
+        description="When a sensor took its first sample: as it was given, or with a history as "
+        "that placed it once it was decoded.",
+    )
+    sample_rate: float | None = Field(None, description="In Hz, if it is known.", examples=[256])
     counters: list[int] | None = Field(description="Each frame's counter, if its header has one.")
+    frame_starts: list[int] | None = Field(None, description="Its request's `frame_starts`.")
     uplink: Uplink | None = Field(description="The LoRaWAN uplink that it came from.")
     webhook: WebhookDelivery | None = Field(description="Its webhook, if it has a `webhook_url`.")
     redecode: Redecoded | None = Field(
@@ -107,15 +125,22 @@ def job_summary(record: JobRecord) -> dict[str, Any]:
     }
     return ({"redecode": again} if again else {}) | {
         "id": record.id,
+        "name": record.name,
         "status": record.status,
         "progress": record.progress,
         "error": error,
         "warnings": orjson.Fragment(record.warnings or "[]"),
+        "snr_db": record.snr_db,
+        "estimated_snr_db": record.estimated_snr_db,
         "problem": orjson.Fragment(record.problem),
         "frame_count": record.frame_count,
         "prior_id": record.prior_id,
         "sensor_id": record.sensor_id,
+        "sensor_name": record.sensor_name or None,
+        "start_time": record.start_time,
+        "sample_rate": record.sample_rate,
         "counters": record.counters and orjson.Fragment(record.counters),
+        "frame_starts": record.frame_starts and orjson.Fragment(record.frame_starts),
         "uplink": record.uplink and orjson.Fragment(record.uplink),
         "webhook": webhook_delivery(record),
         "attempts": record.attempts,

@@ -1,6 +1,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import orjson
 from fastapi import APIRouter, Query, Request, Response
 
@@ -8,8 +9,11 @@ from qcs_core import Problem, Result
 from qcs_core.files import MEDIA_TYPES
 from qcs_core.frames.measurements import Measurements
 from qcs_core.reporting.channels import in_units
+from qcs_core.reporting.originals import originals
 from qcs_core.reporting.pictures import ResultFormat, any_file
+from qcs_core.reporting.timed_table import timed_csv
 from service.api.jobs.routes import JobId
+from service.api.results.schemas import Original
 from service.http.bodies import BINARY, compute_on_file
 from service.http.caller import Caller, Tenant
 from service.http.errors import RefusalError, error_responses
@@ -56,6 +60,13 @@ async def download_result(
     frame: Annotated[
         int | None, Query(ge=0, description="Of a picture's file: only this frame, from 0.")
     ] = None,
+    timed: Annotated[
+        bool,
+        Query(
+            description="For `csv`: a row for each sample. Its time comes first, in seconds from "
+            "the start or without a `sample_rate` in samples, and then a column for each channel."
+        ),
+    ] = False,
     prefer: Prefer = None,
 ) -> Response:
     """Download the recovered signal.
@@ -69,6 +80,8 @@ async def download_result(
     `png` and `tiff` (16 bits) are a picture alone. Its frames are its colours or bands.
     """
     format = negotiated(request, format, _RESULT_TYPES)
+    if timed and (format != "csv" or shaped or frame is not None):
+        raise RefusalError(422, "timed: It goes with `format=csv`, and no `shaped` or `frame`.")
     record, result = await _succeeded(caller, id, prefer)
     if not record.include_signal:
         raise ConflictError("The job has no signal: its request set `include_signal` to false.")
@@ -79,6 +92,11 @@ async def download_result(
 
     def write() -> bytes:
         whole = Result.model_validate_json(result)
+        if timed:
+            rate = Problem.model_validate_json(record.problem).sample_rate
+            return timed_csv(
+                whole, sample_rate=rate, counters=counters, frame_starts=_frame_starts(record)
+            )
         return any_file(whole, format, counters, shaped=shaped, frame=frame)
 
     return Response(
@@ -122,12 +140,11 @@ async def plot_result(
         problem = Problem.model_validate_json(record.problem)
         figure = result_figure(
             Result.model_validate_json(result),
-            in_units(Measurements.from_bytes(measurements), record.channels)
-            if measurements
-            else None,
+            _measured(record, measurements),
             problem.atom_count,
             frame=frame,
             counters=_counters(record),
+            frame_starts=_frame_starts(record),
             sample_rate=problem.sample_rate,
         )
         return render(figure, format)
@@ -140,6 +157,35 @@ async def plot_result(
             "Vary": "Accept",
         },
     )
+
+
+@router.get("/{id}/original", response_model=Original)
+@allows("read")
+async def get_original(id: JobId, request: Request, caller: Caller) -> Response:
+    """Read the references that a job's result was scored against, to draw them beside it."""
+    record, result = await _succeeded(caller, id, None)
+    _, measurements = await caller.jobs.get(id, "input")
+    caller.reserve(_PARSED_BYTES * len(measurements or b""))
+
+    def write() -> bytes:
+        whole = Result.model_validate_json(result)
+        frames: list[dict[str, Any] | None] = [None] * len(whole.frames)
+        known = originals(whole, _measured(record, measurements))
+        for place, row in enumerate(() if known is None else known):
+            if not np.isnan(row).any():
+                imaginary = {"signal_imag": row.imag.copy()} if np.iscomplexobj(row) else {}
+                frames[place] = {"signal": row.real.copy()} | imaginary
+        return orjson.dumps({"frames": frames}, option=orjson.OPT_SERIALIZE_NUMPY)
+
+    return Response(await compute_on_file(request, write), media_type="application/json")
+
+
+def _measured(record: JobRecord, stored: bytes | None) -> Measurements | None:
+    return in_units(Measurements.from_bytes(stored), record.channels) if stored else None
+
+
+def _frame_starts(record: JobRecord) -> list[int] | None:
+    return orjson.loads(record.frame_starts) if record.frame_starts else None
 
 
 def _counters(record: JobRecord) -> list[int] | None:

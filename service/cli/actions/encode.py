@@ -48,7 +48,8 @@ def encode_recording(args: argparse.Namespace) -> None:
         write(args.output, write_frames(sensor, frames))
     else:
         documents = [frame.model_dump(exclude_none=True) for frame in frames]
-        write_json(args.output, fields | {"frames": documents})
+        starts = {"frame_starts": framed.starts} if framed.starts else {}
+        write_json(args.output, fields | starts | {"frames": documents})
     if args.save_sensor:
         write_json(args.save_sensor, fields | layout | {"header": sensor.header}, indent=True)
     for text in matrix.notes if matrix else ():

@@ -59,10 +59,12 @@ def _list(remote: Remote, args: argparse.Namespace) -> int:
                 "{m}x{n}".format_map(job["problem"]["sensing"]),
                 job["problem"]["solver"]["name"],
                 local_time(job["created_at"]),
+                _snr(job),
+                job.get("name") or "",
             )
             for job in jobs
         )
-        print_table(("ID", "STATUS", "FRAMES", "mxn", "SOLVER", "CREATED"), rows)
+        print_table(("ID", "STATUS", "FRAMES", "mxn", "SOLVER", "CREATED", "SNR", "NAME"), rows)
         if cursor is not None:
             note("There are older jobs: raise --limit.")
     else:
@@ -130,6 +132,7 @@ def _print_job(job: Json) -> None:
     sensing = "{m} x {n}, {kind}".format_map(job["problem"]["sensing"])
     fields = {
         "Job": job["id"],
+        "Name": job.get("name"),
         "Status": _status(job),
         "Error": job["error"] and job["error"]["detail"],
         "Created": local_time(job["created_at"]),
@@ -142,6 +145,13 @@ def _print_job(job: Json) -> None:
     print_fields((name, value) for name, value in fields.items() if value)
     if job["result"]:
         print_summary(Result.model_validate(job["result"]), job["problem"].get("sample_rate"))
+
+
+def _snr(job: Json) -> str:
+    """In dB. A tilde marks the solver's own estimate."""
+    if job.get("snr_db") is not None:
+        return f"{job['snr_db']:.1f}"
+    return "-" if job.get("estimated_snr_db") is None else f"~{job['estimated_snr_db']:.1f}"
 
 
 def _status(job: Json) -> str:

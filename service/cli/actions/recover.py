@@ -69,6 +69,7 @@ def recover_measurements(args: argparse.Namespace) -> Result:
             problem.atom_count,
             sample_rate=problem.sample_rate,
             counters=counters,
+            frame_starts=request.frame_starts,
         )
         write(args.plot, render(figure, format_of(args.plot)))
     result = join(result, counters).result

@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a job request, as `qcs encode` writes, or a table of numbers (default: stdin)",
     )
     parser.add_argument("--url", help="decode on this service, with the key in QCS_API_KEY")
+    parser.add_argument("--name", help="what the job is called on that service")
     parser.add_argument("--prior", metavar="ID", help="use a prior that is stored on that service")
     parser.add_argument("--reference", metavar="FILE", help="the true signal, to score against")
     output = arguments.add_result_output(parser)

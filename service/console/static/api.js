@@ -1,5 +1,7 @@
 // The public API. Paths are relative, so the console also works under a proxy's prefix.
 
+import { byteSize } from "./format.js";
+
 const KEY = "qcs.key";
 const MOST_TRIES = 4;
 const LONGEST_PAGE = 1000;
@@ -51,11 +53,15 @@ export async function send(path, { query, headers, ...options } = {}) {
     if (response.status === 401) dispatchEvent(new CustomEvent("keyrefused", { detail }));
     const wait = Number(response.headers.get("Retry-After") ?? Infinity);
     if (response.status !== 429 || !(wait <= 5) || tries === MOST_TRIES) {
-      throw new ApiError(detail, response.status, problem.errors);
+      throw new ApiError(forPeople(detail), response.status, problem.errors);
     }
     await pause(wait, options.signal);
   }
 }
+
+/** "67108864 bytes (max_body_bytes)" is for the operator, who sets it. */
+const forPeople = (detail) =>
+  detail.replace(/(\d{4,}) bytes/g, (_, bytes) => byteSize(+bytes)).replace(/ \(max_\w+\)/g, "");
 
 export const json = async (path, options) => (await send(path, options)).json();
 

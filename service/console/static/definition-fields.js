@@ -6,7 +6,7 @@ import { MATRICES } from "./matrices.js";
 
 const BITS = [..."12345678"];
 const HEADER = ["counter", "mean", "norm"];
-const FEATURES = ["rms", "peak", "mean", "peak_frequency", "band", "estimated_snr_db", "novelty"];
+const FEATURES = ["rms", "peak", "mean", "peak_frequency", "estimated_snr_db", "novelty"];
 
 const number = (expects, attributes) => ({ type: "number", "data-expects": expects, ...attributes });
 const count = (attributes) => number("Enter a whole number above 0.", { min: 1, ...attributes });
@@ -15,7 +15,7 @@ const positive = (placeholder) =>
   number("Enter a number above 0, or leave it empty.", { min: 1e-99, step: "any", placeholder });
 const notNegative = (attributes) =>
   number("Enter a number that is 0 or more.", { min: 0, step: "any", ...attributes });
-const named = { required: true, maxlength: 64, placeholder: "name", "data-expects": "Enter a name." };
+const named = { required: true, maxlength: 64, "data-expects": "Enter a name." };
 
 /** The form's sections, and their `parts` in the order in which they write. */
 export function definitionFields() {
@@ -52,7 +52,7 @@ export function definitionFields() {
       "A frame that travels as packets loses a little accuracy with each lost one, and leaves no gap.",
       line(
         entry("/packet_bytes", "Packet size in bytes", count({ placeholder: "whole frames" })),
-        entry("/packet_wait_seconds", "Seconds to wait for a packet", notNegative({ placeholder: "5" })),
+        entry("/packet_wait_seconds", "Packet wait in seconds", notNegative({ placeholder: "5" })),
       ),
       line(device(), port()),
     ),
@@ -61,7 +61,7 @@ export function definitionFields() {
       "A change of health raises an alert, and so does a feature that passes a limit.",
       line(
         entry("/alert_url", "Post alerts to", { placeholder: "no URL", spellcheck: "false" }),
-        entry("/silent_after_seconds", "Seconds until it counts as silent", positive("automatic")),
+        entry("/silent_after_seconds", "Silent after, seconds", positive("automatic")),
       ),
       own(bands()),
       own(limits()),
@@ -77,8 +77,8 @@ const channels = () =>
     columns: {
       name: ["Channel name", named],
       unit: ["Unit", { maxlength: 32 }],
-      gain: ["Gain", real()],
-      offset: ["Offset", real()],
+      gain: ["Gain", real({ placeholder: 1 })],
+      offset: ["Offset", real({ placeholder: 0 })],
     },
     fresh: (others) => ({
       name: [..."xyz"].find((axis) => others.every(({ name }) => name !== axis)),
@@ -91,7 +91,7 @@ function tags() {
   const list = rowList("/tags", {
     noun: "tag",
     hint: "Such as site and north. The list of sensors filters by them.",
-    columns: { name: ["Tag name", { ...named, maxlength: 100 }], text: ["Tag text", { placeholder: "text" }] },
+    columns: { name: ["Tag name", { ...named, maxlength: 100 }], text: ["Tag text", {}] },
   });
   const show = ({ tags }) =>
     list.show({ tags: Object.entries(tags ?? {}).map(([name, text]) => ({ name, text })) });
@@ -106,19 +106,19 @@ const bands = () =>
     hint: "A range of frequencies whose RMS is a feature of its own.",
     columns: {
       name: ["Band name", named],
-      low: ["Lowest frequency", notNegative({ required: true, placeholder: "from Hz" })],
-      high: ["Highest frequency", notNegative({ required: true, placeholder: "to Hz" })],
+      low: ["Lowest frequency", notNegative({ required: true, placeholder: "Hz" })],
+      high: ["Highest frequency", notNegative({ required: true, placeholder: "Hz" })],
     },
   });
 
 const limits = () =>
   rowList("/limits", {
     noun: "limit",
-    hint: "In the feature's own unit.",
+    hint: "In the feature's own unit. A band has only an rms.",
     columns: {
       feature: ["Feature", { choices: FEATURES }],
-      band: ["Of the band", { placeholder: "no band" }],
-      channel: ["Of the channel", { placeholder: "any channel" }],
+      band: ["Of the band", { placeholder: "none" }],
+      channel: ["Of the channel", { placeholder: "any" }],
       above: ["Above", real()],
       below: ["Below", real()],
     },

@@ -56,7 +56,7 @@ export function markFault(place, text) {
   const control = place.matches(CONTROLS) ? place : place.querySelector(`${CONTROLS}, button`);
   if (noteOf(control)) return noteOf(control).append(" ", ...withCode(text));
   const note = h("p.fault", { id: `fault-${++count}`, role: "alert" }, withCode(text));
-  control.closest(".entry").append(note);
+  place.closest(".entry").append(note);
   control.ariaInvalid = true;
   control.setAttribute("aria-describedby", note.id);
 }

@@ -1,4 +1,4 @@
-// What the charts and pictures show. A series is `{name, values}` or `{name, frame}`.
+// What the charts and pictures show. A series is `{name, values, original}` or `{name, frame}`.
 
 import { h } from "./dom.js";
 import { hertz } from "./format.js";
@@ -17,30 +17,62 @@ const line = (name, y, color, width, rest = {}) => ({
 
 export const timeTitle = (rate) => (rate ? `seconds, at ${hertz(rate)}` : "sample");
 
-/** Recovered signals over the original, and below them their errors. `rate` is in Hz, if known. */
-export const signalFigure = (series, original, rate) => (color) => {
-  const dx = 1 / (rate ?? 1);
+/** Where frames of `n` samples that begin at `starts` are drawn, with a null in each break. */
+function timeline(starts, n, dx) {
+  const isBroken = (frame) => frame > 0 && starts[frame] !== starts[frame - 1] + n;
+  const broken = (samplesOf) =>
+    starts.flatMap((_, frame) => (isBroken(frame) ? [null, ...samplesOf(frame)] : samplesOf(frame)));
+  const gaps = starts.flatMap((start, frame) => {
+    const end = frame ? starts[frame - 1] + n : start;
+    return end < start ? [[end * dx, start * dx]] : [];
+  });
+  const times = (frame) => Array.from({ length: n }, (_, sample) => (starts[frame] + sample) * dx);
+  return {
+    x: broken(times),
+    gaps,
+    placed: (values) => broken((frame) => values.slice(frame * n, (frame + 1) * n)),
+  };
+}
+
+/** Its outline keeps the narrowest gap in sight. */
+const gapShape = (gaps, color) => ({
+  name: "gap",
+  type: "path",
+  path: gaps.map(([from, to]) => `M${from},0H${to}V1H${from}Z`).join(""),
+  yref: "paper",
+  layer: "below",
+  fillcolor: color,
+  line: { color, width: 2 },
+  showlegend: true,
+});
+
+/**
+ * Recovered signals over the original, and below them their errors. `rate` is in Hz, if known, and
+ * `starts` has each frame's first sample. Series share one original, unless they are `apart`.
+ */
+export const signalFigure = (series, { rate, starts = [0], apart } = {}) => (color) => {
+  const { x, gaps, placed } = timeline(starts, series[0].values.length / starts.length, 1 / (rate ?? 1));
   const title = timeTitle(rate);
   const colors = SERIES_COLORS.map(color);
   // The first is the one that was asked for, so it is drawn last, on top.
   const lines = (trace) => series.map(trace).reverse();
   const traces = lines(({ name, values }, index) =>
-    line(name, values, colors[index], 1.5, { dx, legendgroup: name, legendrank: 2 + index }),
+    line(name, placed(values), colors[index], 1.5, { x, legendgroup: name, legendrank: 2 + index }),
   );
-  const layout = { hovermode: "x unified", xaxis: { title }, yaxis: {} };
-  if (!original) return { traces, layout };
+  const shapes = gaps.length ? [gapShape(gaps, color("gap"))] : [];
+  const layout = { hovermode: "x unified", xaxis: { title }, yaxis: {}, shapes };
+  if (!series[0].original) return { traces, layout };
 
-  const errors = lines(({ name, values }, index) => {
-    const error = values.map((value, place) => value - original[place]);
-    const rest = { dx, yaxis: "y2", legendgroup: name, showlegend: false };
-    return line(`error of ${name}`, error, colors[index], 1, rest);
+  const originals = series.slice(0, apart ? undefined : 1).map(({ name, original }) =>
+    line(apart ? `original ${name}` : "original", placed(original), color("original"), 4, { x, legendrank: 1 }),
+  );
+  const errors = lines(({ name, values, original }, index) => {
+    const error = values.map((value, place) => (original[place] === null ? null : value - original[place]));
+    const rest = { x, yaxis: "y2", legendgroup: name, showlegend: false };
+    return line(`error of ${name}`, placed(error), colors[index], 1, rest);
   });
   return {
-    traces: [
-      line("original", original, color("original"), 4, { dx, legendrank: 1 }),
-      ...traces,
-      ...errors,
-    ],
+    traces: [...originals, ...traces, ...errors],
     layout: {
       ...layout,
       xaxis: { title, anchor: "y2" },
@@ -114,8 +146,11 @@ export const qualityFigure = (points) => (color) => {
   };
 };
 
-/** Images side by side, all in the greys of the first. */
-export function pictures(series, [height, width]) {
+/** Images side by side, after their original if it is known, all in the greys of the first. */
+export function pictures(recovered, [height, width]) {
+  const [{ original }] = recovered;
+  const isKnown = original && !original.includes(null);
+  const series = isKnown ? [{ name: "original", values: original }, ...recovered] : recovered;
   const low = series[0].values.reduce((a, b) => Math.min(a, b));
   const span = series[0].values.reduce((a, b) => Math.max(a, b)) - low || 1;
   const figures = series.map(({ name, values }) => {

@@ -73,18 +73,18 @@ export function rowList(pointer, { noun, hint, columns, fresh }) {
   const list = h("div.stack.tight", { oninput: checkNames });
   let rows = [];
 
-  function control([label, { choices, ...attributes }], value) {
-    attributes["aria-label"] = label;
-    if (choices) return select(attributes, choices.map((name) => [name, name]), value);
-    return h("input", { value, placeholder: label.toLowerCase(), ...attributes });
-  }
+  const control = ([, { choices, ...attributes }], value) =>
+    choices
+      ? select(attributes, choices.map((name) => [name, name]), value)
+      : h("input", { value, ...attributes });
 
   function newRow(item) {
     const keys = Object.keys(columns);
     const inputs = new Map(keys.map((key) => [key, control(columns[key], item?.[key])]));
     const remove = () => change(rows.filter((other) => other !== row), more);
-    const cells = h("div.cells", {}, [...inputs.values()], button("Remove", remove, { class: "quiet" }));
-    const row = { item, inputs, element: h("div.entry", {}, cells) };
+    const cells = keys.map((key) => h("div.entry", {}, field(columns[key][0], inputs.get(key))));
+    const line = h("div.cells", {}, cells, button("Remove", remove, { class: "quiet" }));
+    const row = { item, inputs, element: h("div.entry", {}, line) };
     return row;
   }
 

@@ -42,7 +42,7 @@ export function byteSize(bytes) {
   return power ? `${size} ${"kMGT"[power - 1]}B` : counted(bytes, "byte");
 }
 
-const bitsOf = (quantizer) =>
+export const bitsOf = (quantizer) =>
   quantizer.bits ?? Math.ceil(Math.log2((quantizer.thresholds?.length ?? 1) + 1));
 
 const codeName = (quantizer) =>

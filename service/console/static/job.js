@@ -9,12 +9,13 @@ import { resultView } from "./result.js";
 
 export function jobPage({ id, signal }) {
   const [badge, action, about] = [h("span"), h("span"), h("div")];
-  const body = h("div.stack");
+  const [body, name] = [h("div.stack"), h("span", {}, h("span.id", {}, id))];
 
   async function load() {
     fill(body, loadingState("Loading…"));
     try {
       let job = await json(jobPath(id), { signal });
+      if (job.name?.trim()) fill(name, h("bdi", {}, job.name));
       // The job outlives its sensor, and is worth showing without it.
       const sensor =
         job.sensor_id && (await json(sensorPath(job.sensor_id), { signal }).catch(() => null));
@@ -24,17 +25,18 @@ export function jobPage({ id, signal }) {
         fill(body, emptyState("Not finished yet", h("p", {}, "The result will appear here.")));
         job = await waitFor(job, signal, (latest) => fill(badge, statusBadge(latest)));
       }
+      const original = isScored(job) && (await json(`${jobPath(id)}/original`, { signal }));
       fill(action);
       fill(badge, statusBadge(job));
       fill(about, description(job, sensor));
-      fill(body, outcome(job, sensor));
+      fill(body, outcome(job, sensor, original?.frames));
     } catch (error) {
       fill(body, errorState(error, error.mayPass && load));
     }
   }
 
   load();
-  const title = h("h1", {}, h("a", { href: "#/jobs" }, "Jobs"), " / ", h("span.id", {}, id));
+  const title = h("h1", {}, h("a", { href: "#/jobs" }, "Jobs"), " / ", name);
   return h(
     "div.stack",
     {},
@@ -44,9 +46,12 @@ export function jobPage({ id, signal }) {
   );
 }
 
+const isScored = (job) => job.result?.frames.some((frame) => frame.metrics.snr_db != null);
+
 function description(job, sensor) {
   const { sensing } = job.problem;
   return facts([
+    ["Id", job.name?.trim() ? h("span.id", {}, job.id) : null],
     ["Created", moment(job.created_at)],
     ["Kept until", job.expires_at && moment(job.expires_at)],
     [
@@ -69,8 +74,8 @@ const redecoded = (counts) =>
 const unchanged = (count, reason) =>
   count > 0 && h("p", {}, `${counted(count, "frame")} stayed unchanged, because ${reason}.`);
 
-function outcome(job, sensor) {
-  if (job.result) return resultView([job], { channels: sensor?.channels });
+function outcome(job, sensor, originals) {
+  if (job.result) return resultView([job], { originals, channels: sensor?.channels });
   if (job.error) return errorState({ message: job.error.detail });
   if (job.redecode && job.status === "succeeded") return redecoded(job.redecode);
   return emptyState("Canceled", h("p", {}, "The job was stopped before it had a result."));

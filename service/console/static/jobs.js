@@ -1,26 +1,26 @@
 // Jobs: the live list.
 
 import { allItems, cancelJob, isActive } from "./api.js";
-import { button, emptyState, field, h, keepInAddress, reporting, select, toast } from "./dom.js";
-import { counted, measurements } from "./format.js";
+import { button, emptyState, field, h, reporting, select, toast } from "./dom.js";
+import { downloads } from "./downloads.js";
+import { counted, decibels, measurements } from "./format.js";
 import { firstWarning, merged, sensorLink, sensorName, timeAgo } from "./labels.js";
 import { liveTable } from "./listing.js";
-import { downloads } from "./result.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "canceled"];
 
 export function jobsPage({ query, signal }) {
   const sensorId = query.get("sensor_id") ?? "";
   const statuses = [["", "any"], ...STATUSES.map((name) => [name, name])];
-  const status = select({ onchange: apply }, statuses, query.get("status"));
+  const status = select({ onchange: () => apply() }, statuses, query.get("status"));
   const sensors = [["", "any"], ...(sensorId ? [[sensorId, sensorId]] : [])];
-  const sensor = select({ onchange: apply }, sensors, sensorId);
+  const sensor = select({ onchange: () => apply() }, sensors, sensorId);
   const known = new Map(); // a deleted sensor is null
   const isOfNewSensor = (job) => job.sensor_id && !known.has(job.sensor_id);
   const list = liveTable({
     path: "v1/jobs",
     label: "Jobs",
-    head: ["Job", "Status", "Sensor", "Warnings", "Size", "Solver", "Created", "Actions"],
+    head: ["Job", "Status", "Sensor", "SNR", "Warnings", "Size", "Solver", "Created", "Actions"],
     cells: (job) => cells(job, known.get(job.sensor_id)),
     empty,
     prepare: (jobs) => jobs.some(isOfNewSensor) && learnSensors(jobs),
@@ -28,11 +28,7 @@ export function jobsPage({ query, signal }) {
     signal,
   });
 
-  function apply() {
-    const filters = { status: status.value, sensor_id: sensor.value };
-    keepInAddress(filters);
-    list.filter(filters);
-  }
+  const apply = (page) => list.filter({ status: status.value, sensor_id: sensor.value }, page);
 
   async function learnSensors(jobs) {
     for (const each of await allItems("v1/sensors", signal)) {
@@ -43,10 +39,10 @@ export function jobsPage({ query, signal }) {
     for (const job of jobs.filter(isOfNewSensor)) known.set(job.sensor_id, null);
   }
 
-  apply();
+  apply(query.get("page"));
   learnSensors([]).catch(() => {}); // the list reports what is wrong
   const filters = h("div.row.filters", {}, field("Status", status), field("Sensor", sensor));
-  return h("div.stack", {}, h("header.page", {}, h("h1", {}, "Jobs"), filters), list.element);
+  return h("div.stack.jobs", {}, h("header.page", {}, h("h1", {}, "Jobs"), filters), list.element);
 }
 
 export const statusBadge = (job) =>
@@ -67,17 +63,33 @@ export const cancelButton = (id) =>
     { class: "small" },
   );
 
-const cells = (job, sensor) => [
-  h("a.id", { href: `#/jobs/${encodeURIComponent(job.id)}`, title: job.id }, job.id),
-  statusBadge(job),
-  job.sensor_id && (sensor ? sensorLink(sensor) : h("span.hint", {}, "deleted")),
-  h("td.rest", {}, firstWarning(job.error ? [job.error.detail] : merged(job.warnings))),
+export const jobPlace = (id) => `#/jobs/${encodeURIComponent(id)}`;
+
+function jobLink({ id, name }) {
+  const text = name?.trim();
+  return h(text ? "a.name" : "a.id", { href: jobPlace(id), dir: "auto", title: text || id }, text || id);
+}
+
+function snr({ snr_db: measured, estimated_snr_db: estimated }) {
+  if (measured !== null) return h("span", { title: "Against the original" }, decibels(measured));
+  return estimated !== null && h("span", { title: "The solver's own estimate" }, `≈ ${decibels(estimated)}`);
+}
+
+const size = (job) =>
   job.redecode
     ? `${counted(job.redecode.frames_decoded, "frame")} decoded again`
-    : `${counted(job.frame_count, "frame")} of ${measurements(job.problem)}`,
+    : `${counted(job.frame_count, "frame")} of ${measurements(job.problem)}`;
+
+const cells = (job, sensor) => [
+  jobLink(job),
+  statusBadge(job),
+  job.sensor_id && (sensor ? sensorLink(sensor) : h("span.hint", {}, "deleted")),
+  snr(job),
+  h("td.rest", {}, firstWarning(job.error ? [job.error.detail] : merged(job.warnings))),
+  h("td.size", {}, size(job)),
   job.problem.solver.name,
   timeAgo(job.created_at),
-  isActive(job) ? cancelButton(job.id) : job.status === "succeeded" && !job.redecode && downloads(job.id),
+  isActive(job) ? cancelButton(job.id) : job.status === "succeeded" && !job.redecode && downloads(job),
 ];
 
 const empty = (filters) =>

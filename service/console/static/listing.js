@@ -1,14 +1,15 @@
 // A table of a paged resource that keeps itself up to date.
 
 import { json, poll } from "./api.js";
-import { button, errorState, fill, h, loadingState, table } from "./dom.js";
+import { button, errorState, fill, h, keepInAddress, loadingState, table } from "./dom.js";
 
 export const PAGE_LENGTH = 25;
 
 /**
  * `cells(item)` gives a row's contents; `empty(query)` what to show in place of no rows.
  * `prepare(items)` fetches whatever else the cells need.
- * Returns the element, and `filter(query)` to start again with other query parameters.
+ * Returns the element, and `filter(query, page)` to start again with other query parameters.
+ * The address holds those and the `page`, so that Back returns to the same rows.
  */
 export function liveTable({ path, label, head, cells, empty, prepare, seconds, signal }) {
   const body = h("tbody");
@@ -21,6 +22,7 @@ export function liveTable({ path, label, head, cells, empty, prepare, seconds, s
 
   function turnTo(trail) {
     cursors = trail;
+    keepInAddress({ ...query, page: cursors.join("-") });
     watching?.abort();
     watching = new AbortController();
     const until = AbortSignal.any([signal, watching.signal]);
@@ -54,10 +56,10 @@ export function liveTable({ path, label, head, cells, empty, prepare, seconds, s
 
   return {
     element: h("div.stack", {}, trouble, content, pager),
-    filter(parameters) {
+    filter(parameters, page) {
       query = parameters;
       fill(content, loadingState("Loading…"));
-      turnTo([]);
+      turnTo(page?.match(/\d{1,18}/g) ?? []);
     },
   };
 }

@@ -89,9 +89,10 @@ function setUpKey() {
   close.addEventListener("click", () => dialog.close());
   form.addEventListener("submit", (event) => {
     event.preventDefault();
+    const earlier = storedKey();
     storeKey(key.value.trim(), remember.checked);
     dialog.close();
-    dispatchEvent(new Event("keychange"));
+    if (storedKey() !== earlier) dispatchEvent(new Event("keychange"));
     const forms = [...main.querySelectorAll("form[data-entries]")];
     if (!forms.some((form) => form.checkVisibility())) route();
   });

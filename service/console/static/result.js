@@ -1,8 +1,8 @@
 // The result of one job, or of two side by side.
 
-import { download, jobPath } from "./api.js";
 import { chart, zoomButtons } from "./chart.js";
-import { card, downloadButtons, fill, h, select, table, tile, withCode } from "./dom.js";
+import { card, fill, h, select, table, tile, withCode } from "./dom.js";
+import { downloads } from "./downloads.js";
 import { coefficientFigure, pictures, signalFigure } from "./figures.js";
 import * as format from "./format.js";
 import { channelsOf, joinedSignal, needsJoining } from "./joined.js";
@@ -10,8 +10,6 @@ import { toneCard } from "./tones.js";
 
 const MOST_SAMPLES = 65536; // past this, the signal is shown one frame at a time
 const MOST_WARNINGS = 6;
-const FORMATS = ["npy", "csv", "mat", "png", "svg"];
-const PICTURE = "picture";
 const COMPLEX_PARTS = [
   ["real part", "signal"],
   ["imaginary part", "signal_imag"],
@@ -33,7 +31,7 @@ const METRICS = [
   ["solve_seconds", "Solve time per frame", format.duration],
 ];
 
-/** `originals` has the samples of each frame, if they are known; `channels` has their units. */
+/** `originals` are frames like a result's, if they are known; `channels` has their units. */
 export function resultView(jobs, { originals, frameBytes, channels } = {}) {
   const names = seriesNames(jobs);
   return [
@@ -45,16 +43,9 @@ export function resultView(jobs, { originals, frameBytes, channels } = {}) {
   ];
 }
 
-export const downloads = (id, formats = FORMATS) =>
-  downloadButtons(formats, (format) => {
-    if (format === PICTURE) return download(`${jobPath(id)}/result`, { format: "png" }, `${id}.png`);
-    const resource = format === "png" || format === "svg" ? "plot" : "result";
-    return download(`${jobPath(id)}/${resource}`, { format }, `${id}.${format}`);
-  });
-
 const hasSignal = (job) => job.result.frames.some((frame) => frame.signal);
 
-function seriesNames(jobs) {
+export function seriesNames(jobs) {
   if (jobs.length === 1) return ["recovered"];
   const names = jobs.map((job) => job.problem.solver.name);
   return names[0] === names[1] ? names.map((name, index) => `${name} (${index + 1})`) : names;
@@ -123,33 +114,38 @@ function hardware({ frames }) {
 }
 
 function plots(jobs, names, originals, channels) {
-  const [{ problem, result, frame_count: count }] = jobs;
+  const [{ problem, result, frame_count: count, frame_starts: starts }] = jobs;
   const { n } = problem.sensing;
   const { shape, atoms = n } = result.basis;
   const withSignal = hasSignal(jobs[0]);
   const allAtOnce = !shape && count * n <= MOST_SAMPLES;
-  const joined = withSignal && allAtOnce && needsJoining(jobs[0]) && joinedSignal(jobs[0], channels);
+  // Lanes have neither originals nor a recording's times, so such a job shows a channel at a time.
+  const inLanes = needsJoining(jobs[0]) && !originals && !starts;
+  const joined = withSignal && allAtOnce && inLanes && joinedSignal(jobs[0], channels);
   const top = joined?.chart ?? (shape ? h("div") : chart("The signal", "tall"));
   const stems = chart("The coefficients of the support", jobs.length > 1 ? "medium" : "short");
   const caption = h("p.hint");
   const tones = h("div.stack");
 
-  const showSignal = (start, end) => {
-    const values = (job, part) => job.result.frames.slice(start, end).flatMap((frame) => frame[part] ?? []);
+  const showSignal = (numbers) => {
+    const rows = numbers.map((frame) => frame * channels.length + channel.selectedIndex);
+    const values = (frames, part) => rows.flatMap((row) => frames[row]?.[part] ?? Array(n).fill(null));
+    const one = (name, job, part) => ({
+      name,
+      values: values(job.result.frames, part),
+      original: originals && values(originals, part),
+    });
     const series = problem.complex
-      ? COMPLEX_PARTS.map(([name, part]) => ({ name, values: values(jobs[0], part) }))
-      : jobs.map((job, index) => ({ name: names[index], values: values(job, "signal") }));
-    const original = originals?.slice(start, end).flat();
-    if (!shape) return top.show(signalFigure(series, original, problem.sample_rate));
-    fill(
-      top,
-      pictures(original ? [{ name: "original", values: original }, ...series] : series, shape),
-    );
+      ? COMPLEX_PARTS.map(([name, part]) => one(name, jobs[0], part))
+      : jobs.map((job, index) => one(names[index], job, "signal"));
+    if (shape) return fill(top, pictures(series, shape));
+    const places = numbers.map((frame) => starts?.[frame] ?? frame * n);
+    top.show(signalFigure(series, { rate: problem.sample_rate, starts: places, apart: problem.complex }));
   };
   const showFrame = () => {
     if (!number.reportValidity()) return;
     const place = number.valueAsNumber * channels.length + channel.selectedIndex;
-    if (withSignal && !allAtOnce) showSignal(place, place + 1);
+    if (withSignal && !joined) showSignal(allAtOnce ? [...Array(count).keys()] : [number.valueAsNumber]);
     const series = jobs.map((job, index) => ({
       name: names[index],
       frame: job.result.frames[place],
@@ -179,9 +175,8 @@ function plots(jobs, names, originals, channels) {
     count > 1 && h("label.check", {}, "Frame", number),
   ];
 
-  if (withSignal && allAtOnce && !joined) showSignal(0, count);
   showFrame();
-  const pickAbove = withSignal && !allAtOnce;
+  const pickAbove = withSignal && !joined && (!allAtOnce || channels.length > 1);
   const unscaled = result.frames.some((frame) => frame.scale === "unit_norm");
   return [
     withSignal &&
@@ -216,7 +211,7 @@ function metrics(jobs, names) {
       "div.row",
       {},
       h("span.hint", {}, jobs.length > 1 ? `Download ${names[index]}` : "Download"),
-      downloads(job.id, hasSignal(job) ? [...(job.result.shape ? [PICTURE, "tiff"] : []), ...FORMATS] : ["png", "svg"]),
+      downloads(job),
     ),
   );
   const head = [count > 1 ? "Mean over the frames" : "Metric", ...names];

@@ -8,7 +8,7 @@ export const shellWord = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 /** JSON with a line for each field and each frame. */
 function layOut(request) {
   const fields = Object.entries(request).map(([name, value]) => {
-    const text = Array.isArray(value)
+    const text = name === "frames"
       ? `[\n${value.map((frame) => `    ${JSON.stringify(frame)}`).join(",\n")}\n  ]`
       : JSON.stringify(value);
     return `  "${name}": ${text}`;
@@ -39,24 +39,33 @@ with httpx.Client(headers=headers, timeout=90) as http:
 print(job["error"] or job["result"]["frames"][0]["metrics"])
 `;
 
-export function requestCard(request) {
+/** With two requests, `names` tells them apart. */
+export function requestCard(requests, names) {
   const url = new URL("v1/jobs", location.href);
   url.username = url.password = "";
-  const frames = request.frames.map(({ reference, ...frame }) => frame);
-  const body = layOut({ ...request, frames });
+  const bodies = requests.map((request) =>
+    layOut({ ...request, frames: request.frames.map(({ reference, ...frame }) => frame) }),
+  );
   const code = h("pre", { tabindex: 0, role: "region", "aria-label": "The request as code" });
-  const tabs = Object.entries({ curl, Python: python }).map(([name, write]) =>
-    button(name, ({ target }) => {
-      for (const tab of tabs) tab.ariaPressed = tab === target;
-      fill(code, write(url.href, body, Boolean(storedKey())));
-    }),
+  const show = () =>
+    fill(code, [curl, python][language.place](url.href, bodies[which.place], Boolean(storedKey())));
+  const [which, language] = [tabs("Request", names, show), tabs("Language", ["curl", "Python"], show)];
+  show();
+  const tools = [names.length > 1 && which.element, language.element];
+  return card("The same request, from your code", [tools, button("Copy", () => copy(code), { class: "small" })], code);
+}
+
+function tabs(label, names, changed) {
+  const buttons = names.map((name, place) =>
+    button(name, () => choose(place), { "aria-pressed": String(place === 0) }),
   );
-  tabs[0].click();
-  return card(
-    "The same request, from your code",
-    [h("div.group", {}, tabs), button("Copy", () => copy(code), { class: "small" })],
-    code,
-  );
+  const state = { place: 0, element: h("div.group", { role: "group", "aria-label": label }, buttons) };
+  function choose(place) {
+    state.place = place;
+    buttons.forEach((tab, index) => (tab.ariaPressed = index === place));
+    changed();
+  }
+  return state;
 }
 
 export async function copy(element) {

@@ -2,14 +2,15 @@
 
 import { send } from "./api.js";
 import { button, emptyState, field, fill, h, select } from "./dom.js";
+import { byteSize } from "./format.js";
 
 const PHOTO_TYPES = ["image/jpeg", "image/webp", "image/gif", "image/bmp", "image/avif"];
-const PHOTO_SIDE = 1024;
+const LONGEST_NAME = 200; // of a job
 const MOST_COLUMN_BUTTONS = 32; // the menu has the rest
 const LAYOUTS = { rows: "A frame in each row", columns: "A frame in each column", image: "An image" };
 
-/** `chosen` is called with the example, or with nothing for a file. */
-export function sourcePicker(examples, chosen) {
+/** `chosen` is called with the example, or with nothing for a file. A photo keeps `mostPixels`. */
+export function sourcePicker(examples, mostPixels, chosen) {
   let current;
   const buttons = examples.map((example) =>
     h(
@@ -83,16 +84,33 @@ export function sourcePicker(examples, chosen) {
     chooseFirst: () => buttons[0].click(),
     isEmpty: () => !current,
 
-    /** The file's bytes, and the query parameters that say how to read them. */
+    /** The query parameters that say how to read the file. */
+    options: () => Object.fromEntries(Object.entries(options).map(([name, { value }]) => [name, value])),
+
+    /** The file's `body`, and `notes` on what was done to it. */
     async read(signal) {
       const { example, file } = current;
       if (example) {
         const response = await send(`v1/examples/${example.name}`, { signal });
-        return { body: await response.blob(), query: {} };
+        return { body: await response.blob(), notes: [] };
       }
-      const query = Object.entries(options).map(([name, input]) => [name, input.value]);
-      const body = PHOTO_TYPES.includes(file.type) ? await asPng(file) : await readable(file);
-      return { body, query: Object.fromEntries(query) };
+      return PHOTO_TYPES.includes(file.type) ? asPng(file, mostPixels) : readable(file);
+    },
+
+    /** What its jobs are called. */
+    name() {
+      const parts = [current.example?.title ?? current.file.name, options.variable.value, options.column.value];
+      return [...parts.filter(Boolean).join(", ")].slice(0, LONGEST_NAME).join("").toWellFormed();
+    },
+
+    /** The service's refusal of the file, in words about the file. */
+    refusal({ status, message }) {
+      if (status !== 413 || !current.file) return message;
+      const { name, size } = current.file;
+      const limit = /^The body is larger than the limit of (.*)\.$/.exec(message)?.[1];
+      const reason = limit ? `This service takes files of up to ${limit}.` : message;
+      const advice = "Try a part of it, or run `qcs encode` on your own computer.";
+      return `${name} is too large, at ${byteSize(size)}. ${reason} ${advice}`;
     },
 
     /** The question that the service's `choices` ask. `picked` is called once it is answered. */
@@ -140,17 +158,20 @@ async function readable(file) {
     .catch(() => {
       throw new Error("The file cannot be read. If it has changed, choose it again.");
     });
-  return file;
+  return { body: file, notes: [] };
 }
 
 /** The browser reads more kinds of photo than the service, and shrinks one before it is sent. */
-async function asPng(file) {
+async function asPng(file, mostPixels) {
   const photo = await createImageBitmap(file).catch(() => {
     throw new Error("The image cannot be read.");
   });
-  const scale = Math.min(1, PHOTO_SIDE / Math.max(photo.width, photo.height));
-  const [width, height] = [photo.width, photo.height].map((side) => Math.ceil(side * scale));
+  const scale = Math.min(1, Math.sqrt(mostPixels / (photo.width * photo.height)));
+  const side = (length) => Math.min(mostPixels, Math.max(1, Math.floor(length * scale)));
+  const [width, height] = [side(photo.width), side(photo.height)];
   const canvas = new OffscreenCanvas(width, height);
-  canvas.getContext("2d").drawImage(photo, 0, 0, width, height);
-  return canvas.convertToBlob({ type: "image/png" });
+  const context = Object.assign(canvas.getContext("2d"), { imageSmoothingQuality: "high" });
+  context.drawImage(photo, 0, 0, width, height);
+  const note = `Shrank the image from ${photo.width} x ${photo.height} to ${width} x ${height} pixels.`;
+  return { body: await canvas.convertToBlob({ type: "image/png" }), notes: scale < 1 ? [note] : [] };
 }

@@ -1,10 +1,11 @@
 // Try it: measure an example or a file as a sensor would, and recover it.
 
-import { cancelJob, json, waitFor } from "./api.js";
+import { cancelJob, json, sendJson, waitFor } from "./api.js";
 import { loadPlotly } from "./chart.js";
 import { button, emptyState, errorState, field, fill, h, loadingState, select } from "./dom.js";
+import { jobPlace } from "./jobs.js";
 import { MATRICES } from "./matrices.js";
-import { resultView } from "./result.js";
+import { resultView, seriesNames } from "./result.js";
 import { requestCard } from "./snippets.js";
 import { solverPicker } from "./solver-picker.js";
 import { sourcePicker } from "./source-picker.js";
@@ -29,6 +30,7 @@ export function tryPage() {
       fill(page, errorState(error, load));
     }
   };
+  addEventListener("keychange", () => page.querySelector("form") || load());
   load();
   return page;
 }
@@ -46,8 +48,9 @@ function workbench(examples, solvers) {
   let n = 512;
   let knownSparsity;
   let running = new AbortController();
+  let scored; // the settings of the result that is shown
 
-  const source = sourcePicker(examples, (example) => {
+  const source = sourcePicker(examples, MAX_SAMPLES, (example) => {
     length.value = example?.n ?? "";
     knownSparsity = example?.sparsity;
     if (example) {
@@ -69,6 +72,27 @@ function workbench(examples, solvers) {
     for (const picker of pickers) picker.fit({ bits: depth, sparsity });
   }
 
+  const sensorQuery = () => ({
+    ...(bits.value === FLOATS ? { unquantized: true } : { bits: bits.value }),
+    ...KINDS[matrix.value],
+    budget: budget.value,
+    n: length.value,
+  });
+  const methods = () => pickers.map((picker) => picker.read()).filter(Boolean);
+
+  function markIfStale() {
+    const isStale = Boolean(scored) && scored !== JSON.stringify([source.name(), sensorQuery(), source.options(), methods()]);
+    stale.hidden = !isStale;
+    output.classList.toggle("stale", isStale);
+  }
+
+  /** `made` are the settings that a result came from. */
+  function show(content, made) {
+    fill(output, stale, content);
+    scored = made;
+    markIfStale();
+  }
+
   async function run() {
     running.abort();
     const mine = (running = new AbortController());
@@ -77,23 +101,22 @@ function workbench(examples, solvers) {
     const stage = h("p", {}, "Measuring…");
     const cancel = button("Cancel", () => {
       mine.abort();
-      fill(output, emptyState("Canceled", h("p", {}, "Change the settings, and recover again.")));
+      show(emptyState("Canceled", h("p", {}, "Change the settings, and recover again.")));
     });
-    fill(output, h("div.empty", {}, bar, h("div", { role: "status" }, stage), cancel));
+    show(h("div.empty", {}, bar, h("div", { role: "status" }, stage), cancel));
     if (output.getBoundingClientRect().top > innerHeight / 2 || scrollY > output.offsetTop) {
       output.scrollIntoView({ block: "start" });
     }
     try {
-      const { body, query } = await source.read(signal);
-      Object.assign(query, bits.value === FLOATS ? { unquantized: true } : { bits: bits.value });
-      Object.assign(query, { budget: budget.value, n: length.value });
-      Object.assign(query, { reference: true, max_samples: MAX_SAMPLES }, KINDS[matrix.value]);
+      const [sensor, reading, name] = [sensorQuery(), source.options(), source.name()];
+      const { body, notes } = await source.read(signal);
+      const query = { ...reading, ...sensor, reference: true, max_samples: MAX_SAMPLES };
       const encoding = await json("v1/encode", { method: "POST", body, query, signal });
       n = encoding.request.sensing.n;
       fitSolvers();
 
-      const methods = pickers.map((picker) => picker.read()).filter(Boolean);
-      const requests = methods.map((method) => withMethod(encoding.request, method));
+      const made = JSON.stringify([name, sensor, reading, methods()]);
+      const requests = methods().map((method) => withMethod({ name, ...encoding.request }, method));
       const done = requests.map(() => 0);
       const report = (index) => (job) => {
         done[index] = job.progress;
@@ -103,15 +126,15 @@ function workbench(examples, solvers) {
       const outcomes = await Promise.allSettled(
         requests.map((request, index) => recover(request, signal, report(index))),
       );
-      if (!signal.aborted) fill(output, outcomeView(encoding, requests, outcomes));
+      if (!signal.aborted) show(outcomeView(encoding, notes, requests, outcomes), made);
     } catch (error) {
       if (signal.aborted) return;
       if (error.faults?.[0]?.choices?.length) {
-        fill(output, source.columnPicker(error, run));
-        output.querySelector("button").focus({ preventScroll: true });
+        show(source.columnPicker(error, run));
+        output.querySelector(".choices button").focus({ preventScroll: true });
         return;
       }
-      fill(output, errorState(error, error.mayPass && run));
+      show(errorState({ message: source.refusal(error) }, error.mayPass && run));
       source.answer(error.message);
     }
   }
@@ -121,10 +144,14 @@ function workbench(examples, solvers) {
     if (source.isEmpty()) source.chooseFirst();
     else run();
   };
+  const onchange = () => {
+    fitSolvers();
+    markIfStale();
+  };
   const step = (title, ...body) => h("fieldset", {}, h("legend", {}, title), body);
   const form = h(
     "form.card.controls",
-    { onsubmit, onchange: fitSolvers },
+    { "data-entries": true, onsubmit, oninput: markIfStale, onchange },
     step("Signal", source.element),
     step(
       "Sensor",
@@ -147,7 +174,17 @@ function workbench(examples, solvers) {
     ),
     h("button.primary", {}, "Recover"),
   );
+  const stale = h(
+    "div.notice.row.spread",
+    { role: "status" },
+    h("p", {}, h("b", {}, "Stale: "), "the settings have changed since this result was made."),
+    button("Recover again", () => form.requestSubmit(), { class: "small" }),
+  );
   const output = h("section.stack.output", { "aria-label": "Result" }, welcome(source));
+  addEventListener("keychange", () => {
+    running.abort();
+    show(welcome(source)); // the result may be another tenant's
+  });
   addEventListener("drop", ({ dataTransfer: { files } }) => {
     if (form.isConnected && files.length) source.chooseFile(files[0]);
   });
@@ -177,11 +214,7 @@ const withMethod = ({ frames, ...problem }, { solver, basis }) => ({
 /** The job once it has succeeded. Aborting cancels it on the service too. */
 async function recover(request, signal, report) {
   // Not abortable: without the answer there would be no id to cancel.
-  const posted = await json("v1/jobs", {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(request),
-  });
+  const posted = await sendJson("POST", "v1/jobs", request);
   const job = await waitFor(posted, signal, report).catch((error) => {
     if (signal.aborted) cancelJob(posted.id).catch(() => {}); // it may have ended meanwhile
     throw error;
@@ -191,18 +224,23 @@ async function recover(request, signal, report) {
 }
 
 /** If one of two solvers fails, the other's result is still shown. */
-function outcomeView(encoding, requests, outcomes) {
+function outcomeView(encoding, notes, requests, outcomes) {
   const jobs = outcomes.map((outcome) => outcome.value).filter(Boolean);
   const errors = outcomes.map(
     ({ reason }, index) =>
       reason && errorState({ message: `${requests[index].solver.name}: ${reason.message}` }),
   );
   if (!jobs.length) return errors;
-  const originals = encoding.request.frames.map((frame) => frame.reference);
+  const originals = encoding.request.frames.map((frame) => ({ signal: frame.reference }));
+  const names = seriesNames(jobs);
+  const links = jobs.map(({ id }, index) =>
+    h("a", { href: jobPlace(id) }, jobs.length > 1 ? `Open the job of ${names[index]}` : "Open this job"),
+  );
   return [
     errors,
-    encoding.notes.map((note) => h("p.notice", {}, note)),
+    h("div.row.spread", {}, h("h2", {}, h("bdi", {}, jobs[0].name)), h("div.row.links", {}, links)),
+    [...notes, ...encoding.notes].map((note) => h("p.notice", {}, note)),
     resultView(jobs, { originals, frameBytes: encoding.frame_bytes }),
-    requestCard(requests[outcomes.findIndex((outcome) => outcome.value)]),
+    requestCard(requests.filter((_, index) => outcomes[index].value), names),
   ];
 }

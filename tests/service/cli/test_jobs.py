@@ -1,3 +1,4 @@
+import json
 import socket
 from pathlib import Path
 
@@ -67,3 +68,16 @@ def test_a_service_that_is_not_there_fails_without_retries(qcs, service):
     assert outcome.code == 1
     assert "cannot be reached" in outcome.err
     assert "no qcs service at" in qcs(f"jobs --url {service.url}/docs").err
+
+
+def test_a_job_is_listed_with_its_name_and_its_snr(qcs, http, service):
+    request, url = job_request(solver={"name": "gamp"}), f"--url {service.url}"
+    outcome = qcs(f"recover {url} --name", "pump\x1b 3", stdin=json.dumps(request))
+    assert outcome.code == 0, outcome.err
+    [job] = qcs(f"jobs {url} --limit 1 --json").json()
+    metrics = http.get(f"/v1/jobs/{job['id']}").json()["result"]["frames"][0]["metrics"]
+    assert (job["name"], job["snr_db"]) == ("pump\x1b 3", None)
+    assert job["estimated_snr_db"] == pytest.approx(metrics["estimated_snr_db"], abs=0.01)
+    row = qcs(f"jobs {url} --limit 1").out.splitlines()[1]
+    assert row.split()[-3:] == [f"~{job['estimated_snr_db']:.1f}", "pump\\x1b", "3"]
+    assert "Name       pump" in qcs(f"jobs show {job['id']} {url}").out

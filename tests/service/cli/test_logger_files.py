@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.jobs import WAIT, job_request
 from tests.support.sensors import frames_of, post_frames, signals_of
+from tests.support.texts import NOTES
 
 WAVE = np.cos(np.arange(200) / 7).round(4)
 TIMES = np.arange(200) / 50 + 60 * (np.arange(200) >= 70)
@@ -73,3 +74,28 @@ def test_a_wfdb_record_is_found_by_any_of_its_names(qcs, name):
         pytest.skip("the formats extra is not installed")
     assert encoded.json()["sample_rate"] == 360
     assert encoded.json()["frames"][0]["reference"] == pytest.approx(samples / 1000)
+
+
+def test_frames_keep_their_times_in_the_request_the_plots_and_the_timed_csv(qcs, http):
+    request = qcs("encode - --n 64", stdin=LOG).json()
+    assert request["frame_starts"] == [0, 3070, 3134]
+    assert http.post("/v1/encode?n=64", content=LOG).json()["request"]["frame_starts"] == [
+        0,
+        3070,
+        3134,
+    ]
+    id = http.post("/v1/jobs", json=request, headers=WAIT).json()["id"]
+    table = http.get(f"/v1/jobs/{id}/result?format=csv&timed=true").text
+    seconds, _ = np.loadtxt(table.splitlines()[4:], delimiter=",").T
+    np.testing.assert_allclose(seconds, TIMES[np.r_[:64, 70:198]])
+    assert qcs("recover --solver gamp --plot x.svg", stdin=json.dumps(request)).code == 0
+    for plot in (Path("x.svg").read_text(), http.get(f"/v1/jobs/{id}/plot?format=svg").text):
+        assert "<!-- missing -->" in plot
+        assert "<!-- 60 -->" in plot
+
+
+def test_text_is_refused_by_the_command_and_the_service(qcs, http):
+    outcome, reply = qcs("encode -", stdin=NOTES), http.post("/v1/encode", content=NOTES)
+    assert (outcome.code, reply.status_code) == (2, 422)
+    assert "This is text, not a recording" in outcome.err
+    assert reply.json()["detail"].startswith("This is text, not a recording")

@@ -15,7 +15,8 @@ from playwright.sync_api import expect
 
 from tests.support.console import HOSTILE, PHONE, button, fits_the_screen, plot, traces
 from tests.support.jobs import eventually, job_request, sparse_signals
-from tests.support.sensors import create_sensor, frames_of, post_frames
+from tests.support.sensors import create_sensor, frames_of, post_frames, waves
+from tests.support.texts import NOTES
 from workers.store.catalogue.keys import KeyStore
 
 
@@ -48,8 +49,9 @@ def test_one_click_overlays_the_original_and_the_recovered_signal(visit, http):
     assert np.load(saved.value.path()).tolist() == [drawn["recovered"]]
 
     page.get_by_role("link", name="Jobs").click()
-    page.get_by_role("link", name="job_").first.click()
-    assert traces(page, "The signal") == {"recovered": drawn["recovered"]}
+    page.get_by_role("link", name="Heartbeat").first.click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Heartbeat")
+    assert traces(page, "The signal") == drawn
     page.get_by_role("link", name="Try it").click()
     assert traces(page, "The signal") == drawn
 
@@ -77,8 +79,7 @@ def test_floats_through_two_hadamard_rounds(visit, http):
     page.get_by_role("button", name="Recover", exact=True).click()
     expect(page.get_by_text("Distance from the measurements")).to_be_attached(timeout=30_000)
     assert snr(page) > first + 3
-    page.get_by_role("link", name="Jobs").click()
-    page.get_by_role("link", name="job_").first.click()
+    page.get_by_role("link", name="Open this job").click()
     expect(page.get_by_text("hadamard of 2 rounds, 512 × float")).to_be_visible()  # noqa: RUF001
 
 
@@ -102,6 +103,25 @@ def test_two_solvers_are_compared_and_the_copied_request_runs(visit, http):
     assert "'converged': True" in run_copy("Python", [sys.executable])
     if shutil.which("curl"):
         assert len(json.loads(run_copy("curl", ["sh"]))["result"]["frames"][0]["support"]) == 10
+    page.get_by_role("group", name="Request").get_by_role("button", name="qiht").click()
+    button(page, "Copy").click()
+    assert '"solver": {"name":"qiht","sparsity":2}' in page.evaluate(
+        "navigator.clipboard.readText()"
+    )
+
+    stale = page.get_by_text("the settings have changed")
+    expect(stale).to_be_hidden()
+    budget = page.get_by_label("Budget").input_value()
+    page.get_by_label("Budget").select_option("0.125")
+    expect(stale).to_be_visible()
+    expect(page.locator(".tile strong").first).to_have_css("text-decoration-line", "line-through")
+    page.get_by_label("Budget").select_option(budget)
+    expect(stale).to_be_hidden()
+    page.get_by_label("sparsity").fill("10")
+    expect(stale).to_be_visible()
+    button(page, "Recover again").click()
+    expect(page.get_by_text("support of qiht holds 10 of")).to_be_visible()
+    expect(stale).to_be_hidden()
 
     page.get_by_label("Compare with").select_option("rfpi")
     page.get_by_label("Bits per measurement").select_option("3")
@@ -149,6 +169,89 @@ def test_a_log_is_drawn_in_seconds_and_its_other_channel_is_in_a_menu(visit, htt
     with page.expect_response("**/v1/jobs"):
         page.get_by_label("Signal to recover").select_option("y")
     assert traces(page, "The signal")["original"] == waves[:, 1].tolist()
+
+
+def choose_file(page, name, content, kind="text/csv"):
+    file = {"name": name, "mimeType": kind, "buffer": content}
+    page.locator(".drop input").set_input_files(file)
+
+
+def test_a_file_with_a_gap_and_empty_cells_keeps_its_times_in_chart_job_and_download(visit, http):
+    times = np.r_[np.arange(256), 3000 + np.arange(128)] / 50
+    wave = np.cos(np.arange(384) / 7).round(4) + 9 * (times == 62)
+    rows = (f"{t},{'' if 64 <= i < 128 else wave[i]}\n" for i, t in enumerate(times))
+    page = visit(http)
+    page.get_by_label("Budget").select_option("4")
+    choose_file(page, HOSTILE, ("time,x\n" + "".join(rows)).encode())
+    traces(page, "The signal")
+    page.get_by_label("Samples per frame").fill("64")
+    with page.expect_response("**/v1/jobs"):
+        button(page, "Recover again").click()
+
+    def check_chart():
+        drawn = traces(page, "The signal")
+        x = plot(page, "The signal").evaluate("p => p.data[0].x")
+        for name in ("original", "recovered"):
+            values = np.array(drawn[name], float)
+            assert x[np.nanargmax(values)] == pytest.approx(62)
+            assert [x[i + 1] for i in np.flatnonzero(np.isnan(values))] == pytest.approx([2.56, 60])
+        assert plot(page, "The signal").locator(".shapelayer path").count() == 1
+
+    check_chart()
+    with page.expect_download() as saved:
+        button(page, "Download as timed csv").click()
+    table = np.loadtxt(saved.value.path(), delimiter=",", comments=("#", "seconds,signal"))
+    assert table[table[:, 1].argmax()] == pytest.approx([62, wave.max()], rel=0.1)
+    assert set(table[:, 0]) <= set(times)
+
+    score = page.locator(".tile strong").first.inner_text()
+    page.get_by_role("link", name="Open this job").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"Jobs / {HOSTILE}")
+    check_chart()
+    page.get_by_role("heading").get_by_role("link", name="Jobs").click()
+    expect(page.get_by_role("row", name=HOSTILE).first).to_contain_text(score)
+    assert page.locator("main img").count() == 0
+
+
+def test_text_and_a_file_over_the_limit_are_refused_in_words_for_people(visit, start_api):
+    api = start_api(max_body_bytes=2**20)
+    page = visit(api)
+    choose_file(page, "notes.txt", NOTES.encode(), "text/plain")
+    expect(page.get_by_role("alert")).to_contain_text("This is text, not a recording")
+    choose_file(page, "day.csv", b"1\n" * 10**6)
+    expect(page.get_by_role("alert")).to_contain_text(
+        "day.csv is too large, at 2 MB. This service takes files of up to 1.05 MB. Try a part"
+    )
+    assert api.get("/v1/jobs").json()["items"] == []
+
+
+def test_a_large_photograph_is_told_by_its_true_size_and_loses_its_colour(visit, http):
+    page, file = visit(http), io.BytesIO()
+    Image.new("RGB", (4032, 3024), "teal").save(file, "jpeg")
+    choose_file(page, "beach.jpg", file.getvalue(), "image/jpeg")
+    expect(page.locator("p.notice")).to_contain_text(
+        ["Shrank the image from 4032 x 3024 to 147 x 110 pixels.", "The colour is dropped"]
+    )
+    expect(page.get_by_text("Shrank")).to_have_count(1)
+
+
+def test_every_table_wraps_on_a_phone_whatever_a_row_holds(visit, site):
+    sensor = site.sensor(name="w" * 200, solver={"name": "gamp"})
+    misseeded = sensor | {"sensing": sensor["sensing"] | {"seed": 99}}
+    site.post(sensor, frames_of(misseeded, waves(2)))
+    request = job_request(np.sin(np.arange(64)), name="w" * 200, quantizer={"kind": "none"})
+    job = site.http.post("/v1/jobs", json=request | {"basis": {"kind": "tones"}}).json()
+    site.work()
+    page = visit(site.http, **PHONE)
+    for place, last in [("sensors", ".warned"), ("jobs", ".warned"), (f"jobs/{job['id']}", "td")]:
+        page.goto(f"{page.url.partition('#')[0]}#/{place}")
+        page.reload()
+        expect(page.locator(last).first).to_be_visible()
+        overflows = "all => all.map(box => box.scrollWidth - box.clientWidth)"
+        for width in (1280, 390, 360):
+            page.set_viewport_size({"width": width, "height": 740})
+            assert set(page.locator(".scroll").evaluate_all(overflows)) == {0}, (place, width)
+        assert fits_the_screen(page)
 
 
 def test_a_photograph_shows_as_an_image(visit, http):
@@ -202,6 +305,16 @@ def test_the_list_of_jobs_is_live_and_can_cancel_filter_and_page(visit, api, wor
     expect(page.locator(".badge")).to_have_text(["succeeded"] * 25)
     button(page, "Older").click()
     expect(page.locator(".badge")).to_have_text(["canceled"])
+    page.get_by_role("link", name=first).click()
+    expect(page.get_by_text("stopped before it had a result")).to_be_visible()
+    page.go_back()
+    expect(page.locator(".badge")).to_have_text(["canceled"])
+    button(page, "Newer").click()
+    last = page.locator("tbody a").nth(24)
+    last.click()
+    expect(page.get_by_role("heading", name="Metrics")).to_be_visible()
+    page.go_back()
+    expect(last).to_be_in_viewport()
     page.get_by_label("Status").select_option("failed")
     page.reload()
     expect(page.get_by_text("No job matches")).to_be_visible()
@@ -274,11 +387,14 @@ def test_the_theme_follows_the_system_until_it_is_switched(visit, http):
 
 
 def test_a_complex_job_shows_both_parts(visit, http):
-    request = job_request(np.fft.ifft(sparse_signals()), complex=True)
+    [signal] = signals = np.fft.ifft(sparse_signals())
+    request = job_request(signals, complex=True)
+    request["frames"][0] |= {"reference": [*signal.real], "reference_imag": [*signal.imag]}
     job = http.post("/v1/jobs", json=request, headers={"Prefer": "wait=60"}).json()
     page, [frame] = visit(http, f"#/jobs/{job['id']}"), job["result"]["frames"]
     drawn = traces(page, "The signal")
     assert (drawn["real part"], drawn["imaginary part"]) == (frame["signal"], frame["signal_imag"])
+    assert np.abs(drawn["error of imaginary part"]).max() < 0.1 * np.abs(frame["signal_imag"]).max()
     expect(page.get_by_text("3 of 64 Fourier coefficients")).to_be_visible()
 
 

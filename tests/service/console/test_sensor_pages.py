@@ -1,6 +1,5 @@
 """The console's pages for sensors, in a real browser, against a real service with a history."""
 
-import json
 
 import numpy as np
 import pytest
@@ -207,41 +206,6 @@ def test_without_a_history_channels_and_gaps_are_still_shown(visit, site):
     assert missing.mean(axis=1).tolist() == [0, 1, 0]
     page = visit(site.http, f"#/sensors/{both['id']}")
     np.testing.assert_allclose(lanes(page, "The latest frame"), np.stack(tones(2), 2)[1], atol=0.8)
-
-
-def test_a_sensor_with_a_rate_channels_and_packets_is_created_in_the_form(visit, site):
-    page = visit(site.http, "#/sensors")
-    page.get_by_role("link", name="New sensor").click()
-    page.get_by_label("Name", exact=True).fill(HOSTILE)
-    page.get_by_label("Sample rate").fill("12.5")
-    button(page, "Add a channel").click()
-    page.get_by_label("Unit").fill("m/s²")
-    for _ in range(3):
-        button(page, "Add a channel").click()
-    page.keyboard.type("x")
-    page.get_by_label("Bits per measurement").select_option("3")
-    page.get_by_label("Packet size").fill("51")
-    button(page, "Create sensor").click()
-    expect(page.get_by_role("alert")).to_contain_text("two channels are called 'x'")
-    button(page, "Remove").last.click()
-    button(page, "Create sensor").click()
-    expect(page.get_by_text("15 packets of 51 bytes")).to_be_visible()
-    [sensor] = site.http.get("/v1/sensors").json()["items"]
-    assert (sensor["name"], sensor["sample_rate"], sensor["packet_bytes"]) == (HOSTILE, 12.5, 51)
-    assert sensor["channels"] == [{"name": name, "unit": "m/s²"} for name in "xyz"]
-    assert (sensor["quantizer"]["bits"], sensor["header"]) == (3, ["counter", "mean", "norm"])
-
-
-def test_a_pasted_definition_is_posted_as_it_is(visit, site):
-    page = visit(site.http, "#/sensors/new", **PHONE)
-    pasted = {"sensing": {"kind": "gaussian", "seed": 1, "m": 8, "n": 8}, "silent_after_seconds": 9}
-    page.get_by_label("Definition as JSON").fill(json.dumps(pasted))
-    expect(page.get_by_label("Seed")).to_be_disabled()
-    assert fits_the_screen(page)
-    button(page, "Create sensor").click()
-    expect(page.get_by_text("No frames decoded yet")).to_be_visible()
-    assert site.http.get("/v1/sensors").json()["items"][0]["silent_after_seconds"] == 9
-    assert fits_the_screen(page)
 
 
 def test_own_ids_lead_to_their_sensors_and_decoding_again_shows_its_count(site, visit):

@@ -56,7 +56,18 @@ def new_job_id() -> str:
     return f"job_{time.time_ns() // 10**6:011x}{secrets.randbits(52):013x}"
 
 
-class JobRecord(BaseModel, frozen=True):
+class Delivery(BaseModel, frozen=True):
+    """How far the webhook of a job or of an alert has come."""
+
+    webhook_url: str | None = None
+    webhook_status: str = "pending"
+    webhook_attempts: int = 0
+    webhook_error: str = ""
+    webhook_due_at: datetime | None = None
+    webhook_delivered_at: datetime | None = None
+
+
+class JobRecord(Delivery, frozen=True):
     """The hash `qcs:job:<id>`. A new field needs a default, so that stored records keep opening."""
 
     format: int
@@ -76,10 +87,16 @@ class JobRecord(BaseModel, frozen=True):
     error_code: str | None = None
     error_detail: str | None = None
     warnings: str | None = None  # JSON: the first few of its result
+    snr_db: float | None = None
+    estimated_snr_db: float | None = None
+    name: str | None = None
+    frame_starts: str | None = None  # JSON
     matrix_id: str | None = None
     dictionary_id: str | None = None
     prior_id: str | None = None
     sensor_id: str | None = None
+    sensor_name: str | None = None
+    start_time: datetime | None = None  # of its first sample
     counters: str | None = None  # JSON
     uplink: str | None = None  # JSON
     channel_names: Json[list[str]] | None = None
@@ -87,16 +104,16 @@ class JobRecord(BaseModel, frozen=True):
     redecode: Json[Redecode] | None = None
     recorded: bool = False  # whether the database has it too
     retention_ms: int = 0
-    webhook_url: str | None = None
-    webhook_status: str = "pending"
-    webhook_attempts: int = 0
-    webhook_error: str = ""
-    webhook_due_at: datetime | None = None
-    webhook_delivered_at: datetime | None = None
 
     @property
     def finished(self) -> bool:
         return self.status not in (JobStatus.QUEUED, JobStatus.RUNNING)
+
+    @property
+    def sample_rate(self) -> float | None:
+        return (
+            orjson.loads(self.problem).get("sample_rate") if "sample_rate" in self.problem else None
+        )
 
     @property
     def channel_count(self) -> int:
@@ -118,6 +135,8 @@ class Submission:
     problem: Problem
     measurements: bytes
     frame_count: int
+    name: str | None = None
+    frame_starts: list[int] | None = None
     include_signal: bool = True
     prior_id: str | None = None
     channels: list[Channel] | None = None  # the measurements have a row for each, in each frame
@@ -166,6 +185,8 @@ class Submission:
             "problem": problem,
             "group": blake2b(group.encode(), digest_size=12).hexdigest(),
             "frame_count": self.frame_count,
+            "name": self.name,
+            "frame_starts": self.frame_starts and orjson.dumps(self.frame_starts).decode(),
             "work": work,
             "include_signal": int(self.include_signal),
             "matrix_id": self.problem.matrix_id,

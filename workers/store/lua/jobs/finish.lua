@@ -18,7 +18,9 @@ for _, outcome in ipairs(outcomes) do
   else
     local bytes = keep_result(outcome)
     charge(job.tenant, bytes)
-    conclude(job, {status = 'succeeded', progress = 1, bytes = job.bytes + bytes, warnings = outcome.warnings}, ARGV[3])
+    local fields = outcome.summary
+    fields.status, fields.progress, fields.bytes = 'succeeded', 1, job.bytes + bytes
+    conclude(job, fields, ARGV[3])
     reply(job.reply_to, job, outcome)
   end
   if job then finished[#finished + 1], last = job.id, job end

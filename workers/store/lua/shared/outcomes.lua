@@ -1,5 +1,5 @@
 -- A job's outcome is six arguments: its id, an error's code or '', the result or the error's detail,
--- the learned prior or '', the result's warnings or '', and the upload that holds the result or ''.
+-- the learned prior or '', fields for its record as JSON, and the upload that holds the result or ''.
 
 local MAX_REPLY_BYTES = 65536 -- a larger result is not published, and its submitter reads it
 
@@ -8,7 +8,7 @@ local function read_outcomes(first)
   for i = first, #ARGV, 6 do
     outcomes[#outcomes + 1] = {
       id = ARGV[i], code = ARGV[i + 1], body = ARGV[i + 2], learned = ARGV[i + 3],
-      warnings = ARGV[i + 4] ~= '' and ARGV[i + 4] or nil, upload = ARGV[i + 5],
+      summary = cjson.decode(ARGV[i + 4]), upload = ARGV[i + 5],
     }
   end
   return outcomes

@@ -13,9 +13,13 @@ end
 if not batch then return {} end
 
 local held, gone = close_batch(batch)
+local start_times = {}
 for i, own in ipairs(findings) do
   local last = own.prior_update and entries[own.prior_update.last]
-  if note_findings(batch.tenant, own) and last then apply_prior_update(last, own.prior_update, ARGV[5 + i]) end
+  local sensor = note_findings(batch.tenant, own)
+  if sensor and own.means then watch_frames(sensor, own) end
+  for id, time in pairs(own.start_times or {}) do start_times[id] = time end
+  if sensor and last then apply_prior_update(last, own.prior_update, ARGV[5 + i]) end
 end
 local is_recorded = batch.group:find('^history')
 if is_recorded then redis.call('HSETNX', usage_key(batch.tenant), 'recorded', 1) end
@@ -26,6 +30,7 @@ end
 local finished, ended = {}, {status = 'succeeded', progress = 1, finished_at = ARGV[4]}
 for _, entry in ipairs(held) do
   local outcome = outcomes[entry.id]
+  entry.start_time = start_times[entry.id]
   if entry.frame_count > 0 then finished[#finished + 1] = entry.id end
   if not outcome then
     entry.started_at = batch.started_at
@@ -34,7 +39,8 @@ for _, entry in ipairs(held) do
     end_job(job_of(entry, batch), {status = 'failed', error_code = outcome.code, error_detail = outcome.body}, 0)
   else
     local job = job_of(entry, batch)
-    job.warnings, job.recorded = outcome.warnings, is_recorded and 1 or nil
+    for name, value in pairs(outcome.summary) do job[name] = value end
+    job.recorded = is_recorded and 1 or nil
     end_job(job, ended, (job.webhook_url or not is_recorded) and keep_result(outcome) or nil, ARGV[3])
     reply(entry.reply_to, job, outcome)
   end
