@@ -47,7 +47,7 @@ def of_frames(
             *next(found)[:5],
             _short(row.metrics.estimated_snr_db, 4),
             _short(row.metrics.novelty, 4),
-            row.warning_codes,
+            sorted(set(row.warning_codes)),
         )
         if len(row.signal)
         else None

@@ -61,7 +61,7 @@ def test_features_describe_each_frame_and_channel_in_its_unit(shared_site):
         expected = {"hum": is_x / 2**0.5, "=whine": (not is_x) * 3 / 2**0.5}
         assert item["bands"] == pytest.approx(expected, abs=0.06)
         assert item["estimated_snr_db"] == pytest.approx(frame["metrics"]["estimated_snr_db"], 1e-3)
-        assert (item["warning_codes"], "frames" in item) == (frame["warning_codes"], False)
+        assert (item["warning_codes"], "frames" in item) == (sorted(frame["warning_codes"]), False)
     assert items(site, sensor, start=at(2), end=at(6), channel="y") == answer["items"][3:6:2]
     assert items(site, sensor, points=4) == answer["items"]
     assert items(site, sensor, start=at(100)) == items(site, sensor, end=at(0), points=5) == []

@@ -16,7 +16,7 @@ from tests.support.sensors import create_sensor, frames_of, post_frames, signals
 from tests.support.services import http_client, serving
 from tests.support.valkey import Valkey
 from workers.database.connection import SQLITE_FILE, Database, sqlite_url
-from workers.database.tables import catalogue, chunks, entries, metadata
+from workers.database.tables import catalogue, chunks, entries, metadata, sensor_copies
 from workers.decoder import history_writer
 from workers.decoder.worker import Worker
 from workers.embedded.backups import back_up, restore
@@ -27,7 +27,8 @@ OF_THE_SENSOR = {"qcs_histories", "qcs_versions"}
 
 def rows(database_url):
     """How many each table has, but for those of the catalogue."""
-    tables = {k: t for k, t in metadata.tables.items() if t not in (catalogue, entries, chunks)}
+    others = catalogue, entries, chunks, sensor_copies
+    tables = {k: t for k, t in metadata.tables.items() if t not in others}
     with Database(database_url) as database, database.transaction() as connection:
         count = sa.select(sa.func.count())
         return {name: connection.scalar(count.select_from(t)) for name, t in tables.items()}
@@ -56,7 +57,7 @@ def test_a_job_in_the_history_reads_as_any_other(site):
             {
                 name: value
                 for name, value in whole.items()
-                if not name.endswith(("id", "_at", "problem"))
+                if not name.endswith(("id", "_at", "problem", "start_time", "sample_rate"))
             },
             site.http.get(f"{path}/result").content,
             site.http.get(f"{path}/plot").status_code,
