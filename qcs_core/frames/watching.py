@@ -58,5 +58,7 @@ class Limit(Model):
                 "expected above to be the greater of the two"
             )
         if self.band is not None and self.feature != "rms":
-            raise ValueError(f"a band has only an RMS; expected feature 'rms', got {self.feature!r}")
+            raise ValueError(
+                f"a band has only an RMS; expected feature 'rms', got {self.feature!r}"
+            )
         return self

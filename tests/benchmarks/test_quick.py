@@ -185,7 +185,9 @@ def test_an_overload_is_answered_with_202_or_429_alone(quick):
 
 
 def test_the_history_gives_the_bytes_of_the_static_file(quick):
-    assert len(column(quick("history"), "httpx, ms")) == 9
+    rows = quick("history")
+    assert len([row for row in rows if "httpx, ms" in row]) == 11
+    assert [float(row["Features, ms"]) > 0 for row in rows if "Features, ms" in row] == [True] * 2
 
 
 def test_a_failover_loses_no_replicated_job_and_large_values_cross_a_slow_link(quick):
@@ -229,3 +231,8 @@ def test_instruments_are_compared_with_total_variation_and_with_perfect_hardware
     faulty = numbers(rows, "140 x 8 bits, dB")
     assert len(faulty) == 5
     assert all(faulty > faulty[0] - 6)
+
+
+def test_the_spectrum_reads_every_frame_of_a_stretch(quick):
+    frames = column(quick("spectrum"), "Frames")
+    assert (frames["An hour"], frames["24 hours"]) == ("7", "188")

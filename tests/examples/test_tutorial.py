@@ -1,3 +1,4 @@
+import math
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text()
 SNR = re.compile(r"8192 samples, SNR ([0-9]+) dB")
+TREND = re.compile(r"^bearing: ([0-9 ]+)$", re.M)
 
 
 def free_port():
@@ -53,3 +55,8 @@ def test_the_tutorial_runs_as_it_is_written(tmp_path):
     assert "time,signal\n2026-03-01T12:00:00.000000Z," in output
     assert "Keeping the frames for later" in output
     assert int(SNR.search(output)[1]) == pytest.approx(int(SNR.search(TUTORIAL)[1]), abs=3)
+    true_rms = [300 * (frame + 0.5) / 16 / 2**0.5 for frame in range(16)]
+    for text in (output, TUTORIAL):
+        trend = [int(value) for value in TREND.search(text)[1].split()]
+        assert math.dist(trend, true_rms) < 0.2 * math.hypot(*true_rms), output
+        assert text.count("limit began: ") == text.count("novelty began: ") == 1

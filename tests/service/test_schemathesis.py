@@ -90,7 +90,8 @@ def test_schemathesis_finds_nothing(tmp_path):
     print(done.stdout, done.stderr)
     assert done.returncode == 0
     assert [line for line in log.read_text().splitlines() if '"level":"error"' in line] == []
-    for name in ("download_result", "download_uplinks", "update_sensor"):
+    downloads = ("download_result", "download_uplinks", "download_prior")
+    for name in (*downloads, "get_features", "get_spectrum", "list_alerts", "update_sensor"):
         assert f'operation="{name}",status="200"' in metrics
     for operations in paths.values():
         for operation in operations.values():

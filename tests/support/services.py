@@ -86,7 +86,7 @@ def work(valkey):
 @contextmanager
 def worker_process(log=None, **settings):
     """`qcs worker` with one decoding process. It costs half as much to start as `qcs serve`."""
-    env = environment(workers=1, **settings)
+    env = environment(**{"workers": 1} | settings)
     with subprocess.Popen([*QCS, "worker"], env=env, stderr=log) as process:
         try:
             yield process

@@ -39,7 +39,7 @@ def findings_of(rows: Sequence[FrameResult], channels: int, mistimed: int = 0) -
     `mistimed` of the frames came with a time that they could not be given.
     """
     mistimed_share = min(mistimed * channels / len(rows), 1)
-    rows = rows[-_RECENT_FRAMES * channels :]
+    count, rows = len(rows) // channels, rows[-_RECENT_FRAMES * channels :]
     frames = len(rows) // channels
     flat = [is_flat(row) for row in rows]
     marks = {
@@ -59,7 +59,7 @@ def findings_of(rows: Sequence[FrameResult], channels: int, mistimed: int = 0) -
     ]
     if estimates:
         means["snr_db"] = sum(estimates) / len(estimates)
-    return _findings(frames, means | {"failed": 0}, warnings_of(rows[::-1]))
+    return _findings(frames, means | {"failed": 0}, warnings_of(rows[::-1])) | {"frames": count}
 
 
 def findings_of_failure(frames: int, detail: str) -> Findings:
@@ -67,7 +67,7 @@ def findings_of_failure(frames: int, detail: str) -> Findings:
 
 
 def _findings(frames: int, means: dict[str, float], warnings: list[str]) -> Findings:
-    findings: Findings = {"weight": 1 - _MEMORY**frames, "means": means}
+    findings: Findings = {"frames": frames, "weight": 1 - _MEMORY**frames, "means": means}
     if warnings:
         findings["warnings"] = orjson.dumps(warnings).decode()
     return findings

@@ -22,6 +22,7 @@ from workers.decoder.pauses import PauseSchedule
 from workers.decoder.recording import Recording
 from workers.decoder.redecoding import Redecoding
 from workers.decoder.uplink_batch import UplinkBatch
+from workers.decoder.watching import readings_of
 from workers.errors import UnavailableError
 from workers.settings import Settings
 from workers.store.connection.clients import connect, store_url
@@ -131,9 +132,10 @@ class Worker:
             size = sum(item.waiting.frame_count * item.version.layout.n for item in uplinks.items)
             recorded = self.history.run(Recording(uplinks, finished_ms).write, size=size)
         sensors = []
-        for key in uplinks.sensors:
+        for key, items in uplinks.sensors.items():
             history, conflicts = recorded.get(key, (None, 0))
             findings, learned = uplinks.findings(key, conflicts)
+            findings |= readings_of(items)
             sensors.append((findings | (history_findings(history) if history else {}), learned))
         outcomes = uplinks.outcomes()
         return outcomes, partial(self.leases.finish_uplinks, batch, outcomes, sensors, finished_ms)

@@ -24,11 +24,13 @@ from workers.settings import MIB, Settings
 from workers.store.connection.clients import AsyncRedis, store_errors
 from workers.store.connection.scripts import Script
 from workers.store.jobs.record import JobRecord, JobStatus
+from workers.store.sensors.alerts import AlertRecord
 from workers.webhooks.destination import Resolver, system_resolver
 from workers.webhooks.sender import Fault, Sender, open_transport
 from workers.webhooks.signing import current_secret, signed_headers
 
-Render = Callable[[JobRecord, bytes | None], bytes]
+Subject = JobRecord | AlertRecord
+Render = Callable[[Subject, bytes | None], bytes]
 
 MAX_RESULT_BYTES = MIB
 MAX_UNDER_WAY = 128
@@ -48,12 +50,21 @@ log = structlog.get_logger()
 @dataclass(frozen=True, slots=True)
 class _Webhook:
     receiver: str
-    job: bytes  # its record
+    id: str  # of its subject: a job, or an event of an alert
+    record: bytes
     secrets: list[bytes]
+
+    @property
+    def is_alert(self) -> bool:
+        return self.id.startswith("alert_")
+
+    @property
+    def logged(self) -> dict[str, str]:
+        return {"alert_id" if self.is_alert else "job_id": self.id}
 
 
 class WebhookDelivery:
-    """`render` makes a webhook's body from a job and its result."""
+    """`render` makes a webhook's body from an alert, or from a job and its result."""
 
     def __init__(
         self,
@@ -101,7 +112,9 @@ class WebhookDelivery:
         busy = orjson.dumps(self._under_way)
         try:
             taken = await _TAKE(self._store, lease_ms, room, MAX_UNDER_WAY_PER_RECEIVER, busy)
-            return [_Webhook(receiver.decode(), job, secrets) for receiver, job, secrets in taken]
+            return [
+                _Webhook(receiver.decode(), id.decode(), *rest) for receiver, id, *rest in taken
+            ]
         except UnavailableError:
             return []
         except Exception:
@@ -112,40 +125,48 @@ class WebhookDelivery:
         try:
             # After an outage the lease brings it back.
             with suppress(UnavailableError):
-                job = JobRecord.model_validate_json(webhook.job)
-                result = await _RESULT(self._store, job.id, MAX_RESULT_BYTES)
-                await self._settle(job, await self._attempt(webhook, job, result))
+                subject, result = await self._read(webhook)
+                await self._settle(webhook, subject, await self._attempt(webhook, subject, result))
         except Exception:
-            log.exception("settling a webhook failed", job_id=orjson.loads(webhook.job)["id"])
+            log.exception("settling a webhook failed", **webhook.logged)
         finally:
             self._under_way -= Counter([webhook.receiver])
             self._check_outbox.set()
 
+    async def _read(self, webhook: _Webhook) -> tuple[Subject, bytes | None]:
+        if webhook.is_alert:
+            return AlertRecord.model_validate_json(webhook.record), None
+        result = await _RESULT(self._store, webhook.id, MAX_RESULT_BYTES)
+        return JobRecord.model_validate_json(webhook.record), result
+
     async def _attempt(
-        self, webhook: _Webhook, job: JobRecord, result: bytes | None
+        self, webhook: _Webhook, subject: Subject, result: bytes | None
     ) -> Fault | None:
         secrets = [secret.decode() for secret in webhook.secrets]
-        secrets = secrets or [await current_secret(self._store, job.tenant)]
+        secrets = secrets or [await current_secret(self._store, subject.tenant)]
         try:
-            body = self._render(job, result)
-            headers = signed_headers("msg_" + job.id.removeprefix("job_"), body, secrets)
-            return await self._sender.send(job.webhook_url or "", headers, body)
+            body = self._render(subject, result)
+            headers = signed_headers("msg_" + subject.id.removeprefix("job_"), body, secrets)
+            field = "alert_url" if webhook.is_alert else "webhook_url"
+            return await self._sender.send(subject.webhook_url or "", headers, body, field)
         except Exception:
-            log.exception("sending a webhook failed", job_id=job.id)
+            log.exception("sending a webhook failed", **webhook.logged)
             return Fault("The service failed to send it. Its log has the cause.")
 
-    async def _settle(self, job: JobRecord, fault: Fault | None) -> None:
-        attempt, pauses = job.webhook_attempts, self._settings.webhook_retry_seconds
+    async def _settle(self, webhook: _Webhook, subject: Subject, fault: Fault | None) -> None:
+        attempt, pauses = subject.webhook_attempts, self._settings.webhook_retry_seconds
         pause_ms: int | str = ""
         if fault and not fault.final and attempt <= len(pauses):
             # The jitter spreads out the retries of everything that failed in one outage.
             pause = pauses[attempt - 1] * random.uniform(1, 1.1)
             pause_ms = round(1000 * max(pause, min(fault.retry_after, MAX_RETRY_AFTER_SECONDS)))
         if fault:
-            log.warning("webhook failed", job_id=job.id, attempt=attempt, reason=fault.reason)
-        is_noted = pause_ms == "" and await self._note_end(job, fault)
+            log.warning("webhook failed", **webhook.logged, attempt=attempt, reason=fault.reason)
+        is_noted = False
+        if pause_ms == "" and isinstance(subject, JobRecord):
+            is_noted = await self._note_end(subject, fault)
         reason = fault.reason if fault else ""
-        await _SETTLE(self._store, job.id, attempt, reason, pause_ms, int(is_noted))
+        await _SETTLE(self._store, subject.id, attempt, reason, pause_ms, int(is_noted))
 
     async def _note_end(self, job: JobRecord, fault: Fault | None) -> bool:
         """Redis has kept a job of the database only for its webhook. True if it need no longer."""

@@ -39,7 +39,9 @@ class Destination:
         if url.scheme not in _PORTS or not host:
             raise _refusal(field, "expected a URL that starts with https:// or http:// and a host")
         if url.userinfo:
-            raise _refusal(field, "it may not hold a user or password; the signature proves the sender")
+            raise _refusal(
+                field, "it may not hold a user or password; the signature proves the sender"
+            )
         if url.port is not None and not 0 < url.port < 2**16:
             raise _refusal(field, f"its port is {url.port}; expected 1 to 65535")
         return cls(url, host, url.port or _PORTS[url.scheme], field)
@@ -50,9 +52,13 @@ class Destination:
 
     def check(self, allowed: AllowList) -> None:
         if not allowed:
-            raise _refusal(self.field, "webhooks are off until the operator lists hosts in QCS_WEBHOOK_HOSTS")
+            raise _refusal(
+                self.field, "webhooks are off until the operator lists hosts in QCS_WEBHOOK_HOSTS"
+            )
         if not allowed.lists(self.host, self.port):
-            raise _refusal(self.field, f"{self.origin} is not on the operator's list (QCS_WEBHOOK_HOSTS)")
+            raise _refusal(
+                self.field, f"{self.origin} is not on the operator's list (QCS_WEBHOOK_HOSTS)"
+            )
 
     async def addresses(self, allowed: AllowList, resolve: Resolver) -> list[Address]:
         """Connect to these and not to the name, which might resolve otherwise a second time."""
@@ -62,9 +68,10 @@ class Destination:
         found = filter(None, map(as_address, await resolve(self.host)))
         admitted = [address for address in found if allowed.admits(self.host, address, self.port)]
         if not admitted:
-            raise _refusal(self.field, 
+            raise _refusal(
+                self.field,
                 f"{self.host} resolves only to addresses that are not public, and the operator "
-                "has not listed their network in QCS_WEBHOOK_HOSTS"
+                "has not listed their network in QCS_WEBHOOK_HOSTS",
             )
         return list(dict.fromkeys(admitted))
 

@@ -14,7 +14,7 @@ from workers.webhooks.destination import Destination, Resolver
 
 
 class Fault(NamedTuple):
-    """Why an attempt failed, in words for the job's owner."""
+    """Why an attempt failed, in words for its owner."""
 
     reason: str
     final: bool = False
@@ -35,10 +35,12 @@ class Sender:
     resolve: Resolver
     timeout_seconds: float
 
-    async def send(self, url: str, headers: Mapping[str, str], body: bytes) -> Fault | None:
+    async def send(
+        self, url: str, headers: Mapping[str, str], body: bytes, field: str = "webhook_url"
+    ) -> Fault | None:
         try:
             async with asyncio.timeout(self.timeout_seconds):
-                return _judge(await self._post(Destination.parse(url), headers, body))
+                return _judge(await self._post(Destination.parse(url, field), headers, body))
         except InputError as error:
             return Fault(str(error))
         except (TimeoutError, httpx.TimeoutException):

@@ -8,14 +8,14 @@ from pydantic import BaseModel, Field
 
 from workers.allow_list import AllowList
 from workers.settings import Settings
-from workers.store.jobs.record import JobRecord
+from workers.store.jobs.record import Delivery
 from workers.webhooks.destination import Destination
 
 _allow_list = lru_cache(maxsize=1)(AllowList)
 
 
 class WebhookDelivery(BaseModel):
-    """How far a job's webhook has come."""
+    """How far a webhook has come."""
 
     url: str = Field(description="Where it goes.")
     status: Literal["pending", "delivered", "failed"] = Field(
@@ -32,7 +32,7 @@ def check_webhook_url(url: str | None, settings: Settings) -> None:
         Destination.parse(url).check(_allow_list(settings.webhook_hosts))
 
 
-def webhook_delivery(record: JobRecord) -> dict[str, Any] | None:
+def webhook_delivery(record: Delivery) -> dict[str, Any] | None:
     """A `WebhookDelivery` for orjson."""
     if record.webhook_url is None:
         return None

@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
+from service.api.alerts.schemas import ActiveAlert
 from workers.store.sensors.tenant_sensors import HealthState, SensorRecord
 
 
@@ -41,10 +42,24 @@ class Health(BaseModel):
     warnings: list[str] = Field(
         description="The warnings of its latest frames, and of their times."
     )
+    novelty: float | None = Field(
+        None,
+        description="That of its latest frames, in the most novel channel. It needs a prior.",
+        examples=[0.002],
+    )
+    last_fault: str | None = Field(
+        None,
+        description="The fault, such as `flat`, that its latest frames showed, if any. Unlike "
+        "`state`, it stays while the sensor is silent.",
+    )
+    active_alerts: list[ActiveAlert] = Field(
+        [], description="Those that have not ended, oldest first."
+    )
 
     @classmethod
     def of(cls, record: SensorRecord, packets_per_frame: int | None) -> Self:
         snr = record.recent.get("snr_db")
+        causes = sorted(record.alerts.values(), key=lambda cause: (cause.time, cause.id))
         health = cls(
             state=record.state,
             last_seen=record.last_seen,
@@ -54,6 +69,9 @@ class Health(BaseModel):
             frames_in_conflict=record.frames_in_conflict,
             estimated_snr_db=None if snr is None else round(snr, 1),
             warnings=record.time_warnings + record.warnings,
+            novelty=record.novelty,
+            last_fault=None if record.condition in ("new", "ok") else record.condition,
+            active_alerts=[ActiveAlert.of(cause) for cause in causes],
         )
         if packets_per_frame:
             sent = (record.frames_received + record.frames_lost) * packets_per_frame

@@ -27,7 +27,7 @@ from service.http.paging import DEFAULT_LIMIT, Cursor, Limit
 from service.http.scopes import allows
 from service.http.times import Time, from_microseconds, microseconds
 from service.http.validation import FieldError
-from workers.store.sensors.tenant_sensors import HealthState, SensorFilter, SensorRecord
+from workers.store.sensors.tenant_sensors import HealthState, Order, SensorFilter, SensorRecord
 
 router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(503))
 
@@ -87,11 +87,20 @@ async def list_sensors(
             "tags, in upper or lower case.",
         ),
     ] = "",
+    sort: Annotated[
+        Order,
+        Query(
+            description="`novelty` puts the most novel first, and last those that have none. A "
+            "sensor whose novelty changes between two pages can be on both, or on neither."
+        ),
+    ] = "newest",
 ) -> SensorPage:
-    """List sensors, newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one."""
-    refuse_unknown(request, "state", "tag", "q", "cursor", "limit")
+    """List sensors, by default newest first. `GET /v1/jobs?sensor_id=` lists the jobs of one."""
+    refuse_unknown(request, "state", "tag", "q", "sort", "cursor", "limit")
     only = SensorFilter(state or (), [t.split(":", 1) for t in tag or ()], q.casefold().split())
-    records, following = await caller.sensors.page(cursor=cursor, limit=limit, only=only)
+    records, following = await caller.sensors.page(
+        cursor=cursor, limit=limit, only=only, order=sort
+    )
     return SensorPage(items=[_sensor(record) for record in records], next_cursor=following)
 
 

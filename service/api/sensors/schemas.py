@@ -4,7 +4,14 @@ import re
 from datetime import datetime
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from qcs_core.frames.sensor import ANSWER_FIELDS, SENSOR_ID, SensorDefinition
 from qcs_core.frames.watching import MAX_BANDS, MAX_LIMITS, Band, Limit
@@ -26,7 +33,16 @@ EXAMPLES = {
 
 DEFAULT_PACKET_WAIT_SECONDS = 5
 
-DevEui = Annotated[str, Field(pattern=r"^([0-9A-Fa-f]{2}[ :-]?){7}[0-9A-Fa-f]{2}$")]
+_DEV_EUI = r"^([0-9A-Fa-f]{2}[ :-]?){7}[0-9A-Fa-f]{2}$"
+
+
+def _in_hex(text: str) -> str:
+    if not re.fullmatch(_DEV_EUI, text):
+        raise ValueError(f"got {text[:40]!r}; expected 16 hex digits, such as 70B3D57ED0000001")
+    return text
+
+
+DevEui = Annotated[str, Field(json_schema_extra={"pattern": _DEV_EUI}), AfterValidator(_in_hex)]
 
 
 def plain_dev_eui(text: str) -> str:
@@ -196,7 +212,7 @@ class SensorVersions(BaseModel):
 
 
 class SensorPage(BaseModel):
-    """Sensors, newest first."""
+    """Sensors, in the order that was asked for."""
 
     items: list[Sensor]
     next_cursor: NextCursor

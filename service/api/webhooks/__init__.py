@@ -1,1 +1,1 @@
-"""Webhooks: the service posts each finished job to its owner, so that nobody has to poll."""
+"""Webhooks: the service posts finished jobs and alerts, so that nobody has to poll."""

@@ -17,11 +17,13 @@ from qcs_core.reporting import plots
 from qcs_core.sensing import Gaussian
 from service.cli.outputs import format_of, write
 from service.runtime.launch import launch
+from service.runtime.listener import listen
 
 SAMPLE_BYTES = 2  # the recording's own 16-bit samples
 
 
-def demonstrate(plot: Path) -> None:
+def demonstrate(plot: Path, port: int) -> None:
+    listen("127.0.0.1", port).close()  # so that a port in use is the only error
     ecg = pywt.data.ecg().astype(float)
     n = m = len(ecg)
     problem = Problem(sensing=Gaussian(seed=DEFAULT_SEED, m=m, n=n))
@@ -29,7 +31,7 @@ def demonstrate(plot: Path) -> None:
     print("Starting the service. The first start compiles the solvers.", flush=True)
     with (
         tempfile.TemporaryDirectory(prefix="qcs-demo-") as folder,
-        launch(data_dir=folder, workers=1, log_level="warning") as service,
+        launch(data_dir=folder, port=port, workers=1, log_level="warning") as service,
     ):
         [frame] = encode(problem, ecg, normalize=True)
         started = time.perf_counter()

@@ -160,15 +160,17 @@ export function chart(label, size) {
   return h(`qcs-chart.${size}`, { role: "img", tabindex: 0, "aria-label": `${label}. ${keys}` });
 }
 
-export function zoomButtons(target) {
+const ZOOM_NAMES = ["Pan left", "Zoom out", "Zoom in", "Pan right", "Reset the zoom"];
+
+export function zoomButtons(target, [left, out, into, right, reset] = ZOOM_NAMES) {
   const tool = (text, name, action) => button(text, action, { "aria-label": name, title: name });
   return h(
     "div.group",
     {},
-    tool("‹", "Pan left", () => target.move(...KEYS.ArrowLeft)),
-    tool("−", "Zoom out", () => target.move(...KEYS["-"])),
-    tool("+", "Zoom in", () => target.move(...KEYS["+"])),
-    tool("›", "Pan right", () => target.move(...KEYS.ArrowRight)),
-    tool("Reset", "Reset the zoom", () => target.reset()),
+    tool("‹", left, () => target.move(...KEYS.ArrowLeft)),
+    tool("−", out, () => target.move(...KEYS["-"])),
+    tool("+", into, () => target.move(...KEYS["+"])),
+    tool("›", right, () => target.move(...KEYS.ArrowRight)),
+    tool("Reset", reset, () => target.reset()),
   );
 }

@@ -1,7 +1,7 @@
 // How several pages show a sensor, its health, a warning or a time.
 
 import { h } from "./dom.js";
-import { ago, moment } from "./format.js";
+import { ago, moment, timeOrDate } from "./format.js";
 
 /** A sensor's states of health, the worst first, each with its tone and its meaning. */
 export const STATES = new Map([
@@ -35,10 +35,28 @@ export function lostShare(health, kind = "frames") {
 }
 
 /** What is wrong with a sensor, in sentences. No warning of a frame tells of its link. */
-export function troubles({ state, warnings }) {
-  const ofLink = state === "silent" || state === "lossy";
-  return [...(ofLink ? [STATES.get(state)[1]] : []), ...merged(warnings)];
+export function troubles({ state, warnings, last_seen: seen, last_fault: fault, active_alerts: alerts }) {
+  const earlier = fault ? ` Before that, its state was “${stateName(fault)}”.` : "";
+  const ofLink = {
+    silent: seen ? `Nothing has come from it since ${moment(seen)}.${earlier}` : STATES.get(state)[1],
+    lossy: STATES.get(state)[1],
+  }[state];
+  // The other alerts are of its state.
+  const ofSignal = alerts.filter(({ kind }) => kind !== "silence" && kind !== "fault");
+  return [...(ofLink ? [ofLink] : []), ...merged(warnings), ...ofSignal.map(alertText)];
 }
+
+/** Its message has the figures of the time when it began. */
+const alertText = ({ kind, since, message }) =>
+  `${kind[0].toUpperCase()}${kind.slice(1)} alert from ${timeOrDate(since)}. ${message}`;
+
+export const tagTexts = ({ tags }) => Object.entries(tags).map(([name, text]) => `${name}:${text}`);
+
+/** Each leads to the list of the sensors that have it. */
+export const tagLinks = (sensor) =>
+  tagTexts(sensor).map((tag) =>
+    h("a.tag", { href: `#/sensors?${new URLSearchParams({ tag })}`, dir: "auto", title: tag }, tag),
+  );
 
 /** "x: Too few bits." and "y: Too few bits." become "x, y: Too few bits." */
 export function merged(warnings) {

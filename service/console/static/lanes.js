@@ -16,26 +16,18 @@ export function swatch(color) {
   return element;
 }
 
-export function laneChart(label) {
+export function laneChart(label, labelsName = "Channels in the chart") {
   const plot = chart(label, "fitted");
-  const labels = h("ul", { "aria-label": "Channels in the chart" });
+  const labels = h("ul", { "aria-label": labelsName });
   const element = h("div.lanes", {}, plot, labels);
 
   /**
-   * A lane is `{name, unit, place, low, high}`, with null in gaps. `high` is left out if the values
-   * are samples and not an envelope. Row i is at `start + i * step`, and `print` turns that into
-   * a value of `xaxis`. `doubtful` has `[from, to]` pairs, and gaps count only `within` one.
+   * A lane is `{name, unit, place, traces, gaps, doubtful}`. `traces(tint, color)` are Plotly's.
+   * The last two have `[from, to]` pairs, which `print` turns into values of `xaxis`.
    */
-  function show({ lanes, start, step, print = (x) => x, xaxis, doubtful = [], within }) {
+  function draw({ lanes, print, xaxis, yaxis }) {
     element.style.setProperty("--lanes", lanes.length);
     refill(labels, lanes.map(laneLabel));
-    const at = (row) => start + row * step;
-    const [first, last] = within ?? [-Infinity, Infinity];
-    const gapsOf = ({ low }) =>
-      runs(low, (value) => value === null)
-        .map(([from, to]) => [Math.max(at(from), first), Math.min(at(to), last)])
-        .filter(([from, to]) => from < to);
-
     plot.show((color) => {
       const height = plot.clientHeight - MARGIN.b;
       const layout = {
@@ -47,28 +39,47 @@ export function laneChart(label) {
         xaxis: { ...xaxis, anchor: axisName("y", lanes.length - 1), automargin: false },
         shapes: [],
       };
-      const traces = lanes.flatMap((lane, index) => {
+      const traces = lanes.flatMap(({ place, traces, gaps = [], doubtful = [] }, index) => {
         const top = 1 - index / lanes.length;
         const domain = [Math.max(0, top - 1 / lanes.length), top - LABEL_HEIGHT / height];
         const axis = { domain, fixedrange: true, nticks: 5, automargin: false, exponentformat: "SI" };
-        layout[axisName("yaxis", index)] = axis;
+        layout[axisName("yaxis", index)] = { ...axis, ...yaxis };
         layout.shapes.push(
-          ...bands("gap", gapsOf(lane), domain, print, color("gap"), "below"),
+          ...bands("gap", gaps, domain, print, color("gap"), "below"),
           ...bands("doubtful", doubtful, domain, print, color("doubtful"), "above"),
         );
-        const rows = { x0: print(start), dx: step };
         const shared = { name: `lane ${index}`, yaxis: axisName("y", index), mode: "lines" };
-        const tint = color(laneColor(lane.place));
-        const drawn = lane.high
-          ? envelope(lane, rows, (row) => print(at(row + 0.5)), tint)
-          : [samples(lane, rows, tint)];
-        return drawn.map((trace) => ({ ...shared, ...trace }));
+        return traces(color(laneColor(place)), color).map((trace) => ({ ...shared, ...trace }));
       });
       return { traces, layout };
     });
   }
 
-  return { element, chart: plot, show, width: () => plot.clientWidth - MARGIN.l - MARGIN.r };
+  /**
+   * Evenly spaced rows. A lane has `low` and `high`, with null in gaps. `high` is left out if the
+   * values are samples and not an envelope. Row i is at `start + i * step`, and gaps count only
+   * `within` a `[from, to]` pair.
+   */
+  function show({ lanes, start, step, print = (x) => x, xaxis, doubtful, within }) {
+    const at = (row) => start + row * step;
+    const [first, last] = within ?? [-Infinity, Infinity];
+    const rows = { x0: print(start), dx: step };
+    const described = (lane) => ({
+      ...lane,
+      doubtful,
+      gaps: runs(lane.low, (value) => value === null)
+        .map(([from, to]) => [Math.max(at(from), first), Math.min(at(to), last)])
+        .filter(([from, to]) => from < to),
+      traces: (tint) =>
+        lane.high ? envelope(lane, rows, (row) => print(at(row + 0.5)), tint) : [samples(lane, rows, tint)],
+    });
+    draw({ lanes: lanes.map(described), print, xaxis });
+  }
+
+  // Before the chart is on the page it has no width.
+  const width = () =>
+    plot.clientWidth ? plot.clientWidth - MARGIN.l - MARGIN.r : Math.min(innerWidth, 1200);
+  return { element, chart: plot, draw, show, width };
 }
 
 const axisName = (prefix, index) => (index ? `${prefix}${index + 1}` : prefix);

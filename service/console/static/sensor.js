@@ -1,66 +1,137 @@
-// One sensor: its health, its signal and its definition.
+// One sensor: its health, its history, its alerts and its definition.
 
 import { json, poll, queryString, sensorPath } from "./api.js";
 import * as dom from "./dom.js";
-import { fill, h, refill, tile } from "./dom.js";
+import { button, fill, h, refill, tile } from "./dom.js";
 import * as format from "./format.js";
-import { lostShare, sensorName, stateBadge, troubles } from "./labels.js";
+import { lostShare, sensorName, sensorPlace, stateBadge, tagLinks, troubles } from "./labels.js";
 import { latestFrames, RECENT_JOBS } from "./latest-frames.js";
+import { decodeAgain, redecodingNotice, relabel, remove } from "./sensor-actions.js";
+import { alertsCard } from "./sensor-alerts.js";
+import { definitionCard, versionsCard } from "./sensor-definition.js";
+import { sensorEditor } from "./sensor-edit.js";
+import { sendingCard } from "./sensor-sending.js";
 import { signalHistory } from "./signal-history.js";
 
-export function sensorPage({ id, query, signal }) {
-  const [name, badge] = [h("bdi", {}, id), h("span")];
-  const [trouble, health, about] = [h("div"), h("div.stack"), h("div")];
+export const sensorPage = (context) => (context.query.has("edit") ? sensorEditor : overview)(context);
+
+function overview({ id, signal }) {
+  const [name, labels] = [h("bdi", {}, id), h("div.row")];
+  const [trouble, health] = [h("div"), h("div.stack")];
+  const [alerts, versions, about, sending] = [h("div"), h("div"), h("div"), h("div")];
   const body = h("div", {}, dom.loadingState("Loading…"));
-  let view, shownVersion;
+  const redecoding = redecodingNotice(signal);
+  const get = (part, query) => json(`${sensorPath(id)}${part}`, { query, signal });
+  let sensor, view, viewing, builtFor, shownFor;
+  let refreshing = Promise.resolve();
 
-  async function refresh() {
-    const sensor = await json(sensorPath(id), { signal });
+  /** One at a time, so that an older answer never replaces a newer one. */
+  const refresh = () => (refreshing = refreshing.then(load, load));
+
+  async function load() {
+    sensor = await get("");
+    const definition = `${sensor.created_at} ${sensor.version}`;
+    if (definition !== builtFor) await build();
+    builtFor = definition;
     refill(name, sensorName(sensor));
-    refill(badge, stateBadge(sensor.health.state));
+    refill(labels, stateBadge(sensor.health.state), tagLinks(sensor));
     refill(health, tiles(sensor.health), warnings(sensor.health));
-    refill(about, definition(sensor));
+    refill(about, definitionCard(sensor));
+    actions.hidden = false;
+    again.hidden = !sensor.sample_rate;
+    view.interrupt?.(sensor.health.state === "silent" && "silent");
 
-    view ??= (sensor.sample_rate ? signalHistory : latestFrames)(sensor, { query, signal });
-    const limit = sensor.sample_rate ? 1 : RECENT_JOBS;
-    const filter = { sensor_id: id, status: "succeeded", limit };
-    const { items } = await json("v1/jobs", { query: filter, signal });
-    // The signal changes only when a job ends, or when frames are removed.
-    const version = `${items[0]?.id} ${sensor.history_bytes}`;
-    if (version !== shownVersion) {
-      const shown = (await view.refresh(items)) ? view.element : nothingYet(id);
+    const filter = { sensor_id: id, status: "succeeded", limit: sensor.sample_rate ? 1 : RECENT_JOBS };
+    const [jobs, events, progress] = await Promise.all([
+      json("v1/jobs", { query: filter, signal }),
+      get("/alerts", { limit: 100 }),
+      redecoding.follow(sensor.redecode_job_id),
+    ]);
+    refill(alerts, alertsCard(sensor, events.items));
+    // The signal changes only when a job ends or gets on, or when frames are removed.
+    const frames = `${definition} ${jobs.items[0]?.id} ${sensor.history_bytes} ${progress}`;
+    if (frames !== shownFor) {
+      const shown = (await view.refresh(jobs.items)) ? view.element : nothingToShow(sensor.health);
       if (shown !== body.firstChild) fill(body, shown);
-      shownVersion = version;
+      shownFor = frames;
     }
     fill(trouble);
+    health.classList.remove("stale");
   }
 
-  const failed = (error) => {
-    if (!shownVersion) fill(body);
+  /** What depends on the definition alone. */
+  async function build() {
+    fill(versions, versionsCard((await get("/versions")).items));
+    fill(sending, sendingCard(sensor));
+    viewing?.abort();
+    viewing = new AbortController();
+    view = (sensor.sample_rate ? signalHistory : latestFrames)(sensor, {
+      query: new URLSearchParams(location.hash.split("?")[1]),
+      signal: AbortSignal.any([signal, viewing.signal]),
+    });
+  }
+
+  function failed(error) {
+    if (signal.aborted) return;
+    if (error.status === 404) {
+      viewing?.abort();
+      return fill(page, h("header.page", {}, title), missing(sensor, id));
+    }
+    if (!shownFor) fill(body);
     fill(trouble, dom.errorState(error));
-  };
-  poll({ seconds: 2, signal, refresh, failed });
+    // What is shown is no longer known to be so.
+    refill(labels, sensor && [h("span.badge", {}, "unknown"), tagLinks(sensor)]);
+    health.classList.add("stale");
+    view?.interrupt?.("no answer");
+  }
+
+  const acting = (action) => async () => (await action()) && refresh().catch(failed);
+  const again = button("Decode again", acting(() => decodeAgain(sensor, view.range())));
+  const actions = h(
+    "div.row",
+    { hidden: true },
+    h("a.button", { href: `#/jobs?${queryString({ sensor_id: id })}` }, "Its jobs"),
+    button("Rename or tag", acting(() => relabel(sensor))),
+    h("a.button", { href: `${sensorPlace(id)}?edit` }, "Edit or correct"),
+    again,
+    button("Delete", () => remove(sensor)),
+  );
   const title = h("h1", {}, h("a", { href: "#/sensors" }, "Sensors"), " / ", name);
-  const jobs = h("a.button", { href: `#/jobs?${queryString({ sensor_id: id })}` }, "Its jobs");
-  const header = h("header.page", {}, h("div.row", {}, title, badge), jobs);
-  return h("div.stack", {}, header, trouble, health, body, about);
+  const page = h(
+    "div.stack.sensor",
+    {},
+    h("header.page", {}, h("div.row", {}, title, labels), actions),
+    trouble,
+    redecoding.element,
+    health,
+    body,
+    h("div.halves", {}, h("div.stack", {}, alerts, versions), h("div.stack", {}, about, sending)),
+  );
+  poll({ seconds: 2, signal, refresh, failed });
+  return page;
 }
 
-const nothingYet = (id) =>
+const missing = (sensor, id) =>
   dom.emptyState(
-    "No frames decoded yet",
-    h("p", {}, "Post the sensor's bytes, and its signal appears here."),
-    h("pre", {}, `curl ${new URL(`${sensorPath(id)}/frames`, location.href)} --data-binary @frames.bin`),
+    sensor ? "This sensor has been deleted" : "There is no such sensor",
+    h("p", {}, sensor ? "Its history went with it." : ["None has the id ", h("span.id", {}, id), ". It may have been deleted."]),
+    h("a.button", { href: "#/sensors" }, "See all sensors"),
   );
 
+const nothingToShow = ({ estimated_snr_db: snr }) =>
+  snr === null
+    ? dom.emptyState("No frames decoded yet", h("p", {}, "Post the sensor's bytes as shown below, and its signal appears here."))
+    : dom.emptyState("No frames are kept", h("p", {}, "Those that it sent have expired, or were deleted."));
+
 function tiles(health) {
-  const { last_seen: seen, estimated_snr_db: snr, frames_repeated: repeated } = health;
+  const { last_seen: seen, estimated_snr_db: snr, frames_repeated: repeated, novelty } = health;
   if (!seen) return null;
   return h(
     "dl.tiles.compact",
     {},
     tile("Last seen", format.ago(seen), format.timeOrDate(seen)),
-    tile("Estimated SNR", snr === null ? "unknown" : format.decibels(snr), "of its latest frames"),
+    tile("Estimated SNR", snr === null ? "unknown" : format.decibels(snr), "lately"),
+    novelty !== null && tile("Novelty", format.percent(novelty), "of its power"),
     tile(
       "Frames received",
       format.whole(health.frames_received),
@@ -83,33 +154,4 @@ function tiles(health) {
 function warnings(health) {
   const items = troubles(health).map((text) => h("li", {}, dom.withCode(text)));
   return items.length > 0 && h("ul.notice.warning", { "aria-label": "Warnings" }, items);
-}
-
-const learning = (sensor) =>
-  sensor.learn
-    ? `learned from ${format.counted(sensor.frames_learned, "frame")}`
-    : sensor.prior_id
-      ? "stored prior"
-      : "not learning";
-
-function definition(sensor) {
-  const { sensing, sample_rate: rate, packets_per_frame: packets } = sensor;
-  const samples = format.counted(sensing.n, "sample");
-  const facts = dom.facts([
-    ["Id", h("span.id", {}, sensor.id)],
-    ["Sample rate", rate && format.hertz(rate)],
-    ["Sensing", `${format.matrixName(sensing)}, ${format.measurements(sensor)} for ${samples}`],
-    ["Seed", sensing.seed?.toString()],
-    [
-      "Frame",
-      packets
-        ? `${format.counted(packets, "packet")} of ${format.counted(sensor.packet_bytes, "byte")}`
-        : format.counted(sensor.frame_bytes, "byte"),
-    ],
-    ["Prior", learning(sensor)],
-    ["History", rate && format.byteSize(sensor.history_bytes)],
-    ["DevEUI", sensor.dev_eui],
-    ["Port", sensor.f_port],
-  ]);
-  return dom.card("Definition", null, facts);
 }

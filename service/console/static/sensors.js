@@ -8,12 +8,17 @@ import * as labels from "./labels.js";
 import { PAGE_LENGTH, updateRows } from "./listing.js";
 
 const SEVERITY = [...labels.STATES.keys()];
+const MOST_TAGS = 3; // in a row
 const names = new Intl.Collator(undefined, { numeric: true });
+
+/** Within a state, those with an alert come first. */
+const severity = ({ health }) => 2 * SEVERITY.indexOf(health.state) + !health.active_alerts.length;
 
 /** A first click on a heading sorts by `order`, which puts trouble on top. */
 const COLUMNS = new Map([
   ["name", { title: "Sensor", order: labels.sensorName }],
-  ["health", { title: "Health", order: ({ health }) => SEVERITY.indexOf(health.state) }],
+  ["health", { title: "Health", order: severity }],
+  ["novelty", { title: "Novelty", order: ({ health }) => health.novelty, falling: true }],
   ["seen", { title: "Last seen", order: ({ health }) => Date.parse(health.last_seen) || null }],
   ["snr", { title: "Estimated SNR", order: ({ health }) => health.estimated_snr_db }],
   ["received", { title: "Received", order: ({ health }) => health.frames_received }],
@@ -30,16 +35,17 @@ export function sensorsPage({ query, signal }) {
   const changing = (change) => () => {
     change();
     const order = { sort: sort === "health" ? "" : sort, reverse: reversed ? 1 : "" };
-    dom.keepInAddress({ search: search.value, state, ...order });
+    dom.keepInAddress({ search: search.value, tag: tag.value, state, ...order });
     if (sensors) show();
   };
   const search = h("input.search", {
     type: "search",
     value: query.get("search"),
-    placeholder: "Search by name, id or DevEUI",
+    placeholder: "Name, tag, id or DevEUI",
     "aria-label": "Search",
     oninput: changing(() => {}),
   });
+  const tag = h("select.tags", { "aria-label": "Tag", onchange: changing(() => {}) });
   const headings = new Map(
     [...COLUMNS].map(([name, { title }]) => {
       const choose = changing(() => ([sort, reversed] = [name, sort === name && !reversed]));
@@ -60,7 +66,8 @@ export function sensorsPage({ query, signal }) {
   const [trouble, content] = [h("div"), h("div", {}, dom.loadingState("Loading…"))];
 
   function show() {
-    const found = sensors.filter(matcher(search.value));
+    offerTags(tag, sensors, tag.value);
+    const found = sensors.filter(matcher(search.value)).filter(tagged(tag.value));
     const inState = (name) => found.filter(({ health }) => !name || health.state === name);
     for (const [name, chip] of chips) {
       const count = inState(name).length;
@@ -82,17 +89,20 @@ export function sensorsPage({ query, signal }) {
   }
 
   const states = h("div.row", { role: "group", "aria-label": "Health" }, [...chips.values()]);
-  const tools = h("div.row.spread", { hidden: true }, states, search);
+  const tools = h("div.row.spread", { hidden: true }, states, h("div.row.finding", {}, tag, search));
+  offerTags(tag, [], query.get("tag") ?? "");
   poll({
     seconds: 3,
     signal,
     refresh: async () => {
       sensors = await allItems("v1/sensors", signal);
       fill(trouble);
+      content.classList.remove("stale");
       show();
     },
     failed: (error) => {
       if (!sensors) fill(content);
+      content.classList.add("stale");
       fill(trouble, dom.errorState(error));
     },
   });
@@ -101,15 +111,30 @@ export function sensorsPage({ query, signal }) {
   return h("div.stack", {}, header, tools, trouble, content, h("div.row.end", {}, more));
 }
 
+function offerTags(menu, sensors, chosen) {
+  const tags = [...new Set([chosen, ...sensors.flatMap(labels.tagTexts)])].filter(Boolean);
+  const option = (value, text = value) => h("option", { value }, text);
+  dom.refill(menu, option("", "Any tag"), tags.sort(names.compare).map((tag) => option(tag)));
+  menu.value = chosen;
+  menu.hidden = !tags.length;
+}
+
+/** As in the API: `site:north`, or `site` for any text. */
+const tagged = (tag) => (sensor) =>
+  !tag || Object.hasOwn(sensor.tags, tag) || labels.tagTexts(sensor).includes(tag);
+
 /** Every word must be there. A DevEUI may be typed with its separators. */
 function matcher(search) {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-  return ({ name, id, dev_eui: device, health }) => {
-    const text = `${name ?? ""} ${labels.stateName(health.state)}`.toLowerCase();
+  return (sensor) => {
+    const { name, id, dev_eui: device, health } = sensor;
+    const text = [name, labels.stateName(health.state), ...labels.tagTexts(sensor)].join(" ").toLowerCase();
     // Ids are random digits, so a short word such as "3" would find nearly all of them.
     const codes = `${id} ${device ?? ""}`.toLowerCase();
     const inCodes = (word) => (word.length >= 4 || !name) && codes.includes(word);
-    return words.every((word) => text.includes(word) || inCodes(word.replace(/\b[:-]\b/g, "")));
+    return words.every(
+      (word) => text.includes(word) || inCodes(word) || inCodes(word.replace(/\b[:-]\b/g, "")),
+    );
   };
 }
 
@@ -129,19 +154,20 @@ function cells(sensor) {
   const snr = health.estimated_snr_db;
   const share = health.frames_lost > 0 && ` (${percent(labels.lostShare(health))})`;
   return [
-    labels.sensorLink(sensor),
+    h("div.named", {}, labels.sensorLink(sensor), labels.tagLinks(sensor).slice(0, MOST_TAGS)),
     labels.stateBadge(health.state),
+    figure("Novelty", health.novelty === null ? "–" : percent(health.novelty)),
     figure("Seen", health.last_seen ? labels.timeAgo(health.last_seen) : "never"),
     figure("SNR", snr === null ? "–" : decibels(snr)),
     figure("Received", whole(health.frames_received)),
     figure("Lost", whole(health.frames_lost), share && h("span.hint", {}, share)),
-    counted(channels?.length ?? 1, "channel") + (rate ? ` at ${hertz(rate)}` : ""),
+    rate ? `${channels?.length ?? 1} × ${hertz(rate)}` : counted(channels?.length ?? 1, "channel"),
     h("td.rest", {}, labels.firstWarning(labels.troubles(health))),
   ];
 }
 
 const noMatch = () =>
-  dom.emptyState("No sensor matches", h("p", {}, "Try fewer words, or another state of health."));
+  dom.emptyState("No sensor matches", h("p", {}, "Try fewer words, another tag or another state."));
 
 const noSensors = () =>
   dom.emptyState(

@@ -1,14 +1,16 @@
-// A sensor's signal over time: a live chart that fetches just what is in view.
+// A sensor's history: one choice of time and channels, for its signal, its trend and its spectrum.
+// The whole view is in the page's address.
 
-import { download, json, sensorPath } from "./api.js";
-import { printDate, zoomButtons } from "./chart.js";
-import * as dom from "./dom.js";
-import { button, fill, h } from "./dom.js";
-import { counted, whole } from "./format.js";
-import { sensorName } from "./labels.js";
-import { laneChart, laneColor, swatch } from "./lanes.js";
+import { json, sensorPath } from "./api.js";
+import { zoomButtons } from "./chart.js";
+import { button, emptyState, fill, h, keepInAddress, refill, select } from "./dom.js";
+import { moment } from "./format.js";
+import { laneColor, swatch } from "./lanes.js";
+import { signalPanel } from "./signal-panel.js";
+import { spectrumPanel } from "./spectrum-panel.js";
 import { TimeWindow } from "./time-window.js";
-import { clockOffset, parseTime, printTime, zoneName } from "./time.js";
+import { parseTime } from "./time.js";
+import { trendPanel } from "./trend-panel.js";
 
 const MINUTE = 60_000;
 const SPANS = [
@@ -21,159 +23,132 @@ const SPANS = [
 ];
 const USUAL_FRAMES = 100; // the first view is the shortest span that holds this many
 const USUAL_CHANNELS = 6;
-const SAMPLES_PER_PIXEL = 3; // up to here every sample is drawn, and past it an envelope
 const LEAST_SAMPLES = 8;
 const LEAST_SPAN = 2; // Plotly's dates end at a tenth of a millisecond
-const MOST_POINT_VALUES = 300_000; // the API's limit on points times channels
-const MOST_DOWNLOADED = 30e6; // values, since the browser holds the whole file in memory
-const FORMATS = ["csv", "npy", "wav", "json"];
-const ENVELOPE = "The band spans the least and the greatest sample. Drag to zoom in.";
 
-/** Returns the card, and `refresh()`, which resolves to whether the sensor has any history. */
+/**
+ * Returns the `element`; `refresh()`, which resolves to whether the sensor has any history; the
+ * `range()` in view; and `interrupt(reason)`, to say in a word why nothing new comes, or that it does.
+ */
 export function signalHistory(sensor, { query, signal }) {
-  const path = `${sensorPath(sensor.id)}/signal`;
   const period = 1000 / sensor.sample_rate;
-  const channels = (sensor.channels ?? [{ name: "signal" }]).map((channel, place) => ({
-    ...channel,
-    place,
-    shown: place < USUAL_CHANNELS,
-  }));
-  const view = new TimeWindow(query, {
+  const channels = (sensor.channels ?? [{ name: "signal" }]).map((channel, place) => ({ ...channel, place }));
+  const usual = channels.slice(0, USUAL_CHANNELS);
+  const named = channels.filter(({ name }) => query.get("channels")?.split(",").includes(name));
+  const shown = new Set(named.length ? named : usual);
+  const time = new TimeWindow(query, {
     usualSpan: SPANS.find(([, span]) => span >= USUAL_FRAMES * sensor.sensing.n * period)[1],
     leastSpan: Math.max(LEAST_SAMPLES * period, LEAST_SPAN),
   });
-  const lanes = laneChart("The signal over time");
-  const [trouble, caption] = [h("div"), h("p.hint.legend")];
-  let loading = new AbortController();
-  let offset = 0; // one for the whole chart, so that a change to summer time does not fold it
+  const menus = [];
+  let interruption;
 
-  /** An action that changes the view. */
+  /** What the panels know of the view. */
+  const view = {
+    time,
+    /** `[start, end]` of the stored samples, if there are any. Features may reach further back. */
+    samples: undefined,
+    shownChannels: () => channels.filter((channel) => shown.has(channel)),
+    asked: (name) => query.get(name) ?? "",
+    /** For a chart whose times are `offset` ahead of UTC. */
+    navigator: (offset) => ({
+      move: steering((scale, shift) => time.move(scale, shift)),
+      zoom: steering((start, end) => time.show(start - offset, end - offset)),
+      reset: steering(() => time.reset()),
+    }),
+    /** A choice that the address holds as `name`, unless it is the `usual` one. */
+    menu(name, label, choices, usual, changed) {
+      const chosen = choices.some(([value]) => value === query.get(name)) ? query.get(name) : usual;
+      const onchange = () => (remember(), changed());
+      const menu = select({ class: "small", "aria-label": label, onchange }, choices, chosen);
+      menus.push(() => [name, menu.value === usual ? "" : menu.value]);
+      return menu;
+    },
+  };
+
+  function remember() {
+    const [now, atFirst] = [view.shownChannels(), usual].map((some) => some.map(({ name }) => name).join());
+    const chosen = Object.fromEntries(menus.map((entry) => entry()));
+    keepInAddress({ ...time.toQuery(), channels: now === atFirst ? "" : now, ...chosen });
+  }
+
+  /** An action that changes the time or the channels. */
   const steering =
     (change) =>
     (...values) => {
       change(...values);
-      dom.keepInAddress(view.toQuery());
-      load().catch((error) => fill(trouble, dom.errorState(error, steering(() => {}))));
+      remember();
+      show("load");
     };
-  lanes.chart.navigator = {
-    move: steering((scale, shift) => view.move(scale, shift)),
-    zoom: steering((start, end) => view.show(start - offset, end - offset)),
-    reset: steering(() => view.reset()),
-  };
-  const toggleLive = steering(() => (view.live ? view.pause() : view.follow()));
-  const live = button("Live", toggleLive, { class: "small live" });
-  const spans = SPANS.map(([name, span]) => button(name, steering(() => view.follow(span))));
+  const live = button("Live", steering(() => (time.live ? time.pause() : time.follow())), { class: "small live" });
+  const spans = SPANS.map(([name, span]) => button(name, steering(() => time.follow(span))));
   const toggles = channels.map((channel) => {
-    const toggle = steering(() => {
-      channel.shown = !channel.shown || shownChannels().length === 1;
-    });
+    const toggle = steering(() => (shown.size > 1 && shown.delete(channel)) || shown.add(channel));
     const label = [swatch(laneColor(channel.place)), h("bdi", {}, channel.name)];
     return button(label, toggle, { class: "small chip" });
   });
-
-  const shownChannels = () => channels.filter((channel) => channel.shown);
-
-  function selection() {
-    const [start, end] = view.range.map(printTime);
-    const names = shownChannels().map((channel) => channel.name);
-    return { start, end, channel: names.length < channels.length ? names.join() : "" };
-  }
+  const panels = [signalPanel, trendPanel, spectrumPanel].map((build) => build(sensor, view, signal));
+  const charts = h("div.panels", {}, panels.map((panel) => panel.element));
+  const outside = h("div");
 
   async function refresh() {
-    const all = await json(path, { query: { points: 1 }, signal });
-    view.extent = [all.start, all.end].map(parseTime);
-    if (!all.min.length) return false;
-    await load();
+    const all = (part) => json(`${sensorPath(sensor.id)}/${part}`, { query: { points: 1 }, signal });
+    const extentOf = ({ start, end }) => [start, end].map(parseTime);
+    const [samples, features] = await Promise.all([all("signal"), all("features")]);
+    view.samples = samples.min.length ? extentOf(samples) : undefined;
+    if (!view.samples && !features.start) return false;
+    time.extent = [...(view.samples ?? extentOf(features))];
+    if (features.start && parseTime(features.start) < time.extent[0] - period) {
+      time.extent[0] = parseTime(features.start);
+    }
+    show("refresh");
     return true;
   }
 
-  async function load() {
-    live.ariaPressed = view.live;
-    spans.forEach((each, place) => (each.ariaPressed = view.live && view.span === SPANS[place][1]));
-    toggles.forEach((each, place) => (each.ariaPressed = channels[place].shown));
-    loading.abort();
-    const mine = (loading = new AbortController()).signal;
-    const [range, shown] = [view.range, shownChannels()];
-    const count = Math.ceil((range[1] - range[0]) / period) + 1;
-    // Before the chart is on the page it has no width.
-    const pixels = lanes.width() > 0 ? lanes.width() : Math.min(innerWidth, 1200);
-    const most = Math.floor(MOST_POINT_VALUES / channels.length);
-    const exact = count <= Math.min(SAMPLES_PER_PIXEL * pixels, most);
-    const points = exact ? "" : Math.min(pixels, most, Math.ceil(count / SAMPLES_PER_PIXEL));
-    const options = { query: { ...selection(), points }, signal: AbortSignal.any([signal, mine]) };
-    try {
-      draw(await json(path, options), range, shown);
-    } catch (error) {
-      if (!mine.aborted) throw error;
-    }
+  function show(how) {
+    showLive();
+    spans.forEach((each, place) => (each.ariaPressed = time.live && time.span === SPANS[place][1]));
+    toggles.forEach((each, place) => (each.ariaPressed = shown.has(channels[place])));
+    charts.hidden = time.isOutside;
+    if (time.isOutside) return refill(outside, outsideNotice());
+    fill(outside);
+    for (const panel of panels) panel[how]();
   }
 
-  function draw(reply, range, shown) {
-    offset = clockOffset(range[1]);
-    const print = (time) => printDate(time + offset);
-    const column = (rows, index) => rows?.map((row) => row[index]);
-    lanes.show({
-      lanes: shown.map((channel, index) => ({
-        ...channel,
-        low: column(reply.signal ?? reply.min, index),
-        high: column(reply.max, index),
-      })),
-      start: parseTime(reply.start),
-      step: 1000 * reply.step_seconds,
-      print,
-      xaxis: { type: "date", range: range.map(print) },
-      doubtful: reply.doubtful.map(({ start, end }) => [start, end].map(parseTime)),
-      within: view.extent,
-    });
-    fill(trouble);
-    dom.refill(
-      caption,
-      h("span", {}, swatch("gap"), "Gap"),
-      reply.doubtful.length > 0 && h("span", {}, swatch("doubtful"), "Doubtful: do not use"),
-      reply.scale === "unit_norm" && h("span", {}, "Amplitude unknown: each frame has unit norm."),
-      h("span", {}, `Times in ${zoneName(range[1])}. ${reply.max ? ENVELOPE : ""}`),
+  function showLive() {
+    const isStalled = time.live && Boolean(interruption);
+    live.ariaPressed = time.live;
+    live.classList.toggle("stalled", isStalled);
+    refill(live, isStalled ? `Not live: ${interruption}` : "Live");
+  }
+
+  const outsideNotice = () =>
+    emptyState(
+      "This time is outside the history",
+      h("p", {}, `You asked for ${time.range.map(moment).join(" to ")}.`),
+      h("p", {}, `The history runs from ${time.extent.map(moment).join(" to ")}.`),
+      button("Show the newest", steering(() => time.reset())),
     );
-  }
 
-  async function save(format) {
-    const [start, end] = view.range;
-    const values = ((end - start) / period) * shownChannels().length;
-    if (values > MOST_DOWNLOADED) {
-      throw new Error(
-        `That is ${counted(values, "value")}, and the console saves ${whole(MOST_DOWNLOADED)} ` +
-          "at most. Zoom in, or use qcs sensors export.",
-      );
-    }
-    const stamp = printTime(start).slice(0, 19).replaceAll(/[-:]/g, "");
-    const name = `${sensorName(sensor).slice(0, 60)} ${stamp}Z`.replaceAll(/[^\p{L}\p{N}]+/gu, "-");
-    await download(path, { ...selection(), format }, `${name}.${format}`);
-  }
-
-  const picker =
-    channels.length > 1 && h("div.row", { role: "group", "aria-label": "Channels" }, toggles);
-  const element = h(
-    "section.card.stack.tight",
-    { "aria-label": "Signal" },
+  const tools = h(
+    "div.row.spread.toolbar",
+    {},
+    h("div.row", { role: "group", "aria-label": "Channels" }, channels.length > 1 && toggles),
     h(
-      "header",
+      "div.row",
       {},
-      h("div.row", {}, h("h2", {}, "Signal"), picker),
-      h(
-        "div.row",
-        {},
-        h("div.group", { role: "group", "aria-label": "Show the last" }, spans),
-        zoomButtons(lanes.chart),
-        live,
-      ),
-    ),
-    trouble,
-    lanes.element,
-    h(
-      "footer",
-      {},
-      caption,
-      h("div.row", {}, h("span.hint", {}, "Download this view"), dom.downloadButtons(FORMATS, save)),
+      h("div.group", { role: "group", "aria-label": "Show the last" }, spans),
+      zoomButtons(view.navigator(0)),
+      live,
     ),
   );
-  return { element, refresh };
+  return {
+    element: h("div.stack.tight", {}, tools, outside, charts),
+    refresh,
+    range: () => time.extent && !time.isOutside && time.range,
+    interrupt(reason) {
+      interruption = reason;
+      showLive();
+    },
+  };
 }

@@ -34,6 +34,12 @@ export class TimeWindow {
     return [Math.max(first, last - this.#span), last];
   }
 
+  /** As an old link may be, or one to a time that is still to come. */
+  get isOutside() {
+    const [start, end] = this.range;
+    return end <= this.extent[0] || start >= this.extent[1];
+  }
+
   follow(span = this.#span) {
     [this.#span, this.#end] = [Math.max(span, this.#leastSpan), undefined];
   }

@@ -7,11 +7,11 @@ from qcs_core.errors import InputError
 from qcs_core.files import read_recording
 from tests.support.texts import NOTES
 
-WORDS = ["the", "pump", "was", "moved", "to", "a", "new", "hall", "after", "we", "had", "checked", "each", "bearing", "twice"]
+WORDS = ["the", "pump", "was", "moved", "to", "a", "new", "hall", "after", "we", "left"]
 TEXTS = {
     "numbers on lines of their own": NOTES,
-    "numbers in sentences": "Weekly sync\nWe shipped 3 boards to the lab\nAnna found 12 bugs in all\n"
-    "Next meeting is in room 4\n",
+    "numbers in sentences": "Weekly sync\nWe shipped 3 boards to the lab\n"
+    "Anna found 12 bugs in all\nNext meeting is in room 4\n",
     "labelled numbers": "Notes from the planning meeting\nBudget: 1200\nHeadcount: 14\nRooms: 3\n"
     "Ask the landlord about parking.\n",
     "commas": "Present: Ann, Bo and Cy\nWe looked at the pump, which hums, 50\n"
@@ -20,7 +20,8 @@ TEXTS = {
     "3. Book a room for the demo\n",
     "a long agenda": "".join(f"{i}. Ask about the {word}\n" for i, word in enumerate(WORDS)),
     "no numbers": "Dear all,\nthe lab is closed on Friday.\n",
-    "chinese": "会议记录\n我们同意在冬天之前把水泵搬到北厅\n三家公司的报价如下所示\n1200\n1350\n900\n",
+    "chinese": "会议记录\n我们同意在冬天之前把水泵搬到北厅\n"
+    "三家公司的报价如下所示\n1200\n1350\n900\n",
 }
 
 

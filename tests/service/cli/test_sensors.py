@@ -196,3 +196,20 @@ def test_the_python_client_gives_a_signal_with_its_times(site):
         assert qcs.sensors("silent") == []
         with pytest.raises(ValueError, match="no zone"):
             qcs.signal(sensor["id"], start=datetime(2026, 3, 1))
+
+
+def test_bands_and_limits_are_set_and_shown_and_their_alerts_listed(qcs, url, site):
+    sensor = site.sensor(id="pump", channels=[{"name": "x"}])
+    limits = ["--limit", "x:rms[hum]>0.01", "--limit", "mean<-1e3"]
+    assert qcs("sensors update pump --band hum:2-4.5", *limits).code == 0
+    site.post(sensor, frames_of(sensor, waves(2)))
+    site.work()
+
+    shown = qcs("sensors show pump").out
+    assert all(words in shown for words in ("hum (2 to 4.5 Hz)", "x:rms[hum]>0.01, mean<-1000"))
+    [event] = qcs("sensors alerts pump --json").json()
+    assert "band hum in channel x" in event["message"]
+    assert event["message"] in shown
+    assert event["message"] in qcs("sensors alerts pump").out
+    assert qcs("sensors update pump --unset limits").code == 0
+    assert site.read(sensor)["limits"] == []

@@ -133,7 +133,9 @@ def test_nothing_is_lost_or_made_by_accident(visit, valkey, start_api):
     expect_fault(text, re.compile("not valid JSON"))
     button(page, "Discard the faulty JSON").click()
     assert definition(page) == pasted
-    button(page, "Create sensor").click()
+    with page.expect_response("**/v1/sensors") as reply:
+        button(page, "Create sensor").click()
+    assert reply.value.ok, reply.value.text()
     expect(page.get_by_role("heading", level=1)).to_have_text("Sensors / Pump")
     assert [post.post_data_json for post in posts] == [pasted]
     page.go_back()

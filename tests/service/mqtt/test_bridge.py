@@ -9,7 +9,7 @@ import pytest
 
 from service.cli.main import main
 from tests.support.access import bearer
-from tests.support.history import at
+from tests.support.history import RATE, at
 from tests.support.jobs import eventually, sparse_signals
 from tests.support.receiver import Receiver
 from tests.support.sensors import create_sensor, frames_of, mean_snr, packets_of, waves
@@ -55,14 +55,19 @@ def test_frames_and_both_servers_uplinks_come_back_as_results(api, work, broker,
     assert bridge.process.wait(30) == 0
 
 
-def test_packets_with_a_time_in_their_topic_reach_the_history(site, broker, start_bridge):
-    sensor = site.sensor(packet_bytes=12, packet_wait_seconds=1)
-    start_bridge(broker, site.http.base_url).logged("subscribed")
+def test_packets_with_a_time_in_their_topic_reach_the_history_and_their_result_has_it(
+    site, broker, start_bridge
+):
+    sensor = site.sensor(packet_bytes=12, packet_wait_seconds=1, name="pump")
+    start_bridge(broker, site.http.base_url, "--results").logged("subscribed")
 
     topic = f"qcs/sensors/{sensor['id']}/frames/2026-03-01T12:00:04Z"
-    broker.publish(topic, packets_of(sensor, waves(1))[:0:-1])
-    eventually(lambda: site.work() or site.health(sensor)["frames_received"])
+    with broker.listening(f"qcs/sensors/{sensor['id']}/results") as next_message:
+        broker.publish(topic, packets_of(sensor, waves(1))[:0:-1])
+        eventually(lambda: site.work() or site.health(sensor)["frames_received"])
+        job = json.loads(next_message().payload)
 
+    assert (job["sensor_name"], job["start_time"], job["sample_rate"]) == ("pump", at(4), RATE)
     assert mean_snr(site.samples(sensor, start=at(4), end=at(6)).T, waves(1)) > 5
 
 

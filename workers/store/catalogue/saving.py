@@ -32,7 +32,7 @@ _RESTART = Script("catalogue/restart")
 _LOAD = Script("catalogue/load")
 _CHANGED = "The job store was replaced while it was compared with the database."
 _BLOBS: dict[str, BlobKind] = {"matrix": "matrix", "prior": "prior"}
-_LOADING_ORDER = ("key", "secret", "matrix", "prior", "sensor", "learned")
+_LOADING_ORDER = ("key", "secret", "matrix", "prior", "sensor", "learned", "alerts")
 
 
 class OtherDatabaseError(MisconfiguredError):
@@ -154,7 +154,7 @@ def _exchange(store: Redis, database: Database) -> bool:
 
 def _whole(store: Redis, connection: Connection, entry: Entry) -> Entry | None:
     """Save what goes with it. None for a blob whose bytes have not been copied yet."""
-    if entry.record is None:
+    if entry.record is None or entry.kind == "alerts":
         return entry
     record, (_, tenant, id) = orjson.loads(entry.record), entry.name.split(" ", 2)
     if entry.kind in _BLOBS:

@@ -22,8 +22,8 @@ from workers.store.connection.pipeline import Argument
 # In this order, since each part may use those before it.
 _SHARED_LUA = (
     *("keys", "rights", "values", "deferred", "wakeup", "idempotency", "outbox", "quotas"),
-    *("measures", "saving", "health", "counting", "transitions", "held", "learning", "outcomes"),
-    *("uplinks", "catalogue"),
+    *("measures", "saving", "alerts", "watching", "health", "counting", "transitions", "held"),
+    *("learning", "outcomes", "uplinks", "catalogue"),
 )
 _UNPREPARED = "UNPREPARED"
 

@@ -9,8 +9,10 @@ from typing import Any
 import orjson
 
 from qcs_core.frames.sensor import SensorDefinition
+from qcs_core.frames.watching import Limit
 from workers.database.catalogue.versions import Version, Versions
 from workers.store.jobs.record import Submission
+from workers.store.sensors.alerts import limit_name
 
 # Whatever decides which measurements the same bytes stand for.
 WIRE_FIELDS = ("sensing", "quantizer", "complex", "header", "bit_order", "packet_bytes")
@@ -60,7 +62,7 @@ def new_version(
         group=f"history-{group}" if sensor.sample_rate else group,
         frame_work=int(job["work"]),
         job={name: value for name, value in job.items() if name not in _OF_ONE_JOB}
-        | {"sensor_id": sensor_id},
+        | {"sensor_id": sensor_id, "sensor_name": sensor.name or ""},
     )
 
 
@@ -76,6 +78,7 @@ def sensor_fields(tenant: str, id: str, key: str, versions: Versions) -> dict[st
     fields, job = orjson.loads(current.definition), current.job
     tags, silence = fields.get("tags") or {}, fields.get("silent_after_seconds")
     texts = id, fields.get("name"), fields.get("dev_eui"), *(f"{k}:{v}" for k, v in tags.items())
+    limits = map(Limit.model_validate, fields.get("limits", ()))
     # Stored uplinks cannot be decoded again without the matrices that they were measured with.
     matrices = {
         version.job.get(role)
@@ -94,6 +97,7 @@ def sensor_fields(tenant: str, id: str, key: str, versions: Versions) -> dict[st
         "earlier_matrices": " ".join(sorted(filter(None, matrices))) or None,
         "dev_eui": fields.get("dev_eui"),
         "silent_after_ms": silence and str(math.ceil(silence * 1000)),
+        "limits": "\n".join(map(limit_name, limits)) or None,
         "tags": orjson.dumps(tags).decode(),
         "words": "\n".join(filter(None, texts)).casefold(),
     }

@@ -19,6 +19,7 @@ from workers.store.connection.idempotency import Idempotency
 from workers.store.connection.replies import accepted, found, read_page
 from workers.store.connection.scripts import Script
 from workers.store.jobs.record import JobRecord
+from workers.store.sensors.alerts import AlertRecord, Cause
 from workers.store.sensors.definitions import new_version, sensor_fields, without_nulls
 from workers.store.sensors.inbox import Waiting
 from workers.store.sensors.prior_store import READ_MEMORY
@@ -30,6 +31,7 @@ _PUT = Script("sensors/put")
 _CHANGE = Script("sensors/change")
 _FIND = Script("sensors/find")
 _LIST = Script("sensors/list")
+_ALERTS = Script("sensors/alerts")
 _RESET = Script("sensors/reset")
 _DELETE = Script("sensors/delete")
 _VERSIONS = Script("sensors/versions")
@@ -37,6 +39,7 @@ _REDECODE = Script("sensors/redecode")
 _WAITING = Script("uplinks/read")
 
 HealthState = Literal["ok", "new", "lossy", "poor", "flat", "wrong_seed", "failing", "silent"]
+Order = Literal["newest", "novelty"]
 
 
 class SensorRecord(BaseModel, frozen=True):
@@ -52,6 +55,9 @@ class SensorRecord(BaseModel, frozen=True):
     created_at: datetime
     redecode_job_id: str | None = None
     state: HealthState  # this and the rest are from `lua/shared/health.lua`
+    condition: str = "new"  # its state, were it not silent
+    novelty: float | None = None
+    alerts: Json[dict[str, Cause]] = {}  # the active ones
     last_seen: datetime | None = None
     frames_received: int = 0
     frames_lost: int = 0
@@ -152,16 +158,24 @@ class Sensors:
         return [SensorRecord.model_validate_json(each) for each in stored]
 
     async def page(
-        self, *, cursor: str | None, limit: int, only: SensorFilter
+        self, *, cursor: str | None, limit: int, only: SensorFilter, order: Order = "newest"
     ) -> tuple[list[SensorRecord], str | None]:
         records: list[SensorRecord] = []
         wanted = orjson.dumps(only._asdict()) if any(only) else ""
         while True:
-            reply = await _LIST(self.store, self.tenant, cursor or "", limit - len(records), wanted)
+            room = limit - len(records)
+            reply = await _LIST(self.store, self.tenant, cursor or "", room, wanted, order)
             more, cursor = read_page(SensorRecord, reply)
             records += more
             if cursor is None or len(records) == limit:
                 return records, cursor
+
+    async def alerts(
+        self, id: str, *, cursor: str | None, limit: int
+    ) -> tuple[list[AlertRecord], str | None]:
+        return read_page(
+            AlertRecord, await _ALERTS(self.store, self.tenant, id, cursor or "", limit)
+        )
 
     async def memory(self, id: str) -> bytes:
         """What it has learned, for `Memory.from_bytes`."""

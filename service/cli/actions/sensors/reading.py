@@ -1,4 +1,4 @@
-"""`qcs sensors list`, `show` and `versions`."""
+"""`qcs sensors list`, `show`, `alerts` and `versions`."""
 
 import argparse
 from collections.abc import Iterator
@@ -49,6 +49,8 @@ def show(remote: Remote, args: argparse.Namespace) -> None:
     sensing = "{m} x {n}, {kind}".format_map(sensor["sensing"])
     counts = "{frames_received} received, {frames_lost} lost, {frames_repeated} repeated"
     conflicts = health.get("frames_in_conflict")
+    fault, novelty = health.get("last_fault"), health.get("novelty")
+    is_hidden = fault not in (None, health["state"])
     fields = {
         "Sensor": sensor["id"],
         "Name": sensor["name"],
@@ -58,14 +60,20 @@ def show(remote: Remote, args: argparse.Namespace) -> None:
         "Measures": f"{sensing}, in frames of {counted(sensor['frame_bytes'], 'byte')}",
         "Channels": ", ".join(map(_channel_text, sensor["channels"] or ())),
         "History": rate and f"{rate:g} Hz, {sensor['history_bytes'] / 1e6:.1f} MB stored",
-        "State": health["state"],
+        "Bands": ", ".join(
+            "{name} ({low:g} to {high:g} Hz)".format_map(band) for band in sensor.get("bands", ())
+        ),
+        "Limits": ", ".join(map(_limit_text, sensor.get("limits", ()))),
+        "State": health["state"] + (f", and {fault} before" if is_hidden else ""),
         "Last seen": local_time(seen) if seen else "never",
         "Frames": counts.format_map(health) + (f", {conflicts} in conflict" if conflicts else ""),
         "Packets": sensor["packet_bytes"]
         and counts.replace("frames", "packets").format_map(health),
         "SNR": snr is not None and f"{snr:.1f} dB, estimated",
+        "Novelty": novelty is not None and f"{novelty:.2%}",
     }
     print_fields((name, value) for name, value in fields.items() if value)
+    print_fields(("Alert", alert["message"]) for alert in health.get("active_alerts", ()))
     return print_fields(("Warning", warning) for warning in health["warnings"])
 
 
@@ -73,6 +81,32 @@ def _channel_text(channel: Json) -> str:
     scales = [f"{name} {channel[name]:g}" for name in ("gain", "offset") if name in channel]
     details = ", ".join(filter(None, [channel["unit"], *scales]))
     return f"{channel['name']} ({details})" if details else str(channel["name"])
+
+
+def _limit_text(limit: Json) -> str:
+    """As `--limit` takes it."""
+    channel, band = limit["channel"], limit["band"]
+    name = f"{channel}:" * bool(channel) + limit["feature"] + f"[{band}]" * bool(band)
+    bounds = (">", limit["above"]), ("<", limit["below"])
+    return ", ".join(f"{name}{sign}{bound:.10g}" for sign, bound in bounds if bound is not None)
+
+
+def alerts(remote: Remote, args: argparse.Namespace) -> None:
+    path = path_of("sensors", args.id) + "/alerts"
+    events = remote.json("GET", path, params={"limit": 1000})["items"]
+    if args.json:
+        return write_json(STDOUT, events)
+    if not events:
+        return note("No alerts.")
+    rows = (
+        (
+            *(local_time(event["time"]), event["kind"], event["status"]),
+            event["webhook"]["status"] if event["webhook"] else "-",
+            event["message"],
+        )
+        for event in events
+    )
+    return print_table(("TIME", "KIND", "STATUS", "WEBHOOK", "MESSAGE"), rows)
 
 
 def versions(remote: Remote, args: argparse.Namespace) -> None:

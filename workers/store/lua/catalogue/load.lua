@@ -27,6 +27,9 @@ elseif kind == 'learned' and redis.call('EXISTS', sensor_key(tenant, id)) == 1 t
   redis.call('HSET', sensor_key(tenant, id), 'frames_learned', record and record.frames or 0)
   if record then redis.call('SET', sensor_prior_key(tenant, id), ARGV[3]) end
   charge(tenant, #ARGV[3])
+elseif kind == 'alerts' and redis.call('EXISTS', sensor_key(tenant, id)) == 1 then
+  for _, event in ipairs(record or {}) do add_event(event) end
+  trim_events(tenant, id, KEPT_EVENTS)
 elseif kind == 'matrix' or kind == 'prior' then
   if not record then remove_blob(tenant, kind, id) end
   if record and not read_blob(tenant, kind, id) then return add_blob(tenant, kind, record, ARGV[3], ARGV[4]) end

@@ -9,6 +9,7 @@ if not is_as_seen(ARGV[1], ARGV[2]) then return false end
 local function record_of(kind, tenant, id)
   if kind == 'key' then return redis.call('HGET', API_KEYS, id) end
   if kind == 'secret' then return read_json(secret_key(tenant)) end
+  if kind == 'alerts' then return events_json(tenant, id) end
   if kind == 'learned' then return redis.call('EXISTS', sensor_prior_key(tenant, id)) == 1 and '{}' end
   local record, index = read_hash(sensor_key(tenant, id)), sensors_key(tenant)
   if kind ~= 'sensor' then

@@ -11,8 +11,10 @@ local sweep = read_hash(SWEEP) or {at = 0, grace_until = 0}
 local since = now - sweep.at
 if since >= 0 and since < INTERVAL_MS and sweep.more ~= '1' then return {{}, 0} end
 -- A gap means that the store itself was away. Leases ran out through no fault of their holders,
--- who get time to renew them.
-if since > OUTAGE_MS or since < 0 then sweep.grace_until = now + OUTAGE_MS end
+-- who get time to renew them. Sensors that could not be heard get time too.
+if since > OUTAGE_MS or since < 0 then
+  sweep.grace_until, sweep.back_at, sweep.away_ms = now + OUTAGE_MS, now, math.abs(since)
+end
 
 local more = 0
 local function each_due(key, act)
@@ -56,11 +58,16 @@ if now >= tonumber(sweep.grace_until) then
   end
 end
 
+local unheard = redis.call('ZRANGEBYSCORE', SILENCES, '-inf', now, 'LIMIT', 0, CHUNK / 5)
+if #unheard == CHUNK / 5 then more = 1 end
+for _, name in ipairs(unheard) do check_silence(name, sweep.back_at or 0, sweep.away_ms or 0) end
+
 for turn, retired in pairs(read_hash(RETIRED) or {}) do
   if release_retired(cjson.decode(retired), tonumber(turn)) then redis.call('HDEL', RETIRED, turn) end
 end
 each_due(EXPIRIES, erase)
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
 if redis.call('EXISTS', TENANTS) == 1 then wake_worker() end
-redis.call('HSET', SWEEP, 'at', now, 'grace_until', sweep.grace_until, 'more', more)
+redis.call('HSET', SWEEP, 'at', now, 'grace_until', sweep.grace_until, 'more', more,
+  'back_at', sweep.back_at or 0, 'away_ms', sweep.away_ms or 0)
 return {lost, more}

@@ -22,6 +22,8 @@ if sensor.last_seen and sensor.silent_after_ms ~= before.silent_after_ms then
 end
 sensor.place = remove_sensor(before, false)
 add_sensor(sensor, versions)
+watch_change(sensor)
+index_condition(sensor)
 if ARGV[4] == '1' then start_learning_anew(tenant, id) end
 if ARGV[5] ~= '' then add_redecode(cjson.decode(ARGV[5])) end
 mark_unsaved('sensor', tenant, id)

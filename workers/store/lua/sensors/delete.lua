@@ -8,4 +8,5 @@ if not sensor then return false end
 remove_sensor(sensor, true)
 mark_unsaved('sensor', tenant, id)
 mark_unsaved('learned', tenant, id)
+if sensor.alert_events then mark_unsaved('alerts', tenant, id) end
 return true

@@ -1,6 +1,6 @@
 #!lua flags=no-writes
 -- A page of sensor records. With a filter, only those that pass it, of the next thousand.
--- ARGV: tenant, cursor, limit, and a `SensorFilter` as JSON or ''.
+-- ARGV: tenant, cursor, limit, a `SensorFilter` as JSON or '', and the order.
 
 local tenant, cursor, limit = unpack(ARGV, 1, 3)
 local filter = ARGV[4] ~= '' and cjson.decode(ARGV[4])
@@ -19,6 +19,16 @@ local function passes(id)
   return is_in_state
 end
 
+local function read(id) return (not filter or passes(id)) and read_sensor(tenant, id) end
+
+if ARGV[5] ~= 'novelty' then return page({sensors_key(tenant)}, cursor, limit, read, filter and 1000 or nil) end
+-- First those that have a novelty, and then the others, newest first.
+if cursor == '' or tonumber(cursor) > NOVEL_SCORES then
+  local found = page({novelty_key(tenant)}, cursor, limit, read, filter and 1000 or nil)
+  local has_others = redis.call('ZCARD', sensors_key(tenant)) > redis.call('ZCARD', novelty_key(tenant))
+  found[2] = found[2] or has_others and string.format('%.0f', NOVEL_SCORES)
+  return found
+end
 return page({sensors_key(tenant)}, cursor, limit, function(id)
-  return (not filter or passes(id)) and read_sensor(tenant, id)
-end, filter and 1000 or nil)
+  return not redis.call('ZSCORE', novelty_key(tenant), id) and read(id)
+end, 1000)

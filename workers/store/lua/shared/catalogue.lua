@@ -61,6 +61,7 @@ local function add_sensor(sensor, versions)
     redis.call('HSET', versions_key(sensor.key), cjson.decode(version).number, version)
   end
   index_condition(sensor)
+  index_novelty(sensor)
   set_device(sensor, true)
   pin_blobs(sensor, 1)
   charge(sensor.tenant, sensor.bytes)
@@ -85,11 +86,16 @@ local function remove_sensor(sensor, is_deleted)
   local place = redis.call('ZSCORE', sensors_key(tenant), id)
   set_device(sensor, false)
   unindex_condition(sensor)
+  redis.call('ZREM', SILENCES, silence_name(sensor))
+  redis.call('ZREM', novelty_key(tenant), id)
   charge(tenant, -sensor.bytes)
   add(usage_key(tenant), 'history_bytes', -(sensor.history_bytes or 0))
   redis.call('ZREM', sensors_key(tenant), id)
   redis.call('DEL', sensor_key(tenant, id))
-  if is_deleted then forget_prior(tenant, id) end
+  if is_deleted then
+    forget_prior(tenant, id)
+    trim_events(tenant, id, 0)
+  end
   local retired, turn = {key = is_deleted and sensor.key or nil}, redis.call('INCR', SEQUENCE)
   for _, name in ipairs({'tenant', 'id', 'matrix_id', 'dictionary_id', 'prior_id', 'earlier_matrices'}) do
     retired[name] = sensor[name]

@@ -3,15 +3,17 @@
 
 local COUNTERS = 65536
 local REMEMBERED = 64 -- counters, up to the highest; `seen` has a 1 for each that has come
+local LOSS_MEMORY = 1 - 1 / 32 -- as in `database/history/numbering.py`
 
 local function count_frames(job)
   local key = sensor_key(job.tenant, job.sensor_id)
   if not job.counters then return add(key, 'frames_received', job.frame_count) end
-  local highest, seen = unpack(redis.call('HMGET', key, 'highest_counter', 'seen'))
+  local highest, seen, loss = unpack(redis.call('HMGET', key, 'highest_counter', 'seen', 'loss'))
   local revised = {}
   for _, counter in ipairs(cjson.decode(job.revised or '[]')) do revised[counter] = true end
   local received, lost, repeated = job.frame_count, 0, 0
   for _, counter in ipairs(cjson.decode(job.counters)) do
+    local lost_before = lost
     local ahead = highest and (counter - highest) % COUNTERS
     local place = ahead and REMEMBERED - (COUNTERS - ahead) % COUNTERS
     if revised[counter] then
@@ -26,8 +28,9 @@ local function count_frames(job)
     else -- the counter has started again
       highest, seen = counter, string.rep('-', REMEMBERED - 1) .. '1'
     end
+    loss = math.max(0, 1 - (1 - (loss or 0)) * LOSS_MEMORY ^ (lost - lost_before)) * LOSS_MEMORY
   end
-  if highest then redis.call('HSET', key, 'highest_counter', highest, 'seen', seen) end
+  if highest then redis.call('HSET', key, 'highest_counter', highest, 'seen', seen, 'loss', string.format('%.4f', loss or 0)) end
   add(key, 'frames_received', received - repeated)
   add(key, 'frames_lost', lost)
   add(key, 'frames_repeated', repeated)

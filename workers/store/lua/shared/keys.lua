@@ -12,8 +12,9 @@ local LEASES = 'qcs:leases'       -- running jobs, by the end of their lease
 local DEADLINES = 'qcs:deadlines' -- unfinished jobs that have a deadline, by that
 local EXPIRIES = 'qcs:expiries'   -- finished jobs, by the end of their retention
 local ASSEMBLIES = 'qcs:assemblies' -- held jobs, by when they stop waiting for packets
+local SILENCES = 'qcs:silences'   -- 'tenant id' of sensors, by when to see whether they are silent
 local WORKERS = 'qcs:workers'     -- decoding processes, by when they count as dead
-local SWEEP = 'qcs:sweep'         -- hash: when the last sweep ran
+local SWEEP = 'qcs:sweep'         -- hash: when the last sweep ran, and the last gap between two
 local TOTALS = 'qcs:totals'       -- hash: jobs queued and running now, outcomes and retries so far
 local MEASURES = 'qcs:measures'   -- hash: histograms of times, frames, failures by code
 local REQUESTS = 'qcs:requests'   -- hash: requests answered, by operation and status
@@ -74,6 +75,10 @@ local function sensor_prior_key(tenant, id) return 'qcs:sensor-prior:' .. tenant
 local function devices_key(tenant) return 'qcs:devices:' .. tenant end
 -- Every tenant's sensors in one condition, by when they count as silent.
 local function condition_key(condition) return 'qcs:condition:' .. condition end
+-- A tenant's sensors that have a novelty, by that and then by their place: see `health.lua`.
+local function novelty_key(tenant) return 'qcs:novelty:' .. tenant end
+local function alert_key(id) return 'qcs:alert:' .. id end -- hash: one event of an alert
+local function alerts_key(tenant, id) return 'qcs:alerts:' .. tenant .. ':' .. id end -- a sensor's, by number
 -- Hash: for each packet with one counter, its entry: 'sequence place job'. `last` is the latest job.
 -- `stream` names the sensor and its firmware.
 local function packets_key(tenant, stream, counter)
@@ -83,7 +88,7 @@ end
 local function assembly_key(id) return 'qcs:assembly:' .. id end
 local function assembly_counters_key(id) return 'qcs:assembly-counters:' .. id end
 local function idempotency_key(tenant, digest) return 'qcs:receipt:' .. tenant .. ':' .. digest end
--- The jobs whose webhook goes to one receiver, by when it is due.
+-- The jobs and alerts whose webhook goes to one receiver, by when it is due.
 local function outbox_key(receiver) return 'qcs:outbox:' .. receiver end
 -- Hash: the `current` and `previous` secret that sign a tenant's webhooks.
 local function secret_key(tenant) return 'qcs:webhook-secret:' .. tenant end

@@ -12,6 +12,7 @@ end
 local function start_learning_anew(tenant, id)
   forget_prior(tenant, id)
   redis.call('HSET', sensor_key(tenant, id), 'frames_learned', 0, 'learns_after', redis.call('INCR', SEQUENCE))
+  redis.call('HDEL', sensor_key(tenant, id), 'novelties') -- another prior finds other frames usual
   mark_unsaved('learned', tenant, id)
 end
 

@@ -3,7 +3,10 @@
 
 local DELIVERY_GRACE_MS = 120000 -- twice the most that `webhook_timeout_seconds` may be
 
-local function receiver_of(job) return job.tenant .. ':' .. job.webhook_origin end
+-- A webhook's subject is a job, or an event of an alert. Its record has the fields `webhook_*`.
+local function subject_key(id) return id:find('^alert_') and alert_key(id) or job_key(id) end
+
+local function receiver_of(subject) return subject.tenant .. ':' .. subject.webhook_origin end
 
 local function rank_receiver(receiver)
   local due = redis.call('ZRANGE', outbox_key(receiver), 0, 0, 'WITHSCORES')[2]
@@ -11,20 +14,23 @@ local function rank_receiver(receiver)
   if due then redis.call('ZADD', RECEIVERS, math.max(due, now), receiver) else redis.call('ZREM', RECEIVERS, receiver) end
 end
 
--- Also keeps the job until that attempt is over, however short its retention.
-local function schedule_delivery(job, due)
-  job.webhook_status, job.webhook_due_at = 'pending', due
-  job.expires_at = math.max(job.expires_at, due + DELIVERY_GRACE_MS)
-  redis.call('HSET', job_key(job.id), 'webhook_status', 'pending', 'webhook_due_at', due,
-    'expires_at', job.expires_at)
-  redis.call('ZADD', EXPIRIES, job.expires_at, job.id)
-  redis.call('ZADD', outbox_key(receiver_of(job)), due, job.id)
-  rank_receiver(receiver_of(job))
+local function note_delivery(subject, fields)
+  for name, value in pairs(fields) do subject[name] = value end
+  write_hash(subject_key(subject.id), fields)
 end
 
-local function unschedule_delivery(job)
-  redis.call('ZREM', outbox_key(receiver_of(job)), job.id)
-  rank_receiver(receiver_of(job))
+-- Also keeps a job until that attempt is over, however short its retention.
+local function schedule_delivery(subject, due)
+  local expires_at = subject.expires_at and math.max(subject.expires_at, due + DELIVERY_GRACE_MS)
+  note_delivery(subject, {webhook_status = 'pending', webhook_due_at = due, expires_at = expires_at})
+  if expires_at then redis.call('ZADD', EXPIRIES, expires_at, subject.id) end
+  redis.call('ZADD', outbox_key(receiver_of(subject)), due, subject.id)
+  rank_receiver(receiver_of(subject))
+end
+
+local function unschedule_delivery(subject)
+  redis.call('ZREM', outbox_key(receiver_of(subject)), subject.id)
+  rank_receiver(receiver_of(subject))
 end
 
 local function wake_delivery()

@@ -13,10 +13,11 @@ local function mark_unsaved(kind, tenant, id)
   redis.call('HSET', UNSAVED, entry_name(kind, tenant, id), time_of_change())
 end
 
--- For what changes with every frame, and can be done without.
+-- For what changes with no request for it. Unlike `mark_unsaved`, this cannot make a Redis that has
+-- fallen behind save its old state over a newer one.
 local function save_later(kind, tenant, id, ms)
   if redis.call('EXISTS', CATALOGUE) == 0 then return end
-  redis.call('ZADD', SAVE_LATER, 'NX', now + ms, entry_name(kind, tenant, id))
+  redis.call('ZADD', SAVE_LATER, 'LT', now + ms, entry_name(kind, tenant, id))
 end
 
 -- False if Redis has been emptied or set back since a caller saw this epoch and revision.

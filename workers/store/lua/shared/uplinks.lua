@@ -80,7 +80,12 @@ local function template_of(entry)
   local name = entry.sensor .. ' ' .. entry.version
   if not templates[name] then
     local stored = redis.call('HGET', versions_key(entry.sensor), entry.version)
-    templates[name] = stored and cjson.decode(stored).job or {}
+    local version = stored and cjson.decode(stored)
+    templates[name] = version and version.job or {}
+    if version and not version.job.sensor_name then -- from before jobs had it
+      local own = cjson.decode(version.definition).name
+      version.job.sensor_name = type(own) == 'string' and own or nil
+    end
   end
   return templates[name]
 end
@@ -93,6 +98,8 @@ local function job_of(entry, batch)
     uplink = entry.uplink, status = batch and 'running' or 'queued', progress = batch and batch.progress or 0,
     attempts = math.min(entry.losses + (batch and not entry.failure and 1 or 0), MAX_ATTEMPTS),
     started_at = batch and batch.started_at or nil,
+    -- A history has the last word on a time that was given.
+    start_time = entry.start_time or entry.time and not entry.history and string.format('%.6f', entry.time) or nil,
   }
   for name, value in pairs(template_of(entry)) do job[name] = value end
   return job

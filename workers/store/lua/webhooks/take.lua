@@ -1,7 +1,7 @@
 #!lua flags=allow-oom
 -- Lease deliveries that are due. One that is never settled falls due again when its lease ends.
 -- ARGV: lease in ms, most to take, most for one receiver, JSON of receiver: attempts under way.
--- Returns each as {receiver, record, secrets}.
+-- Returns each as {receiver, id, record, secrets}.
 
 local lease_ms, room, receiver_room = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
 local busy = cjson.decode(ARGV[4])
@@ -18,12 +18,12 @@ for _, receiver in ipairs(redis.call('ZRANGEBYSCORE', RECEIVERS, '-inf', now, 'L
   local most = math.min(room - #taken, receiver_room - (busy[receiver] or 0))
   if most > 0 then
     for _, id in ipairs(redis.call('ZRANGEBYSCORE', outbox_key(receiver), '-inf', now, 'LIMIT', 0, most)) do
-      local job = read_job(id)
-      if job then
-        update(job, {webhook_attempts = (job.webhook_attempts or 0) + 1})
-        schedule_delivery(job, now + lease_ms)
-        taken[#taken + 1] = {receiver, cjson.encode(job), signing_secrets(job.tenant)}
-      else -- evicted, or removed by hand
+      local subject = read_hash(subject_key(id))
+      if subject and subject.webhook_status == 'pending' then
+        note_delivery(subject, {webhook_attempts = (subject.webhook_attempts or 0) + 1})
+        schedule_delivery(subject, now + lease_ms)
+        taken[#taken + 1] = {receiver, id, cjson.encode(subject), signing_secrets(subject.tenant)}
+      else -- evicted, removed by hand, or replaced by the database's copy
         redis.call('ZREM', outbox_key(receiver), id)
       end
     end

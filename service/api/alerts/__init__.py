@@ -1,0 +1,1 @@
+"""Alerts: what has changed about a sensor that its owner should know."""
