@@ -11,9 +11,10 @@ import numpy as np
 
 from qcs_core.arrays import Codes, Octets
 from qcs_core.errors import InputError
-from qcs_core.frames.measurements import LARGEST, Measurements
+from qcs_core.frames.measurements import Measurements
 from qcs_core.frames.packing import from_bytes, packed_length, to_bytes
 from qcs_core.frames.sensor import SensorDefinition
+from qcs_core.model import LARGEST
 from qcs_core.problem import Problem
 
 _HEADER_TYPES = {"counter": "<u2", "mean": "<f4", "norm": "<f4"}
