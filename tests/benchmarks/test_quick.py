@@ -171,13 +171,13 @@ def test_short_frames_are_better_once_they_are_decoded_again(quick, one_service)
 
 
 def test_the_release_is_what_a_process_beside_the_present_code_imports(tmp_path):
-    if not unpack_release(tmp_path, "pyproject.toml"):
+    if not unpack_release("v0_2", tmp_path, "pyproject.toml"):
         pytest.skip(f"this is not a git checkout that has commit {release.COMMIT}")
     program = [sys.executable, "-P", "-c", "import qcs_core; print(qcs_core.__file__)"]
     with release.unpacked() as folder:
         found = subprocess.check_output(program, env=os.environ | release.variables(folder))
         assert found.decode().strip() == str(folder / "qcs_core" / "__init__.py")
-        assert not (folder / "qcs_core" / "decoding").exists()
+        assert not (folder / "workers" / "database").exists()
 
 
 def test_an_overload_is_answered_with_202_or_429_alone(quick):

@@ -32,6 +32,16 @@ _COLUMNS = "id", "tenant", "sensor_id", "sequence", "record", "uplink"
 _TIMES = "created_at", "finished_at", "expires_at"
 _FIELDS = sa.select(*(jobs.c[name] for name in (*_COLUMNS, *_TIMES)))
 _UPDATE = jobs.update().where(_ONE)
+# Text that most results have, as zlib's preset dictionary. It halves the size of a result with one
+# frame. It is part of the stored format: a result can be read only with these very bytes.
+_USUAL_TEXT = (
+    b'"hamming_error":0.0,"iterations":,"converged":true,"solve_seconds":0.00,"estimated_snr_db":,'
+    b'"flip_rate":0.00,"noise":0.0,"novelty":0.0},"warnings":[],"warning_codes":[]}]}'
+    b'{"solver":"gamp","basis":{"kind":"wavelet","name":"sym4"},"chosen":{"solver":{"name":"gamp",'
+    b'"max_iterations":100,"damping":0.9,"nonnegative":false,"shared_support":false},"basis":'
+    b'{"kind":"learned"}},"frames":[{"scale":"absolute","support":[0,1,2,3,4,5,6,7,8,9,],'
+    b'"coefficients":[],"metrics":{'
+)
 
 
 class Filter(NamedTuple):
@@ -52,9 +62,18 @@ def segment_key(sensor: str, index: int) -> str:
 
 
 def compressed(result: bytes) -> bytes:
-    # Digits have few long repeats. Not looking for any is both faster and smaller.
-    packer = zlib.compressobj(1, wbits=9, memLevel=5, strategy=zlib.Z_HUFFMAN_ONLY)
+    # Short repeats among digits are chance, and cost more than they save. The filter skips them.
+    packer = zlib.compressobj(4, wbits=12, memLevel=5, strategy=zlib.Z_FILTERED, zdict=_USUAL_TEXT)
     return packer.compress(result) + packer.flush()
+
+
+def decompressed(stored: bytes) -> bytes:
+    """Also of a result from schema 0001, which used no dictionary."""
+    unpacker = zlib.decompressobj(zdict=_USUAL_TEXT)
+    result = unpacker.decompress(stored)
+    if not unpacker.eof:
+        raise zlib.error("a stored result is cut short")
+    return result
 
 
 def joined(parts: Iterable[bytes]) -> bytes:
@@ -82,7 +101,7 @@ def read(
     [fields] = _fields(connection, [row])
     if payload != "result":
         return fields, (row.learned if payload == "learned" else None) or None
-    result = zlib.decompress(row.result)
+    result = decompressed(row.result)
     if "values" not in fields or fields["include_signal"] == "0":
         return fields, result
     if row.uplink is None:

@@ -1,6 +1,5 @@
 """Jobs as schema 0001 had them: with their bits, but without what Redis kept of each."""
 
-import zlib
 from collections import defaultdict
 from datetime import datetime
 from typing import Any
@@ -15,6 +14,7 @@ from workers.database.catalogue.versions import Version
 from workers.database.history.numbering import WRAP
 from workers.database.history.recording import sent_frames
 from workers.database.history.state import History, read_history, write_histories
+from workers.database.jobs import decompressed
 from workers.database.tables import frames, jobs, repeats, runs
 from workers.database.uplinks import DELETED, Uplink
 
@@ -75,7 +75,7 @@ class Completion:
                 "webhook_url" in record and stub.get("webhook_status", "pending") == "pending"
             )
             whole[row.id] = (
-                (orjson.dumps(fields), zlib.decompress(row.result)) if is_pending else (b"", b"")
+                (orjson.dumps(fields), decompressed(row.result)) if is_pending else (b"", b"")
             )
             if row.sequence is not None:
                 self._frames = None  # another process is at work too
