@@ -154,10 +154,11 @@ def _sqlite_engine(address: sa.URL) -> sa.Engine:
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        # For a new file. Frames are kilobytes long, and each page that is read takes a system call.
-        connection.execute("PRAGMA page_size = 16384")
+        # For a new file. Smaller pages waste room beside frames, and larger ones are written whole.
+        connection.execute("PRAGMA page_size = 8192")
         connection.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not wait
         connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
+        connection.execute("PRAGMA wal_autocheckpoint = 4000")  # a busy page is then copied seldom
         connection.execute(f"PRAGMA journal_size_limit = {2**26}")
 
     return engine

@@ -37,6 +37,10 @@ RETRY_SECONDS = (0.25, 2.0)  # the first pause, which doubles, and the longest
 # A worker waits this long for the store, or as long as its solve took. The batch's leases then run
 # out, which counts as an attempt.
 PATIENCE_SECONDS = 120.0
+# A commit writes some pages for each sensor in it, however few its frames. So a worker lets a fast
+# stream of uplinks gather: for this long for each frame of its last batch, up to the longest time.
+# Below 100 frames a second its batches stay small, and a caller who waits is never kept.
+GATHER_SECONDS = (0.01, 1.0)
 
 log = structlog.get_logger()
 
@@ -69,18 +73,20 @@ class Worker:
         """Decode until nothing is waiting."""
         with self.busy:
             try:
-                while self._work_once():
-                    pass
+                while batch := self._work_once():
+                    if batch.uplinks and batch.has_room:
+                        seconds = min(GATHER_SECONDS[0] * batch.frames, GATHER_SECONDS[1])
+                        self.leases.gather(seconds - batch.stopwatch.running_seconds)
             except UnavailableError as error:
                 log.warning("job store unavailable", **log_fields(error))
             self.last_step = time.monotonic()
 
-    def _work_once(self, max_work: int | None = None) -> bool:
+    def _work_once(self, max_work: int | None = None) -> ClaimedBatch | None:
         if self.stopping:
-            return False
+            return None
         batch = self.leases.claim(max_work=max_work, history=self.history.ready())
         if batch is None:
-            return False
+            return None
         self.last_step = time.monotonic()
         self.held.append(batch)
         try:
@@ -99,7 +105,7 @@ class Worker:
             self.leases.give_up(batch)
         finally:
             self.held.pop()
-        return True
+        return batch
 
     def _solve(self, batch: ClaimedBatch) -> None:
         progress = partial(self._between_steps, batch, PauseSchedule(batch))

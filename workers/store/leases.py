@@ -11,7 +11,7 @@ import orjson
 from workers.errors import NeverFitsError, UnavailableError
 from workers.settings import Settings
 from workers.store.connection.chunks import CHUNK_BYTES, fetch, upload_result
-from workers.store.connection.clients import Redis
+from workers.store.connection.clients import Redis, store_errors
 from workers.store.connection.scripts import Script
 from workers.store.jobs.record import JobRecord
 from workers.store.jobs.stopwatch import Stopwatch
@@ -25,6 +25,7 @@ _RELEASE = Script("jobs/release")
 _ANNOUNCE = Script("workers/announce")
 _FINISH_UPLINKS = Script("uplinks/finish")
 _ADVANCE = Script("jobs/advance")
+_HURRY = "qcs:hurry"
 _LOST_PART = "The job store lost part of a result, as it may in a failover."
 
 
@@ -70,6 +71,7 @@ class ClaimedBatch:
 
     token: str
     started_ms: int  # by Redis's clock
+    has_room: bool = False  # for more than was waiting
     jobs: list[ClaimedJob] = field(default_factory=list)
     uplinks: list[Waiting] = field(default_factory=list)
     unfetched: dict[str, Any] = field(default_factory=dict)  # where large measurements are, by job
@@ -121,7 +123,7 @@ class Leases:
         return round(self.settings.lease_seconds * 1000)
 
     def claim(self, *, max_work: int | None = None, history: bool = False) -> ClaimedBatch | None:
-        """Take what is waiting now; never wait for a batch to fill.
+        """Take what is waiting now.
 
         Jobs whose frames go into the history are left alone unless `history` is true.
         """
@@ -131,8 +133,8 @@ class Leases:
         )
         if not reply:
             return None
-        kind, now, items = reply
-        batch = ClaimedBatch(token, now)
+        kind, now, items, has_room = reply
+        batch = ClaimedBatch(token, now, bool(has_room))
         for stored, data in items:
             inline = b"" if isinstance(data, list) else data
             if kind == b"uplinks":
@@ -142,6 +144,12 @@ class Leases:
             if isinstance(data, list):
                 batch.unfetched[batch.ids[-1]] = data
         return batch
+
+    def gather(self, seconds: float) -> None:
+        """Let uplinks pile up for so long, unless a caller waits or any other job comes."""
+        if seconds >= 0.01:  # Redis takes a time that rounds to 0 to mean for ever
+            with store_errors():
+                self.store.blpop([_HURRY], seconds)
 
     def fetch_measurements(self, batch: ClaimedBatch) -> None:
         """Those that were too large to come with the claim. Renew the lease meanwhile."""

@@ -185,4 +185,4 @@ def test_any_order_of_events_keeps_the_books_and_leaves_nothing_behind(bench, se
         bench.run(jobs.delete(record.id))
     assert {bench.redis.hget("qcs:usage:a", name) for name in ("bytes", "queued")} == {b"0"}
     kinds = {key.decode().split(":")[1] for key in bench.redis.scan_iter()}
-    assert kinds <= {"measures", "pace", "sequence", "sweep", "totals", "usage", "wakeups"}
+    assert kinds <= {"hurry", "measures", "pace", "sequence", "sweep", "totals", "usage", "wakeups"}

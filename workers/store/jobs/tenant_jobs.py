@@ -31,6 +31,7 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 _FINAL = (JobStatus.SUCCEEDED, JobStatus.FAILED, JobStatus.CANCELED)
 
 GET_JOB = Script("jobs/get")
+_HURRY = Script("jobs/hurry")
 _LIST = Script("jobs/list")
 _LIST_UPLINKS = Script("uplinks/list")
 _CANCEL = Script("jobs/cancel")
@@ -130,6 +131,8 @@ class Jobs:
                     if (data := await fetch_async(self.store, data)) is None:
                         continue  # it has just been removed, and the record will say how
                 record = JobRecord.model_validate_json(stored)
+                if record.sensor_id and record.status == JobStatus.QUEUED:
+                    await _HURRY(self.store, small=True)
                 if record.finished or watch.over(until):
                     return StoredJob(record, data)
                 await watch.changed(until)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from qcs_core import Prior, Problem, SolverError, read_frames, recover
-from tests.support.jobs import SENSING, sparse_signals
+from tests.support.jobs import SENSING, job_request, sparse_signals
 from tests.support.leases import decode_claimed, lose_the_workers
 from tests.support.sensors import create_sensor, frames_of, post_frames, signals_of, waves
 from workers.decoder import decoding
@@ -200,3 +200,30 @@ def test_any_order_of_events_keeps_the_books_and_leaves_no_uplink_behind(api, va
     assert set(valkey.redis.hmget("qcs:usage:default", ["bytes", "queued", "running"])) == {b"0"}
     kinds = {key.decode().split(":")[1] for key in valkey.redis.scan_iter()}
     assert not kinds & {"uplink", "waiting", "running", "losses", "batch", "batches", "queue"}
+
+
+def test_uplinks_gather_until_somebody_asks_for_one(api, valkey):
+    leases, sensor = Leases(valkey.redis, Settings(), "worker"), create_sensor(api)
+    path, [frame] = f"/v1/sensors/{sensor['id']}/frames", frames_of(sensor, sparse_signals())
+    job = post_frames(api, sensor, [frame])
+    assert not valkey.redis.exists("qcs:hurry")
+
+    for ask in (
+        lambda: api.get(f"/v1/jobs/{job['id']}"),
+        lambda: api.post(path, content=frame, headers={"Prefer": "wait=0.01"}),
+        lambda: api.post("/v1/jobs", json=job_request()),
+    ):
+        ask()
+        leases.gather(3600)  # a store that did not end this at once would time out
+        assert not valkey.redis.exists("qcs:hurry")
+
+
+@pytest.mark.parametrize(("waiting", "pauses"), [(SENSORS - 1, 1), (SENSORS, 0)])
+def test_a_worker_lets_uplinks_gather_only_after_a_batch_with_room(
+    site, monkeypatch, waiting, pauses
+):
+    gathered = []
+    monkeypatch.setattr(Leases, "gather", lambda _, seconds: gathered.append(seconds))
+    one_frame_each(site, [site.sensor() for _ in range(waiting)])
+    site.work()
+    assert [seconds < 0.01 * waiting for seconds in gathered] == [True] * pauses

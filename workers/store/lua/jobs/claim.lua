@@ -3,11 +3,13 @@
 -- of a tenant, so that no backlog holds up anybody else.
 -- ARGV: token, worker, lease in ms, for a worker that is pausing a long job the most work that it
 -- will take on, and '1' if it can write to the history.
--- Returns nothing, or 'jobs' or 'uplinks', the time, and for each its record and its bytes.
+-- Returns nothing, or 'jobs' or 'uplinks', the time, for each its record and its bytes, and whether
+-- the batch had room for more than was waiting.
 
 -- These numbers are chosen, not fitted. A batch is sized to take about BATCH_SECONDS: enough to
 -- fill the matrix products, and little enough that results come soon and other workers get a share.
 local BATCH_SECONDS = 0.25
+local STREAM_SECONDS = 1 -- the same for uplinks that no caller waits for
 local UNSHARED_SECONDS = 0.03 -- less work than this is not worth splitting among workers
 local FIRST_PACE = 16 -- frames a second, until the group's own is known: a first batch has 4 frames
 local SHORT_SECONDS = 2 -- a paused worker takes a job only if it is expected to end within this
@@ -68,6 +70,9 @@ if first.ordered then -- only the first of a line is in the queue, and no other 
   share = share * redis.call('ZCARD', waiting_key(tenant, first.sensor_id))
 end
 local frames = math.min(MAX_BATCH_FRAMES, BATCH_SECONDS * pace, math.max(share, UNSHARED_SECONDS * pace))
+if of_uplinks(group) and not first.reply_to and not spare_work then -- nobody waits, so fewer commits matter more
+  frames = math.min(2 * MAX_BATCH_FRAMES, (pace_of(first) and STREAM_SECONDS or BATCH_SECONDS) * pace)
+end
 local work = spare_work or MAX_BATCH_WORK
 local batch = {}
 
@@ -129,5 +134,6 @@ if of_uplinks(group) then claim_uplinks(first) else claim_jobs(first) end
 local turn = redis.call('INCR', SEQUENCE)
 redis.call('ZADD', groups_key(tenant), 'XX', turn, group)
 redis.call('ZADD', TENANTS, 'XX', turn, tenant)
-if redis.call('EXISTS', TENANTS) == 1 then wake_worker() end
-return {of_uplinks(group) and 'uplinks' or 'jobs', now, batch}
+local has_more = redis.call('EXISTS', TENANTS) == 1
+if has_more then wake_worker() end
+return {of_uplinks(group) and 'uplinks' or 'jobs', now, batch, not has_more and fits(first) and 1 or 0}

@@ -87,6 +87,7 @@ local function enqueue(job, fields)
   fields.status, fields.progress = 'queued', fields.progress or job.redecode and job.progress or 0
   move(job, fields)
   join_queue(job)
+  hurry_worker()
 end
 
 -- A job that has ended and is kept here expires, and its webhook falls due.

@@ -5,6 +5,12 @@
 -- sweep. `workers/decoder/celery_app.py` declares the queue and the task.
 
 local WAKEUPS = 'qcs:wakeups'
+local HURRY = 'qcs:hurry' -- list: `Leases.gather` waits for an item
+
+-- For work that must not wait for a batch of uplinks to gather.
+local function hurry_worker()
+  if redis.call('EXISTS', HURRY) == 0 then redis.call('LPUSH', HURRY, 1) end
+end
 
 local function wake_worker()
   if redis.call('EXISTS', WAKEUPS) == 1 then return end

@@ -24,6 +24,7 @@ if incomplete(ARGV[6]) then return {'incomplete'} end
 
 if held then remove_held(held) else note_arrival(tenant, header.sensor_id, ARGV[10]) end
 local entry = add_entry(id, ARGV[1], ARGV[2], ARGV[6], held)
+if header.reply_to then hurry_worker() end
 if not header.history then count_frames(header) end
 remember_request(tenant, ARGV[3], id)
 return {'created', cjson.encode(job_of(entry))}
