@@ -47,20 +47,21 @@ def weigh(standings: Standings) -> tuple[Floats, Floats]:
     weights = (standings.leader == np.arange(count)[:, None]).astype(float)
     if count == 1 or not len(rows := standings.contested()):
         return weights, weights
-    doubts, job, logs = weights.copy(), standings.job[rows], standings.scores(rows)
+    doubts, logs = weights.copy(), standings.scores(rows)
+    peers = 2 * standings.job[rows] + standings.loud[rows]
     allowed = [basis.takes_prior or each.basis == basis for each in standings.candidates]
-    weights[:, rows] = _chances(np.where(np.c_[allowed], logs, -np.inf) / _NATS_PER_WEIGHT, job)
+    weights[:, rows] = _chances(np.where(np.c_[allowed], logs, -np.inf) / _NATS_PER_WEIGHT, peers)
     is_dense = [each.method.is_full and each.basis.takes_prior for each in standings.candidates]
     scales = np.where(np.c_[is_dense], _DENSE_DOUBT, 1) * _NATS_PER_WEIGHT
     doubts[:, rows] = _chances((logs - logs.max(axis=0)) / scales, None)
     return weights, doubts
 
 
-def _chances(logs: Floats, job: Ints | None) -> Floats:
-    """Each candidate's chance in each frame. One that is likely in a job's other frames gains."""
+def _chances(logs: Floats, peers: Ints | None) -> Floats:
+    """Each candidate's chance in each frame. One that is likely among a frame's peers gains."""
     chances = softmax(logs, axis=0)
-    if job is not None:
-        chances *= np.array([np.bincount(job, own) for own in chances])[:, job]
+    if peers is not None:
+        chances *= np.array([np.bincount(peers, own) for own in chances])[:, peers]
     chances[chances < 1e-3 * chances.max(axis=0)] = 0
     return np.asarray(chances / chances.sum(axis=0))
 

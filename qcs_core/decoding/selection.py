@@ -104,6 +104,7 @@ class _Loop:
             errors = standings.error[own := standings.jobs[job]]
             usual = np.sort(errors)[int(MOST_FRAMES * (len(errors) - 1))]
             outliers[own] &= errors > min(_OUTLIER_ERROR * usual, 1)
+        outliers |= frames & standings.loud
         for model in models if outliers.any() else ():
             self._try(model, outliers)
 

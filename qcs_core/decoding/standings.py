@@ -22,6 +22,8 @@ PROBE_FRAMES = 8
 """A job's models are compared on this many of its frames, evenly spread."""
 MOST_FRAMES = 0.75
 """What holds for this share of a job's frames is taken to hold for the job."""
+# A frame with this many times the norm of most of its job's frames is an event, such as an impact.
+_LOUD_NORM = 4
 # Below any real score, but above that of a frame which a candidate does not have.
 _DISQUALIFIED = -1e30
 
@@ -101,6 +103,15 @@ class Standings:
         self.judged: Mask | None = None
         """For each frame, the codes that its candidates are scored on, if not all."""
         self._scores: list[Floats] = []
+
+    @cached_property
+    def loud(self) -> Mask:
+        """The frames that hold much of their job's power, and that the quiet ones say little of."""
+        norms, loud = self.inputs.cells.norm, np.zeros(len(self.job), bool)
+        for job in np.flatnonzero(self.sizes > 1):
+            own = norms[span := self.jobs[job]]
+            loud[span] = own > _LOUD_NORM * np.sort(own)[int(MOST_FRAMES * (len(own) - 1))]
+        return loud
 
     def enter(self, candidate: Candidate, rows: Ints) -> None:
         """Scores are worked out only once a frame has two candidates, so easy ones need none."""

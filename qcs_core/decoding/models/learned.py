@@ -60,14 +60,15 @@ class Alone(Learned):
 
     def wants(self, standings: Standings, frames: Mask) -> Mask:
         """The job's prior shows that, by blending in an estimate from each stretch alone, or by
-        often losing to its rivals.
+        often losing to its rivals. A loud frame has little in common with the others in any job.
         """
         priors = [(job, own) for each in standings.candidates for job, own in each.priors.items()]
         leads = np.array([bool(each.priors) for each in standings.candidates])[standings.leader]
         contested = np.isin(np.arange(len(frames)), standings.contested())
         is_beaten = standings.share(~leads, contested) > 1 - MOST_FRAMES
         varied = [job for job, own in priors if own.local or is_beaten[standings.jobs[job]].any()]
-        return frames & np.isin(standings.job, varied) & (standings.sizes > 1)[standings.job]
+        frames = frames & (np.isin(standings.job, varied) | standings.loud)
+        return frames & (standings.sizes > 1)[standings.job]
 
     def decode(self, part: Part, standings: Standings) -> Candidate:
         apart = replace(part, job=np.arange(len(part.rows)))

@@ -8,6 +8,7 @@ import pytest
 import pywt
 import scipy.linalg
 import scipy.ndimage
+import scipy.signal
 
 from benchmarks.signals import normalised, other_signals, sparse_signals
 from benchmarks.unexpected.run import angular_snrs
@@ -166,3 +167,20 @@ def test_a_prior_needs_only_a_denoising_step():
     inputs = inputs_of(seeded_matrix(PROBLEM.sensing), signal)
     estimate = Gamp().iterate(inputs, lambda _: Gamp().start_with(inputs, Smoothing()))
     assert angular_snrs(signal, estimate.x) > 20
+
+
+def test_a_few_loud_frames_are_not_held_to_the_prior_of_the_quiet_ones():
+    """Three impacts ring in a low rumble. Under the job's prior alone they come to 6.4 dB."""
+    snrs, since = [], np.arange(128) - 40
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        signals = scipy.signal.lfilter([1], [1, -0.95], rng.normal(size=(32, 128)))
+        for row in (5, 14, 27):
+            ringing = [1, -1.8 * np.cos(2 * np.pi * rng.uniform(0.1, 0.4)), 0.81]
+            blow = rng.normal(size=128) * (since > 0) * np.exp(-np.abs(since) / 15)
+            signals[row] = 300 * scipy.signal.lfilter([1], ringing, blow)
+        problem = Problem(sensing={"kind": "gaussian", "seed": seed, "m": 128, "n": 128})
+        result = recover(problem, encode(problem, signals, normalize=True))
+        errors = np.array([frame.signal for frame in result.frames]) - signals
+        snrs.append(10 * np.log10(signals.var() / np.mean(errors**2)))
+    assert np.mean(snrs) > 7
