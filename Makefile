@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 # By default xdist leaves the files with the fewest tests to the end, and those are the longest.
-PYTEST_ARGS ?= --numprocesses 2 --dist loadfile --no-loadscope-reorder --durations 20
+# Tests of the service spend part of their time waiting, so three processes keep two cores busy.
+PYTEST_ARGS ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder --durations 20
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Without npm, the TypeScript client's test is skipped.
