@@ -56,7 +56,11 @@ def test_an_edit_changes_only_what_was_touched(visit, start_site):
     page = visit(site.http, f"#/sensors/{sensor['id']}", **PHONE)
     page.get_by_role("link", name="Edit or correct").click()
     button(page, "Add a band").click()
-    for label, text in [("Band name", "hum"), ("Lowest frequency", "10"), ("Highest frequency", "99")]:
+    for label, text in [
+        ("Band name", "hum"),
+        ("Lowest frequency", "10"),
+        ("Highest frequency", "99"),
+    ]:
         page.get_by_label(label).fill(text)
     button(page, "Add a limit").click()
     page.get_by_label("Of the band").fill("hum")

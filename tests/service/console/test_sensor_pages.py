@@ -1,6 +1,5 @@
 """The console's pages for sensors, in a real browser, against a real service with a history."""
 
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
