@@ -108,7 +108,7 @@ class Standings:
     def loud(self) -> Mask:
         """The frames that hold much of their job's power, and that the quiet ones say little of."""
         norms, loud = self.inputs.cells.norm, np.zeros(len(self.job), bool)
-        for job in np.flatnonzero(self.sizes > 1):
+        for job in np.flatnonzero(self.sizes > 1).tolist():
             own = norms[span := self.jobs[job]]
             loud[span] = own > _LOUD_NORM * np.sort(own)[int(MOST_FRAMES * (len(own) - 1))]
         return loud

@@ -60,7 +60,7 @@ class Recording(_Fields):
         return recording
 
     def _replace(self, **changes: Any) -> Self:
-        outdated = {"gap_lengths": ()} if "gaps" in changes else {}
+        outdated: dict[str, Any] = {"gap_lengths": ()} if "gaps" in changes else {}
         return type(self)(**self._asdict() | vars(self) | outdated | changes)
 
 

@@ -44,7 +44,8 @@ class PowerSum:
         """One channel's frames x n. Returns which were taken: one with a NaN is not."""
         rows = samples.astype(np.float64)
         means = rows @ self._window
-        if not (whole := np.isfinite(means)).all():
+        whole: NDArray[np.bool_] = np.isfinite(means)
+        if not whole.all():
             rows, means = rows[whole], means[whole]
         rows -= means[:, None]
         rows *= 2 * self._window
@@ -55,7 +56,7 @@ class PowerSum:
 
     @property
     def frequencies(self) -> Values:
-        return np.arange(DENSITY * self.n // 2 + 1) * (self.sample_rate / (DENSITY * self.n))
+        return np.asarray(np.fft.rfftfreq(DENSITY * self.n) * self.sample_rate, np.float64)
 
     def powers(self) -> Values:
         """Channels x frequencies, by way of the frames' autocorrelation."""

@@ -33,7 +33,8 @@ class _Reading(NamedTuple):
 
 def readings_of(items: Sequence[Item]) -> Findings:
     """Of one sensor's uplinks, in their order."""
-    novelties, judged, has_frames = [], defaultdict(list), False
+    judged: dict[str, list[tuple[str, _Reading]]] = defaultdict(list)
+    novelties, has_frames = [], False
     for item in items:
         limits = _limits_of(item.version.definition) if item.version.layout.sample_rate else []
         for frame in _frames_of(item):

@@ -94,7 +94,7 @@ class TableWriter:
 
 
 def _times(rows: Summaries) -> NDArray[np.datetime64]:
-    return np.rint(rows.column("time") * 1e6).astype(np.int64).view("M8[us]")
+    return np.asarray(np.rint(rows.column("time") * 1e6), np.int64).view("M8[us]")
 
 
 def _of_channels(rows: Summaries, values: Sequence[str | None]) -> list[str | None]:

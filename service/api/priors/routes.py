@@ -97,7 +97,7 @@ async def create_prior(
     return _created(response, blob, idempotency)
 
 
-def _created(response: Response, blob: BlobRecord, idempotency: Idempotency | None) -> StoredPrior:
+def _created(response: Response, blob: BlobRecord, idempotency: Idempotency) -> StoredPrior:
     response.headers.update(creation_headers(f"/v1/priors/{blob.id}", idempotency))
     return StoredPrior.of(blob)
 

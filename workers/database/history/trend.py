@@ -52,7 +52,7 @@ class Trend:
     ) -> Self:
         """A limit that is None is the history's own. `layout` is the sensor's present one."""
         history, names = read_history(connection, sensor), list(layout.names)
-        segments, starts, ends = [], [], []
+        segments, starts, ends = [], list[float](), list[float]()
         for segment in history.segments if history else ():
             first, latest = connection.execute(_STARTS, {"own": segment.key}).one()
             if first is None or (end is not None and first >= end):
@@ -60,7 +60,8 @@ class Trend:
             last = max(run.end for run in Runs(connection, segment).between(latest, math.inf))
             if start is None or last > start:
                 segments.append((segment, columns_of(segment, names, len(layout.names))))
-                starts, ends = [*starts, first], [*ends, last]
+                starts.append(first)
+                ends.append(last)
         start = min(starts, default=end) if start is None else start
         end = max(ends, default=start) if end is None else end
         return cls(sensor, start, end, names, segments)

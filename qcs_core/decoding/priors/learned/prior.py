@@ -2,6 +2,7 @@
 
 import io
 import math
+import zipfile
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -155,7 +156,9 @@ class Prior:
     def from_bytes(cls, data: bytes) -> Self:
         try:
             with np.lib.npyio.NpzFile(io.BytesIO(data), allow_pickle=False) as archive:
-                if any(member.compress_type for member in archive.zip.infolist()):
+                if any(
+                    member.compress_type for member in zipfile.ZipFile(io.BytesIO(data)).infolist()
+                ):
                     raise ValueError("its arrays are compressed, and could be of any size")
                 version = int(archive["version"])
                 if version == _VERSION:
@@ -187,7 +190,7 @@ def check_numbers(prior: Prior) -> None:
     signed, unsigned = [prior.examples], [prior.example_noise]
     for own in prior.mixtures:
         signed += [own.subspace, own.vectors, own.log_weights]
-        unsigned += [own.variances, np.float32([own.sharpness, own.optimism, own.floor])]
+        unsigned += [own.variances, np.array([own.sharpness, own.optimism, own.floor], "f4")]
     if not all(np.isfinite(values).all() for values in signed + unsigned):
         raise InputError("the prior is damaged: it holds numbers that are not finite")
     if any((values < 0).any() for values in unsigned):
@@ -213,8 +216,9 @@ def _mixture(archive: Any, index: int) -> Mixture:
     rows, bounds = len(mixture.variances), mixture.bounds
     floats = mixture.subspace, mixture.vectors, mixture.variances, mixture.log_weights
     if not (
-        [(own.dtype, own.ndim) for own in floats] == [(np.float32, axes) for axes in (2, 2, 1, 1)]
-        and (bounds.dtype, bounds.ndim) == (np.int64, 1)
+        all(own.dtype == np.float32 for own in floats)
+        and bounds.dtype == np.int64
+        and [own.ndim for own in (*floats, bounds)] == [2, 2, 1, 1, 1]
         and [type(number) for number in (*mixture.size, mixture.stride)] == [int] * 3
         and {type(mixture.sharpness), type(mixture.optimism), type(mixture.floor)} <= {int, float}
         and mixture.subspace.shape[1] == mixture.size[0] * mixture.size[1]
