@@ -18,6 +18,7 @@ from workers.store.sensors.alerts import limit_name
 from workers.store.sensors.findings import Findings
 
 _NEAR = 0.1  # a value that keeps a limit by less than this share of it may still be hovering
+_LEAST_SNR_DB = 3  # below it, over half of a frame's power is error
 
 
 class _Frame(NamedTuple):
@@ -54,16 +55,29 @@ def _limits_of(definition: str) -> list[tuple[str, Limit]]:
 
 
 def _frames_of(item: Item) -> Iterator[_Frame]:
-    """What does not fit the matrix says nothing of the machine, and a repeat nothing new."""
+    """What does not fit the matrix says nothing of the machine, and a repeat nothing new.
+
+    Channels share the matrix, so where most do not fit it, another has fitted by chance.
+    """
     if not item.result or item.is_repeat:
         return
     rows, count = item.result.frames, len(item.version.layout.names)
     for index, start in enumerate(range(0, len(rows), count)):
         pairs = zip(rows[start : start + count], item.features[start : start + count], strict=True)
-        if own := [
-            (row.channel, f) for row, f in pairs if f and "unrelated" not in f.warning_codes
-        ]:
+        own = [
+            (row.channel, _as_far_as_known(features))
+            for row, features in pairs
+            if features and "unrelated" not in features.warning_codes
+        ]
+        if 2 * len(own) >= count:
             yield _Frame(own, item.times[index] if item.times else None)
+
+
+def _as_far_as_known(features: Features) -> Features:
+    """A frame that is mostly error still has its mean and its size, but not its shape."""
+    if features.estimated_snr_db is None or features.estimated_snr_db >= _LEAST_SNR_DB:
+        return features
+    return features._replace(peak_frequency=None, bands={}, novelty=None)
 
 
 def _judge(limit: Limit, frame: _Frame) -> list[tuple[str, _Reading]]:

@@ -37,7 +37,8 @@ export function spectrumPanel(sensor, view, signal) {
   const choices = [...EARLIER].map(([name, [title]]) => [name, `Against ${title}`]);
   if (keptRange(asked)[0] < keptRange(asked)[1]) choices.push(keptChoice(asked));
   const against = view.menu("against", "Compare with", choices, "oldest", reload);
-  const scale = view.menu("scale", "Scale", [["linear", "Linear"], ["log", "Log"]], "linear", reload);
+  // A new tone is faint at first, and a linear scale would hide it.
+  const scale = view.menu("scale", "Scale", [["log", "Log"], ["linear", "Linear"]], "log", reload);
 
   function keep() {
     const [value, title] = keptChoice(view.time.range.map(printTime).join("/"));

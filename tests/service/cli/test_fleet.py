@@ -73,6 +73,8 @@ def test_the_fleet_has_a_history_goes_on_sending_and_leaves_nothing(tmp_path):
     assert url.endswith(f":{port}")
     assert [line.split("'")[1] for line in refusals] == ["Feed pump", "Mixer"]
 
+    alerts = sensors["Air compressor"]["health"]["active_alerts"]
+    assert [alert["kind"] for alert in alerts] == ["fault"]  # nonsense passes no limit
     assert novel[0]["name"] == "Cooling fan"
     assert novel[0]["health"]["novelty"] > 5 * novel[1]["health"]["novelty"]
     band = [item["bands"]["bearing"] for item in trend]

@@ -117,6 +117,7 @@ def test_nothing_is_lost_or_made_by_accident(visit, valkey, start_api):
         "channels": [{"name": "ecg", "unit": "mV", "gain": 0.005}],
         "tags": {"site": "north"},
         "solver": {"name": "gamp"},
+        "basis": {"kind": "learned"},
     }
     text.fill(json.dumps(pasted))
     expect(page.get_by_label("Tag text")).to_have_value("north")

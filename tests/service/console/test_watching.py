@@ -88,7 +88,7 @@ def test_the_address_holds_the_whole_view_and_files_hold_the_doubt(visit, shared
     page.get_by_role("button", name="All", exact=True).click()
     page.get_by_role("button", name="z", exact=True).click()
     page.get_by_label("Feature", exact=True).select_option("Peak")
-    page.get_by_label("Scale").select_option("Log")
+    page.get_by_label("Scale").select_option("Linear")
     button(page, "Live").click()
 
     other = visit(shared_site.http, f"#{page.url.split('#')[1]}")
@@ -96,7 +96,7 @@ def test_the_address_holds_the_whole_view_and_files_hold_the_doubt(visit, shared
         assert [len(curves(other, chart, f"lane {place}")) for place in (0, 1)] == [1, 0]
     assert curves(other, TREND, "lane 0")[0][1][0] == pytest.approx(1, abs=0.1)
     assert height(other, "earlier", 20) == pytest.approx(0.5, abs=0.03)
-    assert plot(other, SPECTRUM).evaluate("p => p.layout.yaxis.type") == "log"
+    assert plot(other, SPECTRUM).evaluate("p => p.layout.yaxis.type") == "linear"
     assert "doubtful" in plot(other, TREND).evaluate("p => p.layout.shapes.map(s => s.name)")
     expect(button(other, "Live")).to_have_attribute("aria-pressed", "false")
 

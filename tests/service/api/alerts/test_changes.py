@@ -92,6 +92,15 @@ def test_a_fault_is_one_event_and_bits_that_fit_nothing_pass_no_limit(site):
     assert [event["state"] for event in machine.events()] == ["flat", "wrong_seed", "ok"]
 
 
+def test_a_channel_that_fits_counts_only_if_half_of_its_frame_does(site):
+    machine = Machine(site.http, limits=[RMS_LIMIT], channels=[{"name": name} for name in "xyz"])
+    run(site, machine, [(20, "misseeded", "misseeded")])
+    assert "limit began" not in machine.story()
+
+    run(site, machine, [(20, 1, "misseeded")])
+    assert "limit began" in machine.story()
+
+
 @pytest.mark.parametrize("rate", [RATE, None])
 def test_a_link_that_loses_a_frame_now_and_then_is_one_alert(site, rate):
     machine, states = Machine(site.http, sample_rate=rate), []

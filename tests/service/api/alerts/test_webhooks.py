@@ -111,7 +111,8 @@ def test_several_workers_and_apis_tell_each_change_once_across_a_killed_store(
     start_site, valkey, database_url, receiver
 ):
     sites = [start_site(webhook_hosts=[receiver.host]) for _ in range(2)]
-    machines = [Machine(each.http, alert_url=receiver.url, limits=LIMITS) for each in sites * 2]
+    fields = {"alert_url": receiver.url, "limits": LIMITS, "silent_after_seconds": 3600}
+    machines = [Machine(each.http, **fields) for each in sites * 2]
     for values in ([20], [21], [1] * 4):
         for machine in machines:
             machine.send(values)
