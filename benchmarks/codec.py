@@ -126,7 +126,7 @@ def compare(args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parser = command(__doc__, data=True, save=True)
+    parser = command(__doc__, data=True)
     parser.add_argument("--only", metavar="NAME", nargs="+", help="the recordings to take")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the results here")
     parser.add_argument("--plots", type=Path, metavar="DIR", help="draw the two figures here")

@@ -3,8 +3,10 @@
 import argparse
 import inspect
 import io
+import os
 import platform
 import re
+import shlex
 import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -12,12 +14,15 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 RESULTS = Path(__file__).with_name("results")
+_DATABASES = "postgresql", "database_url"
+_PLACEHOLDERS = {"data": "DIR", "server": "PROGRAM"} | dict.fromkeys(_DATABASES, "URL")
+_NOT_CONDITIONS = {"parts", "save", "plots", "out", "keep", "resume", "release"}
 
 
 def command(
-    doc: str, *, parts: Collection[str] = (), data: bool = False, save: bool = False
+    doc: str, *, parts: Collection[str] = (), data: bool = False, save: bool = True
 ) -> argparse.ArgumentParser:
-    """A parser with `--quick`, and on request a choice of `parts`, `--data` and `--save`."""
+    """A parser with `--quick` and `--save`, and on request a choice of `parts` and `--data`."""
 
     def part(name: str) -> str:
         if name not in parts:
@@ -32,7 +37,7 @@ def command(
         text = f"any of {', '.join(parts)}; all by default"
         parser.add_argument("parts", nargs="*", type=part, default=list(parts), help=text)
     if data:
-        text = "a folder with recordings/, as in docs/accuracy.md; by default, what packages ship"
+        text = "a folder with recordings/ (benchmarks/README.md); by default, what packages ship"
         parser.add_argument("--data", type=_data_folder, metavar="DIR", help=text)
     if save:
         text = "also write each part, with its method, to benchmarks/results/"
@@ -48,12 +53,25 @@ def section(args: argparse.Namespace, name: str, method: str | None) -> Iterator
         print(f"\n# {name}\n\n{inspect.cleandoc(method or '')}")
         yield
     if args.save:
-        flags = " --quick" * args.quick + " --data DIR" * bool(getattr(args, "data", None))
-        flags += "".join(f" --{k} {v}" for k in ("seed", "trials") if (v := vars(args).get(k)))
-        origin = f"Written by `python -m benchmarks.{name}{flags} --save`, on {_processor()}."
+        origin = f"Written by `{_command_line(args, name)}`, on a machine with {_processor()}."
+        database = "-postgresql" * any(map(vars(args).get, _DATABASES))
         RESULTS.mkdir(exist_ok=True)
-        page = RESULTS / f"{name.replace(' ', '-')}.md"
+        page = RESULTS / f"{name.replace(' ', '-')}{database}.md"
         page.write_text(f"{printed.getvalue().strip()}\n\n{origin}\n")
+
+
+def _command_line(args: argparse.Namespace, name: str) -> str:
+    """What measures this page again. It shows no path or address of this machine."""
+    words = [f"python -m benchmarks.{name}", *([] if " " in name else vars(args).get("parts", []))]
+    for key, value in vars(args).items():
+        if key in _NOT_CONDITIONS or not value:
+            continue
+        words.append(f"--{key.replace('_', '-')}")
+        if key in _PLACEHOLDERS:
+            words.append(_PLACEHOLDERS[key])
+        elif value is not True:
+            words += map(shlex.quote, map(str, value if isinstance(value, list) else [value]))
+    return " ".join([*words, "--save"])
 
 
 class _Copying(io.StringIO):
@@ -69,7 +87,7 @@ class _Copying(io.StringIO):
 def _processor() -> str:
     facts = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", facts.read_text()) if facts.exists() else None
-    return f"one core ({named[1] if named else platform.machine()})"
+    return f"{os.cpu_count()} cores ({named[1] if named else platform.machine()})"
 
 
 def _data_folder(name: str) -> Path:

@@ -115,7 +115,7 @@ def decoded_to(snr_db: float, frames: np.ndarray) -> tuple[int, np.ndarray]:
 
 
 def main() -> None:
-    parser = command(__doc__)
+    parser = command(__doc__, save=False)
     parser.add_argument("--plots", type=Path, default=Path("docs/images"), metavar="DIR")
     args = parser.parse_args()
     figures = {

@@ -30,7 +30,7 @@ import numpy as np
 import orjson
 import psutil
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.load import PATIENCE_SECONDS, Sender, job, request
 from benchmarks.remote_store import print_failovers, print_transfers
 from benchmarks.signals import sparse_signals
@@ -287,11 +287,16 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="qcs-faults-") as name:
         folder = Path(name)
         if "kills" in args.parts:
-            clean &= print_kills(folder, args)
+            with section(args, "faults kills", __doc__):
+                clean &= print_kills(folder, args)
         if "failover" in args.parts:
-            clean &= print_failovers(folder, quick=args.quick, program=args.server)
+            with section(
+                args, "faults failover", "The primary fails while workers have a backlog."
+            ):
+                clean &= print_failovers(folder, quick=args.quick, program=args.server)
         if "link" in args.parts:
-            print_transfers(folder, quick=args.quick, program=args.server)
+            with section(args, "faults link", "Large values cross a slow link to the store."):
+                print_transfers(folder, quick=args.quick, program=args.server)
     return 0 if clean else 1
 
 

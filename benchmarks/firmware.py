@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, Uc, arm_const
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from qcs_core import Problem, encode
 from qcs_core.operators import seeded_matrix
 from qcs_core.sensing import Gaussian
@@ -125,8 +125,11 @@ def main() -> None:
     args = parser.parse_args()
     if not shutil.which(GCC):
         parser.error(f"{GCC} is missing; on Debian, install gcc-arm-none-eabi")
-    m, n = (32, 32) if args.quick else (args.m, args.n)
-    optimization = f"-O{args.optimize}"
+    with section(args, "firmware", __doc__):
+        measure(*((32, 32) if args.quick else (args.m, args.n)), f"-O{args.optimize}")
+
+
+def measure(m: int, n: int, optimization: str) -> None:
     samples = np.random.default_rng(0).normal(500, 3000, n).astype("<i2")
 
     def problem(kind: str, rounds: int, quantizer: dict[str, Any]) -> Problem:

@@ -33,7 +33,7 @@ import httpx
 import numpy as np
 import sqlalchemy as sa
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.fleet.sensors import Fleet
 from benchmarks.signals import RECORDING_PROBLEM, raw_recordings
 from benchmarks.subject import Subject, serving
@@ -259,27 +259,33 @@ def main() -> int:
 
         short, month = trends(http, database, hour, 1 if args.quick else 30, rounds)
 
-    header("Request", "httpx, ms", "Ratio", "Bare, ms", "Ratio", "Ratio to")
-    for name, spent, peer, peer_name in (
-        (f"An hour as a static `.npy` file of {samples.nbytes / 1e6:.1f} MB", sent, sent, "Itself"),
-        ("That hour from the history, with 2.4 hours stored", small, sent, "The static file"),
-        ("The same with 24 hours stored", large, small, "2.4 hours stored"),
-        ("The day in 2,000 points", day, large, "The hour as `.npy`"),
-        ("The hour as WAV", wav, large, "The same"),
-        ("As JSON", json, large, "The same"),
-        ("As CSV", csv, large, "The same"),
-        (f"{lone:,} frames, each with a gap after it, in 2,000 points", few, few, "Itself"),
-        (f"{5 * lone:,} such frames", many, few, f"{lone:,} frames"),
-        ("An hour's features in 2,000 points", short, short, "Itself"),
-        ("A month's", month, short, "The hour's"),
-    ):
-        cells = [
-            (f"{own:.0f}", f"{own / other:.2f}") for own, other in zip(spent, peer, strict=True)
-        ]
-        row(name, *cells[0], *cells[1], peer_name)
-    header("Frames are decoded", "Processor time, ms", "Features, ms", "Share added")
-    for cells in costs:
-        row(*cells)
+    with section(args, "history", __doc__):
+        header("Request", "httpx, ms", "Ratio", "Bare, ms", "Ratio", "Ratio to")
+        for name, spent, peer, peer_name in (
+            (
+                f"An hour as a static `.npy` file of {samples.nbytes / 1e6:.1f} MB",
+                sent,
+                sent,
+                "Itself",
+            ),
+            ("That hour from the history, with 2.4 hours stored", small, sent, "The static file"),
+            ("The same with 24 hours stored", large, small, "2.4 hours stored"),
+            ("The day in 2,000 points", day, large, "The hour as `.npy`"),
+            ("The hour as WAV", wav, large, "The same"),
+            ("As JSON", json, large, "The same"),
+            ("As CSV", csv, large, "The same"),
+            (f"{lone:,} frames, each with a gap after it, in 2,000 points", few, few, "Itself"),
+            (f"{5 * lone:,} such frames", many, few, f"{lone:,} frames"),
+            ("An hour's features in 2,000 points", short, short, "Itself"),
+            ("A month's", month, short, "The hour's"),
+        ):
+            cells = [
+                (f"{own:.0f}", f"{own / other:.2f}") for own, other in zip(spent, peer, strict=True)
+            ]
+            row(name, *cells[0], *cells[1], peer_name)
+        header("Frames are decoded", "Processor time, ms", "Features, ms", "Share added")
+        for cells in costs:
+            row(*cells)
     return 0
 
 

@@ -24,7 +24,7 @@ import httpx
 import numpy as np
 import psutil
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.load import in_pieces, meanwhile
 from benchmarks.signals import sparse_signals
 from benchmarks.subject import serving
@@ -283,18 +283,19 @@ def main() -> int:
     args = parser.parse_args()
 
     attempts = []
-    if "cap" in args.parts:
-        with tempfile.TemporaryDirectory() as folder:
-            attempts = past_each_limit(Path(folder))
-        header("Request", "Answer", "Time", "Memory")
-        for each in attempts:
-            answer = f"`{each.expected}`" if each.refused else f"WRONG: {each.detail}"
-            costs = f"{1000 * each.seconds:.0f} ms", f"{each.memory / MIB:.0f} MiB"
-            row(each.what, f"{each.status}, {answer}", *costs)
-    if "cost" in args.parts:
-        print_costs(*((1, 100) if args.quick else (args.repeats, 1)))
-    if "upload" in args.parts:
-        print_uploads(*((1, 100) if args.quick else (args.repeats, 1)))
+    with section(args, "limits", __doc__):
+        if "cap" in args.parts:
+            with tempfile.TemporaryDirectory() as folder:
+                attempts = past_each_limit(Path(folder))
+            header("Request", "Answer", "Time", "Memory")
+            for each in attempts:
+                answer = f"`{each.expected}`" if each.refused else f"WRONG: {each.detail}"
+                costs = f"{1000 * each.seconds:.0f} ms", f"{each.memory / MIB:.0f} MiB"
+                row(each.what, f"{each.status}, {answer}", *costs)
+        if "cost" in args.parts:
+            print_costs(*((1, 100) if args.quick else (args.repeats, 1)))
+        if "upload" in args.parts:
+            print_uploads(*((1, 100) if args.quick else (args.repeats, 1)))
     return 0 if all(attempt.refused for attempt in attempts) else 1
 
 

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 import uvloop
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.load import Sender, job, request
 from benchmarks.signals import sparse_signals
 from benchmarks.subject import Subject, serving
@@ -76,28 +76,29 @@ def main() -> int:
     args = parser.parse_args()
     sizes, seconds = ([16], 1.5) if args.quick else (args.frames, args.seconds)
 
-    rates = "Capacity, jobs/s", "Offered", "Decoded", "429", "Other errors", "Answer, p99"
-    header("Frames in a job", *rates, "Memory at capacity", "In the overload, start to end")
-    errors = 0
-    for frames in sizes:
-        limits = {"retention_seconds": 1, "max_queued_jobs": args.queue // frames}
-        with serving(workers=2, drain_seconds=0, **limits) as subject:
-            full = uvloop.run(measure(subject, job_request(frames), seconds, None))
-            over = uvloop.run(measure(subject, job_request(frames), seconds, 2 * full.decoded))
-        offered = over.statuses.total()
-        other = offered - over.statuses[202] - over.statuses[429]
-        errors += other
-        row(
-            frames,
-            f"{full.decoded:,.0f}",
-            f"{offered / over.seconds:,.0f}",
-            f"{over.decoded:,.0f} ({over.decoded / full.decoded:.0%})",
-            f"{over.statuses[429] / offered:.0%}",
-            other,
-            f"{1000 * over.slow_answer:.0f} ms",
-            f"{full.memory[1]} MiB",
-            "{} to {} MiB".format(*over.memory),
-        )
+    with section(args, "overload", __doc__):
+        rates = "Capacity, jobs/s", "Offered", "Decoded", "429", "Other errors", "Answer, p99"
+        header("Frames in a job", *rates, "Memory at capacity", "In the overload, start to end")
+        errors = 0
+        for frames in sizes:
+            limits = {"retention_seconds": 1, "max_queued_jobs": args.queue // frames}
+            with serving(workers=2, drain_seconds=0, **limits) as subject:
+                full = uvloop.run(measure(subject, job_request(frames), seconds, None))
+                over = uvloop.run(measure(subject, job_request(frames), seconds, 2 * full.decoded))
+            offered = over.statuses.total()
+            other = offered - over.statuses[202] - over.statuses[429]
+            errors += other
+            row(
+                frames,
+                f"{full.decoded:,.0f}",
+                f"{offered / over.seconds:,.0f}",
+                f"{over.decoded:,.0f} ({over.decoded / full.decoded:.0%})",
+                f"{over.statuses[429] / offered:.0%}",
+                other,
+                f"{1000 * over.slow_answer:.0f} ms",
+                f"{full.memory[1]} MiB",
+                "{} to {} MiB".format(*over.memory),
+            )
     return 1 if errors else 0
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.signals import raw_recordings
 from qcs_core import read_frames, recover, write_frames
 from qcs_core.arrays import Floats
@@ -53,24 +53,29 @@ def main() -> None:
     parser.add_argument("--only", metavar="NAME", nargs="+", help="the recordings to take")
     args = parser.parse_args()
     seeds, length = (1, LONG) if args.quick else (3, SAMPLES)
-    print(f"Up to {length} samples of each recording's second half; the mean of {seeds} links.")
-    header(
-        "Recording",
-        "Sensor",
-        "SNR with no loss, dB",
-        *(f"{text} {loss:.0%} lost" for loss in LOSSES[1:] for text in ("SNR with", "Gaps with")),
-    )
-    for name, recording in raw_recordings(args.data).items():
-        samples = recording[len(recording) // 2 :][:length].astype(float)
-        if len(samples) < LONG or name not in (args.only or [name]):
-            continue
-        for label, definition in SENSORS.items():
-            cells: list[object] = [through_link(definition, samples, 0, 0)[0]]
-            for loss in LOSSES[1:]:
-                links = [through_link(definition, samples, loss, seed) for seed in range(seeds)]
-                snr, gaps = np.mean(links, axis=0)
-                cells += [snr, f"{gaps:.0%}"]
-            row(name, label, *cells)
+    with section(args, "packets", __doc__):
+        print(f"Up to {length} samples of each recording's second half; the mean of {seeds} links.")
+        header(
+            "Recording",
+            "Sensor",
+            "SNR with no loss, dB",
+            *(
+                f"{text} {loss:.0%} lost"
+                for loss in LOSSES[1:]
+                for text in ("SNR with", "Gaps with")
+            ),
+        )
+        for name, recording in raw_recordings(args.data).items():
+            samples = recording[len(recording) // 2 :][:length].astype(float)
+            if len(samples) < LONG or name not in (args.only or [name]):
+                continue
+            for label, definition in SENSORS.items():
+                cells: list[object] = [through_link(definition, samples, 0, 0)[0]]
+                for loss in LOSSES[1:]:
+                    links = [through_link(definition, samples, loss, seed) for seed in range(seeds)]
+                    snr, gaps = np.mean(links, axis=0)
+                    cells += [snr, f"{gaps:.0%}"]
+                row(name, label, *cells)
 
 
 if __name__ == "__main__":

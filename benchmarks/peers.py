@@ -4,7 +4,8 @@
 
 Every method gets the same frames and the same float32 matrix, and times are medians. Ours include
 checking the frames and building the result. The real signal is the ECG with `--data`, and a
-membrane potential without.
+membrane potential without. Sparse frames have n = m = 1000 and k = 10, and real ones n = m = 512.
+All are sent as signs.
 """
 
 import math
@@ -19,7 +20,7 @@ import spgl1
 from sklearn.linear_model import LogisticRegression
 from threadpoolctl import threadpool_limits
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.signals import (
     JOB_FRAMES,
     RECORDING_PROBLEM,
@@ -176,7 +177,7 @@ def real(name: str, recording: Recording) -> None:
 def main() -> None:
     args = command(__doc__, data=True).parse_args()
     warnings.simplefilter("ignore")  # the peers' own notices would break up the tables
-    with threadpool_limits(1):
+    with threadpool_limits(1), section(args, "peers", __doc__):
         # skglm compiles itself on every run, which takes longer than all the rest of a quick one.
         sparse(2 if args.quick else JOB_FRAMES, with_skglm=not args.quick)
         real(*next(iter(recordings(args.data, quick=args.quick).items())))

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from qcs_core.files import read_matrix
 
 
@@ -32,13 +32,14 @@ def main() -> None:
         return elapsed
 
     peer = seconds(lambda: np.loadtxt(io.BytesIO(plain), delimiter=","))
-    header(f"Reading {size} x {size}, {len(plain) / 1e6:.0f} MB", "Seconds", "Times as long")
-    for name, elapsed in {
-        "`numpy.loadtxt`, told the layout": peer,
-        "`read_matrix`, commas": seconds(lambda: read_matrix(plain)),
-        "`read_matrix`, semicolons and decimal commas": seconds(lambda: read_matrix(european)),
-    }.items():
-        row(name, f"{elapsed:.2f}", elapsed / peer)
+    with section(args, "reading", __doc__):
+        header(f"Reading {size} x {size}, {len(plain) / 1e6:.0f} MB", "Seconds", "Times as long")
+        for name, elapsed in {
+            "`numpy.loadtxt`, told the layout": peer,
+            "`read_matrix`, commas": seconds(lambda: read_matrix(plain)),
+            "`read_matrix`, semicolons and decimal commas": seconds(lambda: read_matrix(european)),
+        }.items():
+            row(name, f"{elapsed:.2f}", elapsed / peer)
 
 
 if __name__ == "__main__":

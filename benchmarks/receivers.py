@@ -1,6 +1,6 @@
-"""Print the tables of docs/complex.md, and draw its plots: receivers that keep only signs.
+"""Receivers that keep only signs, and the plots of docs/complex.md.
 
-python -m benchmarks.receivers [--data DIR] [--plots docs/images] [part ...]
+python -m benchmarks.receivers [--data DIR] [--plots docs/images] [--save] [part ...]
 """
 
 import argparse
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.signal import find_peaks
 from threadpoolctl import threadpool_limits
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.signals import complex_normal, sparse_weights
 from qcs_core import Matrix, Problem, Result, recover, score
 from qcs_core.frames.measurements import Measurements
@@ -77,7 +77,11 @@ def _save(args: argparse.Namespace, figure: Figure, name: str) -> None:
 
 
 def channel(args: argparse.Namespace) -> None:
-    """4 paths among 100 delays, sounded by a known sequence of QPSK pilots."""
+    """4 paths among 100 delays, sounded by known pilots that each have one of four phases (QPSK).
+
+    Each SNR is the mean over 100 channels. OMP, orthogonal matching pursuit, picks one column at a
+    time and takes the signs for the products themselves.
+    """
     rng, counts = np.random.default_rng(1), [200] if args.quick else [50, 100, 200, 400, 800]
     taps = sparse_weights(rng, 2 if args.quick else 100, 100, 4, parts=2)
     taps /= np.linalg.norm(taps, axis=1, keepdims=True)
@@ -104,7 +108,12 @@ def channel(args: argparse.Namespace) -> None:
 
 
 def wifi(args: argparse.Namespace) -> None:
-    """Each antenna's measured response at 30 subcarriers, from the signs of random mixtures."""
+    """Each antenna's measured response at 30 subcarriers, from the signs of random mixtures.
+
+    Each figure is the mean SNR in dB of 96 real responses, whose measurements are simulated. The
+    dictionary has 128 delays, a quarter of a sample apart. A packet's three antennas hear the same
+    echoes, so they may share a support. OMP has that dictionary and its best k from 1 to 8.
+    """
     if args.data is None or not (file := args.data / "recordings" / "wifi_channels.npy").exists():
         print("This needs --data, with recordings/wifi_channels.npy.")
         return
@@ -156,7 +165,12 @@ def _draw_sources(rng: np.random.Generator, gap: float | None) -> Array:
 
 
 def directions(args: argparse.Namespace) -> None:
-    """Three sources, each 6 dB below the noise at an antenna, in 64 snapshots."""
+    """Three sources, each 6 dB below the noise at an antenna, in 64 snapshots.
+
+    The 60 antennas are in a line, half a wavelength apart, and the matrix has a column for every
+    0.1 degrees. A trial counts if exactly three directions are found, each within 0.2 degrees. The
+    beamformer takes the highest peaks of the power from each direction.
+    """
     rng, trials, grid = np.random.default_rng(1), 1 if args.quick else 20, _steering(_GRID)
     header("Sources", "`auto`, shared support", "Beamformer, told that there are three")
     figure, panels = _figure(2)
@@ -197,8 +211,8 @@ def main() -> None:
     args = parser.parse_args()
     with threadpool_limits(1):
         for part in args.parts:
-            print(f"\n## {part}")
-            PARTS[part](args)
+            with section(args, f"receivers {part}", PARTS[part].__doc__):
+                PARTS[part](args)
 
 
 if __name__ == "__main__":

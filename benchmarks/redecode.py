@@ -47,7 +47,7 @@ def before_and_after(subject: Subject, samples: Floats, *, learn: bool) -> tuple
 
 
 def main() -> None:
-    args = command(__doc__, data=True, save=True).parse_args()
+    args = command(__doc__, data=True).parse_args()
     recordings = list(raw_recordings(args.data).items())[: 1 if args.quick else None]
     with serving(workers=1) as subject, section(args, "redecode", __doc__):
         columns = "Posted singly, dB", "Decoded again, dB", "Gain, dB"

@@ -1,6 +1,6 @@
 """The signals that every benchmark measures, and how they are scored.
 
-docs/accuracy.md gives each recording's source, licence and excerpt.
+benchmarks/README.md gives each recording's source, licence and excerpt.
 """
 
 import sys
@@ -14,7 +14,7 @@ from matplotlib.cbook import get_sample_data
 from numpy.typing import NDArray
 
 from qcs_core import Problem, Result, score
-from qcs_core.arrays import Floats, unit_rows
+from qcs_core.arrays import Floats, Scalars, unit_rows
 from qcs_core.sensing import Gaussian
 
 FRAME_LENGTH, JOB_FRAMES, SPARSITY = 512, 64, 10
@@ -114,6 +114,14 @@ def snrs(results: list[Result], signals: Floats) -> Floats:
     frames = [frame for result in results for frame in result.frames]
     pairs = zip(frames, signals, strict=True)
     return np.array([score(frame.signal, signal).snr_db for frame, signal in pairs])
+
+
+def angular_snrs(truth: Scalars, found: Scalars) -> Floats:
+    """Each row's SNR in dB, with both scaled to unit norm."""
+    ours, theirs = (
+        x / (np.linalg.norm(x, axis=-1, keepdims=True) + 1e-300) for x in (found, truth)
+    )
+    return -20 * np.log10(np.linalg.norm(ours - theirs, axis=-1) + 1e-15)
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> NDArray[np.complex128]:

@@ -19,7 +19,7 @@ import numpy as np
 import psutil
 from scipy.signal import welch
 
-from benchmarks.command import command, header, row
+from benchmarks.command import command, header, row, section
 from benchmarks.history import JOB_FRAMES, RATE, START, N, create_sensor, fill
 from service.http.times import time_text
 from service.runtime.launch import launch
@@ -31,7 +31,12 @@ def main() -> int:
     parser = command(__doc__)
     parser.add_argument("--days", type=int, default=1, help="how much to store")
     args = parser.parse_args()
-    hour = 10 if args.quick else 3600
+    with section(args, "spectrum", __doc__):
+        measure(args.days, hour=10 if args.quick else 3600)
+    return 0
+
+
+def measure(days: int, hour: int) -> None:
     with (
         tempfile.TemporaryDirectory(prefix="qcs-spectrum-") as folder,
         Path(folder, "log").open("w") as log,
@@ -40,7 +45,7 @@ def main() -> int:
         Database(embedded_database_url(Settings(data_dir=folder))) as database,
     ):
         signal, key = create_sensor(http, database)
-        jobs = math.ceil(args.days * 24 * hour * RATE / N / JOB_FRAMES)
+        jobs = math.ceil(days * 24 * hour * RATE / N / JOB_FRAMES)
         fill(database, key, range(jobs), JOB_FRAMES)
         url, first_hour = signal.removesuffix("signal") + "spectrum", time_text(START + hour)
         http.get(url, params={"max_frames": 1}).raise_for_status()
@@ -49,7 +54,7 @@ def main() -> int:
         header("Stretch", "Frames", "Processor, ms", "Each frame, us", "Growth of memory, MB")
         for name, query in (
             ("An hour", {"end": first_hour}),
-            (f"{24 * args.days} hours", {}),
+            (f"{24 * days} hours", {}),
             ("The same with `max_frames=2000`", {"max_frames": 2000}),
         ):
             before = used(processes)
@@ -62,7 +67,6 @@ def main() -> int:
     welch(samples, RATE, nperseg=N, noverlap=0, nfft=4 * N, axis=0)
     seconds, frames = time.process_time() - started, len(samples) // N
     row("The hour by SciPy", frames, 1e3 * seconds, 1e6 * seconds / frames, "")
-    return 0
 
 
 def used(processes: list[psutil.Process]) -> np.ndarray:

@@ -30,7 +30,7 @@ PARTS = {
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, data=True, save=True)
+    parser = command(__doc__, parts=PARTS, data=True)
     parser.add_argument("--plots", type=Path, help="where to write the plots")
     parser.add_argument("--trials", type=int, default=512, help="frames per synthetic case")
     args = parser.parse_args()

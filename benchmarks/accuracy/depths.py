@@ -6,8 +6,7 @@ import numpy as np
 
 from benchmarks.accuracy.run import Run
 from benchmarks.command import header, row
-from benchmarks.signals import FRAME_LENGTH, snrs
-from benchmarks.zoo.plain import angular_snrs
+from benchmarks.signals import FRAME_LENGTH, angular_snrs, snrs
 from qcs_core import Problem, calibrate, encode, recover
 from qcs_core.operators import seeded_matrix
 from qcs_core.quantizers import LloydMax

@@ -1,1 +1,1 @@
-"""Real signals from fleets of sensors, beside the release."""
+"""Real signals from fleets of sensors."""

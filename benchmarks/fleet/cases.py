@@ -34,6 +34,9 @@ WRITTEN = "Written to the disk for a frame, kB", *_BESIDE, "Share"
 LIBRARY = "The library, ms for a frame", *_BESIDE, "Share", _GAINED
 COMMAND = "From start to exit, s", *_BESIDE, "Share"
 COSTS = "Processor time by part, ms", "Decoder", "API", "Redis", "PostgreSQL"
+# The tables of the present code alone.
+TOTALS = "Fleet", "Frames/s", "Processor time for a frame, ms", "Written, kB", "Stored, kB"
+LIBRARY_ALONE, COMMAND_ALONE = ("The library", "For a frame, ms"), ("Command", "Start to exit, s")
 STEADY_RATE = 20  # frames a second, which the release keeps up with
 TURNS, PASSES = 8, 3
 
@@ -41,14 +44,15 @@ TURNS, PASSES = 8, 3
 @dataclass(frozen=True)
 class Run:
     serving: Callable[..., AbstractContextManager[Subject]]
-    release: Path
+    codes: tuple[Path, ...]
+    """The release, if it is to be compared, and then the present code."""
     samples: Floats
     recording: Recording
     quick: bool
 
     @property
-    def codes(self) -> tuple[Path, Path]:
-        return self.release, ROOT
+    def compares(self) -> bool:
+        return len(self.codes) > 1
 
     def count(self, full: int) -> int:
         return min(full, 2) if self.quick else full
@@ -64,17 +68,19 @@ def shared(run: Run) -> Rows:
         fleet.stream(run.count(4), connections=10)
         return fleet.stream(run.count(64), connections=10)
 
-    yield from _beside(run, "100 sensors with one stored prior", measure)
+    yield from _served(run, "100 sensors with one stored prior", measure)
 
 
 def waiting(run: Run) -> Rows:
     """Twenty learning sensors, each taught 32 frames, send 64 more and wait for each result."""
-    yield from _beside(run, "20 learning sensors that wait", partial(_learning, run, wait=True))
+    yield from _served(run, "20 learning sensors that wait", partial(_learning, run, wait=True))
 
 
 def rush(run: Run) -> Rows:
     """The same without waiting, so that each has a backlog to be decoded together."""
-    yield from _beside(run, "The same, not waiting", partial(_learning, run, wait=False))
+    yield from _served(
+        run, "20 learning sensors that do not wait", partial(_learning, run, wait=False)
+    )
 
 
 def steady(run: Run) -> Rows:
@@ -88,7 +94,7 @@ def steady(run: Run) -> Rows:
         fleet.teach([index % 32 for index in range(size)])
         return fleet.stream(run.count(4), rate=STEADY_RATE)
 
-    yield from _beside(run, "200 learning sensors at a steady pace", measure)
+    yield from _served(run, "200 learning sensors at a steady pace", measure)
 
 
 def library(run: Run) -> Rows:
@@ -116,8 +122,13 @@ def library(run: Run) -> Rows:
             alone = [case | {"start": at, "stop": at + 1} for at in range(count)]
             together = [case | {"start": 0, "stop": count}] * run.count(TURNS)
             for how, jobs in {"one frame": alone, f"a job of {count}": together}.items():
-                (old_ms, old_snr), (ms, snr) = _in_turns(timers, jobs, 1 if run.quick else PASSES)
-                yield LIBRARY, f"{name}: {how}", *_shares(old_ms, ms), f"{snr - old_snr:+z.2f}"
+                label = f"{name}: {how}"
+                *release, (ms, snr) = _in_turns(timers, jobs, 1 if run.quick else PASSES)
+                if run.compares:
+                    [(old_ms, old_snr)] = release
+                    yield LIBRARY, label, *_shares(old_ms, ms), f"{snr - old_snr:+z.2f}"
+                else:
+                    yield LIBRARY_ALONE, label, f"{ms:.3g}"
 
 
 def command(run: Run) -> Rows:
@@ -138,7 +149,11 @@ def command(run: Run) -> Rows:
         for _ in range(1 if run.quick else TURNS):
             taken = {code: seconds(code, "recover", job) for code in dict.fromkeys(run.codes)}
             rounds.append([taken[code] for code in run.codes])
-    yield COMMAND, "`qcs recover`, four frames", *_shares(*np.median(rounds[-TURNS + 1 :], axis=0))
+    label, medians = "`qcs recover`, four frames", np.median(rounds[-TURNS + 1 :], axis=0)
+    if run.compares:
+        yield COMMAND, label, *_shares(*medians)
+    else:
+        yield COMMAND_ALONE, label, f"{medians[0]:.3g}"
 
 
 CASES = {case.__name__: case for case in (shared, waiting, rush, steady, library, command)}
@@ -150,18 +165,26 @@ def _learning(run: Run, subject: Subject, *, wait: bool) -> Costs:
     return fleet.stream(run.count(64), wait=wait)
 
 
-def _beside(run: Run, label: str, measure: Callable[[Subject], Costs]) -> Rows:
+def _served(run: Run, label: str, measure: Callable[[Subject], Costs]) -> Rows:
     def measured(code: Path) -> Costs:
         with run.serving(workers=2, code=code) as subject:
             return measure(subject)
 
-    old, new = map(measured, run.codes)
+    *release, new = map(measured, run.codes)
+    if run.compares:
+        yield from _compared(label, *release, new)
+    else:
+        costs = new.cpu_ms["everything"], new.written_kb, new.stored_kb
+        yield TOTALS, label, f"{1 / new.seconds:.0f}", *(f"{cost:.3g}" for cost in costs)
+    yield COSTS, label, *(f"{new.cpu_ms[part]:.3g}" for part in PARTS[:-1])
+
+
+def _compared(label: str, old: Costs, new: Costs) -> Rows:
     rates = (f"{1 / costs.seconds:.0f}" for costs in (old, new))
     yield RATES, label, *rates, old.seconds / new.seconds, f"{new.snr_db - old.snr_db:+z.2f}"
     yield CPU, label, *_shares(old.cpu_ms["everything"], new.cpu_ms["everything"])
     yield WRITTEN, label, *_shares(old.written_kb, new.written_kb)
     yield STORED, label, *_shares(old.stored_kb, new.stored_kb)
-    yield COSTS, label, *(f"{new.cpu_ms[part]:.3g}" for part in PARTS[:-1])
 
 
 def _shares(old: float, new: float) -> tuple[str, str, str]:

@@ -25,7 +25,7 @@ PARTS = {
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, save=True)
+    parser = command(__doc__, parts=PARTS)
     parser.add_argument("--seed", type=int, default=0, help="of the matrices and the noise")
     parser.add_argument("--plots", type=Path, metavar="DIR", help="draw single-pixel.png here")
     args = parser.parse_args()

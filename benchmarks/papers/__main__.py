@@ -1,17 +1,18 @@
 """Reproduce the experiments of the four papers.
 
 Each experiment prints its tables, and writes its plots and NAME.csv, which has every figure of
-every run.
+every run. benchmarks/results/papers.md sets the papers' claims beside those figures.
 """
 
 import argparse
+import shutil
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from threadpoolctl import threadpool_limits
 
-from benchmarks.command import command, section
+from benchmarks.command import RESULTS, command, section
 from benchmarks.papers import choice, fang, jacques, meliek, shen, wrong_k
 from benchmarks.papers.experiment import Record
 from benchmarks.papers.presentation import plot
@@ -37,15 +38,20 @@ def main(argv: list[str] | None = None) -> None:
         bar = Progress(*columns, auto_refresh=False, console=Console(stderr=True))
         with threadpool_limits(1), bar:
             record = _run(name, args, bar)
-        for title, rows in EXPERIMENTS[name].panels(args.quick).items():
+        panels = EXPERIMENTS[name].panels(args.quick)
+        for title, rows in panels.items():
             plot(rows, record, args.out / f"{title}.png", dpi=40 if args.quick else 100)
         with section(args, f"papers {name}", EXPERIMENTS[name].tables.__doc__):
-            print(f"\nEach point has {_trials(name, args)} trials. The files are in {args.out}.")
+            print(f"\nEach point has {_trials(name, args)} trials.")
             EXPERIMENTS[name].tables(record, args.quick)
+            for title in panels if args.save else ():
+                shutil.copy(args.out / f"{title}.png", RESULTS / f"papers-{title}.png")
+                print(f"\n![{title}](papers-{title}.png)")
+    print(f"\nThe plots, and the figures of every run, are in {args.out}.")
 
 
 def _arguments(argv: list[str] | None) -> argparse.Namespace:
-    parser = command(__doc__, parts=EXPERIMENTS, save=True)
+    parser = command(__doc__, parts=EXPERIMENTS)
     parser.add_argument(
         "--trials", type=int, help="signals per point; each experiment has a default"
     )

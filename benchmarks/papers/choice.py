@@ -43,7 +43,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
-    """Exactly sparse signals with n = 1000, by the method of docs/papers.md.
+    """Exactly sparse signals with n = 1000, by the method of benchmarks/results/papers.md.
 
     First, each solver with its default options decodes m = 1000 signs of frames with k = 10. Times
     are for ten jobs to a batch, without flips. Each SNR is good to about 0.6 dB.

@@ -47,7 +47,7 @@ class Experiment:
     panels: Callable[[bool], Mapping[str, Sequence[Sequence[Panel]]]]
     """Given whether the run is quick: each plot's rows of panels, by the plot's name."""
     tables: Callable[["Record", bool], None]
-    """Prints what the docs show of those runs."""
+    """Prints the tables of those runs. Its docstring is their method."""
 
     def runs(self, quick: bool) -> dict[Setting, list[Method]]:
         """What the panels need, each run once."""

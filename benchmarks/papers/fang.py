@@ -21,6 +21,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
+    """Errors in the support, from m = 100 signs, with n = 50 and a weight of 1/2."""
     sizes = (2, 6) if quick else (2, 6, 10)
     rates = "False-alarm rate", "Miss rate"
     header("Solver", *(f"{rate}, k = {k}" for rate in rates for k in sizes))

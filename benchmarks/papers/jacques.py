@@ -44,6 +44,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
+    """With n = 1024 and k = 16, up to 1280 bits are spent at b bits for each measurement."""
     panels = [panel for each in _panels(quick)["jacques"] for panel in each]
     header("SNR in dB at the largest budget", *(curve.label for curve in panels[0].curves))
     for method, panel in zip(METHODS, panels, strict=True):

@@ -62,6 +62,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
+    """QIHT and three forms of each acceleration, on m = 1024 signs, with n = 1024 and k = 16."""
     setting = Setting(128, 128, 4) if quick else Setting(1024, 1024, 16)
     header("Solver", "SNR, dB", "Error", "Median iterations", "Ran to the limit", "ms per frame")
     for method in (QIHT, *(method for form in FORMS.values() for method in form), AUTO):

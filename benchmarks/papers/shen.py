@@ -43,6 +43,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
+    """At m = n = 1000 and k = 10. Only `biht` is told k."""
     setting = _base(quick)
     counts = "Hamming error", "Misses per frame", "False alarms per frame"
     header("Solver", "SNR above `biht`'s, dB", *counts, "ms per frame")

@@ -20,6 +20,7 @@ def _panels(quick: bool) -> dict[str, list[list[Panel]]]:
 
 
 def _tables(record: Record, quick: bool) -> None:
+    """BIHT when it is told the wrong sparsity, with n = 1000."""
     [panels] = _panels(quick)["wrong_k"]
     header("SNR of `biht`, dB", *(f"Told k = {k:.0f}" for k in panels[0].curves[0].points))
     for panel in panels:

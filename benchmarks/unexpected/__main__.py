@@ -22,7 +22,7 @@ PARTS = {
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, data=True, save=True)
+    parser = command(__doc__, parts=PARTS, data=True)
     parser.add_argument("--seed", type=int, default=0, help="for the matrices and the signals")
     args = parser.parse_args()
     recordings = raw_recordings(args.data)

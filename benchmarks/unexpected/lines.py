@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks.command import header, row
-from benchmarks.signals import complex_normal
+from benchmarks.signals import angular_snrs, complex_normal
 from benchmarks.unexpected import plain
-from benchmarks.unexpected.run import Run, angular_snrs
+from benchmarks.unexpected.run import Run
 from qcs_core import Frame, Matrix, Problem, recover
 from qcs_core.arrays import Floats
 from qcs_core.operators.pairs import as_pairs

@@ -5,7 +5,8 @@ import pywt
 import scipy.linalg
 
 from benchmarks.command import header, row
-from benchmarks.unexpected.run import Run, angular_snrs
+from benchmarks.signals import angular_snrs
+from benchmarks.unexpected.run import Run
 from qcs_core import Frame, Matrix, Problem, recover
 from qcs_core.arrays import Floats
 from qcs_core.result import FrameResult

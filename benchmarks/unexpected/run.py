@@ -7,18 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.command import header, row
+from benchmarks.signals import angular_snrs
 from qcs_core.arrays import Floats, Scalars
 from qcs_core.result import FrameResult
 
 _TOO_HIGH_DB, _GOOD_DB = 6, 20
-
-
-def angular_snrs(truth: Scalars, found: Scalars) -> Floats:
-    """Each row's SNR in dB, with both scaled to unit norm."""
-    ours, theirs = (
-        x / (np.linalg.norm(x, axis=-1, keepdims=True) + 1e-300) for x in (found, truth)
-    )
-    return -20 * np.log10(np.linalg.norm(ours - theirs, axis=-1) + 1e-15)
 
 
 class Verdict(NamedTuple):

@@ -16,7 +16,7 @@ import scipy.signal
 from threadpoolctl import threadpool_limits
 
 from benchmarks.command import command, header, row, section
-from benchmarks.signals import normalised, photograph, recordings, sparse_signals
+from benchmarks.signals import angular_snrs, normalised, photograph, recordings, sparse_signals
 from benchmarks.zoo import cases, plain
 from qcs_core import Matrix, Problem, Result, cache, encode, recover
 from qcs_core.arrays import Floats
@@ -46,7 +46,7 @@ def decode(
     frames, started = encode(problem, truth, matrix=matrix), time.process_time()
     result = recover(problem, frames, matrix=matrix)
     seconds = time.process_time() - started
-    snrs = plain.angular_snrs(truth, np.array([frame.signal for frame in result.frames]))
+    snrs = angular_snrs(truth, np.array([frame.signal for frame in result.frames]))
     middles = (np.floor(products / step) + 0.5) * step
     return Decoded(result, snrs, middles, seconds, problem.memory_bytes(len(truth)))
 
@@ -204,7 +204,7 @@ PARTS = {"large": large, "kinds": kinds, "local": local}
 
 
 def main() -> None:
-    parser = command(__doc__, parts=PARTS, data=True, save=True)
+    parser = command(__doc__, parts=PARTS, data=True)
     parser.add_argument("--seed", type=int, default=0, help="for the matrices and the signals")
     parser.add_argument("--rows", action="store_true", help="also print every row")
     args = parser.parse_args()

@@ -3,16 +3,11 @@
 import numpy as np
 import scipy.linalg
 
+from benchmarks.signals import angular_snrs
 from qcs_core.arrays import Floats, unit_rows
 from qcs_core.bases import fixed_bases
 
 _SIZES = (4, 8, 10, 16, 40)
-
-
-def angular_snrs(truth: Floats, estimates: Floats) -> Floats:
-    """Each frame's SNR in dB, whatever the estimate's amplitude."""
-    errors = unit_rows(truth) - unit_rows(np.asarray(estimates, float))
-    return -20 * np.log10(np.linalg.norm(errors, axis=-1) + 1e-15)
 
 
 def smooth_least_squares(

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from benchmarks import firmware, release, subject
+from benchmarks.command import command, section
 from tests.promises.release import unpack_release
 
 
@@ -162,6 +163,29 @@ def test_the_fleet_finds_no_loss_of_accuracy_between_two_runs_of_one_code(quick,
     assert len(numbers(rows, "Now")) == 27
     assert all(np.abs(numbers(rows, "SNR now less the release's, dB")) < 0.05)
     assert len(column(rows, "Decoder")) == 4
+
+
+def test_a_saved_fleet_has_its_command_and_no_earlier_release(quick, one_service, tmp_path):
+    with (
+        mock.patch("benchmarks.subject.serving", one_service),
+        mock.patch("benchmarks.command.RESULTS", tmp_path),
+    ):
+        rows = quick("fleet.__main__", "shared", "--save")
+    page = (tmp_path / "fleet.md").read_text()
+    [rate] = column(rows, "Frames/s").values()
+    assert f"| 100 sensors with one stored prior | {rate} |" in page
+    assert "`python -m benchmarks.fleet shared --quick --save`" in page
+    assert "release" not in page
+
+
+def test_a_saved_page_hides_the_address_of_its_database(tmp_path):
+    parser = command("")
+    parser.add_argument("--postgresql")
+    args = parser.parse_args(["--postgresql", "postgresql://ada:secret@db/qcs", "--save"])
+    with mock.patch("benchmarks.command.RESULTS", tmp_path), section(args, "history", "Method."):
+        pass
+    page = (tmp_path / "history-postgresql.md").read_text()
+    assert "`python -m benchmarks.history --postgresql URL --save`" in page
 
 
 def test_short_frames_are_better_once_they_are_decoded_again(quick, one_service):

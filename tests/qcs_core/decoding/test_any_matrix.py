@@ -5,7 +5,7 @@ import pytest
 import pywt
 import scipy.linalg
 
-from benchmarks.signals import normalised, sparse_signals
+from benchmarks.signals import angular_snrs, normalised, sparse_signals
 from benchmarks.zoo import cases, plain
 from qcs_core import Frame, Matrix, Problem, calibrate, encode, recover
 from qcs_core.bases import Dct
@@ -33,7 +33,7 @@ def decode(values, truth, bits=8, flips=0.0, **rest):
 
 
 def snrs_of(result, truth):
-    return plain.angular_snrs(truth, np.array([frame.signal for frame in result.frames]))
+    return angular_snrs(truth, np.array([frame.signal for frame in result.frames]))
 
 
 def misleads(result, snrs):
@@ -71,7 +71,7 @@ def test_an_image_comes_through_all_its_walsh_patterns():
     values, scene = cases.walsh_patterns(16, 256), pywt.data.camera()[::32, ::32].reshape(1, -1)
     scene = scene / np.linalg.norm(scene.astype(float))
     _, snrs, middles = decode(values, scene, basis={"kind": "auto", "shape": (16, 16)})
-    assert snrs[0] > plain.angular_snrs(scene, middles @ values)[0] - 0.5
+    assert snrs[0] > angular_snrs(scene, middles @ values)[0] - 0.5
 
 
 def test_what_was_chosen_gives_the_same_answer_when_it_is_asked_for():
@@ -151,7 +151,7 @@ def test_more_bits_never_leave_auto_behind_the_inverse(bits, calibrated):
     levels = problem.quantizer.levels_of(problem.quantizer.quantize(truth @ values.T))
     prior = calibrate(np.tile(pywt.data.ecg(), 8)) if calibrated else None
     result = recover(problem, encode(problem, truth), prior=prior)
-    assert snrs_of(result, truth).mean() > plain.angular_snrs(truth, levels @ values).mean() - 1
+    assert snrs_of(result, truth).mean() > angular_snrs(truth, levels @ values).mean() - 1
 
 
 def test_spikes_that_stay_inside_the_cells_beside_zero_count_as_error():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import pywt
 
-from benchmarks.unexpected.run import angular_snrs
+from benchmarks.signals import angular_snrs
 from benchmarks.zoo.cases import ones_in_columns
 from qcs_core import Matrix, Problem, calibrate, encode, recover
 

@@ -5,8 +5,7 @@ import pytest
 import pywt
 
 from benchmarks.instruments.hardware import decoded, products
-from benchmarks.signals import normalised, sparse_signals
-from benchmarks.unexpected.run import angular_snrs
+from benchmarks.signals import angular_snrs, normalised, sparse_signals
 from benchmarks.zoo.cases import ones_in_columns
 from qcs_core import Matrix, Problem
 from tests.support.pictures import camera, snr, transform

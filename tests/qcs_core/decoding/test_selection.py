@@ -10,8 +10,7 @@ import scipy.linalg
 import scipy.ndimage
 import scipy.signal
 
-from benchmarks.signals import normalised, other_signals, sparse_signals
-from benchmarks.unexpected.run import angular_snrs
+from benchmarks.signals import angular_snrs, normalised, other_signals, sparse_signals
 from qcs_core import Frame, Matrix, Problem, encode, recover
 from qcs_core.decoding.likelihood.cells import Cells, ScaledQuantizer
 from qcs_core.decoding.models.model import Model

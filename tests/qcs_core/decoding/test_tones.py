@@ -7,9 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.signals import complex_normal, sparse_signals
+from benchmarks.signals import angular_snrs, complex_normal, sparse_signals
 from benchmarks.unexpected import plain
-from benchmarks.unexpected.run import angular_snrs
 from qcs_core import Frame, InputError, Matrix, Problem, encode, recover
 from qcs_core.operators.pairs import as_pairs
 
