@@ -14,6 +14,9 @@ SENSOR = "{sensor}"
 _PATH_PART = re.compile(r"\w[\w.:-]{0,99}", re.ASCII)
 _LEVEL = r"(?:\+|[^+#/\0]*)"
 _FILTER = re.compile(rf"(?:{_LEVEL}/)*(?:{_LEVEL}|#)")
+# A shared subscription's prefix, which its messages' topics lack. `$queue/` is EMQX's.
+_SHARING = re.compile(r"\A(?:\$share/[^/+#{]+|\$queue)/")
+_LONGEST_QUERY_VALUE = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +24,11 @@ class Post:
     path: str
     content_type: str
     query: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, value in self.query.items():
+            if len(value) > _LONGEST_QUERY_VALUE:
+                raise InputError(f"The topic's {name} is too long, at {len(value)} characters.")
 
 
 class Feed(Protocol):
@@ -38,7 +46,7 @@ class FrameFeed:
     template: str
 
     def __post_init__(self) -> None:
-        if self.template.split("/").count(SENSOR) != 1 or not _FILTER.fullmatch(self.filter):
+        if self._levels.count(SENSOR) != 1 or not _FILTER.fullmatch(self.filter):
             raise InputError(
                 f"The topic {self.template!r} must have {SENSOR} as one of its levels, and no #."
             )
@@ -47,11 +55,15 @@ class FrameFeed:
     def filter(self) -> str:
         return self.template.replace(SENSOR, "+") + "/#"
 
+    @property
+    def _levels(self) -> list[str]:
+        return _unshared(self.template).split("/")
+
     def post_for(self, topic: str) -> Post:
-        pattern, levels = self.template.split("/"), topic.split("/")
+        pattern, levels = self._levels, topic.split("/")
         sensor, time = levels[pattern.index(SENSOR)], "/".join(levels[len(pattern) :])
         if not _PATH_PART.fullmatch(sensor):
-            raise InputError(f"{sensor!r} is not a sensor's id.")
+            raise InputError(f"{sensor[:200]!r} is not a sensor's id.")
         query = {"time": time} if time else {}
         return Post(f"/v1/sensors/{sensor}/frames", "application/octet-stream", query)
 
@@ -64,7 +76,7 @@ class UplinkFeed:
     server: str
 
     def __post_init__(self) -> None:
-        if not (self.filter and _FILTER.fullmatch(self.filter)):
+        if not (_unshared(self.filter) and _FILTER.fullmatch(self.filter)):
             raise InputError(f"{self.filter!r} is not a topic filter.")
 
     def post_for(self, topic: str) -> Post:
@@ -76,7 +88,7 @@ class UplinkFeed:
 
 def post_for(feeds: list[Feed], topic: str) -> Post:
     for feed in feeds:
-        if topic_matches_sub(feed.filter, topic):
+        if topic_matches_sub(_unshared(feed.filter), topic):
             return feed.post_for(topic)
     raise InputError("No option names this topic. The broker keeps an earlier run's subscriptions.")
 
@@ -85,5 +97,12 @@ def check_results_topic(template: str, feeds: list[Feed]) -> None:
     topic = template.replace(SENSOR, "sensor")
     if not topic or set(topic) & set("+#\0"):
         raise InputError(f"The results' topic is {template!r}; expected one without + or #.")
-    if any(topic_matches_sub(feed.filter, topic) for feed in feeds):
+    if any(topic_matches_sub(_unshared(feed.filter), topic) for feed in feeds):
         raise InputError(f"The results' topic {template!r} is among those that frames come from.")
+
+
+def _unshared(topic_filter: str) -> str:
+    topics = _SHARING.sub("", topic_filter)
+    if topics.startswith("$share/"):
+        raise InputError(f"{topic_filter!r} must be like $share/GROUP/TOPIC.")
+    return topics

@@ -2,9 +2,13 @@
 
 import getpass
 import queue
+import select
 import signal
+import socket
+import socketserver
 import subprocess
-from contextlib import contextmanager
+import threading
+from contextlib import contextmanager, suppress
 
 from paho.mqtt import publish
 from paho.mqtt.client import Client
@@ -61,3 +65,33 @@ class Mosquitto:
         finally:
             client.disconnect()
             client.loop_stop()
+
+
+class OldBroker(socketserver.ThreadingTCPServer):
+    """A Mosquitto as it would be without MQTT 5: it says so with `refusal`, or just hangs up."""
+
+    daemon_threads = True
+
+    def __init__(self, broker, refusal=b"\x20\x02\x00\x01"):
+        super().__init__(("127.0.0.1", 0), _Relay)
+        self.broker, self.refusal, self.port = broker, refusal, self.server_address[1]
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+
+class _Relay(socketserver.BaseRequestHandler):
+    def handle(self):
+        client = self.request
+        if b"MQTT\x05" in (handshake := client.recv(4096)):
+            return client.sendall(self.server.refusal)
+        address = "127.0.0.1", self.server.broker.port
+        with suppress(OSError), socket.create_connection(address) as broker:
+            broker.sendall(handshake)
+            while True:
+                source = select.select([client, broker], [], [])[0][0]
+                if not (data := source.recv(65536)):
+                    return None
+                (broker if source is client else client).sendall(data)

@@ -18,13 +18,17 @@ from service.cli.arguments import refuse_flags
 from service.cli.remote import open_service
 from service.cli.settings import read_settings
 from service.mqtt.bridge import Bridge
-from service.mqtt.broker import Broker, Login
+from service.mqtt.broker import Broker
+from service.mqtt.connection import Login
+from service.mqtt.inbox import Inbox
 from service.mqtt.results import ResultPublisher
 from service.mqtt.state import State
 from service.mqtt.topics import Feed, FrameFeed, UplinkFeed, check_results_topic
 from workers.logs import configure_logging
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+log = structlog.get_logger()
 
 
 def run_bridge(args: argparse.Namespace) -> None:
@@ -38,18 +42,19 @@ def run_bridge(args: argparse.Namespace) -> None:
     with ExitStack() as stack:
         service = stack.enter_context(open_service(args.url, retry_seconds=0))
         state = stack.enter_context(closing(State(args.state or user_state_path("qcs") / name)))
-        structlog.get_logger().info("bridge started", state=str(state.path))
-        broker = stack.enter_context(Broker(login, [feed.filter for feed in feeds]))
+        inbox = Inbox(state, session)
+        log.info("bridge started", state=str(state.path), waiting=inbox.waiting)
+        broker = Broker(login, [feed.filter for feed in feeds], inbox.keep, stop)
         bridge = Bridge(
             broker=broker,
             service=service,
             feeds=feeds,
             state=state,
-            session=session,
+            inbox=inbox,
             owes_results=args.results is not None,
             stop=stop,
         )
-        loops = [bridge.run]
+        loops = [broker.run, bridge.run]
         if args.results is not None:
             results = ResultPublisher(
                 broker=broker, service=service, state=state, topic=args.results, stop=stop
@@ -61,6 +66,10 @@ def run_bridge(args: argparse.Namespace) -> None:
             running = [threads.submit(loop) for loop in loops]
             for one in running:
                 one.add_done_callback(lambda _: stop.set())
+        if inbox.waiting:
+            log.warning(
+                "messages wait for the next start", state=str(state.path), waiting=inbox.waiting
+            )
         for one in running:
             one.result()
 

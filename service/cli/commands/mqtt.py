@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--state",
         type=Path,
         metavar="FILE",
-        help="where to keep refused messages and the jobs whose result is still to be published "
+        help="where to keep waiting and refused messages, and the jobs whose result is still to "
+        "be published; one for each bridge "
         "(default: a file in the user's state folder, which the log names)",
     )
     broker = parser.add_argument_group("broker")
@@ -57,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     topics = parser.add_argument_group(
         "topics",
         "Each of the first three may be repeated. With none of them, all three are taken.\n"
-        "{sensor} stands for the level that holds a sensor's id.",
+        "{sensor} stands for the level that holds a sensor's id, and + for any one level.\n"
+        "Bridges that put the same $share/GROUP/ before a topic divide its messages.",
     )
     for name, text in (
         ("frames", "a sensor's bytes"),

@@ -1,16 +1,25 @@
 import base64
 import json
+import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 from contextlib import closing
+from unittest.mock import Mock
 
 import pytest
 
+from qcs_client import Service
 from service.cli.main import main
+from service.mqtt.bridge import Bridge
+from service.mqtt.inbox import Delivery, Inbox
+from service.mqtt.state import State
+from service.mqtt.topics import FrameFeed
 from tests.support.access import bearer
 from tests.support.history import RATE, at
 from tests.support.jobs import eventually, sparse_signals
+from tests.support.mosquitto import OldBroker
 from tests.support.receiver import Receiver
 from tests.support.sensors import create_sensor, frames_of, mean_snr, packets_of, waves
 from workers.store.catalogue.keys import KeyStore
@@ -96,11 +105,12 @@ def test_a_refused_message_is_kept_and_holds_up_no_other(api, broker, start_brid
     broker.publish(f"plant/hall/{sensor['id']}", [b"short"])
     broker.publish("plant/hall/sensor_unknown", [b"stray"])
     broker.publish("plant/hall/..", [b"dots"])
+    broker.publish(f"plant/hall/{sensor['id']}/{'!' * 22_000}", [b"long"])
     broker.publish(f"plant/hall/{sensor['id']}", [bytes(32)] * 2)
 
     assert len(jobs_at(api, 2)) == 2  # frames that are alike are not taken for one message
     payloads, reasons = zip(*refused(tmp_path), strict=True)
-    assert payloads == (b"short", b"stray", b"dots")
+    assert payloads == (b"short", b"stray", b"dots", b"long")
     assert "multiple of 32" in reasons[0]
 
 
@@ -118,6 +128,83 @@ def test_a_wrong_address_takes_nothing_off_the_broker(api, broker, start_bridge,
     # The retained copy, which the second subscription brings, is no new frame.
     assert [job["frame_count"] for job in jobs_at(api, 2)] == [1, 2]
     assert refused(tmp_path) == []
+
+
+def test_a_shared_subscription_takes_frames_and_uplinks(api, broker, start_bridge):
+    sensor = create_sensor(api, dev_eui="00" * 8)
+    data = base64.b64encode(bytes(32)).decode()
+    uplink = {"deviceInfo": {"devEui": sensor["dev_eui"]}, "fPort": 1, "data": data}
+    flags = "--frames", "$share/g/plant/{sensor}", "--chirpstack", "$share/g/lora/+"
+    start_bridge(broker, api.base_url, *flags).logged("subscribed")
+
+    broker.publish(f"plant/{sensor['id']}", [bytes(32)])
+    broker.publish("lora/1", [json.dumps(uplink)])
+
+    assert [job["sensor_id"] for job in jobs_at(api, 2)] == [sensor["id"]] * 2
+
+
+def test_a_fault_of_the_bridge_s_own_sets_only_its_message_aside(api, tmp_path):
+    class Faulty(FrameFeed):
+        def post_for(self, topic):
+            if topic == "bad":
+                raise RecursionError
+            stop.set()
+            return super().post_for(topic)
+
+    sensor, stop = create_sensor(api), threading.Event()
+    with closing(State(tmp_path / "state.db")) as state, Service(str(api.base_url)) as service:
+        inbox, flags = Inbox(state, "session"), {"is_resent": False, "is_retained": False}
+        for topic in ("bad", sensor["id"]):
+            inbox.keep(Delivery(topic=topic, payload=bytes(32), packet_id=None, **flags))
+        parts = {"broker": Mock(), "service": service, "state": state, "inbox": inbox}
+        Bridge(**parts, feeds=[Faulty("{sensor}")], owes_results=False, stop=stop).run()
+
+    assert (len(jobs_at(api, 1)), refused(tmp_path)) == (1, [(bytes(32), "RecursionError()")])
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_result_over_the_broker_s_limit_is_named_and_holds_up_no_other(
+    api, work, start_broker, start_bridge, tmp_path, is_old
+):
+    broker = start_broker("allow_anonymous true", "max_packet_size 8000")
+    large, small = create_sensor(api), create_sensor(api)
+    frames = frames_of(large, sparse_signals(12))
+
+    with OldBroker(broker) as old, broker.listening("qcs/sensors/+/results") as next_message:
+        bridge = start_bridge(old if is_old else broker, api.base_url, "--results")
+        bridge.logged("subscribed")
+        broker.publish(f"qcs/sensors/{large['id']}/frames", [b"".join(frames)])
+        broker.publish(f"qcs/sensors/{small['id']}/frames", frames[:1])
+        ids = [job["id"] for job in jobs_at(api, 2)]
+        work()
+        assert json.loads(next_message().payload)["id"] == ids[1]
+        bridge.logged("result set aside")
+        broker.publish(f"qcs/sensors/{large['id']}/frames", [b"".join(frames * 2)])
+        jobs_at(api, 3)
+        work()
+        bridge.logged("result set aside", 2)
+
+    assert ids[0] in refused(tmp_path)[0][1]
+    assert bridge.log().count("connection to the broker lost") == (3 if is_old else 0)
+    assert ("no MQTT 5" in bridge.log()) == is_old
+
+
+def test_a_denied_result_is_named_and_published_once_it_is_allowed(
+    api, work, start_broker, start_bridge, tmp_path
+):
+    rules = tmp_path / "rules"
+    rules.write_text("topic qcs/sensors/+/frames\ntopic read qcs/#\n")
+    broker, sensor = start_broker("allow_anonymous true", f"acl_file {rules}"), create_sensor(api)
+    bridge = start_bridge(broker, api.base_url, "--results").logged("subscribed")
+
+    with broker.listening("qcs/sensors/+/results") as next_message:
+        broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames_of(sensor, sparse_signals(1)))
+        [job] = jobs_at(api, 1)
+        work()
+        bridge.logged("broker denied a result").logged("Not authorized")
+        rules.write_text("topic qcs/#\n")
+        broker.process.send_signal(signal.SIGHUP)
+        assert json.loads(next_message().payload)["id"] == job["id"]
 
 
 def test_the_bridge_starts_without_the_solvers():
@@ -145,6 +232,8 @@ def test_it_logs_in_over_tls_and_names_what_is_wrong(api, start_broker, start_br
     [
         ("--broker http://127.0.0.1", "mqtt://HOST"),
         ("--frames plant/frames", "{sensor} as one of its levels"),
+        ("--frames $share/{sensor}/frames", "$share/GROUP/TOPIC"),
+        ("--frames $share/g/a/{sensor} --results a/{sensor}", "that frames come from"),
         ("--chirpstack a/#/b", "not a topic filter"),
         ("--results qcs/sensors/{sensor}/frames/out", "that frames come from"),
         ("--ca-file ca.pem", "mqtts://"),

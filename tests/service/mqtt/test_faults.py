@@ -4,17 +4,20 @@ import json
 import struct
 import threading
 
+import pytest
+
 from service.runtime.launch import launch
 from tests.support.jobs import eventually
+from tests.support.mosquitto import OldBroker
 from tests.support.programs import free_port
 from tests.support.receiver import Receiver, relay_to
 from tests.support.sensors import create_sensor
 from tests.support.services import http_client
 
 
-def send(broker, sensor, counters):
+def send(broker, sensor, counters, **options):
     frames = [struct.pack("<H", counter) + bytes(range(32)) for counter in counters]
-    broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames)
+    broker.publish(f"qcs/sensors/{sensor['id']}/frames", frames, **options)
 
 
 def counters_at(api):
@@ -62,6 +65,29 @@ def test_the_broker_is_killed_and_goes_back_to_what_it_had_saved(api, broker, st
         send(broker, sensor, range(50, 60))
 
         assert_each_once(api, 60)
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_retained_and_qos_0_messages_outlast_a_stop_while_the_service_is_away(
+    api, broker, start_bridge, is_old
+):
+    sensor = create_sensor(api, header=["counter"])
+    send(broker, sensor, [0], retain=True)
+
+    with OldBroker(broker, refusal=b"") as old, Receiver(lambda call: 503) as away:
+        reached = old if is_old else broker
+        bridge = start_bridge(reached, away.url).logged("waits for the service")
+        with broker.listening("#") as next_message:  # to know that the broker has sent them on
+            send(broker, sensor, range(1, 20), qos=0)
+            while next_message().payload[0] != 19:
+                pass
+        bridge.process.terminate()
+        assert bridge.process.wait(30) == 0
+        assert "messages wait for the next start" in bridge.log()
+
+        start_bridge(reached, api.base_url).logged("subscribed")
+        send(broker, sensor, [20])
+        assert_each_once(api, 21)
 
 
 def test_the_service_is_killed(api, valkey, broker, start_bridge):
