@@ -69,7 +69,7 @@ def test_the_readme_lists_every_page_and_concepts_first():
 
 def test_every_link_between_pages_leads_somewhere():
     broken = []
-    for page in PAGES:
+    for page in [*PAGES, *(ROOT / "benchmarks").rglob("*.md")]:
         text = re.sub(r"`[^`\n]*`", "", prose(page))
         for path, anchor in re.findall(r"]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
             if not leads_somewhere(page.parent / path if path else page, anchor):
