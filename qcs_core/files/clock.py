@@ -18,7 +18,8 @@ _SECONDS_IN = {
 }
 _TIME_NAME = re.compile(
     r"\b(time|timestamps?|date|datetime|unixtime|uptime|epoch|elapsed|zeit|zeitstempel|temps|"
-    r"tiempo|seconds?|millis|milliseconds|micros|microseconds|nanos|ts|stamp)\b|^(ms|us|secs?)$"
+    r"tiempo|seconds?|millis|milliseconds|micros|microseconds|nanos|ts|stamp)\b|^(ms|us|secs?)$|"
+    r"^in [mnuµμ]?s$"
 )
 _COARSER_WORD = re.compile(r"\b(time\w*|date\w*|ts|unix\w*|epoch|min(ute)?s?|sec(ond)?s?)\b")
 _LETTER_NAME = re.compile(r"[ts]( \w+)?")

@@ -20,7 +20,6 @@ _SIGNATURES = {
     rb"\x93NUMPY": "npy",
     rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "image",
     rb"(?s)(RIFF|RIFX|RF64).{4}WAVE|fLaC": "sound",
-    rb"(?s)(0 {7}|\xffBIOSEMI).{160}(\d\d\D\d\d\D..){2}\d": "edf",
     rb"PAR1\x15": "parquet",
     rb"TDSm": "tdms",
 }
@@ -83,11 +82,16 @@ def detect(data: bytes) -> str:
     for signature, name in _SIGNATURES.items():
         if re.match(signature, data[:256]):
             return name
+    if data.startswith(b"ID3") and data.startswith(b"fLaC", _id3_length(data)):
+        return "sound"
+    if _is_edf(data):
+        return "edf"
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _detect_archive(data)
     if data.startswith(b"ustar", 257):
         return "sigmf"
-    if data.startswith(_HDF5) or data.startswith(_HDF5, 512):
+    # The user's own block may come first. It is 512 bytes long, or twice that, and so on.
+    if any(data.startswith(_HDF5, at) for at in (0, *(2**k for k in range(9, 40)))):
         return "hdf5"
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or _is_matlab_v4(data):
         return "matlab"
@@ -118,6 +122,18 @@ def _detect_archive(data: bytes) -> str:
     if "mimetype" in names or "[Content_Types].xml" in names:
         raise InputError(f"The file is an office document, but not .xlsx. {_ACCEPTED}")
     return "wfdb" if any(name.endswith(".hea") for name in names) else "zip"
+
+
+def _id3_length(data: bytes) -> int:
+    """A tag has a header of 10 bytes, which ends in the length of the rest, 7 bits to a byte."""
+    return 10 + sum(byte << 7 * place for place, byte in enumerate(data[6:10][::-1]))
+
+
+def _is_edf(data: bytes) -> bool:
+    """A row of text may start as EDF does, but does not go on to state its header's length."""
+    length, signals = (field.strip(b" \0") for field in (data[184:192], data[252:256]))
+    starts = re.match(rb"0[ \0]{7}|\xffBIOSEMI", data) and length.isdigit() and signals.isdigit()
+    return bool(starts) and int(length) == 256 * (int(signals) + 1)
 
 
 def _is_matlab_v4(data: bytes) -> bool:

@@ -112,9 +112,9 @@ def frames_of(table: Table, columns: list[int], *, by_columns: bool) -> Recordin
     values = table.values if len(columns) == table.values.shape[1] else table.values[:, columns]
     frames = values.T if by_columns else values
     is_whole, notes = np.isfinite(frames).all(axis=1), list(table.notes)
+    check_spelling(table, columns)
     if not is_whole.all():
         fault = table.first_fault(columns)
-        check_spelling(table, columns)
         if 2 * is_whole.sum() < len(frames):
             table.take(columns)  # raises the first fault
         notes.append(

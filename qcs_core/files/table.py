@@ -12,7 +12,8 @@ from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape, describe_shape
 
 DecimalMark = Literal["point", "comma"]
-# A refused cell is a sound number that is not taken: it is complex, or has the other decimal mark.
+# A refused cell is a sound number that is not taken: complex, binary, unscaled, or with the other
+# decimal mark.
 FaultKind = Literal["blank", "misspelt", "refused", "other"]
 Shape = tuple[int, ...]
 

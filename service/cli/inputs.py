@@ -50,10 +50,19 @@ def _wfdb_record(path: Path) -> bytes | None:
         return None
     if not (header := path.with_suffix(".hea")).is_file():
         return None
-    named = re.findall(r"(?m)^([-\w]+\.\w+)\s", header.read_text(errors="replace"))
+
+    def named_in(header: Path) -> set[Path]:
+        """Each line starts with a signal's file or a segment's name, perhaps after a folder."""
+        names = re.findall(
+            r"(?m)^(?!#)(?:\S*[/\\])?(\w[-\w.]*)\s", header.read_text(errors="replace")
+        )
+        files = (header.with_name(name if "." in name else f"{name}.hea") for name in names)
+        return {header, *filter(Path.is_file, files)}
+
+    headers = (file for file in named_in(header) if file.suffix == ".hea")
     record = io.BytesIO()
     with zipfile.ZipFile(record, "w", strict_timestamps=False) as archive:
-        for file in filter(Path.is_file, {header, *map(header.with_name, named)}):
+        for file in {file for own in headers for file in named_in(own)}:
             archive.write(file, file.name)
     return record.getvalue()
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import h5py
+import numpy as np
 from numpy.typing import NDArray
 
 from qcs_core.errors import InputError
@@ -23,6 +24,8 @@ from qcs_core.files.table import (
 _NUMERIC_CLASSES = {"double", "single", "logical"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
+_MISSING = ("_FillValue", "missing_value")
+_PACKING = ("scale_factor", "add_offset", "_Unsigned", *_MISSING)
 
 
 def read(data: bytes, request: Request) -> Table:
@@ -38,7 +41,7 @@ def read(data: bytes, request: Request) -> Table:
             raise InputError(f"The variable {quote(name)} is empty.")
         if isinstance(node, h5py.Group):
             return from_sparse(_load_sparse(node, shapes[name], request), request)
-        array = _load(node, request)
+        array = _unpacked(_load(node, request), node.attrs)
         return from_array(array.T if _matlab_class(node) else array, request)
 
 
@@ -88,6 +91,24 @@ def _load(dataset: Any, request: Request) -> NDArray[Any]:
         check_expansion(math.prod(dataset.chunks) * dataset.dtype.itemsize, request.max_bytes)
     array: NDArray[Any] = dataset[...]
     return array["real"] + 1j * array["imag"] if array.dtype.names else array
+
+
+def _unpacked(stored: NDArray[Any], attributes: Any) -> NDArray[Any]:
+    """The values that the stored numbers stand for, by netCDF's conventions. Missing is NaN."""
+    if not any(name in attributes for name in _PACKING):
+        return stored
+    marks = [mark for name in _MISSING for mark in np.ravel(attributes.get(name, []))]
+    # A mark that was saved as a double equals the stored one only in the array's own precision.
+    is_missing = np.isin(
+        stored, np.array(marks, stored.dtype if stored.dtype.kind == "f" else float)
+    )
+    if stored.dtype.kind == "i" and attributes.get("_Unsigned") in ("true", b"true"):
+        stored = stored.view(stored.dtype.str.replace("i", "u"))
+    scale, offset = (
+        np.asarray(attributes.get(name, default), float).item()
+        for name, default in (("scale_factor", 1), ("add_offset", 0))
+    )
+    return np.where(is_missing, np.nan, stored * np.float64(scale) + offset)
 
 
 def _load_sparse(group: Any, shape: Any, request: Request) -> Any:

@@ -1,13 +1,20 @@
 """PNG, JPEG and TIFF images, as levels from 0 to 1: grey, unless their colours are asked for."""
 
 import io
+import re
 from typing import Any
 
 import numpy as np
 from PIL import ImageOps
 from PIL.JpegImagePlugin import JpegImageFile
 from PIL.PngImagePlugin import PngImageFile
-from PIL.TiffImagePlugin import TiffImageFile
+from PIL.TiffImagePlugin import (
+    BITSPERSAMPLE,
+    PHOTOMETRIC_INTERPRETATION,
+    PLANAR_CONFIGURATION,
+    SAMPLEFORMAT,
+    TiffImageFile,
+)
 
 from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
@@ -16,6 +23,8 @@ from qcs_core.files.table import Request, Table, from_array
 
 _LUMA = (299, 587, 114)  # ITU-R BT.601, in thousandths so that grey stays exact
 _COLOUR_DROPPED = "The colour is dropped: only each pixel's brightness is measured."
+_WHITE_IS_ZERO, _SIGNED, _PLANES = 0, 2, 2  # values of TIFF's tags
+_RESAVE = "Save it as PNG, or its numbers as .npy."
 _KINDS = {b"\x89": PngImageFile, b"\xff": JpegImageFile}
 _OTHER_ORDER = {"B": "L", "L": "B", "N": "B" if np.little_endian else "L"}
 
@@ -42,7 +51,12 @@ def read(data: bytes, request: Request) -> Table:
 
 
 def _open(data: bytes) -> Any:
-    return _KINDS.get(data[:1], TiffImageFile)(io.BytesIO(data))
+    try:
+        return _KINDS.get(data[:1], TiffImageFile)(io.BytesIO(data))
+    except SyntaxError as error:
+        if "unknown pixel mode" not in str(error):
+            raise
+        raise InputError(f"The TIFF file's type of pixel cannot be read. {_RESAVE}") from None
 
 
 def _grey(pixels: Any, white: int) -> Floats:
@@ -59,11 +73,27 @@ def _on_white(levels: Floats, opacity: Any, white: int) -> Floats:
 def _pixels(data: bytes, image: Any, page: int) -> tuple[Any, int]:
     """Height x width x either one band or RGBA, and the value that stands for white."""
     image.seek(page)
+    tags = getattr(image, "tag_v2", {})
+    bits, is_signed = tags.get(BITSPERSAMPLE, (16,))[0], _SIGNED in tags.get(SAMPLEFORMAT, ())
+    if bits > 8 and len(image.getbands()) > 1 and tags.get(PLANAR_CONFIGURATION) == _PLANES:
+        raise InputError(f"The TIFF file keeps its 16-bit colours in separate planes. {_RESAVE}")
     layouts = {tile.args if image.format == "PNG" else tile.args[0] for tile in image.tile}
-    if image.mode.startswith("I;16"):
-        return np.asarray(_upright(image))[..., None], 65535
-    if image.mode in ("I", "F"):  # signed, 32-bit or floating point: measured values
-        return np.asarray(_upright(image), float)[..., None], 1
+    if image.mode.startswith("I;16"):  # Pillow heeds the depth and the sense only up to 8 bits
+        levels, white = np.asarray(_upright(image))[..., None], 2**bits - 1
+        is_inverted = tags.get(PHOTOMETRIC_INTERPRETATION) == _WHITE_IS_ZERO
+        return white - levels if is_inverted else levels, white
+    if image.mode in ("I", "F") or is_signed:  # signed, 32-bit or floating point: measured values
+        # libtiff gives this machine's byte order, which Pillow would swap again.
+        image.tile = [
+            tile._replace(args=(re.sub(r"(?<=\d)B", "N", tile.args[0]), *tile.args[1:]))
+            if tile.codec_name == "libtiff"
+            else tile
+            for tile in image.tile
+        ]
+        values = np.asarray(_upright(image))
+        if image.mode != "F":  # its bytes are unsigned and its words signed, whatever the file says
+            values = values.view(f"{'i' if is_signed else 'u'}{values.itemsize}")
+        return values.astype(float)[..., None], 1
     high = np.asarray(_upright(image).convert("RGBA"))
     if image.mode not in ("RGB", "RGBA") or not all(";16" in layout for layout in layouts):
         return high, 255

@@ -79,7 +79,9 @@ def with_tags_as_names(lines: list[str]) -> list[str]:
     sample = [_TAGGED.match(lines[i]) for i in spread(len(lines) // 2, len(lines))]
     numbers = [float(match[2]) for match in sample if match]
     is_count = numbers == sorted(numbers) or len(set(numbers)) <= _FEW_RECORDS
-    if 2 * len(numbers) <= len(sample) or (is_count and not any(n % 1 for n in numbers)):
+    has_header = bool(lines) and "," in lines[0] and not re.search(r"\d", lines[0])
+    is_label = is_count and (has_header or not any(n % 1 for n in numbers))
+    if 2 * len(numbers) <= len(sample) or is_label:
         return lines
     return [_TAGGED.sub(r"\1:", line, count=1) for line in lines]
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qcs_core.arrays import Floats, Ints
 from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape
-from qcs_core.files.sheets import cell_text, ragged, time_text
+from qcs_core.files.sheets import bit_text, cell_text, ragged, time_text
 from qcs_core.files.sheets.extent import find_extent
 from qcs_core.files.sheets.headers import align_headers, is_numbered_header, stated_rate
 from qcs_core.files.sheets.sheet import Row, Sheet, ends, filled_length, spread
@@ -52,7 +52,7 @@ def read_sheet(sheet: Sheet, request: Request) -> Table:
     if request.wants != "recording":
         return _with_faults(sheet, positions, table, decimal, misfits)
 
-    misfits |= ragged.cut_ends(sheet, rows, values, has_header=bool(above))
+    misfits |= ragged.cut_ends(sheet, rows, values, has_header=bool(above or sheet.comments))
     values[np.isin(positions, list(misfits))] = np.nan
     table, positions = ragged.without_repeated_headers(sheet, positions, table, preamble)
     table = _with_text(sheet, positions, _with_faults(sheet, positions, table, decimal, misfits))
@@ -133,11 +133,14 @@ def _with_faults(
     fits = ~np.isin(positions, list(misfits))
     finite, cells_of = np.isfinite(table.values), functools.cache(sheet.row)
     usual_row = int(positions[fits][fits.sum() // 2]) if fits.any() else 0
-    text_columns, blank_columns, faults = [], [], []
+    text_columns, blank_columns = [], []
+    faults = bit_text.find_columns_of_bits(sheet, positions.tolist(), finite.shape[1])
+    of_bits = {fault.column for fault in faults}
     if not fits.all():
         row = int(fits.argmin())
         faults.append(Fault(row, EVERY_COLUMN, misfits[positions[row]]))
     bad = ~finite & fits[:, None]
+    bad[:, list(of_bits)] = False
     for column in map(int, np.flatnonzero(bad.any(axis=0))):
         row = int(bad[:, column].argmax())
         position = int(positions[row])

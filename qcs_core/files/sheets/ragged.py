@@ -43,6 +43,8 @@ def _is_piece(cell: str, others: list[str], numbers: Floats) -> bool:
     forms = {_form(other) for other in others}
     if len(forms) == 1 and forms != {""} and _form(cell) not in forms:
         return len(cell) < max(map(len, others))
+    if cell == "0.0":
+        return False
     steps = np.abs(np.diff(numbers))
     is_odd = len(cell) < min(map(len, others)) or re.fullmatch(r"0\d+", cell) is not None
     return is_odd and bool(steps[0] > _JUMP * steps[1:].max())

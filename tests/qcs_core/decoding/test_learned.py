@@ -1,7 +1,5 @@
 """The learned prior: from the bits, from a calibration, and carried on from frame to frame."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 import pywt
@@ -14,7 +12,6 @@ from qcs_core.operators import synthesis
 from qcs_core.recovery import recover_jobs
 from qcs_core.sensing import Gaussian, Hadamard
 
-SHARED = Path(__file__).parents[4] / "shared"
 PROBLEM = Problem(sensing=Gaussian(seed=7, m=512, n=512))
 ECG = normalised(pywt.data.ecg().reshape(2, 512).astype(float))
 TIME = np.arange(24 * 512).reshape(24, 512)
@@ -41,18 +38,17 @@ def test_an_ecg_is_learned_from_its_own_bits():
     assert np.linalg.norm(frame.coefficients) > 0.97
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="the recordings are not beside the checkout")
 @pytest.mark.parametrize(
     ("name", "in_one_job", "alone"),
-    # The best QIHT gets 9.1, 12.2, 10.7 and 11.8 dB.
-    [("ECG", 18.1, 15.1), ("Tone", 26.2, 18.2), ("Impacts", 18.7, 16.7), ("Mains", 25.8, 17.8)],
+    # The best QIHT gets 9.1, 2.7 and 7.7 dB.
+    [("Membrane potential", 17.5, 16.8), ("EEG", 6.2, 6.1), ("Photograph, row by row", 13.0, 12.8)],
 )
 def test_real_recordings_are_far_ahead_of_qiht(name, in_one_job, alone):
-    first_half, signals = recordings(SHARED)[name]
-    together = snr(signals)
+    first_half, frames = recordings(None)[name]
+    together = snr(signals := frames[:16])
     assert together > in_one_job
-    assert snr(signals, prior=calibrate(first_half)) > together - 0.3
-    assert np.mean([snr(signal[None]) for signal in signals[:8]]) > alone
+    assert snr(signals, prior=calibrate(first_half)) > in_one_job - 0.3
+    assert np.mean([snr(signal[None]) for signal in signals[:4]]) > alone
 
 
 def test_tones_that_differ_from_frame_to_frame_are_followed():

@@ -12,6 +12,7 @@ import numpy as np
 import openpyxl
 import pytest
 import scipy.io
+import scipy.io.wavfile
 import scipy.sparse
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
@@ -22,7 +23,7 @@ from qcs_core.files import TooLargeError, isolation, read_matrix, read_recording
 
 A = np.array([[1.5, 0, -3], [0, 5.25, 6]])
 SPARSE = scipy.sparse.csc_array(A)
-SHARED = Path(__file__).resolve().parents[4] / "shared" / "formats"
+SCIPY_IO = Path(scipy.io.__file__).parent
 LIMIT = 2**20
 
 
@@ -295,36 +296,103 @@ def test_a_parser_that_does_not_finish_is_stopped(child, monkeypatch):
         read_matrix(FILES["mat v5"])
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="the shared folder of real files is absent")
-class TestFilesThatOthersSaved:
-    def read(self, name, **options):
-        return read_matrix((SHARED / name).read_bytes(), **options)
+def saved_by_matlab(pattern):
+    """SciPy ships files that MATLAB 4 to 7 wrote, in both byte orders, for its own tests."""
+    paths = list((SCIPY_IO / "matlab" / "tests" / "data").glob(f"{pattern}.mat"))
+    assert paths
+    return [path.read_bytes() for path in paths]
 
-    def test_matlab_v5(self):
-        expected = scipy.io.loadmat(SHARED / "reconnet_phi_0_01.mat")["phi"]
-        assert_array_equal(self.read("reconnet_phi_0_01.mat"), expected)
 
-    def test_npy(self):
-        assert_array_equal(self.read("cisi_phi.npy"), np.load(SHARED / "cisi_phi.npy"))
+def test_files_that_matlab_saved():
+    expected = np.zeros((3, 5))
+    expected[0], expected[:, 0] = range(1, 6), range(1, 4)
+    for data in saved_by_matlab("testmatrix_*") + saved_by_matlab("testsparse_*"):
+        assert_array_equal(read_matrix(data), expected)
+    for data in saved_by_matlab("testdouble_*") + saved_by_matlab("testhdf5_*"):
+        assert_allclose(read_matrix(data), [np.pi / 4 * np.arange(9)])  # v7.3 stores a column
+    for data in saved_by_matlab("testsparsecomplex_*"):
+        with pytest.raises(InputError, match="Row 1, column 1 is complex"):
+            read_matrix(data)
 
-    def test_matrix_market_pattern(self):
-        matrix = self.read("lp_afiro_structure.mtx")
-        assert (matrix.shape, matrix.sum(), matrix.max()) == ((27, 51), 102, 1)
 
-    def test_matlab_v73_is_stored_transposed(self):
-        with pytest.raises(InputError, match=r"'var1' \(128 x 128\), 'var2'"):
-            self.read("matjl_v73_partial.mat")
-        with h5py.File(SHARED / "matjl_v73_partial.mat") as file:
-            assert_array_equal(self.read("matjl_v73_partial.mat", variable="var2").T, file["var2"])
+@pytest.mark.parametrize(
+    "name",
+    ["8000Hz-be-3ch-5S-24bit", "8000Hz-le-3ch-5S-24bit-rf64", "44100Hz-2ch-32bit-float-le"],
+)
+def test_wav_files_that_others_saved(name):
+    path = SCIPY_IO / "tests" / "data" / f"test-{name}.wav"
+    rate, samples = scipy.io.wavfile.read(path)
+    recording = read_recording(path.read_bytes(), column=2)
+    assert_array_equal(recording.values, samples[:, 1] / (2**31 if "24bit" in name else 1))
+    assert (recording.sample_rate, recording.notes) == (rate, ())
 
-    def test_matlab_v73_sparse(self):
-        def read(name):
-            return self.read("matjl_v73_sparse.mat", variable=f"sparse_{name}")
 
-        assert_array_equal(read("eye"), np.eye(20))
-        assert_array_equal(read("logical"), np.eye(5))
-        assert_array_equal(read("zeros"), np.zeros((20, 20)))
-        assert_array_equal(read("random"), [[0, 6, 0], [8, 0, 1], [0, 0, 9]])
-        for name in ("complex", "empty"):
-            with pytest.raises(InputError, match=f"is {name}"):
-                read(name)
+def test_a_matrix_market_pattern_is_ones():
+    data = b"%%MatrixMarket matrix coordinate pattern general\n% a graph\n2 3 2\n1 3\n2 1\n"
+    assert_array_equal(read_matrix(data), [[0, 0, 1], [1, 0, 0]])
+
+
+def sparse_mat73(matrix, kind="double"):
+    """MATLAB keeps the columns' starts, and leaves out the rest if there is no entry."""
+    matrix = scipy.sparse.csc_array(matrix)
+
+    def build(root):
+        group = root.create_group("A")
+        group.attrs.update(MATLAB_class=kind.encode(), MATLAB_sparse=np.uint64(matrix.shape[0]))
+        group["jc"] = matrix.indptr.astype("u8")
+        if matrix.nnz:
+            group["ir"], values = matrix.indices.astype("u8"), matrix.data
+            is_complex = np.iscomplexobj(values)
+            group["data"] = values.view([("real", "f8"), ("imag", "f8")]) if is_complex else values
+
+    return hdf5(build, userblock_size=512)
+
+
+def test_sparse_matrices_of_matlab_v73():
+    assert_array_equal(read_matrix(sparse_mat73(A)), A)
+    assert_array_equal(read_matrix(sparse_mat73(np.eye(5, dtype="u1"), "logical")), np.eye(5))
+    assert_array_equal(read_matrix(sparse_mat73(0 * A)), 0 * A)
+    for message, matrix in {"is complex": 1j * A, "is empty": np.ones((0, 0))}.items():
+        with pytest.raises(InputError, match=message):
+            read_matrix(sparse_mat73(matrix))
+
+
+@pytest.mark.parametrize("size", [512, 1024, 2**16])
+def test_hdf5_may_start_with_a_users_block(size):
+    data = hdf5(lambda root: root.create_dataset("A", data=A), userblock_size=size)
+    assert_array_equal(read_matrix(b"Bench 2\n" + data[8:]), A)
+
+
+@pytest.mark.parametrize(
+    ("stored", "attributes"),
+    [
+        (np.int16([2, 4, -999, 8]), {"scale_factor": [0.5], "add_offset": 9, "_FillValue": -999}),
+        (np.float32([10, 11, 1e20, 13]), {"missing_value": 1e20}),
+        (np.int8([-56, -36, -1, 0]), {"_Unsigned": "true", "_FillValue": np.int8([-1])}),
+    ],
+    ids=["packed", "missing", "unsigned"],
+)
+def test_hdf5_is_unpacked_as_netcdf_says(stored, attributes):
+    data = hdf5(lambda root: root.create_dataset("x", data=stored).attrs.update(attributes))
+    recording = read_recording(data)
+    assert_array_equal(recording.values, [200, 220, 0] if stored.itemsize == 1 else [10, 11, 13])
+    assert recording.gaps == ((2, 1),)
+
+
+@pytest.mark.parametrize("size", [0, 8])
+def test_a_wav_whose_recorder_was_cut_off_gives_every_sample(size):
+    samples = np.arange(1, 17) / 32
+    data = bytearray(wav(samples))
+    data[4:8], data[40:44] = struct.pack("<I", 36 + size), struct.pack("<I", size)
+    recording = read_recording(data)
+    assert_array_equal(recording.values, samples)
+    assert f"states {size} bytes of samples, but 32 follow" in recording.notes[0]
+    assert "but 28 follow" in read_recording(wav(samples)[:-4]).notes[0]
+
+
+@pytest.mark.parametrize(
+    "tail", [b"LIST\4\0\0\0INFO", b"TAG" + b"x" * 125, bytes(64)], ids=range(3)
+)
+def test_what_is_appended_to_a_wav_is_no_sample(tail):
+    recording = read_recording(wav([0.5, 0.25]) + tail)
+    assert (recording.values.tolist(), recording.notes) == ([0.5, 0.25], ())

@@ -94,6 +94,47 @@ def test_a_pause_in_an_edf_is_a_gap(child):
     assert (recording.gaps, recording.sample_rate) == (((150, 300),), 50)
 
 
+def edf_with(**fields):
+    """A file of one channel, with some fields of its header written another way."""
+    signal = edfio.EdfSignal(X, 100, physical_range=(-1.5, 1.5))
+    data = bytearray(saved(edfio.Edf([signal]).write))
+    starts = {"date": 168, "time": 176, "duration": 244, "low": 360, "high": 368, "top": 384}
+    for name, text in fields.items():
+        data[starts[name] : starts[name] + 8] = text.encode().ljust(8)
+    return data
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"low": "-1,5", "high": "1,5", "duration": "1,0"},
+        {"top": "32767.0"},
+        {"date": "3.4.21", "time": "", "high": " 1.5\0\0\0\0"},
+    ],
+)
+def test_a_loosely_written_edf_keeps_its_scale(fields):
+    recording = read_recording(edf_with(**fields))
+    assert_allclose(recording.values, X, atol=1e-4)
+    assert recording.sample_rate == 100
+
+
+def test_an_edf_with_no_scale_is_refused():
+    with pytest.raises(InputError, match="limits that are no numbers"):
+        read_recording(edf_with(high="n/a"))
+
+
+def streamed_flac(samples):
+    """An encoder that writes to a pipe leaves the length at 0."""
+    data = saved(soundfile.write, samples, 8000, format="FLAC")
+    return data[:22] + bytes(4) + data[26:]
+
+
+@pytest.mark.parametrize("tag", [b"", b"ID3\3\0\0\0\0\2\1" + bytes(257)], ids=["bare", "ID3"])
+def test_a_flac_may_have_a_tag_and_no_length(tag):
+    samples = np.tile(X / 2, 400)
+    assert_allclose(read_recording(tag + streamed_flac(samples)).values, samples, atol=1e-4)
+
+
 def test_flac_is_read_like_wav():
     data = saved(soundfile.write, np.c_[X, -X] / 2, 8000, format="FLAC", subtype="PCM_24")
     recording = read_recording(data, column=2)
@@ -193,6 +234,63 @@ def test_a_long_parquet_table_with_a_null_is_split():
     assert_array_equal(read_recording(data, column="z").values, X)
 
 
+@pytest.mark.parametrize("unit", ["time32 s", "time32 ms", "time64 us"])
+def test_a_parquet_time_of_day_gives_the_rate_across_midnight(unit):
+    arrow, (kind, unit) = optional("pyarrow"), unit.split()
+    ticks = (86_300 + 2 * np.arange(200)) % 86_400 * {"s": 1, "ms": 10**3, "us": 10**6}[unit]
+    times = arrow.array(ticks.tolist(), getattr(arrow, kind)(unit))
+    days = np.datetime64("2026-03-04") + (np.arange(200) >= 50).astype("m8[D]")
+    recording = read_recording(parquet(day=days, at=times, x=X))
+    assert_array_equal(recording.values, X)
+    assert (recording.sample_rate, recording.gaps) == (0.5, ())
+
+
+COUNTS = (X * 1000).round().astype("<i2")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "r 1 1e+02 200\nr.dat 16 1E+03/mV 16 24 0 0 0 x",
+        "r 1 100 200\nr.dat 16 1000/a.u. 16 24 0 0 0 x",
+        "r 1 100 200\nr.dat 16 1000.0(24.0)/µV 16.0 0 0 0 0 x",
+        "# ward 3\r\nr 1 100/1000(0) 200 09:30:00 2011\r\nr.dat\t16 1000/mV 16 24 0 0 0 x",
+        "old/r 1 100\nold/r.dat 16 1000/mV 16 24 0 0 0 x",
+    ],
+    ids=["exponents", "a unit with dots", "points", "a bare year", "a folder"],
+)
+def test_a_loosely_written_wfdb_header_keeps_its_scale_zero_and_rate(header):
+    optional("wfdb")
+    data = zipped({"r.hea": header, "r.dat": (COUNTS + 24).tobytes()})
+    recording = read_recording(data, column="x")
+    assert_allclose(recording.values, X)
+    assert recording.sample_rate == 100
+
+
+@pytest.mark.parametrize(("rate", "gain"), [("62,5", "200"), ("5", "2,5/mV"), ("5", "2/deg C")])
+def test_a_wfdb_field_that_cannot_be_read_is_not_given_a_default(rate, gain):
+    optional("wfdb")
+    header = f"r 1 {rate} 200\nr.dat 16 {gain} 16 24 0 0 0 x"
+    with pytest.raises(InputError, match="The WFDB header"):
+        read_recording(zipped({"r.hea": header, "r.dat": COUNTS.tobytes()}))
+
+
+@pytest.mark.parametrize("pause", [0, 50])
+def test_a_wfdb_record_in_segments_is_one_signal(pause):
+    optional("wfdb")
+    parts = ["layout 0", "a 100", f"~ {pause}", "b 100"] if pause else ["a 100", "b 100"]
+    files = {"r.hea": "\n".join([f"r/{len(parts)} 1 100 {200 + pause}", *parts])}
+    if pause:
+        files["layout.hea"] = "layout 1 100 0\n~ 0 1000/mV 16 0 0 0 0 x"
+    for name, counts, gain in [("a", COUNTS[:100], 1000), ("b", 2 * COUNTS[100:], 2000)]:
+        files[f"{name}.hea"] = f"{name} 1 100 100\n{name}.dat 16 {gain}/mV 16 0 0 0 0 x"
+        files[f"{name}.dat"] = counts.tobytes()
+    recording = read_recording(zipped(files))
+    assert_allclose(recording.values, X)
+    assert (recording.sample_rate, recording.gaps) == (100, ((100, 50),) if pause else ())
+    assert_allclose(read_recording(zipped(files), variable="b").values, X[100:])
+
+
 def test_a_wfdb_record_needs_both_its_files_and_opens_no_other(tmp_path):
     header = wfdb_files(tmp_path)["100.hea"]
     with pytest.raises(InputError, match=r"one zip with its \.dat"):
@@ -225,11 +323,12 @@ def test_without_the_extra_a_format_is_named_with_the_command(data, name, monkey
         lambda: saved(Image.new("L", (2000, 2000)).save, format="JPEG"),
         lambda: saved(Image.new("1", (2000, 2000)).save, format="TIFF", compression="group4"),
         lambda: saved(soundfile.write, np.zeros(2**18), 8000, format="FLAC"),
+        lambda: streamed_flac(np.zeros(2**18)),
         lambda: saved(edfio.Edf([edfio.EdfSignal(X.repeat(1000), 100)]).write),
         lambda: parquet(x=np.zeros(2**18)),
         lambda: tdms(x=np.zeros(2**18, "i1")),
     ],
-    ids=["zip", "jpeg", "tiff", "flac", "edf", "parquet", "tdms"],
+    ids=["zip", "jpeg", "tiff", "flac", "streamed flac", "edf", "parquet", "tdms"],
 )
 def test_a_file_past_the_limit_is_refused(build):
     with pytest.raises(TooLargeError, match="1,048,576 bytes"):

@@ -1,5 +1,6 @@
 """Files as loggers, terminals and oscilloscopes write them."""
 
+import csv
 import json
 import pickle
 from datetime import datetime, timedelta
@@ -9,13 +10,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from matplotlib.cbook import get_sample_data
+from numpy.testing import assert_array_equal
 
 from qcs_core.errors import InputError
 from qcs_core.files import Recording, read_channels, read_recording
 from qcs_core.frames.cutting import cut_recording
 
-FIELD = Path(__file__).resolve().parents[4] / "shared" / "field" / "files"
 COUNT = 200
 RNG = np.random.default_rng(5)
 X = (np.sin(np.arange(COUNT) / 5) + RNG.normal(0, 0.05, COUNT)).round(4)
@@ -148,6 +149,8 @@ WHOLE = {
         None,
         100,
     ),
+    "Rohde & Schwarz": (log("in s,C1 in V", rows("{t:.7E},{x:.5E}")), None, 100),
+    "a numbered run": (log("time,x,run", rows("{t},{x},Run 1")), None, 100),
     "PicoScope": (log("Time,Channel A", "(ms),(V)", "", rows("{ms}.000,{x}")), "Channel A", 100),
     "a rate in a comment": (log("%Sample Rate = 0.1 kHz", rows("{x}")), None, 100),
     "LabVIEW": (lvm(1), "x", 100),
@@ -465,24 +468,20 @@ def test_a_log_damaged_anywhere_gives_finite_frames_or_a_reason(kind, seed):
     assert "text file is damaged" not in reason  # which an accidental exception would become
 
 
-@pytest.mark.skipif(not FIELD.is_dir(), reason="the shared folder of loggers' files is absent")
-@pytest.mark.parametrize(
-    ("name", "column", "rate", "gaps"),
-    [
-        ("long_format.csv", "x", 100, []),
-        ("newest_first.csv", None, 100, []),
-        ("time_gap.csv", None, 100, [64]),
-        ("labview.lvm", None, 100, []),
-        ("oscilloscope.csv", "CH1", 5e6, []),
-        ("cut_last_line.csv", "x", 100, []),
-        ("repeated_header.csv", "x", 100, [64]),
-        ("serial_plotter.txt", "x", None, []),
-        ("readings.jsonl", "x", 100, []),
-        ("phyphox.zip", "Acceleration x", 100, []),
-        ("recording.edf", None, 128, []),
-    ],
-)
-def test_files_that_others_wrote(name, column, rate, gaps):
-    recording = read_recording((FIELD / name).read_bytes(), column=column)
-    assert_allclose(recording.values[[0, 1, 127]], [0.0126, 0.1855, 0.2899], atol=1e-4)
-    assert (recording.sample_rate, [gap.before for gap in recording.gaps]) == (rate, gaps)
+def test_a_spreadsheet_that_others_saved_with_its_newest_row_first():
+    path = Path(get_sample_data("msft.csv", asfileobj=False))
+    with path.open() as file:
+        days = sorted(
+            csv.DictReader(file), key=lambda day: datetime.strptime(day["Date"], "%d-%b-%y")
+        )
+    recording = read_recording(path.read_bytes(), column="Close")
+    assert_array_equal(recording.values, [float(day["Close"]) for day in days])
+    assert "newest row first" in recording.notes[0]
+
+
+def test_a_table_that_others_saved_with_a_comment_and_empty_cells():
+    path = Path(get_sample_data("Stocks.csv", asfileobj=False))
+    expected = np.genfromtxt(path, delimiter=",", skip_header=1, names=True)["IBM"]
+    recording = read_recording(path.read_bytes(), column="IBM")
+    assert_array_equal(recording.values, expected[np.isfinite(expected)])
+    assert "is empty" in recording.notes[0]

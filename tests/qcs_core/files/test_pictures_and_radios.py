@@ -53,6 +53,41 @@ def test_colours_of_16_bits_keep_their_depth(write):
     assert np.allclose(read_recording(write(colours)).values, grey, rtol=0, atol=1e-12)
 
 
+def tiff(pixels, **options):
+    return saved(lambda file: tifffile.imwrite(file, pixels, **options))
+
+
+def test_a_tiff_of_12_bits_is_white_at_4095():
+    # Three bytes hold two pixels: 0x000 and 0xFFF, then 0x800 and 0x123.
+    file = io.BytesIO(tiff(np.uint8([[0x00, 0x0F, 0xFF], [0x80, 0x01, 0x23]]), metadata=None))
+    with tifffile.TiffFile(file) as own:
+        own.pages[0].tags["BitsPerSample"].overwrite(12)
+        own.pages[0].tags["ImageWidth"].overwrite(2)
+    assert np.allclose(read_recording(file.getvalue()).values * 4095, [[0, 4095], [0x800, 0x123]])
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_a_tiff_whose_zero_is_white(dtype, compression):
+    ink = DEEP[..., 0].astype(dtype)
+    data = tiff(ink, photometric="miniswhite", compression=compression)
+    assert np.allclose(read_recording(data).values, 1 - ink / np.iinfo(dtype).max)
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize("dtype", ["i1", "<i2", ">i2", "<i4", ">i4", "<u4", "<f4", ">f4"])
+def test_a_tiff_of_measured_values_keeps_them(dtype, compression):
+    values = (DEEP[..., 0].astype("u4") * 65537).astype(dtype)
+    assert np.array_equal(read_recording(tiff(values, compression=compression)).values, values)
+
+
+def test_a_tiff_that_cannot_be_read_in_full_is_refused():
+    planes = tiff(np.moveaxis(DEEP[..., :3], 2, 0), photometric="rgb", planarconfig="separate")
+    for data in (planes, tiff(DEEP[..., 0] / 7)):
+        with pytest.raises(InputError, match="Save it as PNG"):
+            read_recording(data)
+
+
 @pytest.mark.parametrize("bands", [2, 4])
 def test_opacity_of_16_bits_keeps_its_depth(bands):
     pixels = np.dstack([DEEP[..., 0]] * (bands - 1) + [DEEP[..., 1]])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from qcs_core.errors import InputError
-from qcs_core.files import TooLargeError, read_matrix, read_recording
+from qcs_core.files import TooLargeError, read_matrix, read_measurements, read_recording
 
 MATRIX = [[1.5, -2.25, 3], [0.5, 1234.5, -6], [-7, 0.125, 9.75]]
 CLEAN = "1.5,-2.25,3\n0.5,1234.5,-6\n-7,0.125,9.75\n"
@@ -289,3 +289,96 @@ def test_a_blank_that_may_be_a_missing_sample_is_noted(text, note):
     recording = read_recording(text.encode())
     assert_array_equal(recording.values[:3], [1.5, 2.5, -1])
     assert [found.partition(" Blanks")[0] for found in recording.notes] == ([note] if note else [])
+
+
+LABELS = [
+    "Run 1",
+    "Run 1 of 3",
+    "Bed 2.5",
+    "a;b",
+    "left|right",
+    "run;1",
+    "5 Jan 2024",
+    "A,1",
+    "x y",
+]
+READINGS = [101.5, 99.25, 100.125, 98.75, 102.5, 97.375]
+
+
+@pytest.mark.parametrize("has_header", [False, True])
+@pytest.mark.parametrize("names", ["t v label", "label t v", "t label v", "label v", "v label"])
+@pytest.mark.parametrize(("separator", "mark"), [",.", ";.", ";,", "\t.", "\t,", "|."])
+def test_a_label_never_changes_the_separator(separator, mark, names, has_header):
+    for label in (label for label in LABELS if separator not in label):
+        rows = [names.split()] * has_header
+        for i, reading in enumerate(READINGS):
+            numbers = {"t": f"{i / 10:.2f}", "v": f"{reading:.3f}"}
+            rows.append(
+                [numbers.get(name, "").replace(".", mark) or label for name in names.split()]
+            )
+        data = "".join(separator.join(row) + "\n" for row in rows).encode()
+        column = "v" if has_header else names.split().index("v") + 1
+        decimal = "comma" if mark == "," else None
+        if not has_header and label[1:] in ("un;1", ",1"):
+            continue  # it holds a separator and a number, and so may be two cells
+        assert read_recording(data, column=column, decimal=decimal).values.tolist() == READINGS, (
+            label
+        )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("run,pressure\nRun 1,101.500\nRun 1,101.570\n", [101.5, 101.57]),
+        ("run,count\nRun 1,5\nRun 1,7\n", [5, 7]),
+        ("run volts\nRun 1,5\nRun 1,7\n", [1.5, 1.7]),
+        ("Run 1,101.500\n" * 3 + "Run 1,99.500\n" + "Run 1,101.500\n" * 200, [101.5, 101.5]),
+        ("Run 1,05\nRun 1,70\n", [1.05, 1.7]),
+        ("v,label\n0.4,run;1\n0.5,run;1\n", [0.4, 0.5]),
+        ("0.0 0.4 Run,1\n0.1 0.5 Run,1\n0.2 0.3 Run,1\n", [0.4, 0.5]),
+    ],
+    ids=range(7),
+)
+def test_the_header_and_the_whole_file_settle_a_row_that_reads_two_ways(text, expected):
+    assert read_recording(text.encode()).values[:2].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "advice", "start", "options", "expected"),
+    [
+        ("Run 1,5\nRun 1,7\n", "Set `decimal` to comma", "", {"decimal": "comma"}, [1.5, 1.7]),
+        ("Run 1,5\nRun 1,7\n", "or to point", "", {"decimal": "point"}, [5, 7]),
+        ("Run 1,101.5\nRun 1,101.7\n", "sep=,", "sep=,\n", {}, [101.5, 101.7]),
+        ("Sum 1,101.5\nAll 1,101.7\n", "' ' or by ','", "sep= \n", {}, [1101.5, 1101.7]),
+        ("0.4,run;1\n0.5,run;1\n", "';' or by ','", "sep=,\n", {}, [0.4, 0.5]),
+    ],
+    ids=range(5),
+)
+def test_two_readings_that_remain_are_offered(text, advice, start, options, expected):
+    with pytest.raises(InputError, match=advice):
+        read_recording(text.encode())
+    assert read_recording((start + text).encode(), **options).values.tolist() == expected
+
+
+@pytest.mark.parametrize("m", [4, 8, 512])
+def test_a_line_of_bits_is_a_row_of_them(m):
+    bits = np.random.default_rng(0).integers(0, 2, (9, m))
+    data = "".join("".join(map(str, row)) + "\r\n" for row in bits).encode()
+    assert_array_equal(read_measurements(data, m=m), bits)
+    assert_array_equal(read_matrix(data), bits)
+    with pytest.raises(InputError, match="only the digits 0 and 1"):
+        read_recording(data)
+
+
+def test_a_column_of_bits_is_refused_only_where_it_is_used():
+    data = b"volts,flags,gain\n0.5,11110000,1000\n0.7,101,10\n0.2,10100000,10000000\n"
+    assert_array_equal(read_recording(data, column="gain").values, [1000, 10, 1e7])
+    for options in ({"column": "flags"}, {"layout": "rows"}):
+        with pytest.raises(InputError, match="Line 2, column 2 is '11110000'"):
+            read_recording(data, **options)
+
+
+@pytest.mark.parametrize("start", ["0.0", "# heart sound\n0.0", "# heart sound\n4.0"])
+def test_a_first_sample_that_is_zero_or_follows_a_comment_is_not_cut(start):
+    recording = read_recording("\n".join([start, *map(str, np.arange(40) + 17304.0), ""]).encode())
+    assert (len(recording.values), recording.notes) == (41, ())

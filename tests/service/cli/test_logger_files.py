@@ -64,11 +64,12 @@ def test_a_json_body_is_read_in_any_unicode_encoding(qcs, http, encoding):
     assert http.post("/v1/jobs", content=body[:-1]).status_code == 400
 
 
-@pytest.mark.parametrize("name", ["rec", "rec.hea", "rec.dat"])
+@pytest.mark.parametrize("name", ["rec", "rec.hea", "rec.dat", "segments.hea"])
 def test_a_wfdb_record_is_found_by_any_of_its_names(qcs, name):
     samples = (1000 * WAVE).round().astype("<i2")
     Path("rec.dat").write_bytes(samples.tobytes())
     Path("rec.hea").write_text("rec 1 360 200\nrec.dat 16 1000/mV 16 0 0 0 0 MLII\n")
+    Path("segments.hea").write_text("segments/1 1 360 200\nrec 200\n")
     encoded = qcs(f"encode {name} --reference")
     if "qcs[formats]" in encoded.err:
         pytest.skip("the formats extra is not installed")
