@@ -25,7 +25,7 @@ static void write_code(code_writer *writer, int64_t product)
     for (unsigned k = 0; k < writer->code_bits; k++, place++) {
         if (code >> (writer->lsb_first ? k : writer->code_bits - 1 - k) & 1) {
             const uint32_t bit = writer->lsb_first ? place % 8 : 7 - place % 8;
-            writer->bytes[place / 8] |= (uint8_t)(1u << bit);
+            writer->bytes[place / 8] = (uint8_t)(writer->bytes[place / 8] | 1u << bit);
         }
     }
 }
@@ -233,9 +233,11 @@ static uint8_t *write_channel(const qcs_sensor *sensor, const qcs_samples *sampl
     if (sensor->header & QCS_NORM) {
         bytes = write_field(bytes, qcs_real_to_float_bits(norm), 4);
     }
-    code_writer writer = {.bytes = bytes,
-                          .code_bits = (unsigned)qcs_code_bits(&sensor->quantizer),
-                          .lsb_first = sensor->lsb_first};
+    code_writer writer;
+    memset(&writer, 0, sizeof writer);
+    writer.bytes = bytes;
+    writer.code_bits = (unsigned)qcs_code_bits(&sensor->quantizer);
+    writer.lsb_first = sensor->lsb_first;
     start_cells(&writer.cells, sensor, samples->exponent,
                 norm.mantissa != 0 ? norm : qcs_real_from_integer(1, 0));
     if (sensor->kind == QCS_HADAMARD) {
@@ -258,7 +260,12 @@ static int32_t encode(const qcs_sensor *sensor, const void *data, qcs_sample_typ
     }
 
     const uint32_t channels = channel_count(sensor);
-    qcs_samples samples = {.data = data, .type = type, .n = sensor->n, .channels = channels};
+    qcs_samples samples;
+    memset(&samples, 0, sizeof samples);
+    samples.data = data;
+    samples.type = type;
+    samples.n = sensor->n;
+    samples.channels = channels;
     qcs_real norm = qcs_real_from_integer(1, 0);
     /* Every channel is checked before a byte is written. This ends with the first one prepared. */
     for (uint32_t left = channels; left > 0; left--) {

@@ -7,6 +7,14 @@
 #ifndef QCS_H
 #define QCS_H
 
+/* Before C++11, which avr-g++ 5 is by default, <stdint.h> has its macros only on request. */
+#if defined(__cplusplus) && !defined(__STDC_CONSTANT_MACROS)
+#define __STDC_CONSTANT_MACROS
+#endif
+#if defined(__cplusplus) && !defined(__STDC_LIMIT_MACROS)
+#define __STDC_LIMIT_MACROS
+#endif
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -51,7 +59,9 @@ typedef struct {
     uint64_t dither_seed;
 } qcs_quantizer;
 
-/* The settings that the sensor shares with the service. */
+/* The settings that the sensor shares with the service. C++ wants an initializer's fields in this
+ * order, and avr-g++ wants none skipped.
+ */
 typedef struct {
     qcs_sensing_kind kind;
     uint64_t seed;

@@ -44,7 +44,7 @@ static int32_t lay_out(const qcs_sensor *sensor, packet_layout *layout)
     layout->parts = layout->shared ? shared : plain;
 
     const uint32_t count = layout->parts * layout->channels;
-    return count > MAX_PACKETS ? QCS_BAD_PACKET : (int32_t)count;
+    return count > MAX_PACKETS ? (int32_t)QCS_BAD_PACKET : (int32_t)count;
 }
 
 static uint32_t read_word(const uint8_t *bytes)
@@ -75,7 +75,7 @@ int32_t qcs_packet_count(const qcs_sensor *sensor)
 int32_t qcs_packet(const qcs_sensor *sensor, const uint8_t *frame, uint32_t index, uint8_t *packet,
                    size_t capacity)
 {
-    packet_layout layout = {0};
+    packet_layout layout = {0, 0, 0, 0, false};
     const int32_t count = lay_out(sensor, &layout);
     if (count < 0) {
         return count;
@@ -102,7 +102,7 @@ int32_t qcs_packet(const qcs_sensor *sensor, const uint8_t *frame, uint32_t inde
             *packet++ = (uint8_t)(word >> shift);
         }
     } else {
-        memcpy(packet, scale, scale_bytes);
+        memcpy(packet, scale, (size_t)scale_bytes);
         packet += scale_bytes;
     }
 
@@ -110,7 +110,7 @@ int32_t qcs_packet(const qcs_sensor *sensor, const uint8_t *frame, uint32_t inde
     for (uint32_t code = part, to = 0; code < sensor->m; code += layout.parts) {
         for (uint32_t from = code * layout.bits; from < (code + 1) * layout.bits; from++, to++) {
             if (codes[from / 8] >> ((from % 8) ^ flip) & 1) {
-                packet[to / 8] |= (uint8_t)(1u << ((to % 8) ^ flip));
+                packet[to / 8] = (uint8_t)(packet[to / 8] | 1u << ((to % 8) ^ flip));
             }
         }
     }

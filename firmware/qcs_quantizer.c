@@ -1,10 +1,11 @@
 #include "qcs_quantizer.h"
 
+#include "qcs_flash.h"
 #include "qcs_seeds.h"
 
 /* The positive Lloyd-Max thresholds for N(0, 1), in units of 2^-LLOYD_MAX_BITS. */
 #define LLOYD_MAX_BITS 29
-static const uint32_t lloyd_max[247] = {
+static const uint32_t lloyd_max[247] QCS_IN_FLASH = {
     /* 2 bits */
     0x1F6941EF,
     /* 3 bits */
@@ -132,7 +133,8 @@ static int64_t threshold(const qcs_cells *cells, unsigned k)
         value = qcs_real_from_integer(place, 0);
     } else {
         const uint32_t *positive = lloyd_max + (middle + 1 - quantizer->bits);
-        value = qcs_real_from_integer(positive[(place < 0 ? -place : place) - 1], -LLOYD_MAX_BITS);
+        const uint32_t size = QCS_READ_UINT32(positive[(place < 0 ? -place : place) - 1]);
+        value = qcs_real_from_integer(size, -LLOYD_MAX_BITS);
         value.negative = place < 0;
     }
     return qcs_real_to_fixed(qcs_real_product(value, cells->threshold_scale), cells->unit);

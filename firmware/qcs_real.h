@@ -2,9 +2,9 @@
 #ifndef QCS_REAL_H
 #define QCS_REAL_H
 
-#include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
+
+#include "qcs.h"
 
 /* C99 leaves both to the compiler. */
 typedef char qcs_float_has_32_bits[sizeof(float) == 4 ? 1 : -1];

@@ -1,7 +1,9 @@
 #include "qcs_seeds.h"
 
+#include "qcs_flash.h"
+
 /* T(t) for t = 0 to 127. */
-static const int16_t tail[128] = {
+static const int16_t tail[128] QCS_IN_FLASH = {
     17715, 16696, 16203, 15870, 15618, 15413, 15242, 15093, 14962, 14845, 14738, 14641,
     14551, 14468, 14391, 14318, 14249, 14185, 14123, 14065, 14009, 13956, 13905, 13856,
     13810, 13764, 13721, 13679, 13638, 13599, 13560, 13523, 13487, 13453, 13419, 13385,
@@ -16,7 +18,7 @@ static const int16_t tail[128] = {
 };
 
 /* T(t) for t = 128, 256, ..., 32768. */
-static const int16_t knots[256] = {
+static const int16_t knots[256] QCS_IN_FLASH = {
     11815, 10893, 10322,  9901,  9564,  9281,  9037,  8821,  8628,  8452,  8290,  8140,
      8000,  7869,  7746,  7629,  7518,  7413,  7312,  7215,  7123,  7033,  6947,  6864,
      6784,  6706,  6631,  6557,  6486,  6417,  6349,  6284,  6219,  6156,  6095,  6035,
@@ -67,10 +69,11 @@ static int16_t normal(uint16_t u)
     const unsigned t = u & 0x7FFFu;
     int32_t size;
     if (t < 128) {
-        size = tail[t];
+        size = QCS_READ_INT16(tail[t]);
     } else {
         const int16_t *knot = &knots[(t >> 7) - 1];
-        size = knot[0] - (((int32_t)(knot[0] - knot[1]) * (int32_t)(t & 127) + 64) >> 7);
+        const int16_t a = QCS_READ_INT16(knot[0]), b = QCS_READ_INT16(knot[1]);
+        size = a - (((int32_t)(a - b) * (int32_t)(t & 127) + 64) >> 7);
     }
     return (int16_t)(u & 0x8000u ? -size : size);
 }

@@ -1,8 +1,8 @@
-/* The numbers that a seed stands for, as docs/firmware.md specifies them. Internal. */
+/* The numbers that a seed stands for, as seeds.md in this folder specifies them. Internal. */
 #ifndef QCS_SEEDS_H
 #define QCS_SEEDS_H
 
-#include <stdint.h>
+#include "qcs.h"
 
 /* Gaussian values are whole multiples of 2^-QCS_NORMAL_BITS. */
 #define QCS_NORMAL_BITS 12

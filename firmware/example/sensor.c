@@ -28,7 +28,7 @@ static const char usage[] =
 
 enum { FLOAT, INT16, INT32 };
 
-static qcs_sensor sensor = {.kind = QCS_GAUSSIAN, .seed = 7, .m = 512, .n = 512, .channels = 1};
+static qcs_sensor sensor;
 static float thresholds[UINT8_MAX];
 static uint16_t counter;
 static int sample_type = FLOAT;
@@ -157,12 +157,12 @@ static uint32_t acquire(void)
 static int32_t encode(size_t capacity)
 {
     if (sample_type == INT16) {
-        return qcs_encode_i16(&sensor, samples, counter++, frame, capacity, work);
+        return qcs_encode_i16(&sensor, (int16_t *)samples, counter++, frame, capacity, work);
     }
     if (sample_type == INT32) {
-        return qcs_encode_i32(&sensor, samples, counter++, frame, capacity, work);
+        return qcs_encode_i32(&sensor, (int32_t *)samples, counter++, frame, capacity, work);
     }
-    return qcs_encode_f32(&sensor, samples, counter++, frame, capacity, work);
+    return qcs_encode_f32(&sensor, (float *)samples, counter++, frame, capacity, work);
 }
 
 static void transmit(const uint8_t *bytes, size_t length)
@@ -183,6 +183,9 @@ static void transmit_packets(void)
 
 int main(int argc, char **argv)
 {
+    sensor.seed = 7;
+    sensor.m = sensor.n = 512;
+    sensor.channels = 1;
     for (int i = 1; i < argc; i += 2) {
         if (!strcmp(argv[i], "--help")) {
             fputs(usage, stdout);
@@ -205,8 +208,8 @@ int main(int argc, char **argv)
     const size_t length = (size_t)qcs_frame_bytes(&sensor), work_length = qcs_work_length(&sensor);
     const uint32_t frame_samples = sensor.n * sensor.channels;
     samples = malloc(frame_samples * (sample_type == INT16 ? sizeof(int16_t) : sizeof(int32_t)));
-    frame = malloc(length);
-    work = work_length ? malloc(work_length * sizeof *work) : NULL;
+    frame = (uint8_t *)malloc(length);
+    work = work_length ? (int32_t *)malloc(work_length * sizeof *work) : NULL;
 
     uint32_t count;
     while (samples && (count = acquire()) != 0) {

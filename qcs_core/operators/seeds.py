@@ -1,4 +1,4 @@
-"""The numbers that a seed stands for, as `docs/firmware.md` specifies. They never change."""
+"""The numbers that a seed stands for, as `firmware/seeds.md` specifies. They never change."""
 
 import enum
 import functools

@@ -1,5 +1,7 @@
 """What a sensor asks of its chip, and its settings in C for the encoder in firmware/."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from qcs_core.errors import InputError
@@ -7,7 +9,7 @@ from qcs_core.frames.framing import frame_bytes
 from qcs_core.frames.sensor import AnySensor, SensorDefinition
 from qcs_core.operators.hadamard import padded_size
 
-_STACK_BYTES = 1024  # `benchmarks.firmware` measures 880 on a Cortex-M0
+_STACK_BYTES = 1024  # a Cortex-M0 takes about 880, and an AVR 810 with the settings
 _WORK_BYTES = 4  # an int32_t
 _MOST_SAMPLES, _MOST_MEASUREMENTS = 2**16, 2**24  # QCS_MAX_N and QCS_MAX_M
 
@@ -44,11 +46,11 @@ def c_header(definition: AnySensor) -> str:
         f"#define QCS_SENSOR_{name} {value} /* {meaning} */\n"
         for name, (value, meaning) in lengths.items()
     )
-    fields = "".join(f"    .{name} = {value},\n" for name, value in _settings(sensor).items())
+    settings = _initializer(_settings(sensor))
     return (
         "/* Written by `qcs plan`. It must match the sensor's definition in the service. */\n"
         '#ifndef QCS_SENSOR_H\n#define QCS_SENSOR_H\n\n#include "qcs.h"\n\n'
-        f"{defines}\nstatic const qcs_sensor sensor = {{\n{fields}}};\n\n#endif\n"
+        f"{defines}\nstatic const qcs_sensor sensor = {settings};\n\n#endif\n"
     )
 
 
@@ -57,21 +59,30 @@ def _work_length(sensor: SensorDefinition) -> int:
 
 
 def _settings(sensor: SensorDefinition) -> dict[str, object]:
+    """Every member of the struct, in its order: C++ insists on the order, and avr-g++ on all."""
     sensing, quantizer = sensor.sensing.model_dump(), sensor.quantizer.model_dump()
-    cells = f".kind = QCS_{quantizer['kind'].upper()}"
-    if quantizer["kind"] == "lloyd_max":
-        cells += f", .bits = {quantizer['bits']}, .sigma = {np.float32(quantizer['sigma'])!s}f"
-    optional = {
-        "header": " | ".join(f"QCS_{field.upper()}" for field in sensor.header),
-        "lsb_first": sensor.bit_order == "lsb" and "true",
-        "rounds": sensing.get("rounds"),
-        "channels": sensor.channels and sensor.channel_count,
-        "packet_bytes": sensor.packet_bytes,
+    cells = {
+        "kind": f"QCS_{quantizer['kind'].upper()}",
+        "bits": quantizer.get("bits", 0),
+        "sigma": f"{np.float32(quantizer.get('sigma', 0))!s}f",
+        "step": 0,
+        "thresholds": "NULL",
+        "threshold_count": 0,
+        "dither_scale": 0,
+        "dither_seed": 0,
     }
-    # In the order of the struct's members, which C++ insists on.
     return {
         "kind": f"QCS_{sensing['kind'].upper()}",
         **{name: sensing[name] for name in ("seed", "m", "n")},
-        "quantizer": f"{{{cells}}}",
-        **{name: value for name, value in optional.items() if value},
+        "quantizer": _initializer(cells, indent="    "),
+        "header": " | ".join(f"QCS_{field.upper()}" for field in sensor.header) or 0,
+        "lsb_first": "true" if sensor.bit_order == "lsb" else "false",
+        "rounds": sensing.get("rounds", 1),
+        "channels": sensor.channel_count,
+        "packet_bytes": sensor.packet_bytes or 0,
     }
+
+
+def _initializer(members: Mapping[str, object], indent: str = "") -> str:
+    lines = "".join(f"{indent}    .{name} = {value},\n" for name, value in members.items())
+    return f"{{\n{lines}{indent}}}"

@@ -242,7 +242,8 @@ def test_the_manuals_program_and_command_send_the_same_frame(firmware, build, ex
     manual = (firmware.parent / "docs" / "firmware.md").read_text()
     program = tmp_path / "manual.c"
     program.write_text(
-        re.search(r"```c\n(.*?)```", manual, re.DOTALL)[1]
+        "#include <stdint.h>\nvoid send_frame(const int16_t samples[512]);\n"
+        + re.search(r"```c\n(.*?)```", manual, re.DOTALL)[1]
         + """
         #include <stdio.h>
         void radio_send(const uint8_t *bytes, size_t length) { fwrite(bytes, 1, length, stdout); }

@@ -1,4 +1,4 @@
-"""The generator against published vectors, and against docs/firmware.md done in plain integers."""
+"""The generator against published vectors, and against firmware/seeds.md in plain integers."""
 
 import re
 from pathlib import Path
@@ -105,7 +105,7 @@ def test_one_round_is_written_as_it_was_before_there_were_rounds():
 
 
 def test_the_documented_vectors_hold():
-    page = (Path(__file__).parents[3] / "docs/firmware.md").read_text()
+    page = (Path(__file__).parents[3] / "firmware/seeds.md").read_text()
     for column, seed in enumerate(SEEDS[1:]):
         gaussian = 4096 * seeded_matrix(Gaussian(seed=seed, m=2, n=6))
         rows = [
