@@ -14,6 +14,7 @@ from qcs_core.model import Model
 from qcs_core.planning.chip import ram_bytes
 from qcs_core.planning.excerpts import Source
 from qcs_core.planning.link import Link
+from qcs_core.planning.lorawan import Radio
 from qcs_core.quantizers import Bits
 
 BUDGETS = (0.25, 0.5, 1, 2, 4)
@@ -36,6 +37,10 @@ class Options(Model):
     ram: int | None = Field(gt=0)
     sample_bits: Literal[16, 32]
     loss: float = Field(ge=0, lt=1)
+    region: str | None
+    data_rate: int | None
+    duty_cycle: float | None = Field(gt=0, le=1)
+    interval: float | None = Field(gt=0)
     calibrate: bool
     max_frames: int | None = Field(ge=1)
 
@@ -57,6 +62,7 @@ class Candidates:
     matrix: Matrix | None
     """If the user has chosen it."""
     link: Link
+    radio: Radio | None
     options: Options
 
     def definition(
@@ -89,6 +95,23 @@ class Candidates:
                 fault = f"is less than the {link.frame_bytes(link.smallest)} of the fewest packets"
             raise InputError(f"frame_bytes=[{min(exact)}] {fault}.")
         return sorted(set(map(link.size_within, exact)))
+
+    def frame_interval(self, n: int) -> float | None:
+        """The seconds from one frame's start to the next's, if that is known."""
+        rate = self.base.sample_rate
+        return self.options.interval or (n / rate if rate else None)
+
+    def send_seconds(self, size: int) -> float | None:
+        link, radio = self.link, self.radio
+        return radio.send_seconds(link.frame_bytes(size), link.packet_bytes) if radio else None
+
+    def largest_allowed(self, n: int) -> int | None:
+        """The largest size that the radio keeps up with, unless the user listed the sizes."""
+        options, each, interval = self.options, self.send_seconds(1), self.frame_interval(n)
+        if options.budgets or options.frame_bytes or each is None or interval is None:
+            return None
+        size = int(interval / each)
+        return size if self.link.smallest <= size < self.sizes(n)[-1] else None
 
     def matrices(self, n: int) -> list[Matrix]:
         """Those that fit the chip with frames of n samples, the cheapest for it first."""
@@ -131,9 +154,10 @@ class Candidates:
         options = self.options
         if (in_time := self._samples_in_time()) is not None and n > in_time:
             seconds = n / (self.base.sample_rate or 1)
+            limit, name = min(self._time_limits())
             raise InputError(
                 f"A frame of {n} samples takes {seconds:.3g} s, "
-                f"which is more than latency={options.latency:g}."
+                f"which is more than {name}={limit:g}."
             )
         if not self.matrices(n):
             least = min(self._ram(n, matrix) for matrix in self._matrices(n))
@@ -151,16 +175,20 @@ class Candidates:
         largest = self.definition(n, matrix, self.sizes(n)[-1], 1)
         return ram_bytes(largest, self.options.sample_bits)
 
+    def _time_limits(self) -> list[tuple[float, str]]:
+        limits = (self.options.latency, "latency"), (self.options.interval, "interval")
+        return [(seconds, name) for seconds, name in limits if seconds is not None]
+
     def _samples_in_time(self) -> int | None:
-        latency, rate = self.options.latency, self.base.sample_rate
-        if latency is None:
+        if not (limits := self._time_limits()):
             return None
+        (seconds, name), rate = min(limits), self.base.sample_rate
         if rate is None:
             raise InputError(
-                f"latency={latency:g} is in seconds, but the recording does not tell its sample "
+                f"{name}={seconds:g} is in seconds, but the recording does not tell its sample "
                 "rate. Give it as `sample_rate`."
             )
-        return int(min(latency * rate * (1 + 1e-9), 2**62))  # 0.29 s at 100 Hz is 29 samples
+        return int(min(seconds * rate * (1 + 1e-9), 2**62))  # 0.29 s at 100 Hz is 29 samples
 
 
 def _power_of_two_below(n: int) -> int:

@@ -19,12 +19,15 @@ from qcs_core.planning.comparison import Comparison
 from qcs_core.planning.events import WANTED_TONE_DB, SmallestEvents
 from qcs_core.planning.excerpts import AnyRecording, Excerpts, Source
 from qcs_core.planning.link import Link
+from qcs_core.planning.lorawan import Radio
 from qcs_core.planning.search import Search
 from qcs_core.planning.trials import Trial
 
 HEADER = ("counter", "mean", "norm")
 _LEVEL_DB = 1.0  # scores that are closer than this could swap places on another excerpt
 _FEW_SAMPLES = 1024
+# A frame waits for three of the pauses between its packets, so that two in a row may be lost.
+_PAUSES_TO_WAIT, _LONGEST_WAIT_SECONDS = 3, 3600
 _TYPICAL_TRIALS = 40  # the progress is two thirds of the way after these many
 
 
@@ -39,6 +42,8 @@ class Outcome(Trial):
     """A transform codec on the same samples, with the same bytes and the same loss."""
     protected_codec_snr_db: float
     """The same with an ideal erasure code, whose spare packets are among those bytes."""
+    send_seconds: float | None = None
+    """With a LoRaWAN region: the least time that its rules allow from one frame to the next."""
 
     @property
     def better(self) -> Literal["qcs", "codec", "neither"]:
@@ -63,7 +68,8 @@ class Plan:
     trials: list[Trial]
     """The bit depths that the search tried at those sizes, by `frame_bytes` and then by `bits`."""
     chosen: Outcome | None
-    """The smallest that reaches `snr_db`. Without that, the only outcome if there is just one."""
+    """The smallest that reaches `snr_db`. Without that, the only outcome if there is just one.
+    None if the radio cannot keep up with it."""
     prior: Prior | None
     """The calibrated prior that the outcomes were decoded with, if it helped."""
     notes: tuple[str, ...]
@@ -71,6 +77,13 @@ class Plan:
     events: SmallestEvents | None = None
     """The least new tone and impact that the chosen sensor brings back, or else the largest one.
     None for images."""
+    radio: Radio | None = None
+    interval: float | None = None
+    """The seconds from one frame's start to the next's, if that is known."""
+
+    def keeps_up(self, outcome: Outcome) -> bool:
+        """Whether the radio may send each frame before the next one is due."""
+        return (outcome.send_seconds or 0) <= (self.interval or math.inf)
 
     @property
     def sensor(self) -> dict[str, Any] | None:
@@ -93,6 +106,10 @@ def plan(
     sample_bits: int = 16,
     packet_bytes: int | None = None,
     loss: float = 0,
+    region: str | None = None,
+    data_rate: int | None = None,
+    duty_cycle: float | None = None,
+    interval: float | None = None,
     n: int | None = None,
     sensor: AnySensor | None = None,
     bits: Sequence[int] | None = None,
@@ -110,6 +127,10 @@ def plan(
     encoder at most `ram` bytes with samples of `sample_bits`. The link carries packets of
     `packet_bytes`, or else whole frames, and loses the share `loss` of them.
 
+    With a LoRaWAN `region`, such as "EU868", and a `data_rate`, the chosen sensor keeps to their
+    payload size and to the region's `duty_cycle`, or to the share given. Frames follow each other
+    without a pause, unless one starts only every `interval` seconds.
+
     The sizes are `budgets`, in bits of codes per sample, and the search also looks between them.
     `frame_bytes` gives exact sizes instead. `n` and `bits` narrow the search, and so does `sensor`:
     a definition to start from, whole or in part, of which only m and the quantizer are replaced.
@@ -126,6 +147,10 @@ def plan(
         ram=ram,
         sample_bits=sample_bits,
         loss=loss,
+        region=region,
+        data_rate=data_rate,
+        duty_cycle=duty_cycle,
+        interval=interval,
         calibrate=calibrate,
         max_frames=max_frames,
     )
@@ -148,16 +173,19 @@ def plan(
     if options.snr_db is not None:
         chosen = search.smallest(design, options.snr_db)
         sizes = sorted({*sizes, chosen or sizes[0]})
+    if allowed := candidates.largest_allowed(design.n):
+        sizes = sorted({*sizes, allowed})
 
     comparison, outcomes = Comparison(excerpts, candidates.link, candidates.base.basis.shape), {}
     for size in sizes:
         scored, codec = search.score(design, size), comparison.score(design.n, size)
         outcomes[size] = Outcome(
-            **vars(scored),
+            **vars(_with_packet_wait(scored, candidates, size)),
             search_snr_db=search.best(design, size).snr_db,
             ram_bytes=chip.ram_bytes(SensorDefinition.of(scored.sensor), options.sample_bits),
             codec_snr_db=codec.snr_db,
             protected_codec_snr_db=codec.protected_snr_db,
+            send_seconds=candidates.send_seconds(size),
         )
     notes = [*framed.notes, *_caveats(candidates, excerpts, outcomes[sizes[0]])]
     for size, outcome in outcomes.items():
@@ -177,7 +205,7 @@ def plan(
             "signal's amplitude. If it is to watch for such changes, ask for a higher SNR."
         )
     report(1)
-    return Plan(
+    found = Plan(
         n=design.n,
         frame_count=len(excerpts.score) * lengths[0] // design.n,
         sample_rate=candidates.base.sample_rate,
@@ -188,12 +216,47 @@ def plan(
         prior=search.prior(design),
         notes=tuple(notes),
         events=events,
+        radio=candidates.radio,
+        interval=candidates.frame_interval(design.n),
+    )
+    if found.chosen is None or found.keeps_up(found.chosen):
+        return found
+    return replace(found, chosen=None, notes=(*notes, _too_slow(found, found.chosen)))
+
+
+def _radio(options: Options) -> Radio | None:
+    if options.region is not None:
+        return Radio.of(options.region, options.data_rate, options.duty_cycle)
+    for name in ("data_rate", "duty_cycle", "interval"):
+        if getattr(options, name) is not None:
+            raise InputError(f"`{name}` is for LoRaWAN, so it needs a `region`.")
+    return None
+
+
+def _with_packet_wait(trial: Trial, candidates: Candidates, size: int) -> Trial:
+    """A device may spread a frame's packets over all the time until the next frame."""
+    sending, interval = candidates.send_seconds(size), candidates.frame_interval(trial.n)
+    if sending is None or interval is None or not candidates.link.packet_bytes:
+        return trial
+    pause = max(sending, interval) / (size * candidates.link.channels)
+    wait = min(math.ceil(_PAUSES_TO_WAIT * pause), _LONGEST_WAIT_SECONDS)
+    return replace(trial, sensor=trial.sensor | {"packet_wait_seconds": wait})
+
+
+def _too_slow(found: Plan, outcome: Outcome) -> str:
+    return (
+        f"The sensor of {outcome.frame_bytes} bytes is not chosen: {found.radio} allows such a "
+        f"frame only every {math.ceil(outcome.send_seconds or 0):,} s, and one is due every "
+        f"{found.interval:,.4g} s."
     )
 
 
 def _candidates(
     recording: AnyRecording, fields: dict[str, Any], options: Options
 ) -> tuple[Candidates, Source]:
+    radio = _radio(options)
+    if radio and not (fields.get("packet_bytes") or options.frame_bytes):
+        fields = fields | {"packet_bytes": radio.default_packet_bytes}
     stated: Any = fields.get("sensing", {})
     stated = stated.model_dump() if isinstance(stated, BaseModel) else dict(stated)
     if stated.get("kind") == "uploaded":
@@ -214,10 +277,20 @@ def _candidates(
     fields["sample_rate"] = base.sample_rate or source.sample_rate
     base = SensorDefinition.of(fields)
 
+    if radio and base.packet_bytes:
+        radio.check_payload(base.packet_bytes, "packet_bytes")
+    elif radio and options.frame_bytes:
+        radio.check_payload(max(options.frame_bytes), "frame_bytes")
+    if radio and base.sample_rate is None:
+        raise InputError(
+            "The duty cycle depends on the sample rate, which the recording does not tell. "
+            "Give it as `sample_rate`."
+        )
+
     n = options.n or stated.get("n") or (math.prod(shape) if shape else None)
     matrix = Matrix(stated["kind"], stated.get("rounds", 1)) if "kind" in stated else None
     link = Link(tuple(base.header), base.channel_count, base.packet_bytes, options.loss)
-    return Candidates(base, matrix, link, options.model_copy(update={"n": n})), source
+    return Candidates(base, matrix, link, radio, options.model_copy(update={"n": n})), source
 
 
 def _frames(candidates: Candidates, source: Source) -> tuple[Framed, Sequence[int]]:

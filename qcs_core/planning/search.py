@@ -116,6 +116,8 @@ class Search:
         """
         options, sizes = self._candidates.options, self._candidates.sizes(design.n)
         listed = sizes if options.budgets or options.frame_bytes else ()
+        if allowed := self._candidates.largest_allowed(design.n):
+            sizes = sorted({*sizes, allowed})
 
         def is_enough(size: int) -> bool:
             return (

@@ -3,6 +3,7 @@
 import orjson
 
 from qcs_core.planning.events import SmallestEvents
+from qcs_core.planning.lorawan import Radio
 from qcs_core.planning.planner import Outcome, Plan
 from service.cli.terminal import counted, print_fields, print_table
 
@@ -30,7 +31,7 @@ def print_plan(found: Plan, wanted: float | None, *, saved: bool) -> None:
     chosen = found.chosen
     print_fields(_fields(found, wanted))
     if chosen is None:
-        if wanted is None:
+        if wanted is None and len(found.outcomes) > 1:
             print("\nAdd --snr DB to get the definition of the smallest sensor that reaches it.")
     elif not saved and chosen.calibrated:
         print("\nAdd -o FILE to save the definition. With its calibration, it is too long to show.")
@@ -40,11 +41,11 @@ def print_plan(found: Plan, wanted: float | None, *, saved: bool) -> None:
 
 def _print_outcomes(found: Plan) -> None:
     def cells(one: Outcome) -> dict[str, object]:
-        rate, samples = found.sample_rate, found.n * len(one.sensor.get("channels", [None]))
+        interval, samples = found.interval, found.n * len(one.sensor.get("channels", [None]))
         return {
             "bytes/frame": one.frame_bytes,
             "bits/sample": f"{8 * one.frame_bytes / samples:.2f}",
-            **({"bytes/s": _rounded(one.frame_bytes * rate / found.n)} if rate else {}),
+            **({"bytes/s": _rounded(one.frame_bytes / interval)} if interval else {}),
             "m": one.m,
             "bits": one.bits,
             "search": f"{one.search_snr_db:z.1f}",
@@ -52,6 +53,7 @@ def _print_outcomes(found: Plan) -> None:
             "codec": f"{one.codec_snr_db:z.1f}",
             **({"+erasure": f"{one.protected_codec_snr_db:z.1f}"} if found.loss else {}),
             "better": one.better,
+            **({"allowed": "yes" if found.keeps_up(one) else "no"} if found.radio else {}),
         }
 
     rows = [cells(outcome) for outcome in found.outcomes]
@@ -79,10 +81,22 @@ def _fields(found: Plan, wanted: float | None) -> list[tuple[str, str]]:
         ("Frame", f"{found.n} samples{delay}"),
         ("Matrix", sensing["kind"] + rounds),
         ("RAM", "up to " * (chosen is None) + f"{shown.ram_bytes:,} bytes, with the samples"),
+        *([("LoRaWAN", _airtime(found, found.radio))] if found.radio else []),
         ("Prior", _prior(shown)),
         *([("New events", _events(found.events, chosen is None))] if found.events else []),
         ("Verdict", _verdict(found)),
     ]
+
+
+def _airtime(found: Plan, radio: Radio) -> str:
+    one = found.chosen or found.outcomes[0]
+    uplink = one.sensor.get("packet_bytes") or one.frame_bytes
+    text = f"{radio} allows {uplink} bytes every {_rounded(radio.spacing(uplink))} s"
+    if found.chosen is None or found.interval is None:
+        return text
+    share = one.frame_bytes // uplink * radio.airtime(uplink) / found.interval
+    every = _rounded(found.interval)
+    return f"{text}; a frame every {every} s is on air {100 * share:.2g}% of the time"
 
 
 def _prior(outcome: Outcome) -> str:

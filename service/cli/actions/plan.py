@@ -14,13 +14,19 @@ from service.cli.plan_summary import print_plan, subject
 from service.cli.problem_flags import validated, with_method
 from service.cli.terminal import note, progress_bar
 
-_ARGUMENT = re.compile(r"(?:frame_)?(bits|bytes|latency|ram|packet_bytes)=\[?([-+.e\d]*\d)\]?")
-_FIELD = re.compile(r"\b(latency|ram|sample_rate)(?=: Input)|`(sample_rate)`")
+_ARGUMENT = re.compile(
+    r"(?:frame_)?(bits|bytes|latency|interval|ram|packet_bytes)=\[?([-+.e\d]*\d)\]?"
+)
+_FIELD = re.compile(
+    r"\b(latency|ram|sample_rate|duty_cycle|interval)(?=: Input)"
+    r"|`(sample_rate|region|data_rate|duty_cycle|interval)`"
+)
 
 
 def plan_sensor(args: argparse.Namespace) -> bool:
-    """Whether the wanted SNR, if there is one, was reached."""
-    if args.snr is None and len(set(args.bytes or args.budgets or ())) != 1:
+    """False if one sensor was asked for, and none will do."""
+    wants_one = args.snr is not None or len(set(args.bytes or args.budgets or ())) == 1
+    if not wants_one:
         for flag, path in (("--output", args.output), ("--c-header", args.c_header)):
             if path:
                 raise InputError(
@@ -44,7 +50,7 @@ def plan_sensor(args: argparse.Namespace) -> bool:
         write(args.plot, render(figure, format_of(args.plot)))
     if args.c_header and found.c_header:
         write(args.c_header, found.c_header.encode())
-    if args.snr is not None and found.chosen is None:
+    if wants_one and found.chosen is None:
         note(_shortfall(found, args))
         return False
     return True
@@ -69,6 +75,10 @@ def _planned(args: argparse.Namespace) -> Plan:
                 sample_bits=args.sample_bits,
                 packet_bytes=args.packet_bytes,
                 loss=args.loss,
+                region=args.region,
+                data_rate=args.data_rate,
+                duty_cycle=args.duty_cycle,
+                interval=args.interval,
                 n=args.n,
                 sensor=dict(method) | {"sensing": sensing, "header": args.frame_header},
                 bits=args.bits,
@@ -97,6 +107,8 @@ def _as_json(found: Plan) -> dict[str, Any]:
         "frames": found.frame_count,
         "sample_rate": found.sample_rate,
         "loss": found.loss,
+        "radio": found.radio and vars(found.radio),
+        "interval": found.interval,
         "outcomes": [fields(outcome) for outcome in found.outcomes],
         "trials": [fields(trial) for trial in found.trials],
         "chosen": found.chosen and fields(found.chosen),
@@ -110,7 +122,12 @@ def _shortfall(found: Plan, args: argparse.Namespace) -> str:
     def surely(outcome: Outcome) -> float:
         return min(outcome.snr_db, outcome.search_snr_db)
 
-    best = max(found.outcomes, key=surely)
+    allowed = list(filter(found.keeps_up, found.outcomes))
+    best = max(allowed or found.outcomes, key=surely)
+    if len(allowed) < len(found.outcomes):
+        within = f"The best that {found.radio} allows gave {surely(best):.1f} dB."
+        within = within if allowed else f"{found.radio} allows nothing that was tried."
+        return f"{within} Try a longer --interval, a higher --data-rate or a lower --snr."
     advice = "Try larger --budgets or --bytes" + ", and more --bits" * bool(args.bits)
     if found.loss and not args.packet_bytes:
         advice = "Each lost frame is a gap, so send long frames as packets, with --packet-bytes"

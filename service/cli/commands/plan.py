@@ -3,14 +3,14 @@
 examples:
   qcs plan ecg.csv --plot plan.png
   qcs plan pump.wav --snr 20 --latency 500ms --ram 16k -o sensor.json --c-header sensor.h
-  qcs plan ecg.npy --sample-rate 360 --snr 20 --packet-bytes 51 --loss 10% -o sensor.json
+  qcs plan ecg.edf --snr 20 --loss 10% --region EU868 --data-rate 5 --interval 2min
   qcs plan walk.csv --column x,y,z --budgets 1 -o sensor.json
   qcs plan ecg.csv --n 512 --bits 1 --bytes 51,115,222
 
 exit codes:
   0  planned
   2  a mistake in the flags or the file
-  3  nothing that was tried reaches --snr
+  3  nothing that was tried reaches --snr, or LoRaWAN does not allow it
 """
 
 import argparse
@@ -21,6 +21,9 @@ OUT_OF_REACH = 3
 
 # As in a chip's data sheet, a kilobyte is 1,024 bytes.
 _BYTES = {p + end: 1024.0**k for k, p in enumerate(("", "k", "M")) for end in ("", "B", "iB")}
+_seconds = arguments.quantity(
+    {"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "a time such as 2 or 500ms"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="find the smallest sensor that gives this",
     )
     _add_limits(parser.add_argument_group("the chip and the link"))
+    _add_lorawan(parser.add_argument_group("LoRaWAN"))
     trials = parser.add_argument_group("what to try", "By default the plan chooses.")
     trials.add_argument(
         "--bits",
@@ -87,8 +91,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _add_limits(group: argparse._ActionsContainer) -> None:
     add, quantity = group.add_argument, arguments.quantity
     add("--sample-rate", type=arguments.hertz, metavar="HZ", help="if the file does not tell it")
-    seconds = quantity({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "a time such as 2 or 500ms")
-    add("--latency", type=seconds, metavar="SECONDS", help="the longest that a frame may last")
+    add("--latency", type=_seconds, metavar="SECONDS", help="the longest that a frame may last")
     size = quantity(_BYTES, "bytes such as 20000 or 16k")
     add("--ram", type=size, metavar="BYTES", help="what the encoder and its samples may take")
     text = "how wide a sample is in that RAM (default: 16)"
@@ -97,6 +100,25 @@ def _add_limits(group: argparse._ActionsContainer) -> None:
     add("--packet-bytes", type=arguments.whole(5, 65_535), metavar="N", help=text)
     text = "the share of the packets, or else of the frames, that is lost: 0.1 or 10%%"
     add("--loss", type=_loss, default=0, metavar="SHARE", help=text)
+
+
+def _add_lorawan(group: argparse._ActionsContainer) -> None:
+    add = group.add_argument
+    text = (
+        "keep to the payload size and the duty cycle of EU868, US915, AU915, AS923, IN865 or KR920"
+    )
+    add("--region", metavar="NAME", help=text)
+    text = "the slowest that the device will use, such as 5 or DR5"
+    add("--data-rate", type=_data_rate, metavar="DR", help=text)
+    share = arguments.quantity({"%": 0.01}, "a share such as 0.001 or 0.1%")
+    text = "the share of the time that it may transmit (default: the region's)"
+    add("--duty-cycle", type=share, metavar="SHARE", help=text)
+    text = "it takes a frame only this often, such as 10min (default: without a pause)"
+    add("--interval", type=_seconds, metavar="SECONDS", help=text)
+
+
+def _data_rate(text: str) -> int:
+    return arguments.whole(0, 15)(text.upper().removeprefix("DR"))
 
 
 def _loss(text: str) -> float:

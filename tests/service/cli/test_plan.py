@@ -66,6 +66,25 @@ def test_a_lossy_link_adds_the_erasure_code_and_limits_take_units(qcs):
     assert "ideal erasure code" in Path("plan.svg").read_text()
 
 
+def test_a_sensor_is_saved_only_if_the_duty_cycle_allows_it(qcs, http):
+    line = f"{PLAN} --bits 3 --budgets 5 --sample-rate 100 --region EU868 --data-rate 0 -o s.json"
+    refused = qcs(line)  # two packets of 51 bytes, each 2.79 s on air
+    assert (refused.code, Path("s.json").exists()) == (3, False)
+    assert "only every 559 s, and one is due every 1.28 s" in refused.err
+    assert qcs(f"{line} --interval 10min --duty-cycle 0.9%").code == 3
+
+    assert "on air 0.93% of the time" in qcs(f"{line} --interval 10min").out
+    sensor = http.post("/v1/sensors", content=Path("s.json").read_bytes()).json()
+    assert (sensor["packet_bytes"], sensor["packet_wait_seconds"]) == (51, 900)
+
+
+def test_the_table_has_the_largest_size_that_the_radio_allows(qcs):
+    link = "--sample-rate 100 --region US915 --data-rate 0 --interval 17"  # 2.37 s for a packet
+    rows = [row.split() for row in qcs(f"{PLAN} --bits 2 {link}").out.split("\n\n")[1].splitlines()]
+    assert max(int(row[0]) for row in rows if row[-1] == "yes") == 7 * 11
+    assert rows[-1][-1] == "no"
+
+
 def test_a_definition_s_calibration_serves_here_as_on_a_service(qcs, http):
     np.save("wave.npy", waves(24).ravel())
     line = "plan wave.npy --n 128 --bits 4 --budgets 1 --rounds 2"
@@ -109,6 +128,14 @@ def test_silence_does_not_count_towards_the_score(qcs):
         ("--ram 1k", "more than --ram 1024."),
         ("--ram 0", "--ram"),
         ("--packet-bytes 8", "--packet-bytes 8 leaves no room"),
+        ("--region EU868", "a --data-rate from 0 to 6"),
+        ("--region Mars --data-rate 0", "--region is 'Mars'; expected one of EU868"),
+        ("--data-rate 5", "--data-rate is for LoRaWAN, so it needs a --region"),
+        ("--region EU868 --data-rate 5", "--sample-rate"),
+        ("--region EU868 --data-rate 5 --duty-cycle 2", "--duty-cycle"),
+        ("--region US915 --data-rate 0 --packet-bytes 12", "--packet-bytes 12 is more than the 11"),
+        ("--region eu868 --data-rate DR2 --bytes 52", "--bytes 52 is more than the 51 bytes"),
+        ("--region EU868 --data-rate 5 --sample-rate 1 --interval 9 --n 128", "than --interval 9."),
     ],
 )
 def test_a_mistake_is_named_before_any_work(qcs, flags, words):
