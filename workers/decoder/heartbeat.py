@@ -1,6 +1,7 @@
 """The thread beside a solver: it renews leases, sweeps, and ends a process that should end.
 
-It is a thread so that one long matrix product does not cost a job its lease.
+It is a thread so that one long matrix product does not cost a job its lease, nor hold up
+short jobs.
 """
 
 import multiprocessing
@@ -52,6 +53,7 @@ class Heartbeat(threading.Thread):
             except Exception:
                 log.exception("heartbeat failed")
             self._end_if_due()
+            self._worker.pass_long_step()
             time.sleep(BEAT_SECONDS)
 
     def _renew(self) -> None:

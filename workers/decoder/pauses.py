@@ -5,6 +5,9 @@ So a long solve stops between two of its steps, the process decodes the short jo
 waiting, and the solve goes on. The solver's state stays on the stack meanwhile, so a pause saves
 and repeats nothing, and needs no spare process. Short jobs never pause, so pauses do not nest.
 
+One step can take minutes, as the factorisation of a large matrix does. A second thread then decodes
+the short jobs beside it, since NumPy lets go of the interpreter for such a step.
+
 The long batch's `Stopwatch` stands still in a pause. Its `solve_seconds`, its time limit, the pace
 that sizes the next batch, its log line and the solve-time metric all go by that watch.
 
@@ -22,7 +25,9 @@ FIRST_PAUSE_SECONDS = 1.0  # a solve that ends sooner holds up nobody for long
 PAUSE_SECONDS = 0.25  # after this much of a pause, no further short job is claimed
 YIELD_SECONDS = 0.05  # decoding a history again gives way to live frames this often
 MAX_SHORT_SECONDS = 5.0  # a job that was taken for short goes back to the queue after this
-MAX_SHORT_WORK = 2**26  # matrix entries times frames, which bounds the memory that a pause adds
+LONG_STEP_SECONDS = 0.5  # once a step has taken this long, short jobs do not wait for its end
+# Matrix entries times frames: what the faster solvers get through in the time that a short job has.
+MAX_SHORT_WORK = 2**31
 
 
 class PauseSchedule:

@@ -57,7 +57,10 @@ class Worker:
         self.history = HistoryWriter(store, settings)
         self.held: list[ClaimedBatch] = []  # the batch being solved, then in a pause a short one
         self.busy = threading.Lock()
-        self.last_step = time.monotonic()
+        self.last_step = time.monotonic()  # of the first of those, or of a pause in it
+        self._schedule: PauseSchedule | None = None  # of the first of those, while it is solved
+        self._short_turn = threading.Lock()  # held by whichever thread decodes short jobs
+        self._beside: threading.Thread | None = None
         self._drain_seconds = settings.drain_seconds
         self._hand_back_at = math.inf
 
@@ -82,14 +85,36 @@ class Worker:
                 log.warning("job store unavailable", **log_fields(error))
             self.last_step = time.monotonic()
 
+    def pass_long_step(self) -> None:
+        """If a solve is stuck in one step, decode short jobs beside it. This returns at once."""
+        if self._is_in_long_step() and not (self._beside and self._beside.is_alive()):
+            self._beside = threading.Thread(target=self._work_beside, name="short", daemon=True)
+            self._beside.start()
+
+    def _is_in_long_step(self) -> bool:
+        schedule, seconds = self._schedule, time.monotonic() - self.last_step
+        return schedule is not None and seconds >= pauses.LONG_STEP_SECONDS and schedule.due()
+
+    def _work_beside(self) -> None:
+        with self._short_turn:
+            if self._is_in_long_step():
+                self._decode_short_jobs()
+
+    def _note_step(self) -> None:
+        """Work beside a solve does not count, or it would hide that the solve hangs."""
+        if threading.current_thread() is not self._beside:
+            self.last_step = time.monotonic()
+
     def _work_once(self, max_work: int | None = None) -> ClaimedBatch | None:
         if self.stopping:
             return None
         batch = self.leases.claim(max_work=max_work, history=self.history.ready())
         if batch is None:
             return None
-        self.last_step = time.monotonic()
+        self._note_step()
         self.held.append(batch)
+        if max_work is None:
+            self._schedule = PauseSchedule(batch)
         try:
             self._solve(batch)
         except _NotShort:
@@ -105,11 +130,16 @@ class Worker:
             log.exception("batch crashed", job_ids=batch.ids)
             self.leases.give_up(batch)
         finally:
-            self.held.pop()
+            if max_work is None:
+                self._schedule = None
+                with self._short_turn:  # a short job may still be running beside it
+                    self.held.pop()
+            else:
+                self.held.pop()
         return batch
 
     def _solve(self, batch: ClaimedBatch) -> None:
-        progress = partial(self._between_steps, batch, PauseSchedule(batch))
+        progress = partial(self._between_steps, batch)
         decoder, settings = Decoder(self.leases.store, batch.stopwatch), self.leases.settings
         self._retrying(batch, partial(self.leases.fetch_measurements, batch))
         if batch.uplinks:
@@ -155,17 +185,17 @@ class Worker:
         fields = self._retrying(batch, partial(turn.take_turn, progress))
         self._retrying(batch, partial(self.leases.advance, batch, fields, turn.findings))
 
-    def _between_steps(self, batch: ClaimedBatch, schedule: PauseSchedule, done: float) -> None:
+    def _between_steps(self, batch: ClaimedBatch, done: float) -> None:
         """The solver's progress callback: the one place where a solve ends early or pauses."""
-        self.last_step = time.monotonic()
+        self._note_step()
         batch.progress = max(batch.progress, min(float(done), 0.999))
         if batch.abandoned or self._out_of_time():
             raise Interruption
         if batch is not self.held[0]:
             if batch.stopwatch.running_seconds > pauses.MAX_SHORT_SECONDS:
                 raise _NotShort
-        elif schedule.due():
-            with schedule.pause():
+        elif self._schedule and self._schedule.due():
+            with self._schedule.pause(), self._short_turn:
                 self._decode_short_jobs()
 
     def _decode_short_jobs(self) -> None:
@@ -191,4 +221,5 @@ class Worker:
                     raise
                 log.warning("job store unavailable; trying again", job_ids=batch.ids, **fields)
                 time.sleep(pause)
-                pause, self.last_step = min(2 * pause, longest), time.monotonic()
+                pause = min(2 * pause, longest)
+                self._note_step()

@@ -5,6 +5,8 @@ import time
 
 import pytest
 
+from qcs_core import Problem
+from tests.support.jobs import eventually
 from workers.decoder import decoding, pauses
 from workers.decoder.worker import Worker
 from workers.settings import Settings
@@ -67,3 +69,34 @@ def test_a_job_pauses_only_if_its_deadline_leaves_time(run, deadline, pauses_for
     long, short = run(deadline_seconds=deadline)
     assert long.record.status == "succeeded"
     assert (short.record.started_at < long.record.finished_at) == pauses_for_it
+
+
+def test_a_short_job_is_decoded_beside_a_step_that_does_not_end(bench, monkeypatch):
+    real, worker = decoding.recover_jobs, Worker(bench.settings)
+    monkeypatch.setattr(pauses, "FIRST_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(pauses, "LONG_STEP_SECONDS", 0)
+    long, passed = bench.submit(frames=LONG_FRAMES), []
+
+    def recover_jobs(problem, jobs, **options):
+        if len(jobs[0]) == LONG_FRAMES:
+            short, last_step = bench.submit(), worker.last_step
+            eventually(lambda: worker.pass_long_step() or bench.get(short).record.finished)
+            passed.append((bench.get(short).record.status, worker.last_step - last_step))
+        return real(problem, jobs, **options)
+
+    monkeypatch.setattr(decoding, "recover_jobs", recover_jobs)
+    worker.work()
+    assert passed == [("succeeded", 0)]
+    assert (bench.get(long).record.status, worker.held) == ("succeeded", [])
+
+
+@pytest.mark.parametrize(
+    ("m", "n", "frames", "solver", "is_short"),
+    [(512, 1024, 1000, "auto", True), (4400, 4400, 1, "vamp", False)],
+)
+def test_many_small_frames_may_be_short_and_a_large_factorisation_is_not(
+    bench, m, n, frames, solver, is_short
+):
+    sensing = {"kind": "gaussian", "seed": 1, "m": m, "n": n}
+    bench.submit(problem=Problem(sensing=sensing, solver={"name": solver}), frame_count=frames)
+    assert bool(bench.leases.claim(max_work=pauses.MAX_SHORT_WORK)) == is_short

@@ -22,6 +22,10 @@ from workers.store.connection.scripts import Script
 
 FORMAT = 4  # as in lua/shared/keys.lua
 MAX_ATTEMPTS = 3  # as in lua/shared/transitions.lua
+FAILURE_CODES = (
+    *("solver_failed", "deadline_exceeded", "time_limit", "worker_lost", "out_of_memory"),
+    *("result_too_large", "packets_lost", "internal_error"),
+)
 
 
 class JobStatus(StrEnum):
@@ -188,6 +192,7 @@ class Submission:
             "name": self.name,
             "frame_starts": self.frame_starts and orjson.dumps(self.frame_starts).decode(),
             "work": work,
+            "memory": self.problem.memory_bytes(rows),
             "include_signal": int(self.include_signal),
             "matrix_id": self.problem.matrix_id,
             "dictionary_id": self.problem.dictionary_id,

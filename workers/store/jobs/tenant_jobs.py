@@ -8,6 +8,7 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 from workers.database import jobs as recorded
@@ -27,6 +28,7 @@ from workers.store.jobs.record import JobRecord, JobStatus
 _SMALL_BYTES = 256 * 1024  # a larger payload travels alone, and is read once there is memory
 _PAYLOAD_COPIES = 3  # the chunks, their join, and the answer made of them
 _BUILT_COPIES = 8  # of a result that is put together from the database
+_PAGE_BYTES = 2**22  # as in lua/shared/keys.lua
 _EPOCH = datetime.fromtimestamp(0, UTC)
 _FINAL = (JobStatus.SUCCEEDED, JobStatus.FAILED, JobStatus.CANCELED)
 
@@ -56,6 +58,11 @@ class Submittable(Protocol):
 class StoredJob(NamedTuple):
     record: JobRecord
     payload: bytes | None = None
+
+    def without_result(self) -> "StoredJob":
+        """Nor anything that was derived from it."""
+        blank = dict.fromkeys(("warnings", "snr_db", "estimated_snr_db"))
+        return StoredJob(self.record.model_copy(update=blank))
 
 
 _Placed = list[tuple[int, JobRecord]]
@@ -149,9 +156,9 @@ class Jobs:
     ) -> tuple[list[JobRecord], str | None]:
         """The places are read in the order in which jobs move through them, so none is missed."""
         times = _milliseconds(since), _milliseconds(until)
-        found = await self._waiting(status, sensor_id, times, cursor, limit + 1)
+        found, rest = await self._waiting(status, sensor_id, times, cursor, limit + 1)
         filters = self.tenant, status or "", sensor_id or ""
-        stored, _, places, has_recorded = await _LIST(
+        stored, others, places, has_recorded = await _LIST(
             self.store, *filters, cursor or "", limit + 1, *times
         )
         if has_recorded and status in (None, JobStatus.SUCCEEDED) and _is_text(sensor_id):
@@ -159,9 +166,12 @@ class Jobs:
             rows = await required(self.database).read(recorded.page, which, after, limit + 1)
             found += [(row["sequence"], JobRecord.model_validate(row)) for row in rows]
         latest = {job.id: (place, job) for place, job in (*found, *_placed(stored, places))}
-        listed = sorted(latest.values(), key=lambda pair: -pair[0])
-        following = str(listed[limit - 1][0]) if len(listed) > limit else None
-        return [job for _, job in listed[:limit]], following
+        # Below this place, a source that ended its page early has jobs that were not read.
+        reached = max(int(rest or 0), int(others or 0))
+        listed = sorted((p for p in latest.values() if p[0] >= reached), key=lambda p: -p[0])
+        if len(listed) > (count := _fitting(listed[:limit])):
+            reached = listed[count - 1][0]
+        return [job for _, job in listed[:count]], str(reached) if reached else None
 
     async def cancel(self, id: str) -> JobRecord:
         reply = await _CANCEL(self.store, self.tenant, id)
@@ -183,7 +193,7 @@ class Jobs:
     ) -> int:
         """How many there were. Unfinished jobs go only if `status` names them."""
         deleted, times = 0, ("", _milliseconds(until))
-        while status and (some := await self._waiting(status, sensor_id, times, None, 500)):
+        while status and (some := (await self._waiting(status, sensor_id, times, None, 500))[0]):
             calls = (_DELETE(self.store, self.tenant, job.id, small=True) for _, job in some)
             deleted += sum(map(bool, await asyncio.gather(*calls)))
         has_recorded = await GET_JOB(self.store, self.tenant, "", "", 0, small=True)
@@ -205,17 +215,19 @@ class Jobs:
         times: tuple[int | str, int | str],
         cursor: str | None,
         limit: int,
-    ) -> _Placed:
+    ) -> tuple[_Placed, str | None]:
+        """With the cursor of the rest, if there may be more."""
         found: _Placed = []
+        if status in _FINAL:
+            return found, None
         filters = self.tenant, status or "", sensor_id or ""
-        while status not in _FINAL and len(found) < limit:
+        while True:
             stored, cursor, places = await _LIST_UPLINKS(
                 self.store, *filters, cursor or "", limit - len(found), *times
             )
             found += _placed(stored, places)
-            if cursor is None:
-                break
-        return found
+            if cursor is None or len(found) >= limit or _fitting(found) < len(found):
+                return found, cursor
 
     async def _get_recorded(
         self, id: str, payload: Payload | None, *, may_exist: bool
@@ -250,6 +262,12 @@ def _is_text(id: str | None) -> bool:
 
 def _placed(stored: list[bytes], places: list[bytes]) -> _Placed:
     return list(zip(map(int, places), map(JobRecord.model_validate_json, stored), strict=True))
+
+
+def _fitting(jobs: _Placed) -> int:
+    """How many of them a page has room for."""
+    starts = accumulate((len(job.problem) for _, job in jobs), initial=0)
+    return min(len(jobs), sum(start < _PAGE_BYTES for start in starts))
 
 
 def _milliseconds(time: datetime | None) -> int | str:

@@ -17,7 +17,7 @@ from workers.store.sensors.alerts import limit_name
 # Whatever decides which measurements the same bytes stand for.
 WIRE_FIELDS = ("sensing", "quantizer", "complex", "header", "bit_order", "packet_bytes")
 DECODING_FIELDS = (*WIRE_FIELDS, "basis", "solver", "sample_rate", "channels", "prior_id", "learn")
-_OF_ONE_JOB = ("id", "group", "frame_count", "work")
+_OF_ONE_JOB = ("id", "group", "frame_count", "work", "memory")
 
 
 def new_version(

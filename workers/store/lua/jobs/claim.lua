@@ -13,9 +13,13 @@ local STREAM_SECONDS = 1 -- the same for uplinks that no caller waits for
 local UNSHARED_SECONDS = 0.03 -- less work than this is not worth splitting among workers
 local FIRST_PACE = 16 -- frames a second, until the group's own is known: a first batch has 4 frames
 local SHORT_SECONDS = 2 -- a paused worker takes a job only if it is expected to end within this
+-- A pause adds no more memory than this. That also keeps out the factorisation of a large matrix, which
+-- is little `work` but one long step.
+local SHORT_MEMORY = 2 ^ 29
 local MAX_BATCH_FRAMES = 256
 local MAX_BATCH_ITEMS = 1024 -- packets that are only stored count as no frames
 local MAX_BATCH_WORK = 2 ^ 28 -- matrix entries times frames, which bounds a batch's memory
+local MAX_BATCH_BYTES = 2 ^ 22 -- of the reply, for which all other callers wait
 local INLINE_BYTES = 2 ^ 19 -- the worker fetches larger measurements once it holds the lease
 local LOOKAHEAD = 32 -- tenants, and groups of each, that one call looks at
 
@@ -44,6 +48,7 @@ local function suits(job)
   if not spare_work then return true end
   -- A job whose worker has died once may kill this one too, and the paused job with it.
   if has_lost_a_worker(job) or tonumber(job.work) > spare_work then return false end
+  if (tonumber(job.memory) or 0) > SHORT_MEMORY then return false end
   local pace = pace_of(job)
   return not pace or job.frame_count / pace <= SHORT_SECONDS
 end
@@ -73,15 +78,16 @@ local frames = math.min(MAX_BATCH_FRAMES, BATCH_SECONDS * pace, math.max(share, 
 if of_uplinks(group) and not first.reply_to and not spare_work then -- nobody waits, so fewer commits matter more
   frames = math.min(2 * MAX_BATCH_FRAMES, (pace_of(first) and STREAM_SECONDS or BATCH_SECONDS) * pace)
 end
-local work = spare_work or MAX_BATCH_WORK
+local work, room = math.min(spare_work or math.huge, MAX_BATCH_WORK), MAX_BATCH_BYTES
 local batch = {}
 
 local function fits(job)
-  return job and tonumber(job.frame_count) <= frames and tonumber(job.work) <= work and #batch < MAX_BATCH_ITEMS
+  return job and tonumber(job.frame_count) <= frames and tonumber(job.work) <= work
+    and #batch < MAX_BATCH_ITEMS and room > 0
 end
 
 local function take(job, record, bytes)
-  frames, work = frames - job.frame_count, work - job.work
+  frames, work, room = frames - job.frame_count, work - job.work, room - #record - #(bytes or '')
   batch[#batch + 1] = {record, bytes}
 end
 

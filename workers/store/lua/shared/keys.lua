@@ -31,6 +31,7 @@ local FILLED = 'qcs:filled:4'     -- exists once, besides, all that the database
 local API_KEYS = 'qcs:keys'       -- hash: each API key's entry, by the key's hash
 local API_KEYS_VERSION = 'qcs:keys-version' -- changes whenever an API key does
 local REFUSED = 'qcs:refused'     -- exists for a while after a write was refused for want of memory
+local WORKER_FAULT = 'qcs:worker-fault' -- for a while, why a worker could not write the history
 local FINISHED = 'qcs:finished'   -- channel: the ids of jobs that end, with spaces
 local RECEIVERS = 'qcs:lanes'     -- receivers of webhooks, by when their next delivery is due
 local DELIVERY_WAKEUPS = 'qcs:courier' -- list: not empty when a delivery has just fallen due
@@ -139,6 +140,8 @@ end
 
 local function count_live_workers() return redis.call('ZCOUNT', WORKERS, '(' .. now, '+inf') end
 
+local PAGE_BYTES = 2 ^ 22 -- ends a page early: a record with a long list in it can take a megabyte
+
 -- One page of the union of some indexes, newest first, the cursor of the next page if there is one,
 -- and each record's score.
 -- `read` gives an id's record as JSON, or false to leave it out. `reach` ids are looked at, which
@@ -154,11 +157,13 @@ local function page(indexes, cursor, limit, read, reach, least)
     end
   end
   table.sort(ids, function(a, b) return tonumber(scores[a]) > tonumber(scores[b]) end)
-  local taken = 0
-  while taken < math.min(most, #ids) and #records < tonumber(limit) do
+  local taken, room = 0, PAGE_BYTES
+  while taken < math.min(most, #ids) and #records < tonumber(limit) and room > 0 do
     taken = taken + 1
     local record = read(ids[taken])
-    if record then records[#records + 1], places[#places + 1] = record, scores[ids[taken]] end
+    if record then
+      records[#records + 1], places[#places + 1], room = record, scores[ids[taken]], room - #record
+    end
   end
   return {records, #ids > taken and scores[ids[taken]], places}
 end
