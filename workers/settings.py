@@ -110,6 +110,9 @@ class Settings(BaseSettings):
         500 * MIB, ge=1, le=500 * MIB, description="Largest uploaded or downloaded matrix."
     )
     max_frames: int = Field(10_000, ge=1, description="Most frames in one job.")
+    max_packets: int = Field(
+        2**19, ge=1, description="Most packets in one body, and in the frames of one job."
+    )
     max_n: int = Field(2**24, ge=1, description="Most samples in a frame.")
     max_m: int = Field(2**24, ge=1, description="Most measurements in a frame.")
     max_solve_bytes: int = Field(
@@ -172,7 +175,8 @@ class Settings(BaseSettings):
     @field_validator("database_url")
     @classmethod
     def _known_database(cls, url: str | None) -> str | None:
-        server = r"postgres(ql)?(\+\w+)?://([^/]*@)?(\[[^/]*\]|[^/:@]*)(:\d+)?([/?].*)?"
+        host = r"(\[[^/\]]*\]|[^/:@,\[]*)(:\d+)?"
+        server = rf"postgres(ql)?(\+\w+)?://([^/]*@)?{host}(,{host})*([/?].*)?"
         if url is not None and not re.fullmatch(rf"{server}|sqlite:///[^:].*", url):
             raise ValueError("expected postgresql://user:password@host/name, or sqlite:///file")
         return url

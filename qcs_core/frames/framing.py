@@ -47,7 +47,7 @@ class Framing:
         self.frame_bytes = self.layout.itemsize
         quantizer = sensor.quantizer
         spread = quantizer.has_cells and quantizer.highest_code - quantizer.lowest_code
-        self._any_bits_are_codes = spread == 2**self._bits - 1
+        self.any_bits_are_codes = spread == 2**self._bits - 1
 
     def count(self, data: bytes) -> int:
         """How many frames there are in these bytes."""
@@ -76,7 +76,7 @@ class Framing:
         frames = np.frombuffer(data, self.layout, self.count(data))
         rows, header = frames["channels"].ravel(), self._sensor.header
         checked: Callable[..., Measurements] = partial(Measurements.from_codes, self._sensor)
-        if self._any_bits_are_codes:
+        if self.any_bits_are_codes:
             checked = Measurements.from_valid_codes
         measurements = checked(
             self._unpack(rows["codes"]),
@@ -88,7 +88,7 @@ class Framing:
     def check(self, data: bytes) -> list[int] | None:
         """The counters or the error that `read` would give, mostly without unpacking any code."""
         frames, header = np.frombuffer(data, self.layout, self.count(data)), self._sensor.header
-        is_valid = self._any_bits_are_codes and all(
+        is_valid = self.any_bits_are_codes and all(
             least <= value <= LARGEST
             for name, least in (("mean", -LARGEST), ("norm", 0))
             if name in header

@@ -3,6 +3,8 @@
 Packets rearrange the bits of a whole frame, so they work alike for every kind of code.
 """
 
+import itertools
+import math
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,6 +17,7 @@ from qcs_core.errors import InputError
 from qcs_core.frames.counters import arrange, unwrap
 from qcs_core.frames.framing import Framing
 from qcs_core.frames.measurements import Measurements
+from qcs_core.frames.packing import packed_length
 from qcs_core.frames.sensor import SensorDefinition
 from qcs_core.model import LARGEST
 
@@ -88,7 +91,7 @@ class Packets:
         packets["codes"][..., : codes.shape[-1]] = codes
         return packets.tobytes()
 
-    def split(self, data: bytes) -> list[Packet]:
+    def split(self, data: bytes) -> Iterator[Packet]:
         """Packets end to end, one by one. A header that no such sensor writes is an error."""
         size = self.packet_bytes
         if not data or len(data) % size:
@@ -97,7 +100,6 @@ class Packets:
                 f"Got {len(data)} bytes; expected a multiple of {size}, the sensor's packet_bytes."
                 + (" That length fits whole frames: send them as packets." if whole else "")
             )
-        packets = []
         for number, start in enumerate(range(0, len(data), size)):
             counter, index, *words = self._header.unpack_from(data, start)
             if index >= self.per_frame:
@@ -108,18 +110,18 @@ class Packets:
             if not (words[0] < PRIME if self._layout.shared else self._is_scale(tuple(words))):
                 raise InputError(f"packets[{number}] has a mean or a norm that is out of range.")
             part, channel = divmod(index, self._channels)
-            packets.append(Packet(counter, channel, part, tuple(words), data[start : start + size]))
-        return packets
+            yield Packet(counter, channel, part, tuple(words), data[start : start + size])
 
-    def gather(self, packets: Sequence[Packet]) -> list[PartialFrame]:
+    def gather(self, packets: Iterable[Packet], most: float = math.inf) -> list[PartialFrame]:
         """The frames of packets that are given as they arrived, in the order of their first.
 
         After a restart, two frames can have one counter. A packet joins the latest that it does
-        not contradict.
+        not contradict. It stops at the first frame past `most`, and reads no further packet.
         """
         frames: list[PartialFrame] = []
         alike: dict[int, list[PartialFrame]] = {}
-        for packet, place in zip(packets, unwrap(p.counter for p in packets), strict=True):
+        packets, copies = itertools.tee(packets)
+        for packet, place in zip(packets, unwrap(p.counter for p in copies), strict=True):
             # Few enough that a sensor whose counter is stuck costs no more than another.
             latest = alike.setdefault(place, [])[:-9:-1]
             if any(packet in frame for frame in latest):
@@ -128,6 +130,8 @@ class Packets:
                 frames.append(PartialFrame(packet.counter, [{} for _ in range(self._channels)]))
                 alike[place].append(frames[-1])
                 self._add(frames[-1], packet)
+                if len(frames) > most:
+                    break
         return frames
 
     def measurements(self, frames: Sequence[PartialFrame]) -> Measurements:
@@ -136,7 +140,8 @@ class Packets:
         A channel whose packets do not tell its mean and its norm is lost as a whole.
         """
         shape = (len(frames), self._channels, self._layout.parts)
-        bodies = np.zeros((*shape, self.packet_bytes - self._header.size), np.uint8)
+        used = packed_length(self._slots, self._bits)
+        bodies = np.zeros((*shape, used), np.uint8)
         came, whole = np.zeros(shape, bool), np.zeros(len(frames), self._framing.layout)
         rows = whole["channels"]
         for number, frame in enumerate(frames):
@@ -145,7 +150,7 @@ class Packets:
                     rows[name].view("<u4")[number, channel] = word
                 came[number, channel, list(frame.channels[channel])] = True
             for packet in frame.packets:
-                body = np.frombuffer(packet.data, np.uint8, offset=self._header.size)
+                body = np.frombuffer(packet.data, np.uint8, used, self._header.size)
                 bodies[number, packet.channel, packet.part] = body
         dealt = self._unpacked(bodies, self._slots).reshape(*shape, self._slots, self._bits)
         stream = dealt.swapaxes(2, 3).reshape(*rows.shape, -1)[..., : self._m * self._bits]
@@ -153,6 +158,11 @@ class Packets:
         measurements, _ = self._framing.read(whole.tobytes())
         lost: Mask = ~np.tile(came, self._slots)[..., : self._m].reshape(-1, self._m)
         return replace(measurements, lost=lost if lost.any() else None)
+
+    def check(self, frames: Sequence[PartialFrame]) -> None:
+        """Raise what `measurements` would. `gather` has checked all but the codes."""
+        if not self._framing.any_bits_are_codes:
+            self.measurements(frames)
 
     def decodable(self, frames: Iterable[PartialFrame]) -> list[PartialFrame]:
         """Those frames of which some channel can be decoded, in the order of their counters."""

@@ -19,6 +19,7 @@ class Tenant:
     backend: Backend
     reserve: Callable[[int], None]  # call it before spending that many bytes on this request
     only_sensors: tuple[str, ...] = ()  # if the key is limited to some
+    may_read: bool = True  # false for a key that may only submit
 
     def may_submit_to(self, sensor_id: str) -> bool:
         return not self.only_sensors or sensor_id in self.only_sensors
@@ -64,7 +65,8 @@ def is_guarded(path: str) -> bool:
 async def identify(request: Request) -> Tenant:
     """The tenant whose key `Admission` checked. Raises on a path that needs no key."""
     identity, reserve = request.state.identity, request.state.reservation.grow
-    return Tenant(identity.tenant, request.app.state.backend, reserve, identity.sensors)
+    backend, may_read = request.app.state.backend, identity.scope != "submit"
+    return Tenant(identity.tenant, backend, reserve, identity.sensors, may_read)
 
 
 Caller = Annotated[Tenant, Depends(identify)]

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, Field, ValidationError
 
 MAX_ERRORS = 20
+_MOST_LISTED = 1000  # Pydantic lists all of its errors or none, at about a kilobyte each
 
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = _short.maxlong = 40
@@ -42,8 +43,13 @@ def parameter_errors(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
 def body_errors(error: ValidationError, model: type[BaseModel], document: Any) -> list[FieldError]:
     return [
         FieldError(detail=_detail(fault, _choices(fault, model)), pointer=_pointer(fault, document))
-        for fault in error.errors(include_url=False)[:MAX_ERRORS]
-    ]
+        for fault in faults_of(error)[:MAX_ERRORS]
+    ] or [FieldError(detail=f"The body has {error.error_count()} unknown or faulty fields.")]
+
+
+def faults_of(error: ValidationError) -> Sequence[Mapping[str, Any]]:
+    """None if they are too many to list."""
+    return error.errors(include_url=False) if error.error_count() <= _MOST_LISTED else []
 
 
 def _pointer(error: Mapping[str, Any], node: Any) -> str:

@@ -83,7 +83,8 @@ async def submit(
         read = partial(caller.jobs.get, wait=wait)
         if (earlier := await idempotency.recall(caller.backend.store, caller.name, read)) is None:
             raise
-        job = earlier
+        is_shown = caller.may_read or not earlier.record.sensor_id  # it may hold others' packets
+        job = earlier if is_shown else earlier.without_result()
     return job_response(job, idempotency)
 
 

@@ -40,10 +40,13 @@ async def _accept(
     wait: float,
 ) -> StoredJob:
     if intake.sensor.packet_bytes:
-        id = await accept_packets(caller, intake, data, origin, idempotency)
+        id, is_own = await accept_packets(caller, intake, data, origin, idempotency)
         if idempotency.replayed:
-            return await caller.jobs.replayed(id, idempotency, wait=wait)
-        return await caller.jobs.get(id, wait=wait)
+            job = await caller.jobs.replayed(id, idempotency, wait=wait)
+        else:
+            job = await caller.jobs.get(id, wait=wait)
+        # Whoever repeats a packet, or adds one, is answered with a job of other requests' packets.
+        return job if caller.may_read or is_own else job.without_result()
     framing = intake.version.wire.framing
     count = framing.count(data)
     await intake.check(caller, count)  # before the memory is spent

@@ -14,15 +14,18 @@ from qcs_core import InputError
 from service.api.jobs.row_lists import with_lists
 from service.api.sensors.definitions import checked_definition
 from service.api.sensors.history import NO_HISTORY
+from service.api.sensors.limits import count_frames
 from service.api.sensors.schemas import SensorRequest
 from service.http.bodies import compute, validated
 from service.http.caller import Tenant
 from service.http.times import from_microseconds
+from service.http.validation import faults_of
 from workers.database import uplinks
 from workers.database.catalogue.versions import Version, Versions
 from workers.database.connection import required
 from workers.database.uplinks import Uplink
 from workers.errors import ConflictError, StaleError
+from workers.settings import Settings
 from workers.store.sensors.definitions import WIRE_FIELDS, decoding_of, new_version
 from workers.store.sensors.tenant_sensors import SensorRecord
 
@@ -109,7 +112,7 @@ def _merged(base: Json, patch: Json) -> SensorRequest:
     try:
         return SensorRequest.model_validate(_merge(base, patch))
     except ValidationError as error:
-        for fault in (fault for fault in error.errors() if fault["type"] == "extra_forbidden"):
+        for fault in (fault for fault in faults_of(error) if fault["type"] == "extra_forbidden"):
             place = base
             for name in fault["loc"][:-1]:  # which has the names of kinds among those of fields
                 place = inner if isinstance(inner := place.get(str(name)), dict) else place
@@ -176,7 +179,10 @@ async def _check_uplinks(
         is_read_alike &= all(new.reads_as(before.every[old - 1]) for old in new.replaces)
     if is_read_alike:
         return
-    check, database = partial(_check_some, after), required(caller.backend.database)
+    check, database = (
+        partial(_check_some, after, caller.settings),
+        required(caller.backend.database),
+    )
     some, last = [uplink async for uplink in _waiting(caller, record, since)], 0
     while True:
         await compute(sum(8 * len(uplink.data) for uplink in some), partial(check, some))
@@ -185,12 +191,11 @@ async def _check_uplinks(
         last = some[-1].number
 
 
-def _check_some(versions: Versions, some: list[Uplink]) -> None:
+def _check_some(versions: Versions, settings: Settings, some: list[Uplink]) -> None:
     for uplink in some:
         wire = versions.explaining(uplink.version, uplink.received).wire
         try:
-            if frames := wire.split(uplink.data):
-                wire.read(frames)
+            count_frames(wire, uplink.data, settings)
         except InputError as error:
             when = from_microseconds(uplink.received).isoformat()
             raise InputError(

@@ -31,8 +31,6 @@ EXAMPLES = {
     },
 }
 
-DEFAULT_PACKET_WAIT_SECONDS = 5
-
 _DEV_EUI = r"^([0-9A-Fa-f]{2}[ :-]?){7}[0-9A-Fa-f]{2}$"
 
 
@@ -103,8 +101,8 @@ class SensorRequest(SensorDefinition):
         None,
         ge=0,
         le=3600,
-        description="Decode a frame that lacks packets once none has come for this long; by "
-        f"default {DEFAULT_PACKET_WAIT_SECONDS}. Set it above the pause between two packets.",
+        description="Decode a frame that lacks packets once none has come for this long. By "
+        "default it is four of the pauses that were seen between its packets, and at least 5 s.",
     )
     calibration: str | None = Field(
         None,

@@ -10,9 +10,11 @@ from pydantic import ValidationError
 from qcs_core import InputError
 from qcs_core.files.charsets import json_as_utf8
 from service.api.uplinks.schemas import UplinkLine
+from service.http.json_size import parsed_size
 from service.http.times import from_microseconds, time_text
 from workers.database.catalogue.versions import Version
 from workers.database.uplinks import DELETED, Uplink
+from workers.settings import Settings
 
 
 def lines_of(uplink: Uplink, version: Version) -> Iterator[bytes]:
@@ -34,14 +36,16 @@ def lines_of(uplink: Uplink, version: Version) -> Iterator[bytes]:
         yield orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE)
 
 
-def read_lines(body: bytes, most: int) -> list[tuple[int, UplinkLine]]:
+def read_lines(body: bytes, settings: Settings) -> list[tuple[int, UplinkLine]]:
     """Each after the number of its line."""
     try:
         body = json_as_utf8(body)
     except UnicodeError as error:
         raise InputError(f"The body is not text: {error}.") from None
+    most = settings.max_frames
     if (count := body.rstrip().count(b"\n") + 1) > most:
         raise InputError(f"Got {count} lines, and the limit is {most} (max_frames).")
+    parsed_size(body, settings)  # for its limits: a line may have any further fields
     found = []
     for number, line in enumerate(body.split(b"\n", most), 1):
         try:

@@ -5,14 +5,16 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from qcs_core import InputError
+from qcs_core.frames.wire import Wire
 from service.api.jobs.submission import SUBMIT_RESPONSES, named_blobs, submit
 from service.api.sensors.accepting import accept_bytes
 from service.api.sensors.history import stretch, with_history
-from service.api.sensors.intake import Intake, Origin, intake_of
+from service.api.sensors.intake import Origin, intake_of
+from service.api.sensors.limits import count_frames, count_packets
 from service.api.sensors.routes import SensorId
 from service.api.uplinks.lines import lines_of, read_lines
 from service.api.uplinks.schemas import UplinkLine, UplinksAccepted
-from service.http.bodies import BINARY, binary_body, compute, read_bytes
+from service.http.bodies import BINARY, binary_body, compute_on_file, read_bytes
 from service.http.caller import Caller
 from service.http.errors import error_responses, refuse_unknown
 from service.http.idempotency import IdempotencyKey, idempotency_for
@@ -21,6 +23,7 @@ from service.http.scopes import allows
 from service.http.times import Time, microseconds, seconds
 from workers.database import uplinks
 from workers.errors import LimitError
+from workers.settings import Settings
 
 router = APIRouter(prefix="/v1/sensors", tags=["sensors"], responses=error_responses(404, 503))
 
@@ -50,7 +53,8 @@ async def submit_frames(
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
     its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
-    its frames are whole or the sensor's `packet_wait_seconds` have passed.
+    its frames are whole or the sensor's `packet_wait_seconds` have passed. A `submit` key sees
+    the result of packets only if this request brought all of the job's frames whole.
     """
     data = await read_bytes(request)
     idempotency = await idempotency_for(request, key, data)
@@ -123,10 +127,13 @@ async def submit_uplinks(
     Each becomes a job, under the sensor's present definition. If any does not fit that, none is
     taken. After a 429 or a 503, send the same body again with the same `Idempotency-Key`.
     """
-    body = await read_bytes(request)
-    lines = await compute(len(body), lambda: read_lines(body, caller.settings.max_frames))
+    body, settings = await read_bytes(request), caller.settings
+    lines = await compute_on_file(request, lambda: read_lines(body, settings))
     intake = await intake_of(caller, await caller.sensors.get(id))
-    await intake.check(caller, await compute(8 * len(body), lambda: _most_frames(intake, lines)))
+    wire = intake.version.wire
+    count_packets(wire, sum(len(line.data) for _, line in lines), settings)
+    most = await compute_on_file(request, lambda: _most_frames(wire, lines, settings))
+    await intake.check(caller, most)
     job_id = None
     for done, (number, line) in enumerate(lines):
         idempotency = await idempotency_for(request, key and f"{key} {number}", line.data)
@@ -140,14 +147,12 @@ async def submit_uplinks(
     return UplinksAccepted(accepted=len(lines), last_job_id=job_id)
 
 
-def _most_frames(intake: Intake, lines: list[tuple[int, UplinkLine]]) -> int:
-    """In any one line. Raises `InputError` for the first that the sensor cannot read."""
-    wire, most = intake.version.wire, 1
+def _most_frames(wire: Wire, lines: list[tuple[int, UplinkLine]], settings: Settings) -> int:
+    """In any one line. Raises `InputError` for the first that the sensor cannot take."""
+    most = 1
     for number, line in lines:
         try:
-            if frames := wire.split(line.data):
-                wire.read(frames)
+            most = max(most, count_frames(wire, line.data, settings))
         except InputError as error:
             raise InputError(f"Line {number}: {error}") from None
-        most = max(most, len(frames))
     return most

@@ -52,7 +52,7 @@ export function definitionFields() {
       "A frame that travels as packets loses a little accuracy with each lost one, and leaves no gap.",
       line(
         entry("/packet_bytes", "Packet size in bytes", count({ placeholder: "whole frames" })),
-        entry("/packet_wait_seconds", "Packet wait in seconds", notNegative({ placeholder: "5" })),
+        entry("/packet_wait_seconds", "Packet wait in seconds", notNegative({ placeholder: "learned" })),
       ),
       line(device(), port()),
     ),

@@ -1,9 +1,12 @@
+import base64
 import io
 import json
 import socket
+import tracemalloc
 from contextlib import closing
 from http.client import HTTPResponse
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,7 +19,9 @@ from service.http.json_size import parsed_size
 from service.runtime.connection import MAX_HEAD_BYTES
 from tests.support.access import refusal
 from tests.support.jobs import SENSING, job_request, sparse_signals
+from tests.support.sensors import create_sensor
 from workers.settings import Settings
+from workers.store.leases import Leases
 
 BODY = json.dumps(job_request(sparse_signals(3)))
 
@@ -150,3 +155,84 @@ def test_a_small_file_of_a_huge_picture_is_not_calibrated(api):
     file = io.BytesIO()
     Image.linear_gradient("L").resize((2049, 2048)).save(file, "png")
     assert "4194304" in refusal(api.post("/v1/priors", content=file.getvalue()), 422)
+
+
+def first_packets(count):
+    """Of so many frames, 10 bytes each."""
+    packets = np.zeros((count, 5), "<u2")
+    packets[:, 0] = np.arange(count)
+    return packets.tobytes()
+
+
+def as_line(data):
+    return json.dumps({"data": base64.b64encode(data).decode()}).encode()
+
+
+def test_a_body_of_very_many_small_parts_is_refused_before_it_is_split(start_api):
+    api = start_api(max_frames=128, max_packets=100_000)
+
+    def sensor(**fields):
+        made = create_sensor(api, sensing=SENSING | {"m": 8}, **fields)
+        return f"/v1/sensors/{made['id']}"
+
+    tiny, packets = sensor(), sensor(packet_bytes=10)
+    wide = sensor(packet_bytes=10, channels=[{"name": str(name)} for name in range(64)])
+    for path, body, limit in [
+        (f"{packets}/frames", first_packets(100_001), "max_packets"),
+        (f"{packets}/frames", first_packets(100_000), "max_frames"),
+        (f"{wide}/frames", first_packets(100_000), "max_frames"),
+        (f"{tiny}/frames", bytes(10**6), "max_frames"),
+        (f"{tiny}/uplinks", as_line(bytes(10**6)), "max_frames"),
+        (f"{tiny}/uplinks", b'{"data":"AA==","x":[' + b"[]," * 300_000 + b"0]}", "max_frames"),
+        (f"{packets}/uplinks", as_line(first_packets(100_000)), "max_frames"),
+        (f"{packets}/uplinks", (as_line(bytes(10_000)) + b"\n") * 101, "max_packets"),
+    ]:
+        tracemalloc.start()
+        try:
+            detail = refusal(api.post(path, content=body), 422)
+            _, peak = tracemalloc.get_traced_memory()
+        finally:
+            tracemalloc.stop()
+        assert f"({limit})" in detail
+        assert peak < 10 * len(body), (path, detail)
+
+
+def test_packets_that_may_still_come_count_towards_the_limit(start_api):
+    api = start_api(max_packets=12)
+    sensor = create_sensor(api, packet_bytes=10)
+    assert sensor["packets_per_frame"] == 6
+    path = f"/v1/sensors/{sensor['id']}/frames"
+    assert "(max_packets)" in refusal(api.post(path, content=first_packets(3)), 422)
+    assert api.post(path, content=first_packets(2)).status_code == 202
+
+
+def test_thousands_of_unknown_fields_are_counted_and_not_listed(api):
+    fields = dict.fromkeys(map(str, range(5000)), 0)
+    sensor = create_sensor(api)
+    for reply in [
+        api.post("/v1/jobs", json=json.loads(BODY) | fields),
+        api.patch(f"/v1/sensors/{sensor['id']}", json=fields),
+    ]:
+        assert "5000 unknown" in refusal(reply, 422)
+
+
+def test_large_records_make_short_pages_and_small_batches_and_none_is_missed(api, valkey):
+    m, offsets = 2**16, np.random.default_rng(0).standard_normal(2**16).tolist()
+    problem = {
+        "sensing": {"kind": "hadamard", "seed": 1, "m": m, "n": 16},
+        "quantizer": {"kind": "sign", "dither": {"offsets": offsets}},
+    }
+    sensor = create_sensor(api, **problem)
+    job = {"url": "/v1/jobs", "json": problem | {"frames": [{"packed": "A" * -(-m // 6)}]}}
+    frame = {"url": f"/v1/sensors/{sensor['id']}/frames", "content": bytes(m // 8)}
+    ids = [api.post(**request).json()["id"] for request in [job] * 6 + [frame] * 5]
+
+    pages = [api.get("/v1/jobs").json()]
+    while cursor := pages[-1]["next_cursor"]:
+        pages.append(api.get("/v1/jobs", params={"cursor": cursor}).json())
+
+    assert [item["id"] for page in pages for item in page["items"]] == ids[::-1]
+    assert max(len(page["items"]) for page in pages) <= 4
+    group = valkey.redis.hget(f"qcs:job:{ids[0]}", "group").decode()
+    valkey.redis.set(f"qcs:pace:default:{group}", 1000)
+    assert len(Leases(valkey.redis, Settings(), "worker").claim().jobs) == 4

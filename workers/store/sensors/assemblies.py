@@ -1,28 +1,33 @@
 """Packets that have been accepted, and the held jobs that collect them into frames."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import orjson
 from pydantic import BaseModel, Json
 
 from workers.database.catalogue.versions import Version
 from workers.settings import Settings
+from workers.store.connection.chunks import CHUNK_BYTES, INPUT_CHUNK, put_value
 from workers.store.connection.clients import AsyncRedis
 from workers.store.connection.idempotency import Idempotency
 from workers.store.connection.replies import accepted
 from workers.store.connection.scripts import Script
+from workers.store.jobs.record import new_job_id
 from workers.store.sensors.definitions import without_nulls
 from workers.store.sensors.inbox import Incoming
 
 LATE_SECONDS = 3600  # how long a frame's packets are kept for a late one to join
 
 _LEASE_MS, _BATCH = 10_000, 100
+# The store serves nobody else while a script runs, and takes about 10 microseconds for a packet.
+_PACKETS_AT_ONCE = 2000
 
 _PUT = Script("packets/put")
 _DUE = Script("packets/due")
 _READ = Script("packets/read")
+_SCAN = Script("packets/scan")
 _DECIDE = Script("packets/decide")
 _SETTLE = Script("packets/settle")
 
@@ -39,11 +44,6 @@ class FrameTime(NamedTuple):
     time: float
 
 
-class StoredPacket(NamedTuple):
-    data: bytes
-    job_id: str
-
-
 class Assembly(BaseModel, frozen=True):
     """The hash `qcs:assembly:<job>`, with its packets. A new field needs a default."""
 
@@ -58,8 +58,19 @@ class Assembly(BaseModel, frozen=True):
     received: int | None = None
     origin: Json[FrameTime] | None = None
     uplink: str | None = None  # JSON
-    packets: list[StoredPacket] = []
-    """As they arrived. Among them are other jobs' packets that have the same counters."""
+    packets: dict[bytes, bytes] = {}
+    """Each with its entry, 'sequence place job'. Some may be other jobs', with the same counters."""
+
+    def as_arrived(self) -> tuple[bytes, list[bool]]:
+        """The packets end to end, and for each whether it came for this job."""
+        ordered = sorted(self.packets, key=lambda packet: _arrival(self.packets[packet]))
+        own = f" {self.id}".encode()
+        return b"".join(ordered), [self.packets[packet].endswith(own) for packet in ordered]
+
+
+def _arrival(entry: bytes) -> int:
+    sequence, place, _ = entry.split()
+    return int(sequence) << 32 | int(place)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,24 +83,27 @@ class Assemblies:
     async def put(
         self,
         tenant: str,
-        packets: Sequence[bytes],
         held: Incoming,
         *,
+        packet_bytes: int,
         per_frame: int,
-        wait_seconds: float,
+        are_whole: bool,
+        wait_seconds: float | None,
+        is_from_radio: bool,
         origin: FrameTime | None,
         idempotency: Idempotency,
         deleted_job: str | None = None,
     ) -> tuple[str, list[str]]:
         """The id of the job that took them, and the ids of those that may be whole now.
 
-        `held` describes the job to create for frames that none is collecting. If every packet
-        has come before, `idempotency` says that the request was replayed. Those that came
-        for a `deleted_job` count as new.
+        `held` has the packets, and describes the job to create for frames that none is collecting.
+        If every packet has come before, `idempotency` says that the request was replayed. Those
+        that came for a `deleted_job` count as new. Without `wait_seconds`, the wait is learned.
+
+        Many packets go in as slices. After a failure some may be stored, and are then repeats.
         """
         version = held.version
         fields = version.job | {
-            "id": held.id,
             "tenant": tenant,
             "group": version.group,
             "frame_count": held.frame_count,
@@ -106,22 +120,43 @@ class Assemblies:
             "deleted_job": deleted_job,
             "origin": origin and orjson.dumps(tuple(origin)).decode(),
             "per_frame": per_frame,
-            "wait_ms": round(wait_seconds * 1000),
+            "packet_bytes": packet_bytes,
+            "are_whole": are_whole,
+            "wait_ms": None if wait_seconds is None else round(wait_seconds * 1000),
+            "is_from_radio": is_from_radio,
+            "lease_ms": _LEASE_MS,
             "history_limit": self.settings.history_limit,
         }
-        body = replace(held, frame_count=0, counters=None)
-        reply = await _PUT(
-            self.store,
-            without_nulls(fields),
-            without_nulls(options),
-            idempotency.token,
-            self.settings.max_queued_jobs,
-            self.settings.max_stored_bytes,
-            body.header(tenant, self.settings) if version.layout.sample_rate else "",
-            *packets,
-        )
-        _, job_id, *whole = accepted(idempotency.check(reply))
-        return job_id.decode(), [id.decode() for id in whole]
+        limits = self.settings.max_queued_jobs, self.settings.max_stored_bytes
+        header = b""
+        if version.layout.sample_rate:
+            header = replace(held, frame_count=0, counters=None).header(tenant, self.settings)
+        step = packet_bytes * min(_PACKETS_AT_ONCE, CHUNK_BYTES // packet_bytes)
+        so_far: bytes = b"{}"  # what the script notes for its next call
+        whole: dict[str, None] = {}
+
+        async def put_slice(start: int, id: str, body: bytes, upload: str) -> Any:
+            later = max(len(held.data) - start - step, 0) // packet_bytes
+            described = (
+                without_nulls(fields | {"id": id}),
+                without_nulls(options | {"later": later}),
+            )
+            packets = held.data[start : start + step]
+            history = header, body, upload
+            return await _PUT(
+                self.store, *described, idempotency.token, *limits, *history, so_far, packets
+            )
+
+        for start in range(0, len(held.data), step):
+            take = partial(put_slice, start, new_job_id() if start else held.id)
+            body = held.data if header and start + step >= len(held.data) else b""
+            reply = await put_value(self.store, body, INPUT_CHUNK, take)
+            _, job_id, *rest = accepted(idempotency.check(reply))
+            if not rest:  # its key has come before
+                break
+            so_far, *ids = rest
+            whole |= dict.fromkeys(id.decode() for id in ids)
+        return job_id.decode(), list(whole)
 
     async def take_due(self) -> list[str]:
         return [id.decode() for id in await _DUE(self.store, _LEASE_MS, _BATCH)]
@@ -130,10 +165,14 @@ class Assemblies:
         """None if the job is not held any more."""
         if (reply := await _READ(self.store, id)) is None:
             return None
-        entries = [(entry.decode().split(), data) for data, entry in reply[1]]
-        entries.sort(key=lambda item: (int(item[0][0]), int(item[0][1])))
-        packets = [StoredPacket(data, job_id) for (*_, job_id), data in entries]
-        return Assembly.model_validate_json(reply[0]).model_copy(update={"packets": packets})
+        stored, stream, counters = reply
+        assembly, packets, cursor = Assembly.model_validate_json(stored), {}, 0
+        while counters:
+            args = assembly.tenant, stream, cursor, _PACKETS_AT_ONCE, CHUNK_BYTES
+            done, cursor, found = await _SCAN(self.store, *args, *counters[:_BATCH])
+            packets.update(zip(found[::2], found[1::2], strict=True))
+            del counters[:done]
+        return assembly.model_copy(update={"packets": packets})
 
     async def close(self, assembly: Assembly) -> bool:
         """Further packets go to a new job. False, with no change, if one came since the read."""

@@ -1,11 +1,16 @@
+import base64
+import struct
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from qcs_core import read_frames, recover
+from tests.support.access import bearer
 from tests.support.jobs import SENSING, eventually, sparse_signals
 from tests.support.sensors import HEADER, create_sensor, packets_of, post_frames, signals_of
+from workers.store.catalogue.keys import KeyStore
+from workers.store.sensors import assemblies
 
 SIGNALS = 40 * sparse_signals(3) + 7
 NEVER = 3600
@@ -205,3 +210,107 @@ def test_bad_packets_are_refused_and_nothing_is_kept(api, body, words):
 def test_a_definition_that_cannot_work_is_refused(api, fields, words):
     reply = api.post("/v1/sensors", json={"sensing": SENSING, **fields})
     assert (reply.status_code, words in reply.json()["detail"]) == (422, True)
+
+
+def wait_of(valkey, job):
+    """In seconds from the job's last packet."""
+    last = int(valkey.redis.hget(f"qcs:assembly:{job['id']}", "last_packet_at"))
+    return (valkey.redis.zscore("qcs:assemblies", job["id"]) - last) / 1000
+
+
+def let_pass(valkey, sensor, job, seconds):
+    """As if so much time had passed since the job's last packet."""
+    for key, field in [
+        (f"qcs:assembly:{job['id']}", "last_packet_at"),
+        (f"qcs:sensor:default:{sensor['id']}", "last_seen"),
+    ]:
+        if valkey.redis.exists(key):
+            valkey.redis.hincrby(key, field, -1000 * seconds)
+    valkey.redis.zadd("qcs:assemblies", {job["id"]: -1000 * seconds}, xx=True, incr=True)
+
+
+@pytest.mark.parametrize("gap", [12, 280], ids=["SF7", "SF12"])
+def test_by_default_a_frame_at_eu868s_gaps_is_one_job_even_with_losses(api, valkey, gap):
+    sensor = create_sensor(api, packet_bytes=8)
+    packets = packets_of(sensor, SIGNALS[:2])
+    assert sensor["packets_per_frame"] == 8
+
+    came = [*range(8), 8, 9, 12, 15]
+    for index, following in zip(came, [*came[1:], 16], strict=True):
+        job = post_frames(api, sensor, [packets[index]])
+        if index != 7:
+            assert gap * (following - index) < wait_of(valkey, job) <= max(13 * gap, 1200)
+            let_pass(valkey, sensor, job, gap * (following - index))
+
+    assert [job["counters"] for job in jobs_at(api)] == [[0], [1]]
+    assert wait_of(valkey, job) <= 13 * gap
+
+
+def test_the_default_wait_is_short_on_a_fast_link_and_grows_after_a_late_packet(api, valkey):
+    sensor = create_sensor(api, packet_bytes=8)
+    packets = packets_of(sensor, SIGNALS[0])
+    first = post_frames(api, sensor, packets[:2])
+    assert wait_of(valkey, first) == 5
+
+    let_pass(valkey, sensor, first, 3000)
+    eventually(lambda: not valkey.redis.exists(f"qcs:assembly:{first['id']}"))
+    assert wait_of(valkey, post_frames(api, sensor, packets[2:4])) == 80
+
+
+def test_a_body_that_is_stored_in_slices_is_one_job_and_one_uplink(site, monkeypatch):
+    monkeypatch.setattr(assemblies, "_PACKETS_AT_ONCE", 3)
+    api, sensor = site.http, create(site.http, 0, sample_rate=64)
+    packets = packets_of(sensor, SIGNALS)
+    body = [packets[index] for index in np.random.default_rng(0).permutation(24) // 2]
+
+    job = post_frames(api, sensor, body)
+
+    assert_same(decoded(api, site.work, job), in_the_library(sensor, packets))
+    assert [base64.b64decode(line["data"]) for line in site.uplinks(sensor)] == [b"".join(body)]
+    assert post_frames(api, sensor, body)["id"] == job["id"]
+    assert len(jobs_at(api)) == 1
+
+
+def test_no_script_handles_more_than_a_slice_of_a_large_body(api, valkey):
+    sensor = create_sensor(api, packet_bytes=5)  # of 32 packets
+    body = [struct.pack("<HHB", frame, part, 1) for frame in range(200) for part in range(32)]
+    valkey.redis.config_set("slowlog-log-slower-than", 0)
+    valkey.redis.config_set("slowlog-max-len", 100_000)
+
+    job = post_frames(api, sensor, body)
+
+    # A script's own entry follows those of the commands that it has called.
+    names = [entry[3][0].upper() for entry in valkey.redis.execute_command("SLOWLOG", "GET", -1)]
+    scripts = [place for place, name in enumerate(names) if name.startswith(b"EVAL")]
+    assert len(names) > 2 * len(body) > 2 * np.diff(scripts).max()
+    assert (job["frame_count"], valkey.redis.exists(f"qcs:assembly:{job['id']}")) == (200, 0)
+
+
+def test_a_submit_key_sees_the_result_only_of_packets_that_it_brought_whole(
+    start_api, valkey, work
+):
+    keys = KeyStore(valkey.redis)
+    full, submit = (bearer(keys.create("a", scope=scope)[0]) for scope in ("full", "submit"))
+    api = start_api()
+    api.headers.update(full)
+    sensor = create(api, 0)
+    packets = packets_of(sensor, SIGNALS)
+
+    def answer(some, **headers):
+        with ThreadPoolExecutor(1) as pool:
+            reply = pool.submit(
+                post_frames, api, sensor, some, submit | {"Prefer": "wait=60"} | headers
+            )
+            eventually(lambda: work() or reply.done())
+        job = reply.result()
+        assert job["status"] == "succeeded"
+        return job["result"] or job["estimated_snr_db"]
+
+    once = {"Idempotency-Key": "k"}
+    assert answer(packets[:4])
+    decoded(api, work, post_frames(api, sensor, packets[4:7]))
+    assert answer(packets[:1]) is None
+    assert answer(packets[7:8], **once) is None  # a late one, which is decoded with the others
+    assert post_frames(api, sensor, packets[:1])["result"]
+    api.delete(f"/v1/sensors/{sensor['id']}")
+    assert answer(packets[7:8], **once) is None
