@@ -10,7 +10,7 @@ from functools import partial
 
 import structlog
 
-from qcs_core import QcsError
+from qcs_core import InputError, QcsError
 from service.runtime.child import Child
 from service.runtime.data_folder import locked_data_dir
 from service.runtime.disk_watch import DiskWatch
@@ -97,7 +97,8 @@ def _await_workers(
                 if code is not None and (fault := disk_fault(settings.data_dir)):
                     raise QcsError(f"{settings.data_dir}: {fault}")
                 if code is not None and code >= 0:
-                    raise QcsError(_start_failure(settings, child))
+                    kind = InputError if code == 2 else QcsError  # so this exits with 2 as well
+                    raise kind(_start_failure(settings, child))
             _restart_the_dead(children)
             try:
                 if workers_on_this_host(store):

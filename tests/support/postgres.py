@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 import psutil
 import psycopg
+
+from tests.support.jobs import eventually
 
 
 def initdb_path():
@@ -23,29 +25,28 @@ class Postgres:
     def __init__(self, initdb):
         # It refuses to run as root, and another user cannot enter pytest's folders.
         self.folder = Path(tempfile.mkdtemp(prefix="qcs-postgres-", dir="/tmp"))
-        self._as_user = {"cwd": self.folder}
+        self.as_user = {"cwd": self.folder}
         if os.geteuid() == 0:
             shutil.chown(self.folder, "nobody")
-            self._as_user["user"] = "nobody"
+            self.as_user["user"] = "nobody"
         self._server = Path(initdb).resolve().with_name("postgres")
         self._names = (f"test_{number}" for number in count())
         options = ["--no-sync", "--no-locale", "--encoding=UTF8", "--auth=trust", "--username=qcs"]
-        subprocess.run([initdb, *options, "data"], check=True, capture_output=True, **self._as_user)
+        subprocess.run([initdb, *options, "data"], check=True, capture_output=True, **self.as_user)
         self.start()
 
     def url(self, name="postgres"):
         return f"postgresql://qcs@/{name}?host={self.folder}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = next(self._names)
-        with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+        execute(self.url(), f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def start(self):
         command = [self._server, "-D", "data", "-k", self.folder, "-c", "listen_addresses="]
         with (self.folder / "log").open("a") as log:
-            self.process = subprocess.Popen(command, stderr=log, **self._as_user)
+            self.process = subprocess.Popen(command, stderr=log, **self.as_user)
         until = time.monotonic() + 60
         while True:
             with suppress(psycopg.OperationalError):
@@ -75,3 +76,28 @@ class Postgres:
         self.process.send_signal(3)  # SIGQUIT: at once, but it frees its shared memory
         self.process.wait()
         shutil.rmtree(self.folder)
+
+
+@contextmanager
+def pgbouncer(program, server):
+    """Yields its socket's folder. All clients share one connection, a transaction at a time."""
+    folder = Path(tempfile.mkdtemp(dir=server.folder))
+    folder.chmod(0o777)
+    (folder / "ini").write_text(
+        f"[databases]\n* = host={server.folder} user=qcs\n"
+        f"[pgbouncer]\nunix_socket_dir = {folder}\nlisten_port = 5432\nauth_type = any\n"
+        "pool_mode = transaction\ndefault_pool_size = 1\n"
+    )
+    with subprocess.Popen([program, "-q", folder / "ini"], **server.as_user) as process:
+        try:
+            eventually((folder / ".s.PGSQL.5432").exists)
+            yield folder
+        finally:
+            process.kill()
+
+
+def execute(url, *statements):
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute("SET default_transaction_read_only = off")
+        for statement in statements:
+            connection.execute(statement)

@@ -1,18 +1,22 @@
 """The connection to SQLite or PostgreSQL: transactions, migrations and outages."""
 
 import asyncio
+import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import sqlalchemy as sa
 import structlog
 
-from workers.database.tables import REVISION, VERSION_TABLE
-from workers.errors import UnavailableError
+from workers.database.engines import create_engine
+from workers.database.faults import NOT_UTF8, explain
+from workers.database.shrinking import shrink
+from workers.database.tables import REVISION, VERSION_TABLE, metadata
+from workers.errors import MisconfiguredError, UnavailableError
 from workers.settings import Settings
 
 T = TypeVar("T")
@@ -45,9 +49,11 @@ class Database:
     """It opens whether or not the server is up. Any fault of the database is `UnavailableError`."""
 
     def __init__(self, url: str) -> None:
-        address = sa.make_url(url)
-        self._sqlite = address.get_backend_name() == "sqlite"
-        self._engine = _sqlite_engine(address) if self._sqlite else _postgresql_engine(address)
+        self._engine = create_engine(url, _THREADS)
+        self._sqlite = self._engine.dialect.name == "sqlite"
+        sa.event.listen(self._engine, "handle_error", _reconnect_after_lasting_fault)
+        sa.event.listen(self._engine.pool, "checkin", self._close_if_late)
+        self._closed = False
         self._threads = ThreadPoolExecutor(_THREADS, "history")
         self._migrating, self._migrated = threading.Lock(), False
         self._logged_fault = ""
@@ -60,43 +66,61 @@ class Database:
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
+        self._closed = True
         self._engine.dispose()
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Connection]:
         """A reader sees one moment. A writer's changes are on the disk when the block ends."""
-        try:
+        with self._explained_faults():
             self._migrate_once()
             with self._begin(write=write) as connection:
                 yield connection
-        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
-            # The cause may name hosts and users, so it goes to the log and not to callers.
-            if (fault := str(getattr(error, "orig", error))) != self._logged_fault:
-                self._logged_fault = fault
-                log.warning("the history's database failed", reason=fault)
-            if "disk is full" in fault or "No space left" in fault:
-                raise UnavailableError("The disk is full under the history's database.") from error
-            raise UnavailableError("The history's database is unavailable.") from error
         if write:
             self._logged_fault = ""
 
     async def read(self, work: Callable[..., T], *args: Any) -> T:
         """`work(connection, *args)`, off the event loop."""
-        return await self._in_thread(work, args, write=False)
+        return await self._in_thread(self._run, work, args, False)
 
     async def write(self, work: Callable[..., T], *args: Any) -> T:
-        return await self._in_thread(work, args, write=True)
+        return await self._in_thread(self._run, work, args, True)
 
-    async def _in_thread(self, work: Callable[..., T], args: tuple[Any, ...], *, write: bool) -> T:
-        def run() -> T:
-            with self.transaction(write=write) as connection:
-                return work(connection, *args)
+    async def shrink(self) -> bool:
+        """One step of giving free room back to the disk. PostgreSQL sees to that by itself."""
+        return self._sqlite and await self._in_thread(self._shrink)
 
+    def _close_if_late(self, _: object, record: sa.pool.ConnectionPoolEntry) -> None:
+        """A thread that outlasts `close` returns its connection to a pool that nobody empties."""
+        if self._closed:
+            record.close()
+
+    def _run(self, work: Callable[..., T], args: tuple[Any, ...], write: bool) -> T:
+        with self.transaction(write=write) as connection:
+            return work(connection, *args)
+
+    def _shrink(self) -> bool:
+        with self._explained_faults(), self._engine.connect() as connection:
+            return shrink(cast(sqlite3.Connection, connection.connection.driver_connection))
+
+    async def _in_thread(self, run: Callable[..., T], *args: Any) -> T:
         try:
             async with asyncio.timeout(TIMEOUT_SECONDS):
-                return await asyncio.get_running_loop().run_in_executor(self._threads, run)
+                return await asyncio.get_running_loop().run_in_executor(self._threads, run, *args)
         except TimeoutError:
             raise UnavailableError(STALLED) from None
+
+    @contextmanager
+    def _explained_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, sqlite3.Error) as error:
+            # The cause may name hosts and users, so it goes to the log and not to callers.
+            cause = getattr(error, "orig", error)
+            if str(cause) != self._logged_fault:
+                self._logged_fault = str(cause)
+                log.warning("the history's database failed", reason=str(cause))
+            raise explain(cause) from cause
 
     @contextmanager
     def _begin(self, *, write: bool) -> Iterator[Connection]:
@@ -106,6 +130,9 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
             elif not write:
                 connection.execution_options(isolation_level="REPEATABLE READ")
+            if schema := connection.get_execution_options().get("schema"):
+                path = sa.func.quote_ident(schema)  # for this transaction, as a pooler needs it
+                connection.execute(sa.select(sa.func.set_config("search_path", path, True)))
             yield connection
             connection.commit()
 
@@ -117,10 +144,12 @@ class Database:
                 if not self._sqlite:  # processes that start together take turns
                     connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
                 if (found := _revision(connection)) > REVISION:
-                    raise UnavailableError(
+                    raise MisconfiguredError(
                         f"The history's database has the schema {found} of a later release, and "
                         f"this one knows up to {REVISION}. Upgrade qcs."
                     )
+                if not (found or self._sqlite or _holds_any_text(connection)):
+                    raise MisconfiguredError(NOT_UTF8)
                 if found < REVISION:
                     _upgrade(connection)
             self._migrated = True
@@ -130,6 +159,25 @@ def required(database: Database | None) -> Database:
     if database is None:
         raise UnavailableError(f"This needs the history, and {NO_DATABASE}.")
     return database
+
+
+def probe(connection: Connection) -> None:
+    """Write to every table, and change no row. A read-only server passes any lesser test."""
+    for table in metadata.sorted_tables:
+        last, none = table.c.values()[-1], sa.false()
+        connection.execute(table.insert().from_select(table.c.keys(), table.select().where(none)))
+        connection.execute(table.update().where(none).values({last: last}))
+        connection.execute(table.delete().where(none))
+
+
+def _reconnect_after_lasting_fault(context: sa.engine.ExceptionContext) -> None:
+    """After a failover the address leads to the new primary, but open connections do not."""
+    if isinstance(explain(context.original_exception), MisconfiguredError):
+        context.is_disconnect = True
+
+
+def _holds_any_text(connection: Connection) -> bool:
+    return connection.scalar(sa.text("SHOW server_encoding")) in ("UTF8", "SQL_ASCII")
 
 
 def _revision(connection: Connection) -> str:
@@ -145,36 +193,3 @@ def _upgrade(connection: Connection) -> None:
     options = config.Config(attributes={"connection": connection})
     options.set_main_option("script_location", "workers.database:migrations")
     command.upgrade(options, "head")
-
-
-def _sqlite_engine(address: sa.URL) -> sa.Engine:
-    # `isolation_level=None` stops the driver from beginning transactions by itself.
-    options = {"timeout": TIMEOUT_SECONDS / 2, "isolation_level": None}
-    engine = sa.create_engine(address, connect_args=options, pool_size=_THREADS)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        # For a new file. Smaller pages waste room beside frames, and larger ones are written whole.
-        connection.execute("PRAGMA page_size = 8192")
-        connection.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not wait
-        connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
-        connection.execute("PRAGMA wal_autocheckpoint = 4000")  # a busy page is then copied seldom
-        connection.execute(f"PRAGMA journal_size_limit = {2**26}")
-
-    return engine
-
-
-def _postgresql_engine(address: sa.URL) -> sa.Engine:
-    from psycopg.pq import Format
-
-    defaults = {"connect_timeout": "3", "keepalives_idle": "10", "tcp_user_timeout": "20000"}
-    address = address.set(drivername="postgresql+psycopg", query=defaults | dict(address.query))
-    engine = sa.create_engine(address, pool_size=_THREADS, pool_pre_ping=True)
-
-    @sa.event.listens_for(engine, "before_cursor_execute", named=True)
-    def read_binary(cursor: Any, context: Any, **_: object) -> None:
-        """For a query with the option `binary`. Otherwise bytes travel as hexadecimal text."""
-        if context.execution_options.get("binary"):
-            cursor.format = Format.BINARY
-
-    return engine

@@ -66,12 +66,12 @@ def restore(source: Path, data_dir: Path, database_url: str | None = None) -> No
         _settle(snapshot, data_dir / data_files.ADOPTED)
 
 
-def _copy(url: str, file: Path, known: str | None) -> bool:
+def _copy(url: str, file: Path, known: entries.Identity | None) -> bool:
     """False if it is empty, or another than the one that the store knows."""
     with Database(url) as database:
         with database.transaction() as connection:
             found = entries.identity(connection)
-        if is_empty(database) or (known and known != (found and found.id)):
+        if is_empty(database) or (known and known.id != (found and found.id)):
             return False
         with Database(sqlite_url(file)) as saved:
             copy(database, saved)

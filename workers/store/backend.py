@@ -11,6 +11,7 @@ from workers.store.catalogue.keys import Keyring
 from workers.store.connection.clients import AsyncRedis, connect, connect_async, store_url
 from workers.store.jobs.completions import Completions
 from workers.store.keeper import Keeper
+from workers.store.monitoring.readiness import ReadinessCheck
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +23,7 @@ class Backend:
     keyring: Keyring
     database: Database | None
     keeper: Keeper
+    readiness: ReadinessCheck
 
 
 @asynccontextmanager
@@ -34,5 +36,7 @@ async def open_backend(settings: Settings) -> AsyncIterator[Backend]:
         keeper = Keeper(blocking, database, settings)
         async with connect_async(store_url(settings)) as store, BackgroundTasks() as tasks:
             await keeper.start(store)
-            keyring = Keyring(store, tasks)
-            yield Backend(settings, store, tasks, Completions(), keyring, database, keeper)
+            keyring, readiness = Keyring(store, tasks), ReadinessCheck(store, database, tasks)
+            yield Backend(
+                settings, store, tasks, Completions(), keyring, database, keeper, readiness
+            )

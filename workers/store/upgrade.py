@@ -16,8 +16,9 @@ from qcs_core.frames.measurements import Measurements
 from workers.database import older_jobs
 from workers.database.catalogue.versions import Version, Versions
 from workers.database.connection import Database
+from workers.database.history.state import read_history
 from workers.settings import Settings
-from workers.store.catalogue.saving import OtherDatabaseError, check_pairing
+from workers.store.catalogue.saving import OtherDatabaseError, check_pairing, known_database
 from workers.store.connection.chunks import CHUNK_BYTES, fetch
 from workers.store.connection.clients import Redis
 from workers.store.connection.scripts import Script
@@ -40,9 +41,10 @@ _JOBS_AT_ONCE = 200
 def upgrade(store: Redis, database: Database | None, settings: Settings) -> None:
     """Without a database, the jobs of a history are left for a process that has it."""
     older = sorted(_older(store, "job"), key=lambda job: int(job["sequence"]))
+    sensors = list(_older(store, "sensor"))
     if database and not settings.replace_database:
-        _check_database(store, database, older)
-    for sensor in _older(store, "sensor"):
+        _check_database(store, database, older, sensors)
+    for sensor in sensors:
         tenant, id = sensor["tenant"], sensor["id"]
         version = new_version(id, sensor["definition"])
         version = version.model_copy(update={"created_at": int(sensor["created_at"]) / 1000})
@@ -57,12 +59,19 @@ def upgrade(store: Redis, database: Database | None, settings: Settings) -> None
     _DONE.run(store)
 
 
-def _check_database(store: Redis, database: Database, older: list[Record]) -> None:
-    """An earlier release did not note which database it used, but its latest jobs are there."""
-    latest = [job["id"] for job in older if "archived" in job][-_JOBS_AT_ONCE:]
+def _check_database(
+    store: Redis, database: Database, jobs: list[Record], sensors: list[Record]
+) -> None:
+    """An earlier release did not note its database, which has its histories and latest jobs."""
+    latest = [job["id"] for job in jobs if "archived" in job][-_JOBS_AT_ONCE:]
+    recorded = [sensor["id"] for sensor in sensors if int(sensor.get("history_bytes", 0)) > 0]
+    known = known_database(store)
     with database.transaction() as connection:
-        is_known = check_pairing(store, connection)
-        if latest and not is_known and not older_jobs.has_any(connection, latest):
+        check_pairing(known, connection)
+        if known is None and (
+            (latest and not older_jobs.has_any(connection, latest))
+            or (recorded and not any(read_history(connection, id) for id in recorded))
+        ):
             raise OtherDatabaseError
 
 

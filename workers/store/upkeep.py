@@ -46,6 +46,8 @@ async def tend_history(store: AsyncRedis, database: Database, settings: Settings
             if time.monotonic() >= expiry_at:
                 await _remove_expired(store, database, settings)
                 expiry_at = time.monotonic() + min(_EXPIRY_SECONDS, retention / 16)
+            while await database.shrink():
+                await asyncio.sleep(_BREATH_SECONDS)
         except UnavailableError:
             pass  # it is all still to do once the outage ends
         except Exception:

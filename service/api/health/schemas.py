@@ -14,3 +14,8 @@ class Readiness(BaseModel):
 
     status: Literal["ready"]
     workers: int = Field(description="Decoding processes that are alive.", examples=[2])
+    warnings: list[str] | None = Field(
+        None,
+        description="Faults in spite of which jobs are accepted. It is absent if there is none.",
+        examples=[["The history's database is unavailable."]],
+    )

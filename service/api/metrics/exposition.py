@@ -1,4 +1,7 @@
-"""The store's figures as Prometheus metrics. No label names a tenant or holds a caller's text."""
+"""The store's figures as Prometheus metrics. No label names a tenant or holds a caller's text.
+
+A counter of faults is there at 0 beforehand, or Prometheus's `increase()` would miss the first.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ from prometheus_client.core import (
 )
 
 from workers.store.connection.capacity import Memory
-from workers.store.jobs.record import JobStatus
+from workers.store.jobs.record import FAILURE_CODES, JobStatus
 from workers.store.monitoring.metrics import Figures, IgnoredCause
 
 
@@ -48,9 +51,8 @@ class Exposition:
         yield outcomes
 
         failures = CounterMetricFamily("qcs_job_failures", "Failed jobs.", labels=["code"])
-        for field, count in sorted(measures.items()):
-            if field.startswith("failed:"):
-                failures.add_metric([field.removeprefix("failed:")], count)
+        for code in FAILURE_CODES:
+            failures.add_metric([code], measures.get(f"failed:{code}", 0))
         yield failures
 
         ignored = CounterMetricFamily(
@@ -69,7 +71,9 @@ class Exposition:
         requests = CounterMetricFamily(
             "qcs_http_requests", "Requests answered.", labels=["operation", "status"]
         )
-        for field, count in sorted(figures.requests.items()):
+        operations = {"none", *(field.rsplit(" ", 1)[0] for field in figures.requests)}
+        faults = {f"{operation} {status}": 0 for operation in operations for status in (500, 503)}
+        for field, count in sorted((faults | figures.requests).items()):
             requests.add_metric(field.rsplit(" ", 1), count)
         yield requests
 

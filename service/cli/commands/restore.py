@@ -21,4 +21,6 @@ def run(args: argparse.Namespace) -> int:
     settings = read_settings(args)
     restore(args.file, settings.data_dir, settings.database_url)
     print(f"Restored into {settings.data_dir}")
+    if settings.database_url:
+        print("Give the service the same --database-url at every start.")
     return 0

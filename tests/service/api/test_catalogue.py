@@ -245,6 +245,16 @@ def test_no_process_starts_with_another_database(command, valkey, database_url, 
     assert OTHER in done.stderr
 
 
+def test_a_restored_folder_does_not_start_without_its_database(valkey, database_url, tmp_path):
+    save(valkey, database_url)
+    back_up(valkey.folder, tmp_path / "backup", database_url)
+    restore(tmp_path / "backup", tmp_path / "restored", sqlite_url(tmp_path / "elsewhere"))
+    env = environment(data_dir=tmp_path / "restored", port=0, workers=1)
+    done = subprocess.run([*QCS, "serve"], env=env, capture_output=True, text=True, timeout=90)
+    assert done.returncode == 2
+    assert OTHER in done.stderr
+
+
 def test_keys_in_the_database_let_an_empty_store_serve_other_machines(valkey, database_url):
     keys_of(valkey, database_url).create()
     valkey.redis.flushall()

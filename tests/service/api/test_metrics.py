@@ -1,10 +1,12 @@
 import asyncio
+import re
 import time
 from datetime import datetime
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from service.api.jobs.schemas import JobError
 from tests.support.jobs import eventually, job_request, sparse_signals
 from workers.errors import UnavailableError
 from workers.settings import Settings
@@ -74,6 +76,15 @@ def test_every_api_process_reports_the_whole_service(api, start_api, work):
         buckets = {k.split()[1]: v for k, v in figures.items() if f"{name}_seconds_bucket" in k}
         assert len(buckets) > 10
         assert buckets == {bound: sum(t <= float(bound) for t in times) for bound in buckets}
+
+
+def test_counters_of_faults_are_there_before_the_first_fault(api):
+    api.post("/v1/jobs", json=job_request())
+    figures = scrape(api)
+    documented = re.findall(r"`(\w+)`", JobError.model_fields["code"].description)
+    failures = {name: value for name, value in figures.items() if "failures_total" in name}
+    assert failures == {f"qcs_job_failures_total {code}": 0 for code in documented}
+    assert figures["qcs_http_requests_total submit_job 503"] == 0
 
 
 def test_a_lost_worker_shows_as_a_retry(api, valkey):

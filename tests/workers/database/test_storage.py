@@ -72,6 +72,14 @@ def test_a_database_that_cannot_grow_says_that_the_disk_is_full(database_url):
         asyncio.run(database.write(fill))
 
 
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_a_connection_that_outlasts_the_database_is_closed(database_url):
+    with Database(database_url) as database, database.transaction() as connection:
+        own = connection.connection.driver_connection
+        database.close()
+    assert own.closed
+
+
 def test_a_later_releases_database_is_left_alone(database_url):
     with Database(database_url) as database, database.transaction(write=True) as connection:
         connection.execute(sa.text(f"UPDATE {VERSION_TABLE} SET version_num = '9999'"))

@@ -106,6 +106,14 @@ def test_an_upgrade_with_another_database_is_refused_and_changes_nothing(restore
     assert store.exists("qcs:filled:4")
 
 
+def test_another_database_is_refused_after_all_jobs_have_expired_too(restored, tmp_path):
+    store, url = restored("data")
+    store.delete(*store.scan_iter("qcs:job:*"))
+    with pytest.raises(OtherDatabaseError):
+        run(store, sqlite_url(tmp_path / "other.sqlite"))
+    run(store, url)
+
+
 def test_the_frames_of_an_earlier_release_get_their_features_unasked(restored, tmp_path):
     _, url = restored("data")
     settings = Settings(

@@ -4,18 +4,19 @@ import socket
 import subprocess
 
 import pytest
+import redis
 from structlog.testing import capture_logs
 
 from benchmarks.network import HOST, free_port
 from qcs_core import InputError
 from tests.support.access import refusal
-from tests.support.jobs import WAIT, job_request
+from tests.support.jobs import WAIT, eventually, job_request
 from tests.support.programs import system_program
 from tests.support.services import worker_process
 from workers.decoder.worker import Worker
 from workers.errors import MisconfiguredError
 from workers.settings import Settings
-from workers.store.connection.clients import connect, connect_async
+from workers.store.connection.clients import connect, connect_async, store_errors
 from workers.store.connection.outages import ACL_RULES
 from workers.store.leases import Leases, Outcome
 from workers.store.monitoring.durability import size_risks
@@ -27,8 +28,8 @@ def user(valkey, rules):
     return valkey.url.replace("//", "//qcs:pw@")
 
 
-def everything(redis):
-    return {key: redis.dump(key) for key in redis.scan_iter()}
+def everything(store):
+    return {key: store.dump(key) for key in store.scan_iter()}
 
 
 @pytest.mark.parametrize(
@@ -136,6 +137,29 @@ def test_a_low_limit_on_values_and_a_denied_info_are_warned_of(bench, valkey):
     bench.redis.config_set("proto-max-bulk-len", "1mb")
     assert "proto-max-bulk-len is 1048576" in bench.run(risks(valkey.url))
     assert "+info" in bench.run(risks(user(valkey, "~qcs:* &qcs:* +@all -@dangerous")))
+
+
+def test_a_policy_that_evicts_is_named_even_where_config_is_denied(valkey, api_on, caplog):
+    valkey.redis.config_set("maxmemory-policy", "volatile-lru")
+    api = api_on(user(valkey, ACL_RULES))
+    eventually(lambda: any("maxmemory-policy is volatile-lru" in line for line in caplog.messages))
+    [warning] = api.get("/readyz").raise_for_status().json()["warnings"]
+    assert "volatile-lru" in warning
+    valkey.redis.setrange("ballast", 2**25, b"x")
+    valkey.redis.config_set("maxmemory", round(1.02 * valkey.redis.info()["used_memory"]))
+    assert "volatile-lru" in refusal(api.get("/readyz"), 503)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "ERR Lua scripts without any input keys are not supported.",  # ElastiCache Serverless
+        "ERR script tried accessing undeclared key, key: qcs:workers",  # Dragonfly
+    ],
+)
+def test_a_server_that_wants_keys_declared_is_named(reply):
+    with pytest.raises(MisconfiguredError, match="declare their keys"), store_errors():
+        raise redis.ResponseError(reply)
 
 
 def test_celery_takes_the_same_url_as_the_rest(start_store, api_on, tmp_path):

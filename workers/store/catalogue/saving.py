@@ -39,8 +39,9 @@ class OtherDatabaseError(MisconfiguredError):
     def __init__(self) -> None:
         super().__init__(
             "The job store has been used with another database, and this one would split its "
-            "history. Give every process the same database_url. If that database is lost for "
-            "good, start one API with --replace-database."
+            "history. Give every process the same database_url, and after `qcs restore` the one "
+            "that it was given. If that database is lost for good, start one API with "
+            "--replace-database."
         )
 
 
@@ -57,18 +58,30 @@ class _State(NamedTuple):
         return cls(epoch, database.decode(), int(revision), bool(is_filled), bool(is_due))
 
 
-def known_database(store: Redis) -> str | None:
-    """The id of the database that Redis has been used with, if any."""
+def known_database(store: Redis) -> Identity | None:
+    """The database that Redis has been used with, if any, as it was at the last save.
+
+    Ask before the database is read, which has its id and each revision before Redis learns them.
+    """
     with store_errors():
-        id: Any = store.hget("qcs:catalogue", "database")
-    return str(id, "ascii") if id else None
+        found: Any = store.hmget("qcs:catalogue", ["database", "revision"])
+    return Identity(found[0].decode(), int(found[1])) if found[0] else None
 
 
-def check_pairing(store: Redis, connection: Connection) -> bool:
-    """Whether Redis has been used with this database. If with another, it raises the error."""
-    known = known_database(store)  # first: the database has its id before Redis learns it
-    _check_identity(known, entries.identity(connection))
-    return known is not None
+def check_pairing(known: Identity | None, connection: Connection) -> Identity | None:
+    """This database's identity, unless Redis has been used with another."""
+    _check_identity(known and known.id, found := entries.identity(connection))
+    return found
+
+
+def check_current(known: Identity | None, connection: Connection) -> None:
+    """A copy has the id of its original, and shows only by lacking the later saves."""
+    found = check_pairing(known, connection)
+    if known and found and found.revision < known.revision:
+        raise UnavailableError(
+            "The database is an older copy of the one that the API uses. Give every process the "
+            "same database_url. After a restore, this passes once an API runs."
+        )
 
 
 def _check_identity(known: str | None, found: Identity | None) -> None:

@@ -31,6 +31,17 @@ class Memory:
     used: int = 0
     limit: int = 0
     empty: int = 0
+    policy: bytes = b""  # its `maxmemory-policy`
+
+    @property
+    def eviction_risk(self) -> str | None:
+        if not self.limit or self.policy in (b"", b"noeviction"):
+            return None
+        return (
+            f"The job store's maxmemory-policy is {self.policy.decode()}, so when it is full it "
+            "drops jobs or idempotency keys, and a retry can make a second job. Set it to "
+            "noeviction."
+        )
 
     @property
     def share(self) -> float:

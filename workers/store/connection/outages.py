@@ -17,6 +17,10 @@ from workers.store.connection.primary import ExplainedError
 ACL_RULES = "~qcs:* &qcs:* +@all -@dangerous +info"
 
 _CLUSTER = "The job store is a Redis Cluster, which is not supported."
+_UNDECLARED = (
+    "The job store refuses scripts that do not declare their keys, as ElastiCache Serverless and "
+    "Dragonfly do. Use Redis 7 or later, or Valkey, with one primary."
+)
 # Words in Redis's errors, and what they mean. The first that is found counts.
 _PASSING = {
     "No space left": "The disk is full: the job store cannot write. Free some space on its host.",
@@ -29,6 +33,9 @@ _LASTING = {
     "DB index is out of range": "The job store has no database of the number in redis_url.",
     "in cluster mode": _CLUSTER,
     "non local key": _CLUSTER,
+    "same slot": _CLUSTER,
+    "without any input keys": _UNDECLARED,
+    "undeclared key": _UNDECLARED,
     "Error compiling script": "The job store is too old: it must be Redis 7 or later, or Valkey.",
     "protected mode": "The job store is in protected mode. Give it a password.",
     "unknown command": "The job store lacks a command that the service needs. If it is a "

@@ -11,7 +11,7 @@ from workers.store.connection.capacity import read_memory
 from workers.store.connection.clients import AsyncRedis, store_errors
 
 _NEEDED = {
-    "maxmemory-policy": ("noeviction", "it may evict keys when it is full"),
+    "maxmemory-policy": ("noeviction", "when full it drops jobs or idempotency keys"),
     "appendonly": ("yes", "it does not persist each write"),
     "appendfsync": ("always", "a power cut takes the latest writes"),
 }
@@ -35,14 +35,15 @@ async def warn_of_risks(store: AsyncRedis, settings: Settings) -> None:
 
 
 async def durability_risks(store: AsyncRedis) -> list[str]:
-    if not (actual := await _read_config(store, *_NEEDED)):
-        wanted = ", ".join(f"{name} {value}" for name, (value, _) in _NEEDED.items())
-        return [f"Its settings cannot be read. Make sure that it has {wanted}."]
-    return [
-        f"{name} is {actual.get(name)}, so {harm}. Set it to {value}."
+    actual = await _read_config(store, *_NEEDED) or await _read_info(store)
+    risks = [
+        f"{name} is {actual[name]}, so {harm}. Set it to {value}."
         for name, (value, harm) in _NEEDED.items()
-        if actual.get(name) != value
+        if actual.get(name, value) != value
     ]
+    if unread := [f"{name} {value}" for name, (value, _) in _NEEDED.items() if name not in actual]:
+        risks.append(f"Some settings cannot be read. Make sure that it has {', '.join(unread)}.")
+    return risks
 
 
 async def size_risks(store: AsyncRedis, settings: Settings) -> list[str]:
@@ -59,6 +60,20 @@ async def size_risks(store: AsyncRedis, settings: Settings) -> list[str]:
             "Its user may not call INFO, so nothing can warn before it is full. Add +info."
         )
     return risks
+
+
+async def _read_info(store: AsyncRedis) -> dict[str, str]:
+    """The settings that INFO shows, by their names in CONFIG."""
+    with store_errors():
+        try:
+            info = await store.info()
+        except redis.ResponseError:
+            return {}
+    found = {
+        "maxmemory-policy": info.get("maxmemory_policy"),
+        "appendonly": {0: "no", 1: "yes"}.get(info.get("aof_enabled", -1)),
+    }
+    return {name: value for name, value in found.items() if value}
 
 
 async def _read_config(store: AsyncRedis, *names: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 #!lua flags=no-writes
--- The bytes that count against `maxmemory`, that limit, and the bytes of an empty server.
+-- The bytes that count against `maxmemory`, that limit, the bytes of an empty server, and
+-- what it does at the limit.
 -- Returns nothing if the user may not call INFO.
 
 local info = redis.pcall('INFO', 'memory')
@@ -9,4 +10,5 @@ return {
   field('used_memory') - field('mem_not_counted_for_evict'),
   field('maxmemory'),
   field('used_memory_startup'),
+  info:match('\nmaxmemory_policy:([%w-]+)') or '',
 }
