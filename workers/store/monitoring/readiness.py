@@ -109,7 +109,7 @@ class ReadinessCheck:
         fault = await self._database_fault()
         if isinstance(fault, MisconfiguredError):
             raise MisconfiguredError(str(fault))
-        warnings = [memory.eviction_risk, fault and str(fault)]
+        warnings = [memory.eviction_risk, str(fault) if fault else None]
         if worker_fault and not fault:
             warnings.append(f"A worker cannot write the history. {worker_fault.decode()}")
         return int(workers), list(filter(None, warnings))
