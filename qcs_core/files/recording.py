@@ -61,7 +61,8 @@ class Recording(_Fields):
 
     def _replace(self, **changes: Any) -> Self:
         outdated = {"gap_lengths": ()} if "gaps" in changes else {}
-        return type(self)(**self._asdict() | vars(self) | outdated | changes)
+        fields: dict[str, Any] = self._asdict() | vars(self) | outdated | changes
+        return type(self)(**fields)
 
 
 def signals_of(table: Table, columns: list[int], index: bool | None) -> list[Recording]:

@@ -26,7 +26,7 @@ def read(data: bytes, request: Request) -> Table:
         channels = [Series(s.label, s.data, s.sampling_frequency) for s in file.signals]
     notes = list(dict.fromkeys(str(complaint.message) for complaint in complaints))
     faults = [
-        Fault(0, column, f"The EDF channel {quote(signal.label)} {_NO_SCALE}", "refused")
+        Fault(0, column, f"The EDF channel {quote(channels[column].name)} {_NO_SCALE}", "refused")
         for column, signal in enumerate(file.signals)
         if not _has_limits(signal)
     ]

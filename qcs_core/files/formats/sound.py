@@ -7,6 +7,7 @@ import struct
 import numpy as np
 import soundfile
 
+from qcs_core.arrays import Floats
 from qcs_core.errors import InputError
 from qcs_core.files.limits import check_shape
 from qcs_core.files.table import Request, Table, from_array, quote
@@ -29,7 +30,7 @@ def read(data: bytes, request: Request) -> Table:
         with _Stream(io.BytesIO(data)) as file:
             if file.frames != _UNKNOWN_LENGTH:
                 check_shape((file.frames, file.channels), request.max_bytes)
-            blocks = []
+            blocks: list[Floats] = []
             while len(block := file.read(_BLOCK_FRAMES, dtype="float64", always_2d=True)):
                 check_shape(
                     (len(blocks) * _BLOCK_FRAMES + len(block), file.channels), request.max_bytes

@@ -144,13 +144,15 @@ def _count_spaced_numbers(text: str) -> int:
 
 
 def _has_header(separator: str, marks: list[str], sample: list[str], lines: list[str]) -> bool:
-    """Whether the first line that is as wide as the rows holds plain names."""
+    """Whether plain names stand right above a row of numbers, one for each cell."""
     split, others = splitter(separator), set(marks) - {separator, _SPACES}
     width = mode(len(split(line)) for line in sample)
     rows = (split(line[:SAMPLE_CHARACTERS]) for line in lines[:FEW_LINES])
-    first = next((row for row in rows if len(row) == width), None)
-    return first is not None and not any(
-        cell_text.is_value(cell) or others.intersection(cell) for cell in first
+    return any(
+        len(names) == len(row) == width
+        and any(map(cell_text.is_value, row))
+        and not any(cell_text.is_value(name) or others.intersection(name) for name in names)
+        for names, row in pairwise(rows)
     )
 
 

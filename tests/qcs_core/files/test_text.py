@@ -330,6 +330,7 @@ def test_a_label_never_changes_the_separator(separator, mark, names, has_header)
     ("text", "expected"),
     [
         ("run,pressure\nRun 1,101.500\nRun 1,101.570\n", [101.5, 101.57]),
+        ("Daily report,\nrun,p\nRun 1,101.500\nRun 1,101.570\n", [101.5, 101.57]),
         ("run,count\nRun 1,5\nRun 1,7\n", [5, 7]),
         ("run volts\nRun 1,5\nRun 1,7\n", [1.5, 1.7]),
         ("Run 1,101.500\n" * 3 + "Run 1,99.500\n" + "Run 1,101.500\n" * 200, [101.5, 101.5]),
@@ -337,7 +338,7 @@ def test_a_label_never_changes_the_separator(separator, mark, names, has_header)
         ("v,label\n0.4,run;1\n0.5,run;1\n", [0.4, 0.5]),
         ("0.0 0.4 Run,1\n0.1 0.5 Run,1\n0.2 0.3 Run,1\n", [0.4, 0.5]),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_the_header_and_the_whole_file_settle_a_row_that_reads_two_ways(text, expected):
     assert read_recording(text.encode()).values[:2].tolist() == expected
