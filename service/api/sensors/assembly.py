@@ -146,7 +146,7 @@ async def _release(backend: Backend, id: str, *, only_if_whole: bool) -> bytes:
         )
         await owner.jobs.submit(incoming)
     except (InputError, NeverFitsError, NotFoundError) as error:
-        # Or the sensor is deleted or corrected, or a limit was lowered.
+        # Too few came, the sensor is deleted or corrected, or a limit was lowered.
         await assemblies.settle(id, "packets_lost", str(error))
         return b""
     await assemblies.settle(id)

@@ -59,7 +59,7 @@ class Assembly(BaseModel, frozen=True):
     origin: Json[FrameTime] | None = None
     uplink: str | None = None  # JSON
     packets: dict[bytes, bytes] = {}
-    """Each with its entry, 'sequence place job'. Some may be other jobs', with the same counters."""
+    """Each with its entry, 'sequence place job'. Some may be other jobs' of the same counter."""
 
     def as_arrived(self) -> tuple[bytes, list[bool]]:
         """The packets end to end, and for each whether it came for this job."""
@@ -166,7 +166,8 @@ class Assemblies:
         if (reply := await _READ(self.store, id)) is None:
             return None
         stored, stream, counters = reply
-        assembly, packets, cursor = Assembly.model_validate_json(stored), {}, 0
+        assembly, cursor = Assembly.model_validate_json(stored), 0
+        packets: dict[bytes, bytes] = {}
         while counters:
             args = assembly.tenant, stream, cursor, _PACKETS_AT_ONCE, CHUNK_BYTES
             done, cursor, found = await _SCAN(self.store, *args, *counters[:_BATCH])
