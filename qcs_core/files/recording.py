@@ -60,8 +60,9 @@ class Recording(_Fields):
         return recording
 
     def _replace(self, **changes: Any) -> Self:
-        outdated: dict[str, Any] = {"gap_lengths": ()} if "gaps" in changes else {}
-        return type(self)(**self._asdict() | vars(self) | outdated | changes)
+        outdated = {"gap_lengths": ()} if "gaps" in changes else {}
+        fields: dict[str, Any] = self._asdict() | vars(self) | outdated | changes
+        return type(self)(**fields)
 
 
 def signals_of(table: Table, columns: list[int], index: bool | None) -> list[Recording]:
@@ -112,9 +113,9 @@ def frames_of(table: Table, columns: list[int], *, by_columns: bool) -> Recordin
     values = table.values if len(columns) == table.values.shape[1] else table.values[:, columns]
     frames = values.T if by_columns else values
     is_whole, notes = np.isfinite(frames).all(axis=1), list(table.notes)
+    check_spelling(table, columns)
     if not is_whole.all():
         fault = table.first_fault(columns)
-        check_spelling(table, columns)
         if 2 * is_whole.sum() < len(frames):
             table.take(columns)  # raises the first fault
         notes.append(
