@@ -1,12 +1,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from attrs import define as _attrs_define
 from attrs import field as _attrs_field
 
 from ..models.readiness_status import ReadinessStatus, check_readiness_status
+from ..types import UNSET, Unset
 
 T = TypeVar("T", bound="Readiness")
 
@@ -18,16 +19,27 @@ class Readiness:
     Attributes:
         status (ReadinessStatus):
         workers (int): Decoding processes that are alive.
+        warnings (list[str] | None | Unset): Faults in spite of which jobs are accepted. It is absent if there is none.
     """
 
     status: ReadinessStatus
     workers: int
+    warnings: list[str] | None | Unset = UNSET
     additional_properties: dict[str, Any] = _attrs_field(init=False, factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         status: str = self.status
 
         workers = self.workers
+
+        warnings: list[str] | None | Unset
+        if isinstance(self.warnings, Unset):
+            warnings = UNSET
+        elif isinstance(self.warnings, list):
+            warnings = self.warnings
+
+        else:
+            warnings = self.warnings
 
         field_dict: dict[str, Any] = {}
         field_dict.update(self.additional_properties)
@@ -37,6 +49,8 @@ class Readiness:
                 "workers": workers,
             }
         )
+        if warnings is not UNSET:
+            field_dict["warnings"] = warnings
 
         return field_dict
 
@@ -47,9 +61,27 @@ class Readiness:
 
         workers = d.pop("workers")
 
+        def _parse_warnings(data: object) -> list[str] | None | Unset:
+            if data is None:
+                return data
+            if isinstance(data, Unset):
+                return data
+            try:
+                if not isinstance(data, list):
+                    raise TypeError()
+                warnings_type_0 = cast(list[str], data)
+
+                return warnings_type_0
+            except (TypeError, ValueError, AttributeError, KeyError):
+                pass
+            return cast(list[str] | None | Unset, data)
+
+        warnings = _parse_warnings(d.pop("warnings", UNSET))
+
         readiness = cls(
             status=status,
             workers=workers,
+            warnings=warnings,
         )
 
         readiness.additional_properties = d

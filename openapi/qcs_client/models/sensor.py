@@ -100,8 +100,8 @@ class Sensor:
             default, five of its usual pauses.
         dev_eui (None | str | Unset): The LoRaWAN device whose uplinks are this sensor's frames: 16 hex digits.
         f_port (int | None | Unset): Take uplinks on this LoRaWAN port only; by default on any.
-        packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long;
-            by default 5. Set it above the pause between two packets.
+        packet_wait_seconds (float | None | Unset): Decode a frame that lacks packets once none has come for this long.
+            By default it is four of the pauses that were seen between its packets, and at least 5 s.
         calibration (None | str | Unset): An example of the signal, as `qcs plan` writes it: whole frames of little-
             endian float32, in base64. A prior is learned from it and stored, and the sensor gets that `prior_id`.
         version (int | Unset): It counts the sensor's definitions, from 1. Default: 1.

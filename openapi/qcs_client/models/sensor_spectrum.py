@@ -27,9 +27,9 @@ class SensorSpectrum:
         scale (SensorSpectrumScale): `unit_norm` if each frame's amplitude is unknown, as without a `norm`.
         frames (int): How many frames were averaged.
         frames_left_out (int): Doubtful frames, those that overlap another, and as many as would fill the gaps between
-            frames. Skipped ones are not looked at.
+            frames. It does not count any that were skipped.
         frames_doubtful (int): How many of those did not fit the matrix.
-        frames_skipped (int): How many were not read, because of `max_frames`.
+        frames_skipped (int): How many `max_frames` passed over, missing or not.
         frequencies (list[float]): In Hz, from 0 up to half the highest sample rate. Their spacing is a quarter of
             sample_rate / n, for the version that makes that least.
         channels (list[ChannelSpectrum]):

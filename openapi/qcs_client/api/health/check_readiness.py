@@ -58,6 +58,8 @@ def sync_detailed(
 
      Answer 200 if a job would be accepted now, and otherwise 503 with the reason.
 
+    A fault of the database that needs somebody to act, such as a read-only server, gives 503 too.
+
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
         httpx.TimeoutException: If the request takes longer than Client.timeout.
@@ -83,6 +85,8 @@ def sync(
 
      Answer 200 if a job would be accepted now, and otherwise 503 with the reason.
 
+    A fault of the database that needs somebody to act, such as a read-only server, gives 503 too.
+
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
         httpx.TimeoutException: If the request takes longer than Client.timeout.
@@ -103,6 +107,8 @@ async def asyncio_detailed(
     """Check Readiness
 
      Answer 200 if a job would be accepted now, and otherwise 503 with the reason.
+
+    A fault of the database that needs somebody to act, such as a read-only server, gives 503 too.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.
@@ -126,6 +132,8 @@ async def asyncio(
     """Check Readiness
 
      Answer 200 if a job would be accepted now, and otherwise 503 with the reason.
+
+    A fault of the database that needs somebody to act, such as a read-only server, gives 503 too.
 
     Raises:
         errors.UnexpectedStatus: If the server returns an undocumented status code and Client.raise_on_unexpected_status is True.

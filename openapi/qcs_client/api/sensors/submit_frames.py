@@ -155,7 +155,8 @@ def sync_detailed(
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
     its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
-    its frames are whole or the sensor's `packet_wait_seconds` have passed.
+    its frames are whole or the sensor's `packet_wait_seconds` have passed. A `submit` key sees
+    the result of packets only if this request brought all of the job's frames whole.
 
     Args:
         id (str): The sensor's id.
@@ -206,7 +207,8 @@ def sync(
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
     its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
-    its frames are whole or the sensor's `packet_wait_seconds` have passed.
+    its frames are whole or the sensor's `packet_wait_seconds` have passed. A `submit` key sees
+    the result of packets only if this request brought all of the job's frames whole.
 
     Args:
         id (str): The sensor's id.
@@ -252,7 +254,8 @@ async def asyncio_detailed(
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
     its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
-    its frames are whole or the sensor's `packet_wait_seconds` have passed.
+    its frames are whole or the sensor's `packet_wait_seconds` have passed. A `submit` key sees
+    the result of packets only if this request brought all of the job's frames whole.
 
     Args:
         id (str): The sensor's id.
@@ -301,7 +304,8 @@ async def asyncio(
 
     Once this has answered 200 or 202, the job survives any crash and the sender may delete
     its bytes. A packet joins the job that is collecting its frame, which stays `queued` until
-    its frames are whole or the sensor's `packet_wait_seconds` have passed.
+    its frames are whole or the sensor's `packet_wait_seconds` have passed. A `submit` key sees
+    the result of packets only if this request brought all of the job's frames whole.
 
     Args:
         id (str): The sensor's id.
