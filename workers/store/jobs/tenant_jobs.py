@@ -156,18 +156,30 @@ class Jobs:
     ) -> tuple[list[JobRecord], str | None]:
         """The places are read in the order in which jobs move through them, so none is missed."""
         times = _milliseconds(since), _milliseconds(until)
-        found, rest = await self._waiting(status, sensor_id, times, cursor, limit + 1)
-        filters = self.tenant, status or "", sensor_id or ""
-        stored, others, places, has_recorded = await _LIST(
-            self.store, *filters, cursor or "", limit + 1, *times
-        )
+        found: _Placed = []
+        reached = 0  # below this place, a source that ended its page early has unread jobs
+
+        async def read_hashes(state: str) -> bool:
+            nonlocal reached
+            filters = self.tenant, state, sensor_id or ""
+            stored, rest, places, has_recorded = await _LIST(
+                self.store, *filters, cursor or "", limit + 1, *times
+            )
+            found.extend(_placed(stored, places))
+            reached = max(reached, int(rest or 0))
+            return bool(has_recorded)
+
+        if status in (None, JobStatus.QUEUED):  # a job that collects packets becomes an uplink
+            await read_hashes(JobStatus.QUEUED)
+        waiting, rest = await self._waiting(status, sensor_id, times, cursor, limit + 1)
+        found += waiting
+        reached = max(reached, int(rest or 0))
+        has_recorded = status != JobStatus.QUEUED and await read_hashes(status or "")
         if has_recorded and status in (None, JobStatus.SUCCEEDED) and _is_text(sensor_id):
             which, after = self._filter(sensor_id, times), int(cursor) if cursor else None
             rows = await required(self.database).read(recorded.page, which, after, limit + 1)
             found += [(row["sequence"], JobRecord.model_validate(row)) for row in rows]
-        latest = {job.id: (place, job) for place, job in (*found, *_placed(stored, places))}
-        # Below this place, a source that ended its page early has jobs that were not read.
-        reached = max(int(rest or 0), int(others or 0))
+        latest = {job.id: (place, job) for place, job in found}
         listed = sorted((p for p in latest.values() if p[0] >= reached), key=lambda p: -p[0])
         if len(listed) > (count := _fitting(listed[:limit])):
             reached = listed[count - 1][0]

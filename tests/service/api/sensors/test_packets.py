@@ -1,3 +1,4 @@
+import asyncio
 import base64
 import struct
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ from tests.support.access import bearer
 from tests.support.jobs import SENSING, eventually, sparse_signals
 from tests.support.sensors import HEADER, create_sensor, packets_of, post_frames, signals_of
 from workers.store.catalogue.keys import KeyStore
+from workers.store.jobs.tenant_jobs import Jobs
 from workers.store.sensors import assemblies
 
 SIGNALS = 40 * sparse_signals(3) + 7
@@ -314,3 +316,18 @@ def test_a_submit_key_sees_the_result_only_of_packets_that_it_brought_whole(
     assert post_frames(api, sensor, packets[:1])["result"]
     api.delete(f"/v1/sensors/{sensor['id']}")
     assert answer(packets[7:8], **once) is None
+
+
+@pytest.mark.parametrize("query", ["", "?status=queued"])
+def test_a_job_that_becomes_whole_while_jobs_are_listed_is_in_the_list(api, monkeypatch, query):
+    sensor = create(api, NEVER)
+    packets = packets_of(sensor, SIGNALS[0])
+    job, real = post_frames(api, sensor, packets[:3]), Jobs._waiting
+
+    async def waiting(*args):
+        found = await real(*args)
+        await asyncio.to_thread(post_frames, api, sensor, packets[3:])
+        return found
+
+    monkeypatch.setattr(Jobs, "_waiting", waiting)
+    assert [item["id"] for item in api.get(f"/v1/jobs{query}").json()["items"]] == [job["id"]]
