@@ -94,6 +94,9 @@ def oversized(http: httpx.Client) -> Iterator[tuple[str, str, Ask]]:
     yield "A million codes, all wrong", "codes[0]", post(codes_job(b"null," * 10**6 + b"1"))
     yield "10,001 frames", "max_frames", post(job(10_001))
     yield "5 million empty frames", "max_frames", post(b'{"frames":[%b{}]}' % (b"{}," * 5_000_000))
+    sensor = http.post("/v1/sensors", json={"sensing": SENSING, "packet_bytes": 10})
+    frames = f"{sensor.headers['location']}/frames"
+    yield "6 million packets", "max_packets", post(bytes(6 * 10**7), frames)
     yield "n = 2^28", "max_n", post(job(n=2**28))
     yield "m = 2^28", "max_m", post(job(m=2**28))
     yield "A 100,000 x 100,000 matrix", "max_solve_bytes", post(job(m=10**5, n=10**5))
