@@ -47,8 +47,10 @@ def findings_of(rows: Sequence[FrameResult], channels: int, mistimed: int = 0) -
         "unrelated": [is_unrelated(row) for row in rows],
         "warned": [bool(row.warnings) for row in rows],
     }
+    # Later frames count more, as they would have if each had been decoded alone.
+    weights = _MEMORY ** np.arange(frames)[::-1]
     means = {
-        name: max(sum(marked[channel::channels]) for channel in range(channels)) / frames
+        name: float(np.max(weights @ np.reshape(marked, (frames, channels))) / weights.sum())
         for name, marked in marks.items()
     }
     means["warned"] = max(means["warned"], mistimed_share)

@@ -52,6 +52,19 @@ def test_each_fault_has_its_word_and_sensors_are_listed_and_counted_by_it(site, 
     assert gauges(site) == {"ok": 2, "new": 1, "silent": 1}
 
 
+@pytest.mark.parametrize("together", [1, 8])
+@pytest.mark.parametrize(("wrong", "state"), [(range(5, 8), "wrong_seed"), (range(5), "ok")])
+def test_the_latest_frames_decide_the_state_however_they_are_batched(site, together, wrong, state):
+    sensor = site.sensor()
+    frames = frames_of(sensor, waves(8))
+    misseeded = frames_of(sensor | {"sensing": sensor["sensing"] | {"seed": 99}}, waves(8))
+    frames[wrong.start : wrong.stop] = misseeded[wrong.start : wrong.stop]
+    for start in range(0, 8, together):
+        site.post(sensor, frames[start : start + together])
+        site.work()
+    assert site.health(sensor)["state"] == state
+
+
 @pytest.mark.parametrize("rate", [RATE, None])
 def test_counters_tell_what_was_lost_and_repeated(site, rate):
     sensor, signals = site.sensor(sample_rate=rate), waves(12)
