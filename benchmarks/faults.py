@@ -186,6 +186,10 @@ async def _submit(
             return answer.get("redecode_job_id") or answer["id"]
 
     async with Sender(target.running.url) as sender:
+        # The first change must find a frame to decode again.
+        sent += [asyncio.create_task(send(r)) for r in requests[: 3 * len(CORRECTED)]]
+        for id in await asyncio.gather(*sent):
+            await _fetch(sender, id, time.monotonic() + PATIENCE_SECONDS)
         for (moment, victim), change in zip(kills.items(), changes, strict=False):
             await sender.insist(
                 request("GET /readyz")
